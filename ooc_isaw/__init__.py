@@ -1,0 +1,1 @@
+"""Exact density of states of square-lattice polymers."""

@@ -1,0 +1,3 @@
+from ooc_isaw.cli.main import main
+
+main()

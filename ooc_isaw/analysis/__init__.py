@@ -1,0 +1,1 @@
+"""Thermodynamics, partition function zeros and figures."""

@@ -1,0 +1,1 @@
+"""Typer commands, progress display and messages. No logic lives here."""

@@ -1,0 +1,1 @@
+"""Passes and chunks, the memory budget, checkpoints and executors."""

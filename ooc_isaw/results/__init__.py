@@ -1,0 +1,1 @@
+"""The density of states: its type, its files and its checks."""

@@ -1,0 +1,1 @@
+"""The transfer matrix and explicit enumeration. Nothing here does I/O."""
