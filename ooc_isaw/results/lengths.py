@@ -1,0 +1,37 @@
+"""Sets of chain lengths, written `42`, `40,41,42` or `40-42`."""
+
+import re
+from collections.abc import Iterable
+
+from ooc_isaw.errors import InputError
+
+# Three digits are far past any table, and keep a mistyped range from filling the memory.
+_ITEM = re.compile(r"([0-9]{1,3})(?:\s*(?:-|\u2013|\.\.)\s*([0-9]{1,3}))?")
+
+
+def parse_lengths(text: str) -> tuple[int, ...]:
+    """The lengths that `text` names, ascending and without repeats."""
+    lengths: set[int] = set()
+    for item in text.split(","):
+        match = _ITEM.fullmatch(item.strip())
+        if match is None or int(match[1]) < 1:
+            raise InputError(
+                f"--N {text!r} is not a chain length. "
+                "Give the number of monomers, from 1 to the longest in the table, as 42, 40,41,42 or 40-42."
+            )
+        first, last = int(match[1]), int(match[2] or match[1])
+        if last < first:
+            raise InputError(f"--N {text!r} runs backwards. Put the shorter length first, as in 40-42.")
+        lengths.update(range(first, last + 1))
+    return tuple(sorted(lengths))
+
+
+def format_lengths(lengths: Iterable[int]) -> str:
+    """The shortest spelling that `parse_lengths` reads back."""
+    spans: list[list[int]] = []
+    for N in sorted(set(lengths)):
+        if spans and spans[-1][1] == N - 1:
+            spans[-1][1] = N
+        else:
+            spans.append([N, N])
+    return ",".join(str(first) if first == last else f"{first}-{last}" for first, last in spans)

@@ -1,0 +1,40 @@
+"""Values that others have published. Each file in `data/` names its source."""
+
+from functools import cache
+from importlib.resources import files
+
+
+@cache
+def _rows(name: str) -> tuple[tuple[int, ...], ...]:
+    lines = (files("ooc_isaw.results") / "data" / f"{name}.tsv").read_text(encoding="utf-8").splitlines()
+    return tuple(tuple(map(int, line.split())) for line in lines if not line.startswith("#"))
+
+
+def walk_totals() -> dict[int, int]:
+    """The number of self-avoiding walks, by N."""
+    return {row[0]: row[1] for row in _rows("walk_totals")}
+
+
+def no_contacts() -> dict[tuple[int, int], int]:
+    """Ω at K = 0, by (N, K)."""
+    return {(N, 0): count for N, count in _rows("no_contacts")}
+
+
+def two_contacts() -> dict[tuple[int, int], int]:
+    """Ω at K = 2, by (N, K)."""
+    return {(N, 2): count for N, count in _rows("two_contacts")}
+
+
+def ground_states() -> dict[tuple[int, int], int]:
+    """Ω at K_max, by (N, K), for the lengths that fill a square or a near-square."""
+    return {(N, K): count for N, K, count in _rows("ground_states")}
+
+
+def lee_reduced() -> dict[tuple[int, int], int]:
+    """ω for N = 41 and 42, by (N, K): Table 2 of the paper."""
+    return {(N, K): reduced for N, K, reduced in _rows("lee_density")}
+
+
+def lee_max_contacts() -> dict[int, int]:
+    """K_max by N: Table 1 of the paper."""
+    return {row[0]: row[1] - 1 for row in _rows("lee_memory")}
