@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Collection
+from decimal import Decimal
 
 from ooc_isaw.errors import InputError
 
@@ -10,6 +12,9 @@ ROUNDING_REMEDY = (
     "and if it must pass through a spreadsheet, import the counts as text."
 )
 SPREADSHEET_DIGITS = 15
+_SHOWN_WHOLE = 1000  # below this, even the three digits of 1.69E+02 are the whole number
+_FREE_BITS = 53 + 3  # a double holds any multiple of 8 that has no more bits than this
+_CONVINCING_BITS = 12
 _LONGEST_CELL = 100  # the largest known total has 31 digits
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
@@ -21,7 +26,7 @@ _MARKS = [
 ]
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.'\u2019_\s])(?:[0-9]{2,3}\1)*[0-9]{3}")
 _ZERO_FRACTION = re.compile(r"(.+)[.,]0+")
-_SCIENTIFIC = re.compile(r"[0-9]+(?:[.,][0-9]*)?[eE][+-]?[0-9]+")
+_SCIENTIFIC = re.compile(r"[0-9]+(?:[.,][0-9]*)?[eE][+-]?[0-9]{1,2}")
 
 
 def decode(data: bytes) -> str:
@@ -60,7 +65,12 @@ def whole_number(cell: str, name: str) -> int:
         if grouped := _GROUPED.fullmatch(digits):
             return int(digits.replace(grouped[1], ""))
     if _SCIENTIFIC.fullmatch(text):
-        raise InputError(f"{name} is {text}, rounded to scientific notation. {ROUNDING_REMEDY}")
+        number = Decimal(text.replace(",", "."))
+        lacks_digits = number >= _SHOWN_WHOLE and len(number.as_tuple().digits) <= number.adjusted()
+        if lacks_digits or number >= 10**SPREADSHEET_DIGITS:
+            raise InputError(f"{name} is {text}, rounded to scientific notation. {ROUNDING_REMEDY}")
+        if number == int(number):
+            return int(number)
     found = f"is {cell!r}, not a whole number of zero or more" if text else "is empty"
     raise InputError(f"{name} {found}. Correct it, or export the table again.")
 
@@ -69,3 +79,12 @@ def looks_rounded(count: int) -> bool:
     """Whether the number has only zeros past the digits that a spreadsheet keeps."""
     digits = str(count)
     return len(digits.rstrip("0")) <= SPREADSHEET_DIGITS < len(digits)
+
+
+def look_like_doubles(counts: Collection[int]) -> bool:
+    """Whether every count fits a double, though true ones would do so by a chance of under 1 in 4,000.
+
+    The errors of such rounding are small multiples of 8 of either sign, so they can cancel in the total.
+    """
+    surplus = sum(max(0, count.bit_length() - _FREE_BITS) for count in counts)
+    return surplus >= _CONVINCING_BITS and all(float(count) == count for count in counts)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from ooc_isaw.errors import InputError
 from ooc_isaw.results.cells import whole_number
 from ooc_isaw.results.density import DensityOfStates
-from ooc_isaw.results.export import JSON_FORMAT, JSON_FORMAT_VERSION
+from ooc_isaw.results.export import JSON_FORMAT_VERSION
 from ooc_isaw.results.records import Records
 
 _Kind = TypeVar("_Kind")
@@ -14,9 +14,9 @@ _Kind = TypeVar("_Kind")
 
 def parse_json(text: str) -> DensityOfStates:
     document = load_object(text)
-    if document.get("format") != JSON_FORMAT:
+    if "format_version" not in document:
         raise InputError("it is JSON, but not an export. Make one with `ooc-isaw export --format json`.")
-    version = whole_number(str(document.get("format_version", "")), "format_version")
+    version = whole_number(str(document["format_version"]), "format_version")
     if version > JSON_FORMAT_VERSION:
         raise InputError(
             f"it has format version {version}, which is newer than this program. Upgrade ooc-isaw."
@@ -51,7 +51,7 @@ def load_object(text: str) -> dict[str, Any]:
         raise
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"it is not valid JSON ({error}). It may be cut short: export the table again."
+            f"it is not valid JSON ({error}). It was edited or cut short: export the table again."
         ) from None
     if not isinstance(document, dict):
         raise InputError("it is JSON, but not an export. Make one with `ooc-isaw export --format json`.")

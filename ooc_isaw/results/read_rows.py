@@ -23,7 +23,7 @@ def parse_rows(text: str) -> DensityOfStates:
     for number, line in lines:
         cells = _split(line, delimiter)
         filled = [cell for cell in cells if cell]
-        if not filled or (not filled[0].isdecimal() and (_is_note(filled[0]) or _names(cells) == header)):
+        if not filled or (not filled[0].isdecimal() and (_is_note(filled) or _names(cells) == header)):
             continue
         if any(cells[max(width, len(header)) :]):
             raise InputError(
@@ -52,9 +52,11 @@ def _names(cells: list[str]) -> list[str]:
     return [_NAMES.get(name, name) for name in names]
 
 
-def _is_note(first_cell: str) -> bool:
-    """A comment, or a row of sums. Skipping one can hide nothing, as the totals are checked afterwards."""
-    return re.match(r"#|(grand |sub)?totals?\b|sum\b", first_cell, re.IGNORECASE) is not None
+def _is_note(filled: list[str]) -> bool:
+    """A comment or a row of sums, but not a row that begins with a spreadsheet's error, like #N/A."""
+    if filled[0].startswith("#") and not any(cell.isdecimal() for cell in filled):
+        return True
+    return re.match(r"#( |$)|((grand |sub)?totals?|sum)\b", filled[0], re.IGNORECASE) is not None
 
 
 def _find_header(lines: Iterator[tuple[int, str]]) -> tuple[str, list[str]]:

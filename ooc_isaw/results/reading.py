@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ooc_isaw.errors import InputError
-from ooc_isaw.results.cells import ROUNDING_REMEDY, decode, looks_rounded
+from ooc_isaw.results.cells import ROUNDING_REMEDY, decode, look_like_doubles, looks_rounded
 from ooc_isaw.results.checks import instant_checks, max_contacts
 from ooc_isaw.results.density import DensityOfStates
 from ooc_isaw.results.published import walk_totals
@@ -20,15 +20,22 @@ def read_table(path: str | os.PathLike[str]) -> DensityOfStates:
     """The table in a csv, tsv, json or npz export, provided that it passes every instant check."""
     table = read_unchecked(path)
     if failed := [check for check in instant_checks(table) if not check.ok]:
-        cause = likely_damage(table) or "The file was changed. Export the table again."
+        cause = likely_damage(table) or "Counts were changed or rounded. Export the table again."
         raise InputError(f"cannot use {os.fspath(path)}: {failed[0].name}: {failed[0].detail}. {cause}")
     return table
 
 
 def read_unchecked(path: str | os.PathLike[str]) -> DensityOfStates:
-    """What the file says, right or wrong, for a caller that will check it and report."""
+    """What the file says, for a caller that will run the checks itself and report on them."""
     try:
-        return _parse(_read(Path(path)))
+        table = _parse(_read(Path(path)))
+        for N in table.lengths:
+            if look_like_doubles(_as_written(table, N)):
+                raise InputError(
+                    f"the counts for N = {N} were rounded to floating point, which keeps about 16 digits. "
+                    "Export the table again, and handle the counts as integers or text."
+                )
+        return table
     except InputError as error:
         raise InputError(f"cannot use {os.fspath(path)}: {error}") from None
 
@@ -41,13 +48,16 @@ def likely_damage(table: DensityOfStates) -> str | None:
         counts = table.count(N)
         if missing := [str(K) for K in range(max_contacts(N) + 1) if K not in counts]:
             return f"Rows are missing: N = {N} lacks K = {', '.join(missing)}. Export the table again."
-        written = [*table.by_box(N).values()] if table.has_boxes else [*counts.values()]
-        if looks_rounded(max(written)) or looks_rounded(max(table.reduced(N).values())):
+        if looks_rounded(max(_as_written(table, N))) or looks_rounded(max(table.reduced(N).values())):
             return f"The last digits of the large counts were rounded to zero. {ROUNDING_REMEDY}"
         if table.has_boxes and table.total(N) < known:
             return "Rows are missing, or a count was changed. Export the table again."
         return "A count was changed, rounded or cut short. Export the table again."
     return None
+
+
+def _as_written(table: DensityOfStates, N: int) -> list[int]:
+    return list(table.by_box(N).values() if table.has_boxes else table.count(N).values())
 
 
 def _read(path: Path) -> bytes:
@@ -76,4 +86,5 @@ def _parse(data: bytes) -> DensityOfStates:
     text = decode(data)
     if not text.strip():
         raise InputError("it is empty. Export the table again.")
-    return parse_json(text) if text.lstrip().startswith(("{", "[{", "[\n")) else parse_rows(text)
+    is_json = text.lstrip().startswith(("{", "[{", "[\n")) or '"format_version"' in text
+    return parse_json(text) if is_json else parse_rows(text)
