@@ -1,0 +1,53 @@
+import pytest
+
+from ooc_isaw.analysis.figures import figure_bytes, plot_density, plot_heat, plot_zeros, save_figure
+from ooc_isaw.analysis.thermo import specific_heat_peaks
+from ooc_isaw.analysis.zeros import partition_zeros
+from ooc_isaw.errors import InputError
+from tests.results.tables import paper, short_chains
+
+
+def test_the_heat_curve_resolves_both_peaks():
+    (axes,) = plot_heat(paper(), [41, 42]).axes
+    assert [text.get_text() for text in axes.get_legend().get_texts()] == ["$N=41$", "$N=42$"]
+    assert axes.get_xlabel() and axes.get_ylabel()
+    heat = axes.lines[1].get_ydata()
+    drawn = [heat[i] for i in range(1, len(heat) - 1) if heat[i - 1] < heat[i] > heat[i + 1]]
+    assert drawn == pytest.approx([peak.specific_heat for peak in specific_heat_peaks(paper())], rel=1e-3)
+
+
+def test_the_density_is_drawn_for_the_longest_chain_on_a_log_scale():
+    (axes,) = plot_density(paper()).axes
+    assert axes.get_yscale() == "log"
+    assert list(axes.lines[0].get_ydata()) == [float(count) for count in paper().count(42).values()]
+
+
+def test_no_zero_is_left_out_of_view():
+    ring, strip = plot_zeros(paper()).axes
+    zeros = [complex(zero) for zero in partition_zeros(paper())]
+    assert [complex(*point) for point in strip.lines[0].get_xydata()] == zeros
+    assert all(strip.viewLim.contains(u.real, u.imag) for u in zeros)
+    assert ring.viewLim.contains(zeros[0].real, zeros[0].imag)
+
+
+@pytest.mark.parametrize("lengths", [range(8, 15), range(1, 15)])
+def test_no_two_lengths_share_a_colour(lengths):
+    figure = plot_density(short_chains(), lengths)
+    assert len({line.get_color() for line in figure.axes[0].lines}) == len(lengths)
+    assert figure.axes[0].get_legend() or figure.axes[1].get_ylabel() == "Monomers $N$"
+
+
+@pytest.mark.parametrize(("format", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_each_format_is_saved_reproducibly(tmp_path, format, start):
+    path = tmp_path / f"zeros.{format}"
+    save_figure(plot_zeros(short_chains(), [6]), path)
+    assert path.read_bytes().startswith(start)
+    assert path.read_bytes() == figure_bytes(plot_zeros(short_chains(), [6]), format)
+
+
+def test_what_cannot_be_drawn_is_refused():
+    with pytest.raises(InputError, match="no zeros"):
+        plot_zeros(short_chains(), [3])
+    for temperatures in ([1.5], [1, "inf"]):
+        with pytest.raises(InputError, match="range of finite"):
+            plot_heat(paper(), temperatures=temperatures)

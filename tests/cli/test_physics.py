@@ -1,0 +1,103 @@
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+from ooc_isaw.results.export import write_table
+from tests.results.commands import invoke
+from tests.results.tables import mixed, paper
+
+TABLE = ("--table", "table.csv")
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_table(mixed(), "table.csv")
+
+
+def test_thermo_gives_a_row_for_each_length_and_temperature(capsys):
+    status, out, err = invoke(capsys, "thermo", *TABLE, "--N", "41-42", "--T", "0.001,1.5", "--format", "csv")
+    header, *rows = (line.split(",") for line in out.splitlines())
+    assert status == 0 and "table.csv" in err
+    assert header == ["N", "T", "lnZ", "free_energy", "energy", "entropy", "specific_heat"]
+    assert [row[:2] for row in rows] == [["41", "0.001"], ["41", "1.5"], ["42", "0.001"], ["42", "1.5"]]
+    assert rows[2][6].endswith("e-428")
+    assert rows[3][2].startswith("48.4160106211")
+
+
+def test_text_csv_and_json_hold_the_same_digits(capsys):
+    text, csv, as_json = (
+        invoke(capsys, "thermo", *TABLE, "--T", "0.01,inf", *format).out
+        for format in ([], ["--format", "csv"], ["--format", "json"])
+    )
+    header, *rows = (line.split(",") for line in csv.splitlines())
+    assert [line.split() for line in text.splitlines()] == [header, *rows]
+    parsed = json.loads(as_json, parse_float=str, parse_int=str, parse_constant=pytest.fail)
+    assert parsed == [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def test_peaks_go_to_a_file_in_the_format_of_its_suffix(capsys):
+    assert invoke(capsys, "thermo", *TABLE, "--peaks", "--output", "peaks.csv")[:2] == (0, "")
+    lines = Path("peaks.csv").read_text().splitlines()
+    assert [line[:11] for line in lines] == ["N,T,specifi", "42,0.196806", "42,1.023445"]
+
+
+def test_zeros(capsys):
+    out = invoke(capsys, "zeros", *TABLE, "--N", "4,42", "--first", "--digits", "10", "--format", "csv").out
+    assert out == "N,re,im\n4,-3.5,0\n42,1.600544475,1.093455621\n"
+    assert len(invoke(capsys, "zeros", *TABLE).out.splitlines()) == 1 + 30
+
+
+@pytest.mark.parametrize("command", [["zeros"], ["thermo", "--peaks"]])
+def test_a_chain_too_short_to_touch_itself_gives_no_rows_and_says_why(capsys, command):
+    status, out, err = invoke(capsys, *command, *TABLE, "--N", "3", "--format", "json")
+    assert (status, json.loads(out)) == (0, [])
+    assert "no contacts" in err
+
+
+def test_without_a_source_the_shipped_table_is_used_and_named(capsys, monkeypatch):
+    monkeypatch.setattr("ooc_isaw.results.shipped.shipped_table", paper)
+    status, out, err = invoke(capsys, "thermo", "--T", "1.5")
+    assert status == 0 and "48.4160106211" in out and "the shipped table" in err
+
+
+@pytest.mark.parametrize("picture", ["heat", "density", "zeros"])
+def test_plot_names_its_file_after_the_lengths(capsys, picture):
+    assert invoke(capsys, "plot", picture, *TABLE, "--N", "41,42", "--format", "svg")[:2] == (0, "")
+    assert "$N=41$" in Path(f"{picture}-N41-42.svg").read_text()
+
+
+def test_the_papers_figure_needs_no_run(capsys):
+    status, _, err = invoke(capsys, "plot", "heat", "--N", "40-42", "--output", "heat.svg")
+    assert status == 0 and "the shipped table" in err
+    assert all(f"$N={N}$" in Path("heat.svg").read_text() for N in (40, 41, 42))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["thermo"], "either --T"),
+        (["thermo", "--T", "1", "--peaks"], "either --T"),
+        (["thermo", "--T", "0"], "out of range"),
+        (["thermo", "--T", "1", "--N", "40-42"], "not N = 40"),
+        (["thermo", "--T", "1", "--db", "."], "only one"),
+        (["zeros", "--digits", "0"], "from 1 to 1000"),
+        (["plot", "heat", "--output", "heat.gif"], ".png, .svg or .pdf"),
+        (["plot", "zeros", "--T", "1:2"], "does not apply"),
+    ],
+)
+def test_bad_input_exits_2_with_the_cause(capsys, arguments, cause):
+    status, out, err = invoke(capsys, *arguments, *TABLE)
+    assert (status, out) == (2, "")
+    assert cause in err
+
+
+def test_a_missing_extra_gives_the_install_command_and_thermo_needs_none(capsys, monkeypatch):
+    for module in ("flint", "matplotlib", "matplotlib.figure"):
+        monkeypatch.setitem(sys.modules, module, None)
+    for command in (["zeros"], ["plot", "heat"], ["plot", "density", "--N", "1-14"]):
+        status, _, err = invoke(capsys, *command, *TABLE)
+        assert status == 1 and 'pip install ".[physics]"' in err
+    assert invoke(capsys, "thermo", *TABLE, "--peaks").status == 0

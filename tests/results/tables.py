@@ -1,0 +1,35 @@
+"""Tables for the tests of the results and physics layers, from sources that need no run."""
+
+from functools import cache
+
+from ooc_isaw.results import published
+from ooc_isaw.results.density import DensityOfStates
+from ooc_isaw.sweep.explicit import enumerate_walks
+
+PROVENANCE = {"version": "1.0.0", "command": "ooc-isaw run --N 14", "settings": {"db": "/données"}}
+
+
+@cache
+def short_chains():
+    """N = 1 to 14, with boxes."""
+    return DensityOfStates.from_boxes(enumerate_walks(14), PROVENANCE)
+
+
+@cache
+def paper():
+    """N = 41 and 42, from the paper's Table 2."""
+    reduced = published.lee_reduced()
+    return DensityOfStates({(N, K): 8 * value - (4 if K == 0 else 0) for (N, K), value in reduced.items()})
+
+
+def counts_of(table):
+    return {(N, K): count for N in table.lengths for K, count in table.count(N).items()}
+
+
+def boxes_of(table):
+    return {(N, *key): count for N in table.lengths for key, count in table.by_box(N).items()}
+
+
+def mixed():
+    """Short chains and counts beyond a double's 53 bits, without boxes."""
+    return DensityOfStates(counts_of(short_chains()) | counts_of(paper()), PROVENANCE)

@@ -1,0 +1,47 @@
+from collections import Counter
+
+import pytest
+
+from ooc_isaw.errors import InputError
+from ooc_isaw.results import published
+from ooc_isaw.sweep.explicit import LONGEST, enumerate_walks
+
+
+def naive(N):
+    """Every walk in every direction, with its contacts counted pair by pair."""
+    found = Counter()
+    walks = [[0j]]
+    while walks:
+        walk = walks.pop()
+        w, h = sorted((len({site.real for site in walk}), len({site.imag for site in walk})))
+        K = sum(abs(a - b) == 1 for index, a in enumerate(walk) for b in walk[index + 2 :])
+        found[len(walk), w, h, K] += 1
+        if len(walk) < N:
+            walks += [[*walk, walk[-1] + step] for step in (1, 1j, -1, -1j) if walk[-1] + step not in walk]
+    return dict(found)
+
+
+@pytest.mark.parametrize("N", [1, 2, 3, 4, 10])
+def test_every_box_equals_a_naive_enumeration(N):
+    assert enumerate_walks(N) == naive(N)
+
+
+def test_totals_are_the_published_ones():
+    totals = Counter()
+    for (n, *_), count in enumerate_walks(17).items():
+        totals[n] += count
+    assert totals == {N: published.walk_totals()[N] for N in range(1, 18)}
+
+
+def test_keys_and_counts_are_python_integers():
+    assert {type(value) for key, count in enumerate_walks(6).items() for value in (*key, count)} == {int}
+
+
+def test_no_tally_can_overflow():
+    assert published.walk_totals()[LONGEST] < 2**63
+
+
+@pytest.mark.parametrize("N", [0, LONGEST + 1])
+def test_a_length_out_of_range_is_refused(N):
+    with pytest.raises(InputError, match="from 1 to"):
+        enumerate_walks(N)
