@@ -1,0 +1,210 @@
+"""The one task that every worker runs: take a key range of a table through a pass, and write shards.
+
+A task changes nothing that exists. It may be repeated or abandoned at any point, since only the results that
+the coordinator accepts ever count.
+"""
+
+import ctypes
+import time
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ooc_isaw.engine import kernels
+from ooc_isaw.engine.limits import host_identity
+from ooc_isaw.engine.workspace import CURSORS, Shape, Workspace, borrow
+from ooc_isaw.errors import DamageError
+from ooc_isaw.native.arena import address, record_at
+from ooc_isaw.native.bits import signed
+from ooc_isaw.native.table import Pool, Table, clear
+from ooc_isaw.store import blocks, files
+from ooc_isaw.store import shard as shards
+from ooc_isaw.store.keys import KeyLayout, KeyRange
+from ooc_isaw.store.reader import PAST_END, Bound, Cursor, Reader
+from ooc_isaw.store.shard import Shard
+from ooc_isaw.store.writer import Writer
+from ooc_isaw.sweep import harvest, problem
+from ooc_isaw.sweep.cell import Sweep
+
+# Small buckets are batched up to this many entries. More amortises each cell's start; fewer stays in L2.
+ENOUGH_ENTRIES = 2000
+# A batch starts with at most this share of the room, since it may grow during the pass.
+GROWTH = 2
+# How often a shard that has not shown up yet is looked for again.
+RETRY_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Task:
+    folder: Path
+    N: int
+    lane: int
+    position: int
+    cells: int
+    keys: KeyRange
+    inputs: tuple[Shard, ...]  # At position 0 there are none, and the input is the empty state.
+    shape: Shape
+    samples: int
+    coordinator: str  # Its host. A worker elsewhere syncs its own shards, as the coordinator could not.
+    patience: float = 0.0  # Seconds to wait for an input that a network file system does not show yet.
+
+
+@dataclass
+class Outcome:
+    shards: list[Shard] = field(default_factory=list)
+    samples: dict[str, bytes] = field(default_factory=dict)
+    harvest: Counter[tuple[int, ...]] = field(default_factory=Counter)
+    entries_read: int = 0
+    entries_made: int = 0
+    seconds: float = 0.0
+    ending: int = kernels.DONE
+
+
+class Cancellation:
+    """Lets another thread stop the tasks that were given this object, at their next batch."""
+
+    def __init__(self) -> None:
+        self.requested = False
+        self.chunks: dict[int, kernels.Chunk] = {}
+
+    def request(self) -> None:
+        self.requested = True
+        for chunk in list(self.chunks.values()):
+            chunk.cancelled = 1
+
+
+def run_task(task: Task, cancellation: Cancellation | None = None) -> Outcome:
+    started, cancellation = time.perf_counter(), cancellation or Cancellation()
+    with borrow(task.shape) as workspace:
+        attempt = _Attempt(task, workspace)
+        cancellation.chunks[id(attempt)] = workspace.chunk
+        workspace.chunk.cancelled |= cancellation.requested
+        finished = False
+        try:
+            attempt.run()
+            finished = attempt.outcome.ending == kernels.DONE
+        finally:
+            del cancellation.chunks[id(attempt)]
+            while not finished and attempt.outcome.shards:
+                files.remove(task.folder / attempt.outcome.shards.pop().name)
+    attempt.outcome.seconds = time.perf_counter() - started
+    return attempt.outcome
+
+
+class _Attempt:
+    def __init__(self, task: Task, workspace: Workspace) -> None:
+        self.task, self.workspace, self.outcome = task, workspace, Outcome()
+        self.layout = KeyLayout(*problem.key_bytes(task.lane))
+        self.call = workspace.library
+        chunk = self.chunk = workspace.chunk
+        reader = self.reader = record_at(Reader, chunk.reader)
+        writer = self.writer = record_at(Writer, chunk.writer)
+        sweep = self.sweep = record_at(Sweep, chunk.sweep)
+        self.data = workspace.arena.view(reader.data, task.shape.input_bytes)
+
+        sweep.N, sweep.w = task.N, task.lane
+        sweep.row, chunk.first_cell = divmod(task.position, task.lane)
+        chunk.cells, chunk.bucket_shift = task.cells, problem.bucket_shift(task.cells)
+        chunk.enough = ENOUGH_ENTRIES
+        chunk.limit = chunk.highest_limit = task.shape.batch_entries // GROWTH
+        chunk.cancelled = chunk.entries_read = chunk.entries_made = 0
+        reader.major_bytes, reader.minor_bytes, _ = self.layout
+        writer.major_bytes, writer.minor_bytes, writer.label_bytes = self.layout
+        for pointer, key in zip((reader.start, reader.stop), task.keys, strict=True):
+            bound = record_at(Bound, pointer)
+            bound.major, bound.minor, bound.label = map(signed, self.layout.unpack(key) if key else (PAST_END, 0, 0))
+        self._empty_stash()
+
+    def run(self) -> None:
+        outcome = self.outcome
+        for _ in self._loads():
+            self.call[kernels.begin_reading](address(self.reader))
+            while (ending := self.call[kernels.advance](address(self.chunk))) == kernels.STASH_FULL:
+                self._write_shard()
+            if ending != kernels.DONE:
+                outcome.ending = ending
+                break
+        else:
+            self._write_shard()
+        reaped = record_at(harvest.Harvest, self.sweep.harvest)
+        for n, K, walks in harvest.take(reaped, self.workspace.arena, self.task.shape.limb_bits):
+            outcome.harvest[self.sweep.row, n, K] += walks
+        outcome.entries_read, outcome.entries_made = self.chunk.entries_read, self.chunk.entries_made
+
+    def _loads(self) -> Iterator[None]:
+        """Fill the reader, as many times as it takes. Once is usual: more only leaves duplicates to merge."""
+        reader, used = self.reader, 0
+        reader.cursor_count = 0
+        if self.task.position == 0:
+            block = blocks.unit_block(self.layout)
+            self.data[: len(block)] = block
+            self._add_cursor(0, len(block))
+        for shard in self.task.inputs:
+            resume = None
+            while True:
+                size, resume = self._copy(shard, resume, used)
+                self._add_cursor(used, used + size)
+                used += size
+                if resume is not None or reader.cursor_count == CURSORS:
+                    yield
+                    reader.cursor_count = used = 0
+                if resume is None:
+                    break
+        if reader.cursor_count:
+            yield
+
+    def _add_cursor(self, start: int, end: int) -> None:
+        cursor = record_at(Cursor, self.reader.cursors, self.reader.cursor_count)
+        cursor.at, cursor.end = start, end
+        self.reader.cursor_count += 1
+
+    def _copy(self, shard: Shard, resume: bytes | None, at: int) -> tuple[int, bytes | None]:
+        task, deadline = self.task, time.monotonic() + self.task.patience
+        while True:
+            try:
+                sizes, rest = shards.copy_blocks(task.folder, shard, task.keys, resume, self.data[at:])
+                listed = (ctypes.c_int64 * len(sizes))(*sizes)
+                seed = shards.seed_of(shard.name)
+                if self.call[kernels.blocks_are_sound](self.reader.data + at, ctypes.addressof(listed), len(sizes), seed):
+                    return sum(sizes), rest
+                raise shards.damage(task.folder, shard, "a block's checksum is wrong")
+            except DamageError:
+                if time.monotonic() >= deadline:
+                    raise
+                time.sleep(RETRY_SECONDS)
+                files.refresh(task.folder)
+
+    def _empty_stash(self) -> None:
+        clear(record_at(Table, self.writer.stash))
+        record_at(Pool, self.writer.pool).used = 0
+
+    def _blocks(self, keys: list[bytes]) -> Iterator[tuple[bytes, memoryview]]:
+        writer, arena, next_block = self.writer, self.workspace.arena, self.call[kernels.next_block]
+        self.call[kernels.begin_writing](address(writer))
+        first_key = arena.view(writer.first_key, sum(self.layout))
+        while (size := next_block(address(writer))) > 0:
+            keys.append(bytes(first_key))
+            yield keys[-1], arena.view(writer.block, size)
+        if size < 0:
+            raise OverflowError("a count has outgrown its limbs")
+
+    def _write_shard(self) -> None:
+        task, writer = self.task, self.writer
+        if record_at(Table, writer.stash).entry_count == 0:
+            return
+        path = task.folder / shards.new_name(task.lane)
+        writer.seed = shards.seed_of(path.name)
+        keys: list[bytes] = []
+        page_bytes = shards.write_blocks(path, self._blocks(keys))
+        with files.writing_in(task.folder):
+            size, checksum, tree_pages, tree_checksum = shards.fingerprint(path, page_bytes, self.workspace.hasher)
+            if task.coordinator != host_identity():
+                files.sync(path)
+                files.sync(task.folder)
+        last = bytes(self.workspace.arena.view(writer.last_key, sum(self.layout)))
+        self.outcome.shards.append(
+            Shard(path.name, size, writer.written, keys[0], last, checksum, page_bytes, tree_pages, tree_checksum)
+        )
+        self.outcome.samples[path.name] = shards.sample(keys, task.samples)
+        self._empty_stash()

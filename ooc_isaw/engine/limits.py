@@ -1,0 +1,109 @@
+"""What this process may really use: the least of the machine, its cgroups, its affinity, ulimit and Slurm."""
+
+import contextlib
+import functools
+import math
+import os
+import re
+import resource
+import socket
+from collections.abc import Iterator
+from pathlib import Path
+
+from ooc_isaw.units import MiB
+
+PROC = Path("/proc")
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text(errors="surrogateescape").strip()
+    except OSError:
+        return ""
+
+
+def _mounts() -> Iterator[tuple[str, Path, str, list[str]]]:
+    """Each mount's root, mount point, type and options."""
+    for line in _read(PROC / "self/mountinfo").splitlines():
+        before, _, after = line.partition(" - ")
+        root, point = (re.sub(r"\\([0-7]{3})", lambda m: chr(int(m[1], 8)), part) for part in before.split()[3:5])
+        yield root, Path(point), after.split()[0], after.split()[-1].split(",")
+
+
+def _cgroup_folders(controller: str) -> Iterator[Path]:
+    """Our cgroup and all above it, in either version: a batch system sets its limit on an ancestor."""
+    for line in _read(PROC / "self/cgroup").splitlines():
+        _, controllers, name = line.split(":", 2)
+        for root, point, kind, options in _mounts():
+            version_1 = kind == "cgroup" and controller in options and controller in controllers.split(",")
+            if version_1 or (kind == "cgroup2" and not controllers):
+                inside = Path(name).relative_to(root) if Path(name).is_relative_to(root) else Path()
+                yield from (point / part for part in (inside, *inside.parents))
+
+
+def _slurm(name: str) -> int | None:
+    value = os.environ.get(name, "")
+    return int(value) if value.isdigit() and int(value) > 0 else None
+
+
+def usable_cores() -> int:
+    limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    for folder in _cgroup_folders("cpu"):
+        quota = _read(folder / "cpu.max").split() or [_read(folder / f"cpu.cfs_{x}_us") for x in ("quota", "period")]
+        if len(quota) == 2 and all(part.isdigit() for part in quota):
+            limits.append(math.ceil(int(quota[0]) / int(quota[1])))
+    if cores := _slurm("SLURM_CPUS_PER_TASK") or _slurm("SLURM_CPUS_ON_NODE"):
+        limits.append(cores)
+    return max(1, min(limits))
+
+
+def usable_memory() -> int:
+    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    if available := re.search(r"MemAvailable:\s*(\d+) kB", _read(PROC / "meminfo")):
+        limits.append(int(available[1]) * 1024)
+    for folder in _cgroup_folders("memory"):
+        values = (_read(folder / name) for name in ("memory.max", "memory.high", "memory.limit_in_bytes"))
+        limits.extend(int(value) for value in values if value.isdigit())
+    if megabytes := _slurm("SLURM_MEM_PER_NODE"):
+        limits.append(megabytes * MiB)
+    elif megabytes := _slurm("SLURM_MEM_PER_CPU"):
+        limits.append(megabytes * MiB * (_slurm("SLURM_CPUS_ON_NODE") or usable_cores()))
+    return min(limits)
+
+
+def _own_pages(field: int) -> int:
+    fields = _read(PROC / "self/statm").split()
+    return int(fields[field]) * os.sysconf("SC_PAGE_SIZE") if fields else 0
+
+
+def spare_address_space() -> int | None:
+    """What `ulimit -v` and `ulimit -d` leave, or None without either."""
+    limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    return min((limit - _own_pages(0) for limit in limits if limit != resource.RLIM_INFINITY), default=None)
+
+
+def open_file_limit() -> int | None:
+    limit = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    return None if limit == resource.RLIM_INFINITY else limit
+
+
+def resident_size() -> int:
+    return _own_pages(1) or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # macOS counts that in bytes.
+
+
+def is_in_memory(path: Path) -> bool:
+    """Whether files there would take RAM."""
+    real, kind, depth = path.resolve(), "", -1
+    for _, point, mounted, _ in _mounts():
+        if real.is_relative_to(point) and len(point.parts) >= depth:
+            kind, depth = mounted, len(point.parts)
+    return kind in ("tmpfs", "ramfs", "devtmpfs")
+
+
+@functools.cache
+def host_identity() -> str:
+    """Equal for two processes only if they share a running kernel and can see each other's ids."""
+    parts = [socket.gethostname(), _read(PROC / "sys/kernel/random/boot_id")]
+    with contextlib.suppress(OSError):
+        parts.append(str((PROC / "self/ns/pid").readlink()))
+    return " ".join(parts)

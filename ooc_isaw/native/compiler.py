@@ -1,0 +1,71 @@
+"""Compile kernels with numba into one self-contained object file.
+
+Run as `python -m ooc_isaw.native.compiler MODULE`, it writes the object for that module's `ENTRY_POINTS` to
+stdout. It is a process of its own so that its memory is returned and its parent can answer signals.
+"""
+
+import importlib
+import inspect
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+from numba.extending import register_jitable
+
+from ooc_isaw.native import lowering  # noqa: F401  (importing it registers the instructions)
+from ooc_isaw.native.language import MARKED
+from ooc_isaw.native.library import target_machine
+from ooc_isaw.native.pointers import numba_type
+
+# No runtime and no exceptions: the object then needs nothing of numba or Python when it runs.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "boundscheck": False}
+_registered: set[Callable[..., Any]] = set()
+
+
+def build_module(entry_points: Iterable[Callable[..., int]]) -> Any:
+    """Optimised LLVM code that exports each entry point under its own name, with C's calling convention."""
+    for function in MARKED.keys() - _registered:
+        register_jitable(forceinline=MARKED[function], no_cpython_wrapper=True, **_OPTIONS)(function)
+        _registered.add(function)
+    module, exported = None, {}
+    for function in entry_points:
+        arguments = [numba_type(each.annotation) for each in inspect.signature(function).parameters.values()]
+        compiled = numba.cfunc(numba.int64(*arguments), **_OPTIONS)(function)
+        exported[compiled.native_name] = function.__name__
+        part = llvm.parse_assembly(compiled.inspect_llvm())
+        if module is None:
+            module = part
+        else:
+            module.link_in(part)
+    assert module is not None
+    for symbol in [*module.functions, *module.global_variables]:
+        if symbol.name in exported:
+            symbol.name = exported[symbol.name]
+        elif not symbol.is_declaration:
+            symbol.linkage = "internal"
+    # Unrolling and vectorising cost more than they save on loops that run a handful of times.
+    tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+    tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False
+    passes = llvm.create_pass_builder(target_machine(), tuning)
+    passes.getModulePassManager().run(module, passes)
+    return module
+
+
+def build_object(entry_points: Iterable[Callable[..., int]]) -> bytes:
+    return target_machine().emit_object(build_module(entry_points))
+
+
+def _exit_with_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)  # The parent never writes, so this returns when it is gone.
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    sys.stdout.buffer.write(build_object(importlib.import_module(sys.argv[1]).ENTRY_POINTS))
+    sys.stdout.flush()
+    os._exit(0)

@@ -1,0 +1,142 @@
+"""The LLVM instructions behind `bits` and `lanes`."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from ooc_isaw.native import bits, lanes
+from ooc_isaw.native.language import WORD_BYTES
+from ooc_isaw.native.pointers import ADDRESS, WORD, Pointer, exact_cast
+
+BIT, BYTE, HALF = ir.IntType(1), ir.IntType(8), ir.IntType(32)
+BYTES = ir.VectorType(BYTE, lanes.BYTE_LANES)
+WORDS = ir.VectorType(WORD, lanes.WORD_LANES)
+
+
+class Vector(types.Type):
+    def __init__(self, layout: Any) -> None:
+        self.layout = layout
+        super().__init__(f"Vector({layout})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        super().__init__(manager, vector, vector.layout)
+
+
+_TYPES = {
+    int: types.int64,
+    bool: types.boolean,
+    None: types.none,
+    lanes.Bytes: Vector(BYTES),
+    lanes.Words: Vector(WORDS),
+}
+
+
+def _lowers(function: Callable[..., Any], emit: Callable[..., Any]) -> None:
+    """Compile calls of `function`, typed by its annotations, to `emit(builder, *arguments)`."""
+    declared = inspect.signature(function)
+    wanted = [_TYPES.get(parameter.annotation) for parameter in declared.parameters.values()]
+
+    def typer(*given: Any) -> Any:
+        pairs = list(zip(given, wanted, strict=True))
+        if all(isinstance(have, Pointer) == (want is None) for have, want in pairs):
+            return _TYPES[declared.return_annotation]
+        return None
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        typed = zip(args, signature.args, wanted, strict=True)
+        return emit(builder, *(exact_cast(context, builder, arg, have, want or have) for arg, have, want in typed))
+
+    typer.__signature__ = declared  # type: ignore[attr-defined]
+    type_callable(function)(lambda context: typer)
+    lower_builtin(function, *[types.Any] * len(wanted))(lower)
+
+
+def _call(builder: Any, name: str, *args: Any, returns: Any = None) -> Any:
+    signature = ir.FunctionType(returns or args[0].type, [arg.type for arg in args])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}"), args)
+
+
+def _address(builder: Any, base: Any, offset: Any, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(base, [offset]), kind.as_pointer())
+
+
+def _word_address(builder: Any, base: Any, index: Any) -> Any:
+    return _address(builder, base, builder.mul(index, WORD(WORD_BYTES)), WORDS)
+
+
+def _splat(builder: Any, value: Any, layout: Any) -> Any:
+    first = builder.insert_element(layout(ir.Undefined), value, HALF(0))
+    return builder.shuffle_vector(first, layout(ir.Undefined), ir.VectorType(HALF, layout.count)(None))
+
+
+def _mask_of(builder: Any, flags: Any) -> Any:
+    return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), WORD)
+
+
+def _pick(builder: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
+    choice = builder.select(condition, if_true, if_false)
+    choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+    return choice
+
+
+def _prefetch(builder: Any, address: Any) -> None:
+    read, keep_close, data = HALF(0), HALF(3), HALF(1)
+    _call(builder, "prefetch.p0", builder.bitcast(address, ADDRESS), read, keep_close, data, returns=ir.VoidType())
+
+
+def _store_word(builder: Any, data: Any, at: Any, word: Any) -> None:
+    builder.store(word, _address(builder, data, at, WORD), align=1)
+
+
+def _blend(builder: Any, mask: Any, inside: Any, outside: Any) -> Any:
+    flags = builder.bitcast(builder.trunc(mask, HALF), ir.VectorType(BIT, BYTES.count))
+    return builder.select(flags, inside, outside)
+
+
+def _load_window(builder: Any, words: Any, start: Any, length: Any) -> Any:
+    indices = builder.add(_splat(builder, start, WORDS), WORDS(list(range(WORDS.count))))
+    inside = builder.icmp_unsigned("<", indices, _splat(builder, length, WORDS))
+    return builder.select(inside, builder.load(_word_address(builder, words, start), align=WORD_BYTES), WORDS(None))
+
+
+def _store_words(builder: Any, words: Any, start: Any, vector: Any) -> None:
+    builder.store(vector, _word_address(builder, words, start), align=WORD_BYTES)
+
+
+def _any_bits(builder: Any, vector: Any, wanted: Any) -> Any:
+    flags = builder.icmp_unsigned("!=", builder.and_(vector, _splat(builder, wanted, WORDS)), WORDS(None))
+    return builder.icmp_unsigned("!=", _mask_of(builder, flags), WORD(0))
+
+
+_lowers(bits.popcount, lambda b, word: b.ctpop(word))
+_lowers(bits.bit_length, lambda b, word: b.sub(WORD(bits.WORD_BITS), b.ctlz(word, BIT(0))))
+_lowers(bits.lowest_bit, lambda b, word: b.cttz(word, BIT(0)))
+_lowers(bits.shift_right, lambda b, word, places: b.lshr(word, places))
+_lowers(bits.rotate_left, lambda b, word, places: _call(b, "fshl.i64", word, word, places))
+_lowers(bits.reverse_bits, lambda b, word: b.bitreverse(word))
+_lowers(bits.swap_bytes, lambda b, word: b.bswap(word))
+_lowers(bits.below, lambda b, x, y: b.icmp_unsigned("<", x, y))
+_lowers(bits.pick, _pick)
+_lowers(bits.load_word, lambda b, data, at: b.load(_address(b, data, at, WORD), align=1))
+_lowers(bits.store_word, _store_word)
+_lowers(bits.prefetch, _prefetch)
+_lowers(lanes.fill, lambda b, value: _splat(b, b.trunc(value, BYTE), BYTES))
+_lowers(lanes.lane_numbers, lambda b: BYTES(list(range(BYTES.count))))
+_lowers(lanes.plus, lambda b, x, y: _call(b, "uadd.sat.v32i8", x, y))
+_lowers(lanes.minus, lambda b, x, y: _call(b, "usub.sat.v32i8", x, y))
+_lowers(lanes.least, lambda b, x, y: _call(b, "umin.v32i8", x, y))
+_lowers(lanes.most, lambda b, x, y: _call(b, "umax.v32i8", x, y))
+_lowers(lanes.blend, _blend)
+_lowers(lanes.at_most, lambda b, x, y: _mask_of(b, b.icmp_unsigned("<=", x, y)))
+_lowers(lanes.load_window, _load_window)
+_lowers(lanes.store_words, _store_words)
+_lowers(lanes.add_words, lambda b, x, y: b.add(x, y))
+_lowers(lanes.any_bits, _any_bits)

@@ -1,0 +1,99 @@
+"""Durable file operations, and plain words for their failures."""
+
+import contextlib
+import errno
+import os
+import resource
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from ooc_isaw.errors import StorageError
+from ooc_isaw.units import MiB, size_text
+
+# With less than this free, an unexplained write error is taken for a full disk. LMDB reports a short write
+# as "Input/output error".
+_NEARLY_FULL = 4 * MiB
+
+
+def sync(path: Path) -> None:
+    """Make a file's contents, or a folder's list of names, survive a power cut."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # Some file systems cannot sync a folder.
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def draft_of(path: Path) -> Path:
+    return path.with_name(f"{path.name}.new")
+
+
+def replace_durably(path: Path, content: bytes) -> None:
+    """Afterwards the file holds all of the old content or all of the new. The folder is not yet synced."""
+    draft = draft_of(path)
+    try:
+        draft.write_bytes(content)
+        sync(draft)
+        draft.replace(path)
+    except OSError:
+        remove(draft)
+        raise
+
+
+def remove(path: Path) -> None:
+    """Delete a file if that can be done. One that stays is a harmless leftover."""
+    with contextlib.suppress(OSError):
+        path.unlink()
+
+
+def free_space(path: Path) -> int:
+    """Bytes free where `path` is, or would be."""
+    return shutil.disk_usage(next(p for p in (path, *path.absolute().parents) if os.path.exists(p))).free  # noqa: PTH110
+
+
+def probe(path: Path) -> OSError | None:
+    """Why a file cannot grow, found by trying."""
+    try:
+        with path.open("ab") as file:
+            file.write(bytes(MiB))
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        return error
+    return None
+
+
+def write_failure(folder: Path, error: Exception) -> StorageError:
+    code, free = getattr(error, "errno", None), free_space(folder)
+    kept = "The last checkpoint is kept"
+    if code == errno.EDQUOT:
+        cause = f"the disk quota is used up (the disk has {size_text(free)} free). {kept}: make room"
+    elif code == errno.EFBIG:
+        limit = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
+        size = "" if limit == resource.RLIM_INFINITY else f" of {size_text(limit)}"
+        cause = f"a file reached the size limit{size} (ulimit -f). {kept}: raise the limit or lower --memory"
+    elif code in (errno.EACCES, errno.EPERM, errno.EROFS):
+        return StorageError(f"cannot write in {folder}: {os.strerror(code).lower()}. Choose a --db that you can write to.")
+    elif code == errno.ENOSPC or free < _NEARLY_FULL:
+        cause = f"the disk is full ({size_text(free)} free). {kept}: make room, or move the folder"
+    else:
+        cause = f"{getattr(error, 'strerror', None) or error} ({size_text(free)} free). {kept}: check the disk"
+    return StorageError(f"cannot write in {folder}: {cause}, and resume.")
+
+
+@contextlib.contextmanager
+def writing_in(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise write_failure(folder, error) from error
+
+
+def refresh(folder: Path) -> None:
+    """Make a network file system look at a folder again, in place of what it remembers."""
+    with contextlib.suppress(OSError), os.scandir(folder) as names:
+        next(names, None)

@@ -1,0 +1,195 @@
+"""The kernel that merges blocks from many shards into batches of entries, in key order."""
+
+from ooc_isaw.native.arena import Arena
+from ooc_isaw.native.bits import below, pick
+from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
+from ooc_isaw.native.table import K_BITS, LABEL_BITS, LONGEST_SPAN, Pool, Table, clear, close_group
+from ooc_isaw.store.checksum import xxh64
+from ooc_isaw.store.codec import BIN_8_BYTES, BODY_AT, CHECKSUM_AT, get_array, get_big_endian, get_uint
+
+# A major key above every real one: the end of the table, and the key of a cursor that has reached it.
+PAST_END = 1 << 62
+PAST_LABELS = 1 << LABEL_BITS
+
+
+@struct
+class Cursor(Struct):
+    """A place in one shard's blocks, which lie end to end in the reader's data."""
+
+    major: int
+    minor: int
+    label: int  # Of the entry before.
+    at: int
+    end: int
+    entries_left: int  # In this group.
+    groups_left: int  # In this block.
+
+
+@struct
+class Bound(Struct):
+    major: int
+    minor: int
+    label: int
+
+
+@struct
+class Reader(Struct):
+    data: Array[Byte]
+    cursors: Array[Cursor]
+    marks: Array[Cursor]  # The cursors as they were before the latest batch.
+    heap: Array[int]  # Cursor numbers, least key first.
+    cursor_count: int
+    start: Bound
+    stop: Bound
+    major_bytes: int
+    minor_bytes: int
+
+
+def new_reader(arena: Arena, data_bytes: int, cursors: int) -> Reader:
+    return arena.record(
+        Reader,
+        data=arena.array(Byte, data_bytes),
+        cursors=arena.array(Cursor, cursors),
+        marks=arena.array(Cursor, cursors),
+        heap=arena.array(int, cursors),
+        start=arena.array(Bound, 1),
+        stop=arena.array(Bound, 1),
+    )
+
+
+@kernel
+def block_is_sound(block: Array[Byte], size: int, seed: int) -> bool:
+    return size > BODY_AT and get_big_endian(block, CHECKSUM_AT, 8) == xxh64(block + BODY_AT, size - BODY_AT, seed)
+
+
+@inline
+def _precedes(major: int, minor: int, other_major: int, other_minor: int) -> bool:
+    return (major < other_major) | ((major == other_major) & below(minor, other_minor))
+
+
+@kernel
+def _next_group(reader: Reader, cursor: Cursor) -> None:
+    data, at = reader.data, cursor.at
+    if cursor.groups_left == 0:
+        if at == cursor.end:
+            cursor.major = PAST_END
+            return
+        cursor.groups_left, at = get_array(data, at + BODY_AT)
+    items, at = get_array(data, at)
+    at += BIN_8_BYTES
+    cursor.major = get_big_endian(data, at, reader.major_bytes)
+    cursor.minor = get_big_endian(data, at + reader.major_bytes, reader.minor_bytes)
+    cursor.at = at + reader.major_bytes + reader.minor_bytes
+    cursor.label, cursor.entries_left = 0, items - 1
+    cursor.groups_left -= 1
+    if _precedes(reader.stop.major, reader.stop.minor, cursor.major, cursor.minor):
+        cursor.major = PAST_END
+
+
+@kernel
+def _sift_down(reader: Reader, parent: int) -> None:
+    heap, cursors, count = reader.heap, reader.cursors, reader.cursor_count
+    moving = heap[parent]
+    major, minor = cursors[moving].major, cursors[moving].minor
+    while 2 * parent + 1 < count:
+        child = 2 * parent + 1
+        left, right = cursors[heap[child]], cursors[heap[min(child + 1, count - 1)]]
+        child += _precedes(right.major, right.minor, left.major, left.minor)
+        if not _precedes(cursors[heap[child]].major, cursors[heap[child]].minor, major, minor):
+            break
+        heap[parent] = heap[child]
+        parent = child
+    heap[parent] = moving
+
+
+@kernel
+def _copy_cursors(source: Array[Cursor], target: Array[Cursor], count: int) -> None:
+    for c in range(count):
+        old, new = source[c], target[c]
+        new.major, new.minor, new.label, new.at = old.major, old.minor, old.label, old.at
+        new.entries_left, new.groups_left = old.entries_left, old.groups_left
+
+
+@kernel
+def _build_heap(reader: Reader) -> None:
+    for c in range(reader.cursor_count):
+        reader.heap[c] = c
+    for c in range(reader.cursor_count // 2, -1, -1):
+        _sift_down(reader, c)
+
+
+@kernel
+def start_reading(reader: Reader) -> None:
+    """Begin, once each cursor's `at` and `end` are set."""
+    for c in range(reader.cursor_count):
+        reader.cursors[c].groups_left = 0
+        _next_group(reader, reader.cursors[c])
+    _build_heap(reader)
+
+
+@kernel
+def unread_batch(reader: Reader) -> None:
+    _copy_cursors(reader.marks, reader.cursors, reader.cursor_count)
+    _build_heap(reader)
+
+
+@inline
+def exhausted(reader: Reader) -> bool:
+    return reader.cursors[reader.heap[0]].major == PAST_END
+
+
+@inline
+def _label_bound(bound: Bound, cursor: Cursor) -> int:
+    """The labels of the cursor's group that are less than this lie before the bound."""
+    same = (cursor.major == bound.major) & (cursor.minor == bound.minor)
+    return pick(same, bound.label, PAST_LABELS * _precedes(cursor.major, cursor.minor, bound.major, bound.minor))
+
+
+@inline
+def _read_entries(reader: Reader, cursor: Cursor, table: Table, pool: Pool, end: int, count: int) -> int:
+    """Decode `count` entries, keep those in the reader's range, and return where the table's entries end."""
+    data, entries, counts = reader.data, table.entries, pool.counts
+    at, label, used = cursor.at, cursor.label, pool.used
+    start, stop = _label_bound(reader.start, cursor), _label_bound(reader.stop, cursor)
+    for _ in range(count):
+        items, at = get_array(data, at)
+        step, at = get_uint(data, at)
+        label += step
+        first_k, length = data[at], items - 2
+        at += 1
+        for k in range(length):
+            counts[used + k], at = get_uint(data, at)
+        if start <= label < stop:
+            entries[end].tag, entries[end].span = label << K_BITS | first_k, used << K_BITS | length
+            end += 1
+            used += length
+    cursor.at, cursor.label, pool.used = at, label, used
+    cursor.entries_left -= count
+    return end
+
+
+@kernel
+def read_batch(reader: Reader, table: Table, pool: Pool, enough: int, limit: int, bucket_shift: int) -> None:
+    """Read whole buckets until there are `enough` entries, but cut anywhere at `limit`.
+
+    A bucket is the groups that agree in `major >> bucket_shift`. A label may occur once for each shard.
+    """
+    _copy_cursors(reader.cursors, reader.marks, reader.cursor_count)
+    clear(table)
+    pool.used = 0
+    major = minor = end = 0
+    while True:
+        cursor = reader.cursors[reader.heap[0]]
+        # The sweep needs room too, so a batch takes at most half of the pool and the groups.
+        count = min(min(cursor.entries_left, limit - end), (pool.size // 2 - pool.used) // LONGEST_SPAN)
+        done = cursor.major == PAST_END or count == 0 or 2 * table.group_count >= table.most_groups
+        done |= end >= enough and cursor.major >> bucket_shift != major >> bucket_shift
+        if end > table.entry_count and (done or cursor.major != major or cursor.minor != minor):
+            close_group(table, major, minor, end)
+        if done:
+            return
+        major, minor = cursor.major, cursor.minor
+        end = _read_entries(reader, cursor, table, pool, end, count)
+        if cursor.entries_left == 0:
+            _next_group(reader, cursor)
+            _sift_down(reader, 0)

@@ -1,0 +1,254 @@
+"""The kernels that collect a chunk's output, and turn it into blocks in key order."""
+
+from ooc_isaw.native.arena import Arena
+from ooc_isaw.native.bits import prefetch, shift_right
+from ooc_isaw.native.lanes import WORD_LANES, load_window, store_words
+from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
+from ooc_isaw.native.sort import sort_pairs
+from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB, LONGEST_SPAN, Entry, Group, Pool, Table, close_group
+from ooc_isaw.store.checksum import xxh64
+from ooc_isaw.store.codec import (
+    ARRAY_16_BYTES,
+    BIN_8,
+    BIN_8_BYTES,
+    BODY_AT,
+    FIXARRAY,
+    LONGEST_UINT_BYTES,
+    UINT_64,
+    put_array,
+    put_array_16,
+    put_big_endian,
+    put_uint,
+)
+
+# Room for a packed key, and for the overhang of writing it by words.
+KEY_ROOM = 32
+# Sorted groups lie scattered in memory. Each is asked for this many groups ahead, its entries half as many.
+LOOK_AHEAD = 8
+# A block ends when less than this is left. A longer entry still fits, but then the block takes one more page.
+USUAL_ENTRY_BYTES = 256
+# The most that one can take: a group's header and key, and its own header, label, k and counts.
+LONGEST_ENTRY_BYTES = 2 * ARRAY_16_BYTES + BIN_8_BYTES + KEY_ROOM + (LONGEST_SPAN + 3) * LONGEST_UINT_BYTES
+NO_CARRY = -1
+
+
+@struct
+class Writer(Struct):
+    stash: Table  # Unsorted, and with repeated keys.
+    pool: Pool
+    order: Array[Entry]  # (minor key, group number) for each stashed group, once sorted.
+    scratch: Array[Entry]  # Room for twice the stash's entries.
+    limb_bits: int
+    major_bytes: int
+    minor_bytes: int
+    label_bytes: int
+    block_bytes: int
+    seed: int
+    # The key being written: its entries by label, and the next one to write.
+    next_group: int
+    group: Group
+    entries: Array[Entry]
+    entry_count: int
+    next_entry: int
+    # The entry being written, when it is a sum. Both arrays are indexed by k.
+    sums: Array[int]
+    carries: Array[int]
+    carry_tag: int
+    carry_length: int
+    # The latest block.
+    block: Array[Byte]
+    first_key: Array[Byte]
+    last_key: Array[Byte]
+    written: int  # Entries, since `sort_stash`.
+
+
+def new_writer(arena: Arena, stash: Table, pool: Pool, scratch: Array[Entry], block_bytes: int) -> Writer:
+    return arena.record(
+        Writer,
+        stash=stash,
+        pool=pool,
+        order=arena.array(Entry, stash.most_groups),
+        scratch=scratch,
+        block_bytes=block_bytes,
+        sums=arena.array(int, K_MASK + 1),
+        carries=arena.array(int, K_MASK + 1),
+        block=arena.array(Byte, block_bytes + LONGEST_ENTRY_BYTES),
+        first_key=arena.array(Byte, KEY_ROOM),
+        last_key=arena.array(Byte, KEY_ROOM),
+    )
+
+
+@kernel
+def stash_batch(writer: Writer, table: Table, pool: Pool) -> bool:
+    """Copy a batch's result. False means that it did not fit, and nothing was kept."""
+    stash, counts, used = writer.stash, writer.pool.counts, writer.pool.used
+    if (
+        stash.group_count + table.group_count > stash.most_groups
+        or stash.entry_count + table.entry_count > stash.most_entries
+    ):
+        return False
+    sources, copies, last = table.entries, stash.entries + stash.entry_count, writer.pool.size - LONGEST_SPAN
+    for e in range(table.entry_count):
+        if used > last:
+            return False
+        source, length = pool.counts + (sources[e].span >> K_BITS), sources[e].span & K_MASK
+        store_words(counts, used, load_window(source, 0, length))
+        for k in range(WORD_LANES, length, WORD_LANES):
+            store_words(counts, used + k, load_window(source, k, length))
+        copies[e].tag, copies[e].span = sources[e].tag, used << K_BITS | length
+        used += length
+    writer.pool.used = used
+    for g in range(table.group_count):
+        group = table.groups[g]
+        close_group(stash, group.major, group.minor, stash.entry_count + group.count)
+    return True
+
+
+@kernel
+def sort_stash(writer: Writer) -> None:
+    """Order the groups by major key, and then each run of those by minor key."""
+    groups, count, order = writer.stash.groups, writer.stash.group_count, writer.order
+    for g in range(count):
+        writer.scratch[g].tag, writer.scratch[g].span = groups[g].major, g
+    by_major = sort_pairs(writer.scratch, writer.scratch + count, count)
+    start = 0
+    for g in range(count):
+        prefetch(groups + by_major[min(g + LOOK_AHEAD, count - 1)].span)
+        order[g].tag, order[g].span = groups[by_major[g].span].minor, by_major[g].span
+        if g + 1 == count or by_major[g + 1].tag != by_major[g].tag:
+            if g > start:
+                by_minor = sort_pairs(order + start, by_major + start, g + 1 - start)
+                for r in range(g + 1 - start):
+                    order[start + r].tag, order[start + r].span = by_minor[r].tag, by_minor[r].span
+            start = g + 1
+    writer.next_group = writer.entry_count = writer.next_entry = writer.written = 0
+    writer.carry_tag = NO_CARRY
+
+
+@inline
+def _look_ahead(writer: Writer, g: int) -> None:
+    stash, last = writer.stash, writer.stash.group_count - 1
+    prefetch(stash.groups + writer.order[min(g + LOOK_AHEAD, last)].span)
+    prefetch(stash.entries + stash.groups[writer.order[min(g + LOOK_AHEAD // 2, last)].span].first)
+
+
+@kernel
+def _open_key(writer: Writer) -> None:
+    """Sort the entries of all the stashed groups that have the next key."""
+    stash, scratch, counts = writer.stash, writer.scratch, writer.pool.counts
+    g, count = writer.next_group, 0
+    key = writer.group = stash.groups[writer.order[g].span]
+    while g < stash.group_count:
+        group = stash.groups[writer.order[g].span]
+        if group.major != key.major or group.minor != key.minor:
+            break
+        _look_ahead(writer, g)
+        entries = stash.entries + group.first
+        for e in range(group.count):
+            scratch[count + e].tag, scratch[count + e].span = entries[e].tag, entries[e].span
+            prefetch(counts + (entries[e].span >> K_BITS))
+        count += group.count
+        g += 1
+    writer.entries = sort_pairs(scratch, scratch + count, count)
+    writer.next_group, writer.entry_count, writer.next_entry = g, count, 0
+
+
+@kernel
+def _add_equal_labels(writer: Writer) -> tuple[int, int]:
+    """Sum the next entries, and any carry into them. Returns the tag and length of the result, in `sums`."""
+    entries, sums, carries, limb_bits = writer.entries, writer.sums, writer.carries, writer.limb_bits
+    limb = (1 << limb_bits) - 1
+    first = end = writer.next_entry
+    low, high = writer.carry_tag, writer.carry_tag + writer.carry_length
+    if low == NO_CARRY:
+        low = high = entries[first].tag
+    while end < writer.entry_count and entries[end].tag >> K_BITS == low >> K_BITS:
+        low, high = min(low, entries[end].tag), max(high, entries[end].tag + (entries[end].span & K_MASK))
+        end += 1
+    carried = 0
+    for k in range(low & K_MASK, (low & K_MASK) + high - low):
+        sums[k] = carries[k] & limb
+        carries[k] >>= limb_bits
+        carried |= carries[k]
+    for e in range(first, end):
+        counts, first_k = writer.pool.counts + (entries[e].span >> K_BITS), entries[e].tag & K_MASK
+        for k in range(first_k, first_k + (entries[e].span & K_MASK)):
+            total = sums[k] + counts[k - first_k]
+            sums[k] = total & limb
+            carries[k] += shift_right(total, limb_bits)
+            carried |= carries[k]
+    writer.next_entry = end
+    writer.carry_tag, writer.carry_length = (low + (1 << K_BITS) if carried != 0 else NO_CARRY), high - low
+    return low, high - low
+
+
+@inline
+def _put_group_key(writer: Writer, data: Array[Byte], at: int) -> int:
+    at = put_big_endian(data, at, writer.group.major, writer.major_bytes)
+    return put_big_endian(data, at, writer.group.minor, writer.minor_bytes)
+
+
+@inline
+def _put_key(writer: Writer, data: Array[Byte], label: int) -> None:
+    put_big_endian(data, _put_group_key(writer, data, 0), label, writer.label_bytes)
+
+
+@inline
+def _key_is_open(writer: Writer) -> bool:
+    return writer.next_entry < writer.entry_count or writer.carry_tag != NO_CARRY
+
+
+@inline
+def _put_group(writer: Writer, start: int, full: int) -> int:
+    """Write the open key's entries from `start`, until the block is `full`. Returns their end, or -1."""
+    block, entries = writer.block, writer.entries
+    block[start + ARRAY_16_BYTES], block[start + ARRAY_16_BYTES + 1] = BIN_8, writer.major_bytes + writer.minor_bytes
+    at = _put_group_key(writer, block, start + ARRAY_16_BYTES + BIN_8_BYTES)
+    label = written = 0
+    while written == 0 or (at < full and _key_is_open(writer)):
+        e = writer.next_entry
+        tag, length = entries[e].tag, entries[e].span & K_MASK
+        counts = writer.pool.counts + (entries[e].span >> K_BITS)
+        repeated = (e + 1 < writer.entry_count) & ((entries[e + 1].tag ^ tag) >> K_BITS == 0)
+        if repeated or writer.carry_tag != NO_CARRY:
+            tag, length = _add_equal_labels(writer)
+            counts = writer.sums + (tag & K_MASK)
+            if writer.carry_tag != NO_CARRY and tag >> K_BITS & LAST_LIMB == LAST_LIMB:
+                return -1
+        else:
+            writer.next_entry = e + 1
+        if written == 0 and start == BODY_AT + ARRAY_16_BYTES:
+            _put_key(writer, writer.first_key, tag >> K_BITS)
+        at = put_uint(block, put_array(block, at, length + 2), (tag >> K_BITS) - label)
+        block[at] = tag & K_MASK
+        at += 1
+        for k in range(length):
+            at = put_uint(block, at, counts[k])
+        label = tag >> K_BITS
+        written += 1
+    put_array_16(block, start, written + 1)
+    _put_key(writer, writer.last_key, label)
+    writer.written += written
+    return at
+
+
+@kernel
+def write_block(writer: Writer) -> int:
+    """Encode the next block and return its size: 0 after the last, and -1 if a count outgrew its limbs."""
+    block, full = writer.block, writer.block_bytes - USUAL_ENTRY_BYTES
+    at, groups = BODY_AT + ARRAY_16_BYTES, 0
+    while groups == 0 or at < full:
+        if not _key_is_open(writer):
+            if writer.next_group == writer.stash.group_count:
+                break
+            _open_key(writer)
+        at = _put_group(writer, at, full)
+        if at < 0:
+            return -1
+        groups += 1
+    if groups == 0:
+        return 0
+    put_array_16(block, BODY_AT, groups)
+    block[0], block[1] = FIXARRAY | 2, UINT_64
+    put_big_endian(block, 2, xxh64(block + BODY_AT, at - BODY_AT, writer.seed), 8)
+    return at
