@@ -1,1 +1,63 @@
-"""Exact density of states of square-lattice polymers."""
+"""Exact density of states of square-lattice polymers. The names in `__all__` are the public API."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from ooc_isaw.errors import (
+    BusyError,
+    ClusterError,
+    InputError,
+    IsawError,
+    Stopped,
+    StorageError,
+    VerificationError,
+)
+from ooc_isaw.version import __version__
+
+if TYPE_CHECKING:
+    from ooc_isaw.analysis.figures import plot_density, plot_heat, plot_zeros, save_figure
+    from ooc_isaw.analysis.thermo import specific_heat_peaks, thermodynamics
+    from ooc_isaw.analysis.zeros import first_zero, partition_zeros
+    from ooc_isaw.engine.estimation import Estimate, estimate
+    from ooc_isaw.engine.job import resume, run
+    from ooc_isaw.engine.progress import Progress
+    from ooc_isaw.engine.runs import RunStatus, clean, load, status
+    from ooc_isaw.results.density import DensityOfStates
+    from ooc_isaw.results.export import write_table
+    from ooc_isaw.results.reading import read_table
+    from ooc_isaw.results.shipped import shipped_table
+    from ooc_isaw.results.verification import verify
+
+# Each is imported when it is first used, so that the command line starts quickly.
+_HOMES = {
+    "analysis.figures": "plot_density plot_heat plot_zeros save_figure",
+    "analysis.thermo": "specific_heat_peaks thermodynamics",
+    "analysis.zeros": "first_zero partition_zeros",
+    "engine.estimation": "Estimate estimate",
+    "engine.job": "resume run",
+    "engine.progress": "Progress",
+    "engine.runs": "RunStatus clean load status",
+    "results.density": "DensityOfStates",
+    "results.export": "write_table",
+    "results.reading": "read_table",
+    "results.shipped": "shipped_table",
+    "results.verification": "verify",
+}
+
+__all__ = [
+    "BusyError", "ClusterError", "DensityOfStates", "Estimate", "InputError", "IsawError", "Progress", "RunStatus",
+    "Stopped", "StorageError", "VerificationError", "__version__", "clean", "estimate", "first_zero", "load",
+    "partition_zeros", "plot_density", "plot_heat", "plot_zeros", "read_table", "resume", "run", "save_figure",
+    "shipped_table", "specific_heat_peaks", "status", "thermodynamics", "verify", "write_table",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -45,11 +45,7 @@ def plot_heat(
 ) -> Figure:
     """The specific heat for one monomer against temperature, by default for the longest chain up to T = 3."""
     styles = _styles(table, lengths)
-    grid = (
-        parse_temperatures(_HEAT_TEMPERATURES)
-        if temperatures is None
-        else sorted(map(temperature, temperatures))
-    )
+    grid = parse_temperatures(_HEAT_TEMPERATURES) if temperatures is None else sorted(map(temperature, temperatures))
     if len(set(grid)) < 2 or grid[-1].is_infinite():
         raise InputError("a curve needs a range of finite temperatures, such as --T 0.05:2.")
     figure, (axes,) = _figure()
@@ -138,9 +134,7 @@ def _styles(table: DensityOfStates, lengths: Iterable[int] | None) -> dict[int, 
     chosen = (table.N,) if lengths is None else table.select(lengths).lengths
     if len(chosen) > len(_COLOURS):
         scale = _colour_scale(chosen)
-        return {
-            N: {"color": scale.to_rgba(N), "linewidth": 1, "marker": "o", "markersize": 2} for N in chosen
-        }
+        return {N: {"color": scale.to_rgba(N), "linewidth": 1, "marker": "o", "markersize": 2} for N in chosen}
     hollow = {"markersize": 4, "markerfacecolor": "none", "markeredgewidth": 0.9}
     return {
         N: {"label": f"$N={N}$", "color": colour, "linestyle": dashes, "marker": marker, **hollow}
@@ -156,9 +150,7 @@ def _colour_scale(lengths: Sequence[int]) -> Any:
 def _key(figure: Figure, lengths: Sequence[int], outside: bool = False) -> None:
     if len(lengths) > len(_COLOURS):
         bar = figure.colorbar(_colour_scale(lengths), ax=figure.axes, label="Monomers $N$")
-        bar.locator = require("matplotlib.ticker", "matplotlib").MaxNLocator(
-            integer=True, steps=[1, 2, 5, 10]
-        )
+        bar.locator = require("matplotlib.ticker", "matplotlib").MaxNLocator(integer=True, steps=[1, 2, 5, 10])
     elif outside:
         handles, labels = figure.axes[0].get_legend_handles_labels()
         figure.legend(handles, labels, loc="outside upper center", ncols=4, frameon=False, handletextpad=0)

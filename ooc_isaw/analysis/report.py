@@ -11,9 +11,7 @@ SUFFIXES = {".csv": "csv", ".json": "json", ".txt": "text"}
 _SMALLEST_PLAIN_EXPONENT = -5
 
 
-def render(
-    columns: Sequence[str], rows: Iterable[Sequence[float | Decimal]], format: str, digits: int = DIGITS
-) -> str:
+def render(columns: Sequence[str], rows: Iterable[Sequence[float | Decimal]], format: str, digits: int = DIGITS) -> str:
     cells = [[_spell(value, digits) for value in row] for row in rows]
     if format == "json":
         return "[" + ",".join(f"\n {_json_object(columns, row)}" for row in cells) + "\n]\n"

@@ -63,9 +63,7 @@ def thermodynamics(table: DensityOfStates, T: Temperature, N: int | None = None)
     return Thermodynamics(state.N, *map(float, state[1:]))
 
 
-def decimal_thermodynamics(
-    table: DensityOfStates, T: Temperature, N: int | None = None
-) -> Thermodynamics[Decimal]:
+def decimal_thermodynamics(table: DensityOfStates, T: Temperature, N: int | None = None) -> Thermodynamics[Decimal]:
     """The same in decimals, which hold a specific heat of 1e-400 where a float does not."""
     N = table.N if N is None else N
     T = temperature(T)

@@ -26,9 +26,7 @@ class Zero(NamedTuple):
         return complex(self.re, self.im)
 
 
-def partition_zeros(
-    table: DensityOfStates, N: int | None = None, *, digits: int = DEFAULT_DIGITS
-) -> list[Zero]:
+def partition_zeros(table: DensityOfStates, N: int | None = None, *, digits: int = DEFAULT_DIGITS) -> list[Zero]:
     """All K_max zeros, by rising |argument|, each one above the axis before its conjugate.
 
     Both parts have `digits` significant digits, and are proven right to within one unit of the last.

@@ -36,9 +36,7 @@ class PictureFormat(StrEnum):
 
 Lengths = Annotated[
     str | None,
-    typer.Option(
-        "--N", metavar="N", help="Chain lengths in monomers: 42, 40,41,42 or 40-42. Default: the longest."
-    ),
+    typer.Option("--N", metavar="N", help="Chain lengths in monomers: 42, 40,41,42 or 40-42. Default: the longest."),
 ]
 Format = Annotated[
     ReportFormat | None,
@@ -134,9 +132,7 @@ def plot(
     ] = None,
     temperatures: Annotated[
         str | None,
-        typer.Option(
-            "--T", metavar="T", help="For heat, the range FIRST:LAST or FIRST:LAST:STEP. Default: up to 3."
-        ),
+        typer.Option("--T", metavar="T", help="For heat, the range FIRST:LAST or FIRST:LAST:STEP. Default: up to 3."),
     ] = None,
     db: Db = None,
     table: TableFile = None,

@@ -78,7 +78,5 @@ def verify(db: Db = None, table: TableFile = None, shipped: Shipped = False, len
         print(f"{'ok' if check.ok else 'FAILED':6}  {check.name:{width}}  {check.detail}", flush=True)
     if failed := sum(not check.ok for check in checks):
         cause = likely_damage(density) if table is not None else None
-        raise VerificationError(
-            f"{failed} of {len(checks)} checks failed. {cause or 'Do not use this table.'}"
-        )
+        raise VerificationError(f"{failed} of {len(checks)} checks failed. {cause or 'Do not use this table.'}")
     print(f"All {len(checks)} checks passed.")

@@ -4,7 +4,6 @@ A task changes nothing that exists. It may be repeated or abandoned at any point
 the coordinator accepts ever count.
 """
 
-import ctypes
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -12,18 +11,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ooc_isaw.engine import kernels
-from ooc_isaw.engine.limits import host_identity
-from ooc_isaw.engine.workspace import CURSORS, Shape, Workspace, borrow
+from ooc_isaw.engine.workspace import CURSORS, Shape, Workspace, borrow, check_blocks
 from ooc_isaw.errors import DamageError
 from ooc_isaw.native.arena import address, record_at
 from ooc_isaw.native.bits import signed
 from ooc_isaw.native.table import Pool, Table, clear
 from ooc_isaw.store import blocks, files
 from ooc_isaw.store import shard as shards
+from ooc_isaw.store.host import host_identity
 from ooc_isaw.store.keys import KeyLayout, KeyRange
 from ooc_isaw.store.reader import PAST_END, Bound, Cursor, Reader
 from ooc_isaw.store.shard import Shard
-from ooc_isaw.store.writer import Writer
+from ooc_isaw.store.writer import HALF_BITS, Writer
 from ooc_isaw.sweep import harvest, problem
 from ooc_isaw.sweep.cell import Sweep
 
@@ -111,6 +110,7 @@ class _Attempt:
         chunk.cancelled = chunk.entries_read = chunk.entries_made = 0
         reader.major_bytes, reader.minor_bytes, _ = self.layout
         writer.major_bytes, writer.minor_bytes, writer.label_bytes = self.layout
+        writer.index_bits = 63 - max(problem.key_bits(task.lane)[2], HALF_BITS)
         for pointer, key in zip((reader.start, reader.stop), task.keys, strict=True):
             bound = record_at(Bound, pointer)
             bound.major, bound.minor, bound.label = map(signed, self.layout.unpack(key) if key else (PAST_END, 0, 0))
@@ -164,11 +164,8 @@ class _Attempt:
         while True:
             try:
                 sizes, rest = shards.copy_blocks(task.folder, shard, task.keys, resume, self.data[at:])
-                listed = (ctypes.c_int64 * len(sizes))(*sizes)
-                seed = shards.seed_of(shard.name)
-                if self.call[kernels.blocks_are_sound](self.reader.data + at, ctypes.addressof(listed), len(sizes), seed):
-                    return sum(sizes), rest
-                raise shards.damage(task.folder, shard, "a block's checksum is wrong")
+                check_blocks(task.folder, shard, self.reader.data + at, sizes)
+                return sum(sizes), rest
             except DamageError:
                 if time.monotonic() >= deadline:
                     raise
@@ -204,7 +201,17 @@ class _Attempt:
                 files.sync(task.folder)
         last = bytes(self.workspace.arena.view(writer.last_key, sum(self.layout)))
         self.outcome.shards.append(
-            Shard(path.name, size, writer.written, keys[0], last, checksum, page_bytes, tree_pages, tree_checksum)
+            Shard(
+                path.name,
+                size,
+                writer.written,
+                keys[0],
+                last,
+                checksum,
+                page_bytes,
+                tree_pages,
+                tree_checksum,
+            )
         )
         self.outcome.samples[path.name] = shards.sample(keys, task.samples)
         self._empty_stash()

@@ -98,4 +98,11 @@ def checksum(data: Array[Byte], size: int, seed: int) -> int:
     return xxh64(data, size, seed)
 
 
-ENTRY_POINTS: list[Callable[..., int]] = [advance, begin_reading, blocks_are_sound, begin_writing, next_block, checksum]
+ENTRY_POINTS: list[Callable[..., int]] = [
+    advance,
+    begin_reading,
+    blocks_are_sound,
+    begin_writing,
+    next_block,
+    checksum,
+]

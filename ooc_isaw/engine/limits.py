@@ -1,17 +1,15 @@
 """What this process may really use: the least of the machine, its cgroups, its affinity, ulimit and Slurm."""
 
-import contextlib
-import functools
 import math
 import os
 import re
 import resource
-import socket
 from collections.abc import Iterator
 from pathlib import Path
 
 from ooc_isaw.units import MiB
 
+MOST_WORKERS = 4096
 PROC = Path("/proc")
 
 
@@ -98,12 +96,3 @@ def is_in_memory(path: Path) -> bool:
         if real.is_relative_to(point) and len(point.parts) >= depth:
             kind, depth = mounted, len(point.parts)
     return kind in ("tmpfs", "ramfs", "devtmpfs")
-
-
-@functools.cache
-def host_identity() -> str:
-    """Equal for two processes only if they share a running kernel and can see each other's ids."""
-    parts = [socket.gethostname(), _read(PROC / "sys/kernel/random/boot_id")]
-    with contextlib.suppress(OSError):
-        parts.append(str((PROC / "self/ns/pid").readlink()))
-    return " ".join(parts)

@@ -1,18 +1,21 @@
 """The memory that one worker computes in. It is allocated once, and nothing in it ever grows."""
 
 import contextlib
+import ctypes
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 from ooc_isaw.engine import kernels
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.gather import new_gatherer
-from ooc_isaw.native.language import WORD_BYTES, Byte, size_of
+from ooc_isaw.native.language import Byte
 from ooc_isaw.native.library import Library, cached_code, compile_code
-from ooc_isaw.native.table import LIMB_BITS, LONGEST_SPAN, Entry, new_pool, new_table
+from ooc_isaw.native.table import LIMB_BITS, LONGEST_SPAN, new_pool, new_table
 from ooc_isaw.store.reader import new_reader
-from ooc_isaw.store.shard import BLOCK_BYTES, PIECE_BYTES, Hasher
+from ooc_isaw.store.shard import BLOCK_BYTES, PIECE_BYTES, Hasher, Shard, damage, seed_of
 from ooc_isaw.store.writer import new_writer
 from ooc_isaw.sweep.cell import new_sweep
 from ooc_isaw.sweep.harvest import new_harvest
@@ -43,17 +46,17 @@ class Shape:
     def size(self) -> int:
         arena = Arena(None)
         _lay_out(arena, self)
-        return arena.used + PIECE_BYTES * 2
+        return arena.used
 
 
 def _lay_out(arena: Arena, shape: Shape) -> kernels.Chunk:
     entries, groups = shape.batch_entries, shape.batch_entries // ENTRIES_PER_GROUP
     stashed = STASH_ENTRIES * entries
     # The batch's pool is idle while the stash is sorted, so it doubles as the scratch space.
-    pool = new_pool(arena, max(BATCH_WORDS * entries, 2 * stashed * size_of(Entry) // WORD_BYTES) + 8 * LONGEST_SPAN)
+    pool = new_pool(arena, max(BATCH_WORDS * entries, 2 * stashed) + 8 * LONGEST_SPAN)
     stash = new_table(arena, stashed // ENTRIES_PER_GROUP, stashed)
     stash_pool = new_pool(arena, STASH_WORDS * stashed + LONGEST_SPAN)
-    writer = new_writer(arena, stash, stash_pool, pool.counts, shape.block_bytes)  # type: ignore[arg-type]
+    writer = new_writer(arena, stash, stash_pool, pool.counts, shape.block_bytes)
     writer.limb_bits = shape.limb_bits
     return arena.record(
         kernels.Chunk,
@@ -72,8 +75,7 @@ class Workspace:
         self.library = load_kernels()
         self.arena = Arena(shape.size())
         self.chunk = _lay_out(self.arena, shape)
-        piece, checksum = self.arena.array(Byte, PIECE_BYTES), self.library[kernels.checksum]
-        self.hasher = Hasher(self.arena.view(piece, PIECE_BYTES), lambda size, seed: checksum(piece, size, seed))
+        self.hasher = new_hasher()
 
 
 _loading = threading.Lock()
@@ -93,6 +95,19 @@ def load_kernels(poll: Callable[[], None] = lambda: None) -> Library:
             code = cached_code(kernels.__name__) or compile_code(kernels.__name__, poll)
             _library = Library(code, kernels.ENTRY_POINTS)
         return _library
+
+
+def new_hasher() -> Hasher:
+    arena, checksum = Arena(2 * PIECE_BYTES), load_kernels()[kernels.checksum]
+    piece = arena.array(Byte, PIECE_BYTES)
+    return Hasher(arena.view(piece, PIECE_BYTES), lambda size, seed: checksum(piece, size, seed))
+
+
+def check_blocks(tables: Path, shard: Shard, data: Any, sizes: list[int]) -> None:
+    """Check the blocks that lie end to end at the address `data`."""
+    listed = (ctypes.c_int64 * len(sizes))(*sizes)
+    if not load_kernels()[kernels.blocks_are_sound](data, ctypes.addressof(listed), len(sizes), seed_of(shard.name)):
+        raise damage(tables, shard, "a block's checksum is wrong")
 
 
 @contextlib.contextmanager

@@ -23,7 +23,10 @@ class Arena:
         self._records: list[Struct] = []
         self._base = 0
         if size is not None:
-            self._memory = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS)
+            try:
+                self._memory = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS)
+            except OSError as error:
+                raise MemoryError from error
             with contextlib.suppress(AttributeError, OSError):
                 self._memory.madvise(mmap.MADV_HUGEPAGE)
             self._base = ctypes.addressof(ctypes.c_char.from_buffer(self._memory))

@@ -47,6 +47,9 @@ def build_module(entry_points: Iterable[Callable[..., int]]) -> Any:
             symbol.name = exported[symbol.name]
         elif not symbol.is_declaration:
             symbol.linkage = "internal"
+    for symbol in module.functions:  # Each `@kernel` keeps its own registers, and its own line in a profile.
+        if symbol.name.startswith("_ZN8ooc_isaw") and b"alwaysinline" not in b" ".join(symbol.attributes):
+            symbol.add_function_attribute("noinline")
     # Unrolling and vectorising cost more than they save on loops that run a handful of times.
     tuning = llvm.create_pipeline_tuning_options(speed_level=3)
     tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False

@@ -1,13 +1,23 @@
-"""Merge the candidates for one group into entries with distinct labels.
+"""Merge each group's candidates into entries with distinct labels.
 
-Whether a candidate is new is a coin toss to the branch predictor, so `gather` does not branch on it. A new
-one keeps pointing at its source's counts. A repeated one is noted, and `add_up` sums those later in one flat
-loop of fixed-width vector adds.
+Groups are small, and a loop over one ends in a missed branch. So the candidates of many groups are queued,
+each stamped with its group, and `flush` takes them all through three flat loops: find the repeats, append
+the others, which keep pointing at their source's counts, and add up the repeats with fixed-width vectors.
 """
 
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import below, bit_length, pick, shift_right, signed
-from ooc_isaw.native.lanes import WORD_LANES, add_words, any_bits, load_window, store_words
+from ooc_isaw.native.bits import below, bit_length, pick, popcount, prefetch, shift_right, signed
+from ooc_isaw.native.lanes import (
+    WORD_LANES,
+    Words,
+    compress,
+    first_lanes,
+    lanes_below,
+    load_window,
+    load_words,
+    spread,
+    store_words,
+)
 from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
 from ooc_isaw.native.table import (
     K_BITS,
@@ -15,20 +25,24 @@ from ooc_isaw.native.table import (
     LABEL_BITS,
     LAST_LIMB,
     LONGEST_SPAN,
-    Entry,
+    Group,
     Pool,
     Table,
     close_group,
 )
 
 GOLDEN = signed(0x9E3779B97F4A7C15)  # 2^64 / golden ratio: multiplying by it spreads keys over the top bits.
-# log2 of the slots for each candidate. More means fewer collisions, each a missed branch, but leaves L1 sooner.
-SPARSENESS = 3
+# log2 of the slots for each candidate of the largest group. More means fewer collisions, but leaves L1 sooner.
+SPARSENESS = 2
 FEWEST_SLOT_BITS = 9
-# Sums put off before `add_up` is due. More amortises its start; fewer finds the entries still in the cache.
-SUMS_DUE = 512
-# A slot's key is its label under a stamp that changes with each group, so slots need no clearing in between.
-STAMP = 1 << LABEL_BITS
+# Candidates queued before a flush is due. More amortises its start; fewer finds them still in L1.
+FLUSH_DUE = 384
+# The stamp lies above the label in a candidate's tag. A slot with another stamp is free, so slots need
+# clearing only when the stamps start again.
+STAMP = 1 << LABEL_BITS + K_BITS
+LAST_STAMP = (1 << 63) - STAMP
+# Counts are asked for this many sums early. More covers a slower memory, but misses the start of each flush.
+SUMS_AHEAD = 12
 # Pool words that one sum can take: its counts, their carries, and the overhang of a vector store.
 SUM_ROOM = 2 * LONGEST_SPAN + WORD_LANES
 
@@ -40,25 +54,19 @@ class Slot(Struct):
 
 
 @struct
-class Sum(Struct):
-    """Counts still to be added to an entry."""
-
-    entry: int
-    tag: int
-    span: int
-
-
-@struct
 class Gatherer(Struct):
     pool: Pool
-    candidates: Array[Entry]
-    slots: Array[Slot]
-    sums: Array[Sum]
-    sum_count: int
+    tags: Array[int]  # The queue.
+    spans: Array[int]
+    homes: Array[int]  # For each candidate, 2 * its entry + 1 if it is a repeat.
+    count: int
     most_candidates: int
+    first_group: int  # The table's first queued group. Until the flush, its `first` counts in the queue.
+    largest_group: int
+    stamp: int
+    slots: Array[Slot]
     slot_bits: int
     slot_bits_used: int
-    stamp: int
     limb_bits: int
 
 
@@ -67,106 +75,161 @@ def new_gatherer(arena: Arena, pool: Pool, candidates: int, limb_bits: int) -> G
     return arena.record(
         Gatherer,
         pool=pool,
-        candidates=arena.array(Entry, candidates),
-        slots=arena.array(Slot, 1 << slot_bits),
-        sums=arena.array(Sum, candidates + SUMS_DUE),
+        tags=arena.array(int, candidates),
+        spans=arena.array(int, candidates),
+        homes=arena.array(int, candidates),
         most_candidates=candidates,
+        slots=arena.array(Slot, 1 << slot_bits),
         slot_bits=slot_bits,
         limb_bits=limb_bits,
     )
 
 
 @inline
-def _next_stamp(gatherer: Gatherer, bits: int) -> int:
-    gatherer.slot_bits_used = max(gatherer.slot_bits_used, bits)
-    gatherer.stamp += STAMP
-    if gatherer.stamp < 0:
+def _empty_queue(gatherer: Gatherer, table: Table) -> None:
+    gatherer.count = gatherer.largest_group = 0
+    gatherer.first_group = table.group_count
+    if gatherer.stamp == 0 or gatherer.stamp > LAST_STAMP - (FLUSH_DUE + 1) * STAMP:
         for h in range(1 << gatherer.slot_bits_used):
             gatherer.slots[h].key = 0
-        gatherer.stamp = STAMP
-    return gatherer.stamp
+        gatherer.stamp, gatherer.slot_bits_used = STAMP, 0
+
+
+@kernel
+def start_table(gatherer: Gatherer, table: Table) -> None:
+    table.group_count = table.entry_count = 0
+    _empty_queue(gatherer, table)
 
 
 @inline
-def gather(gatherer: Gatherer, table: Table, count: int) -> int:
-    """Append the first `count` candidates to the table's entries, and return where they end."""
-    bits = min(max(bit_length(count) + SPARSENESS, FEWEST_SLOT_BITS), gatherer.slot_bits)
-    stamp = _next_stamp(gatherer, bits)
-    candidates, slots, sums, entries = gatherer.candidates, gatherer.slots, gatherer.sums, table.entries
-    end, sum_count = table.entry_count, gatherer.sum_count
-    for c in range(count):
-        tag, span = candidates[c].tag, candidates[c].span
-        key = tag >> K_BITS | stamp
+def queue(tags: Array[int], spans: Array[int], count: int, new_tags: Words, new_spans: Words, mask: int) -> int:
+    """Append the masked lanes to two arrays, and return their new length."""
+    store_words(tags, count, compress(new_tags, mask))
+    store_words(spans, count, compress(new_spans, mask))
+    return count + popcount(mask)
+
+
+@inline
+def queue_group(gatherer: Gatherer, table: Table, major: int, minor: int, end: int) -> Group:
+    """Make a group of the candidates queued since the last one, up to `end`. There must be at least one."""
+    group = table.groups[table.group_count]
+    group.major, group.minor, group.first = major, minor, gatherer.count
+    table.group_count += 1
+    gatherer.largest_group = max(gatherer.largest_group, end - gatherer.count)
+    gatherer.count = end
+    gatherer.stamp += STAMP
+    return group
+
+
+@kernel
+def _find_homes(gatherer: Gatherer, first: int) -> int:
+    """Number the distinct candidates from `first` on, and return the next number."""
+    bits = min(max(bit_length(gatherer.largest_group) + SPARSENESS, FEWEST_SLOT_BITS), gatherer.slot_bits)
+    gatherer.slot_bits_used = max(gatherer.slot_bits_used, bits)
+    tags, homes, slots, fresh = gatherer.tags, gatherer.homes, gatherer.slots, 2 * first
+    for c in range(gatherer.count):
+        key = tags[c] >> K_BITS
         h = shift_right(key * GOLDEN, 64 - bits)
-        while below((slots[h].key ^ key) - 1, STAMP - 1):  # The same stamp, but another label.
+        while below((slots[h].key ^ key) - 1, (1 << LABEL_BITS) - 1):  # The same stamp, but another label.
             h = (h + 1) & ((1 << bits) - 1)
         slot = slots[h]
         repeated = slot.key == key
-        index = pick(repeated, slot.entry, end)
-        slot.key, slot.entry = key, index
-        entry, addend = entries[end], sums[sum_count]
-        entry.tag, entry.span = tag, span
-        addend.entry, addend.tag, addend.span = index, tag, span
-        end += 1 - repeated
-        sum_count += repeated
-    gatherer.sum_count = sum_count
-    return end
+        homes[c] = home = pick(repeated, slot.entry, fresh)
+        slot.key, slot.entry = key, home | 1
+        fresh = pick(repeated, fresh, fresh + 2)
+    return fresh >> 1
 
 
 @kernel
-def _carry(gatherer: Gatherer, table: Table, index: int) -> bool:
-    """Move what overflowed in an entry, the pool's last, to a new group of one entry in the next limb.
+def _append_entries(gatherer: Gatherer, table: Table, end: int) -> int:
+    """Give the queued groups their entries. Only the repeats stay in the queue; returns their number."""
+    tags, spans, homes, count = gatherer.tags, gatherer.spans, gatherer.homes, gatherer.count
+    following = end
+    for g in range(table.group_count - 1, gatherer.first_group - 1, -1):
+        group = table.groups[g]
+        first = homes[group.first] >> 1  # A group's first candidate is never a repeat.
+        group.first, group.count, following = first, following - first, first
+    new_tags, new_spans, written, repeats = table.tags, table.spans, table.entry_count, 0
+    for c in range(0, count, WORD_LANES):
+        tag, span, home = load_words(tags, c) & (STAMP - 1), load_words(spans, c), load_words(homes, c)
+        present, fresh = first_lanes(count - c), lanes_below(home & 1, spread(1))
+        written = queue(new_tags, new_spans, written, tag, span, present & fresh)
+        store_words(homes, repeats, compress(home >> 1, present & ~fresh))
+        repeats = queue(tags, spans, repeats, tag, span, present & ~fresh)
+    table.entry_count = end
+    return repeats
+
+
+@kernel
+def _carry(gatherer: Gatherer, table: Table, entry: int) -> bool:
+    """Move what overflowed in an entry to a new group of one entry, in the next limb.
 
     The new group repeats a key. That is harmless: by linearity it merges at the next step.
     """
-    pool, entry = gatherer.pool, table.entries[index]
-    full = table.group_count == table.most_groups or table.entry_count == table.most_entries
-    if full or (entry.tag >> K_BITS) & LAST_LIMB == LAST_LIMB:
+    pool, tag, end = gatherer.pool, table.tags[entry], table.entry_count
+    if table.group_count == table.most_groups or end == table.most_entries or tag >> K_BITS & LAST_LIMB == LAST_LIMB:
         return False
-    at, length = entry.span >> K_BITS, entry.span & K_MASK
+    counts, length = pool.counts + (table.spans[entry] >> K_BITS), table.spans[entry] & K_MASK
     for k in range(length):
-        pool.counts[pool.used + k] = shift_right(pool.counts[at + k], gatherer.limb_bits)
-        pool.counts[at + k] &= (1 << gatherer.limb_bits) - 1
-    g = table.group_count - 1
-    while table.groups[g].first > index:
-        g -= 1
-    carried, owner = table.entries[table.entry_count], table.groups[g]
-    carried.tag, carried.span = entry.tag + (1 << K_BITS), pool.used << K_BITS | length
+        pool.counts[pool.used + k] = shift_right(counts[k], gatherer.limb_bits)
+        counts[k] &= (1 << gatherer.limb_bits) - 1
+    table.tags[end], table.spans[end] = tag + (1 << K_BITS), pool.used << K_BITS | length
     pool.used += length
-    close_group(table, owner.major, owner.minor, table.entry_count + 1).notes = owner.notes
+    g = gatherer.first_group
+    while table.groups[g].first + table.groups[g].count <= entry:
+        g += 1
+    close_group(table, table.groups[g].major, table.groups[g].minor, end + 1).notes = table.groups[g].notes
+    return True
+
+
+@inline
+def _prefetch_window(counts: Array[int]) -> None:
+    """A vector load from about here straddles two cache lines."""
+    prefetch(counts + -1)
+    prefetch(counts + (WORD_LANES - 1))
+
+
+@kernel
+def _add_up(gatherer: Gatherer, table: Table, repeats: int) -> bool:
+    pool, tags, spans = gatherer.pool, table.tags, table.spans
+    homes, more_tags, more_spans = gatherer.homes, gatherer.tags, gatherer.spans
+    counts, used, last = pool.counts, pool.used, pool.size - SUM_ROOM
+    largest = spread((1 << gatherer.limb_bits) - 1)
+    for r in range(repeats):
+        if used > last:
+            return False
+        ahead = min(r + SUMS_AHEAD, repeats - 1)
+        _prefetch_window(counts + (spans[homes[ahead]] >> K_BITS))
+        _prefetch_window(counts + (more_spans[ahead] >> K_BITS))
+        prefetch(counts + (used + SUMS_AHEAD * WORD_LANES))
+        entry = homes[r]
+        a, a_span, b, b_span = tags[entry], spans[entry], more_tags[r], more_spans[r]
+        a_counts, a_length = counts + (a_span >> K_BITS), a_span & K_MASK
+        b_counts, b_length = counts + (b_span >> K_BITS), b_span & K_MASK
+        tag = min(a, b)  # The labels are equal, so tags differ as their first k does.
+        length = max(a + a_length, b + b_length) - tag
+        tags[entry], spans[entry] = tag, used << K_BITS | length
+        total = seen = load_window(a_counts, tag - a, a_length) + load_window(b_counts, tag - b, b_length)
+        store_words(counts, used, total)
+        k = WORD_LANES
+        while k < length:
+            total = load_window(a_counts, tag - a + k, a_length) + load_window(b_counts, tag - b + k, b_length)
+            store_words(counts, used + k, total)
+            seen, k = seen | total, k + WORD_LANES
+        used += length
+        if lanes_below(largest, seen) != 0:
+            pool.used = used
+            if not _carry(gatherer, table, entry):
+                return False
+            used = pool.used
+    pool.used = used
     return True
 
 
 @kernel
-def add_up(gatherer: Gatherer, table: Table) -> bool:
-    """Do the sums that `gather` put off. Call it between groups. False means that memory ran out."""
-    pool, sums, entries = gatherer.pool, gatherer.sums, table.entries
-    counts, used, last = pool.counts, pool.used, pool.size - SUM_ROOM
-    overflow = -1 << gatherer.limb_bits
-    for s in range(gatherer.sum_count):
-        if used > last:
-            return False
-        addend = sums[s]
-        entry = entries[addend.entry]
-        a, a_length, b, b_length = entry.tag, entry.span & K_MASK, addend.tag, addend.span & K_MASK
-        a_counts, b_counts = counts + (entry.span >> K_BITS), counts + (addend.span >> K_BITS)
-        tag = min(a, b)  # The labels are equal, so tags differ as their first k does.
-        length = max(a + a_length, b + b_length) - tag
-        k, carries = 0, False
-        while True:
-            total = add_words(load_window(a_counts, tag - a + k, a_length), load_window(b_counts, tag - b + k, b_length))
-            store_words(counts, used + k, total)
-            carries |= any_bits(total, overflow)
-            k += WORD_LANES
-            if k >= length:
-                break
-        entry.tag, entry.span = tag, used << K_BITS | length
-        used += length
-        if carries:
-            pool.used = used
-            if not _carry(gatherer, table, addend.entry):
-                return False
-            used = pool.used
-    pool.used = used
-    gatherer.sum_count = 0
-    return True
+def flush(gatherer: Gatherer, table: Table) -> bool:
+    """Turn the queue into entries. False means that memory ran out."""
+    end = _find_homes(gatherer, table.entry_count)
+    done = end <= table.most_entries and _add_up(gatherer, table, _append_entries(gatherer, table, end))
+    _empty_queue(gatherer, table)
+    return done

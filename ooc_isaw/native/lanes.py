@@ -4,7 +4,11 @@
 has. A mask is an integer whose bit i stands for lane i.
 """
 
-from ooc_isaw.native.language import Array
+import operator
+from collections.abc import Callable
+
+from ooc_isaw.native.bits import below, popcount, shift_right, signed
+from ooc_isaw.native.language import Array, inline
 
 BYTE_LANES = 32
 WORD_LANES = 8
@@ -15,7 +19,32 @@ class Bytes(tuple[int, ...]):
 
 
 class Words(tuple[int, ...]):
-    pass
+    """The operators work lane by lane, with an integer on their right standing for itself in every lane."""
+
+    def _each(self, operation: Callable[[int, int], int], other: "Words | int") -> "Words":
+        return Words(map(signed, map(operation, self, other if isinstance(other, Words) else spread(other))))
+
+    def __add__(self, other: "Words | int") -> "Words":  # type: ignore[override]
+        return self._each(operator.add, other)
+
+    def __sub__(self, other: "Words | int") -> "Words":
+        return self._each(operator.sub, other)
+
+    def __and__(self, other: "Words | int") -> "Words":
+        return self._each(operator.and_, other)
+
+    def __or__(self, other: "Words | int") -> "Words":
+        return self._each(operator.or_, other)
+
+    def __xor__(self, other: "Words | int") -> "Words":
+        return self._each(operator.xor, other)
+
+    def __lshift__(self, other: "Words | int") -> "Words":
+        return self._each(operator.lshift, other)
+
+    def __rshift__(self, other: "Words | int") -> "Words":
+        """Logical, unlike an integer's."""
+        return self._each(shift_right, other)
 
 
 def fill(value: int) -> Bytes:
@@ -53,22 +82,58 @@ def at_most(a: Bytes, b: Bytes) -> int:
     return sum(1 << i for i in range(BYTE_LANES) if a[i] <= b[i])
 
 
-def load_window(words: Array[int], start: int, length: int) -> Words:
+def spread(value: int) -> Words:
+    return Words([value] * WORD_LANES)
+
+
+def words(a: int, b: int, c: int, d: int, e: int, f: int, g: int, h: int) -> Words:
+    return Words((a, b, c, d, e, f, g, h))
+
+
+def load_words(array: Array[int], start: int) -> Words:
+    return Words(array[start + i] for i in range(WORD_LANES))
+
+
+def store_words(array: Array[int], start: int, vector: Words) -> None:
+    for i, word in enumerate(vector):
+        array[start + i] = word
+
+
+def choose(mask: int, inside: Words, outside: Words) -> Words:
+    return Words(inside[i] if mask >> i & 1 else outside[i] for i in range(WORD_LANES))
+
+
+def lanes_below(a: Words, b: Words) -> int:
+    """The mask of the lanes where a < b, read as unsigned."""
+    return sum(1 << i for i in range(WORD_LANES) if below(a[i], b[i]))
+
+
+def count_bits(vector: Words) -> Words:
+    return Words(map(popcount, vector))
+
+
+def look_up(table: Words, indices: Words) -> Words:
+    """Indices past the end, read as unsigned, give the last lane."""
+    return Words(table[i if below(i, WORD_LANES) else -1] for i in indices)
+
+
+def compress(vector: Words, mask: int) -> Words:
+    """The masked lanes moved to the front. The compiled form leaves the others undefined."""
+    kept = [word for i, word in enumerate(vector) if mask >> i & 1]
+    return Words(kept + [0] * (WORD_LANES - len(kept)))
+
+
+@inline
+def first_lanes(count: int) -> int:
+    """The mask of the lanes below `count`, which must not be negative."""
+    return lanes_below(words(0, 1, 2, 3, 4, 5, 6, 7), spread(count))
+
+
+@inline
+def load_window(array: Array[int], start: int, length: int) -> Words:
     """Eight words from `start` on, of an array that is zero outside 0 ≤ index < length.
 
-    The compiled form reads all eight and then masks them, so the memory around the array must exist.
+    All eight are read and then masked, so the memory around the array must exist.
     """
-    return Words(words[i] if 0 <= i < length else 0 for i in range(start, start + WORD_LANES))
-
-
-def store_words(words: Array[int], start: int, vector: Words) -> None:
-    for i, word in enumerate(vector):
-        words[start + i] = word
-
-
-def add_words(a: Words, b: Words) -> Words:
-    return Words(x + y for x, y in zip(a, b, strict=True))
-
-
-def any_bits(vector: Words, bits: int) -> bool:
-    return any(word & bits for word in vector)
+    inside = lanes_below(words(0, 1, 2, 3, 4, 5, 6, 7) + start, spread(length))
+    return choose(inside, load_words(array, start), spread(0))

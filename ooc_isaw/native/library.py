@@ -11,6 +11,7 @@ import hashlib
 import importlib.util
 import inspect
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -24,6 +25,7 @@ import llvmlite.binding as llvm
 from ooc_isaw.errors import IsawError
 
 _PACKAGE = Path(__file__).parent.parent
+_DEFINES_KERNELS = re.compile(rb"^@(kernel|inline|struct)$", re.MULTILINE)
 _DIGEST_BYTES = hashlib.sha256().digest_size
 # How often a wait for the compiler looks up to see whether it should stop.
 _POLL_SECONDS = 0.1
@@ -57,7 +59,9 @@ class Library:
         self._engine.finalize_object()
         self._functions = {}
         for function in entry_points:
-            prototype = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * len(inspect.signature(function).parameters))
+            prototype = ctypes.CFUNCTYPE(
+                ctypes.c_int64, *[ctypes.c_int64] * len(inspect.signature(function).parameters)
+            )
             self._functions[function] = prototype(self._engine.get_function_address(function.__name__))
 
     def __getitem__(self, entry_point: Callable[..., int]) -> Callable[..., int]:
@@ -69,7 +73,7 @@ def _cache_name(module: str) -> str:
     digest = hashlib.sha256(repr((module, llvmlite.__version__, llvm.get_process_triple(), _processor())).encode())
     for source in sorted(_PACKAGE.rglob("*.py")):
         text = source.read_bytes()
-        if source.parent.name == "native" or b"ooc_isaw.native.language" in text:
+        if source.parent.name == "native" or _DEFINES_KERNELS.search(text):
             digest.update(text)
     return f"kernels-{digest.hexdigest()[:24]}.bin"
 
@@ -125,7 +129,9 @@ def compile_code(module: str, poll: Callable[[], None]) -> bytes:
     command = [sys.executable, "-P", "-m", "ooc_isaw.native.compiler", module]
     pipe = subprocess.PIPE
     # Its own session keeps Ctrl-C from the child: we stop it, without a traceback.
-    with subprocess.Popen(command, stdin=lifeline, stdout=pipe, stderr=pipe, env=environment, start_new_session=True) as child:
+    with subprocess.Popen(
+        command, stdin=lifeline, stdout=pipe, stderr=pipe, env=environment, start_new_session=True
+    ) as child:
         try:
             while True:
                 with contextlib.suppress(subprocess.TimeoutExpired):

@@ -1,6 +1,7 @@
 """The LLVM instructions behind `bits` and `lanes`."""
 
 import inspect
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -89,31 +90,64 @@ def _pick(builder: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
 
 def _prefetch(builder: Any, address: Any) -> None:
     read, keep_close, data = HALF(0), HALF(3), HALF(1)
-    _call(builder, "prefetch.p0", builder.bitcast(address, ADDRESS), read, keep_close, data, returns=ir.VoidType())
+    _call(
+        builder,
+        "prefetch.p0",
+        builder.bitcast(address, ADDRESS),
+        read,
+        keep_close,
+        data,
+        returns=ir.VoidType(),
+    )
 
 
 def _store_word(builder: Any, data: Any, at: Any, word: Any) -> None:
     builder.store(word, _address(builder, data, at, WORD), align=1)
 
 
+def _flags(builder: Any, mask: Any, vector: Any) -> Any:
+    return builder.bitcast(builder.trunc(mask, ir.IntType(vector.type.count)), ir.VectorType(BIT, vector.type.count))
+
+
 def _blend(builder: Any, mask: Any, inside: Any, outside: Any) -> Any:
-    flags = builder.bitcast(builder.trunc(mask, HALF), ir.VectorType(BIT, BYTES.count))
-    return builder.select(flags, inside, outside)
+    return builder.select(_flags(builder, mask, inside), inside, outside)
 
 
-def _load_window(builder: Any, words: Any, start: Any, length: Any) -> Any:
-    indices = builder.add(_splat(builder, start, WORDS), WORDS(list(range(WORDS.count))))
-    inside = builder.icmp_unsigned("<", indices, _splat(builder, length, WORDS))
-    return builder.select(inside, builder.load(_word_address(builder, words, start), align=WORD_BYTES), WORDS(None))
+def _words(builder: Any, *values: Any) -> Any:
+    vector = WORDS(ir.Undefined)
+    for lane, value in enumerate(values):
+        vector = builder.insert_element(vector, value, HALF(lane))
+    return vector
 
 
-def _store_words(builder: Any, words: Any, start: Any, vector: Any) -> None:
-    builder.store(vector, _word_address(builder, words, start), align=WORD_BYTES)
+def _look_up(builder: Any, table: Any, indices: Any) -> Any:
+    """LLVM turns these eight steps into one permutation where the processor has that."""
+    indices = _call(builder, "umin.v8i64", indices, WORDS([WORDS.count - 1] * WORDS.count))
+    picks = (builder.extract_element(indices, HALF(lane)) for lane in range(WORDS.count))
+    return _words(builder, *(builder.extract_element(table, index) for index in picks))
 
 
-def _any_bits(builder: Any, vector: Any, wanted: Any) -> Any:
-    flags = builder.icmp_unsigned("!=", builder.and_(vector, _splat(builder, wanted, WORDS)), WORDS(None))
-    return builder.icmp_unsigned("!=", _mask_of(builder, flags), WORD(0))
+def _compress(builder: Any, vector: Any, mask: Any) -> Any:
+    flags = _flags(builder, mask, vector)
+    return _call(builder, "experimental.vector.compress.v8i64", vector, flags, WORDS(ir.Undefined))
+
+
+def _store_words(builder: Any, array: Any, start: Any, vector: Any) -> None:
+    builder.store(vector, _word_address(builder, array, start), align=WORD_BYTES)
+
+
+def _lowers_operator(symbol: Callable[..., Any], instruction: str) -> None:
+    words = _TYPES[lanes.Words]
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        other = args[1]
+        if signature.args[1] != words:
+            other = _splat(builder, context.cast(builder, other, signature.args[1], types.int64), WORDS)
+        return getattr(builder, instruction)(args[0], other)
+
+    type_callable(symbol)(lambda context: lambda left, right: words if left == words else None)
+    lower_builtin(symbol, Vector, Vector)(lower)
+    lower_builtin(symbol, Vector, types.Integer)(lower)
 
 
 _lowers(bits.popcount, lambda b, word: b.ctpop(word))
@@ -136,7 +170,19 @@ _lowers(lanes.least, lambda b, x, y: _call(b, "umin.v32i8", x, y))
 _lowers(lanes.most, lambda b, x, y: _call(b, "umax.v32i8", x, y))
 _lowers(lanes.blend, _blend)
 _lowers(lanes.at_most, lambda b, x, y: _mask_of(b, b.icmp_unsigned("<=", x, y)))
-_lowers(lanes.load_window, _load_window)
+_lowers(lanes.spread, lambda b, value: _splat(b, value, WORDS))
+_lowers(lanes.words, _words)
+_lowers(lanes.load_words, lambda b, array, start: b.load(_word_address(b, array, start), align=WORD_BYTES))
 _lowers(lanes.store_words, _store_words)
-_lowers(lanes.add_words, lambda b, x, y: b.add(x, y))
-_lowers(lanes.any_bits, _any_bits)
+_lowers(lanes.choose, _blend)
+_lowers(lanes.lanes_below, lambda b, x, y: _mask_of(b, b.icmp_unsigned("<", x, y)))
+_lowers(lanes.count_bits, lambda b, vector: _call(b, "ctpop.v8i64", vector))
+_lowers(lanes.look_up, _look_up)
+_lowers(lanes.compress, _compress)
+_lowers_operator(operator.add, "add")
+_lowers_operator(operator.sub, "sub")
+_lowers_operator(operator.and_, "and_")
+_lowers_operator(operator.or_, "or_")
+_lowers_operator(operator.xor, "xor")
+_lowers_operator(operator.lshift, "shl")
+_lowers_operator(operator.rshift, "lshr")

@@ -1,36 +1,45 @@
-"""Sort pairs of words by the first, read as unsigned."""
+"""Sort distinct words that are not negative. A caller packs an index below each key."""
 
-from ooc_isaw.native.bits import below, pick
+from ooc_isaw.native.bits import pick, popcount
+from ooc_isaw.native.lanes import WORD_LANES, choose, first_lanes, lanes_below, load_words, spread
 from ooc_isaw.native.language import Array, inline, kernel
-from ooc_isaw.native.table import Entry
 
-# Runs this long are sorted by counting, which is quadratic but has no branch to miss. Longer ones are merged.
-RUN = 8
+# Runs this long are sorted by counting smaller words: quadratic, but in vectors and with no branch to miss.
+RUN = 4 * WORD_LANES
+LARGEST = (1 << 63) - 1
 
 
 @inline
-def _sort_run(source: Array[Entry], target: Array[Entry], count: int) -> None:
+def _sort_run(source: Array[int], target: Array[int], count: int) -> None:
+    padding = spread(LARGEST)
+    a = choose(first_lanes(count), load_words(source, 0), padding)
+    b = choose(first_lanes(max(count - WORD_LANES, 0)), load_words(source, WORD_LANES), padding)
+    c = choose(first_lanes(max(count - 2 * WORD_LANES, 0)), load_words(source, 2 * WORD_LANES), padding)
+    d = choose(first_lanes(max(count - 3 * WORD_LANES, 0)), load_words(source, 3 * WORD_LANES), padding)
     for i in range(count):
-        tag, rank = source[i].tag, 0
-        for j in range(count):
-            other = source[j].tag
-            rank += below(other, tag) | ((other == tag) & (j < i))
-        target[rank].tag, target[rank].span = tag, source[i].span
+        word = spread(source[i])
+        low = lanes_below(a, word) | lanes_below(b, word) << WORD_LANES
+        high = lanes_below(c, word) | lanes_below(d, word) << WORD_LANES
+        target[popcount(low) + popcount(high)] = source[i]
 
 
 @inline
-def _merge(source: Array[Entry], target: Array[Entry], middle: int, end: int) -> None:
-    a, b = 0, middle
-    for out in range(end):
-        second = (a == middle) | ((b < end) & below(source[b].tag, source[a].tag))
-        taken = source[pick(second, b, a)]
-        target[out].tag, target[out].span = taken.tag, taken.span
-        a += 1 - second
-        b += second
+def _merge(source: Array[int], target: Array[int], middle: int, end: int) -> None:
+    """Work from both ends at once, so that two chains of dependent loads overlap."""
+    a, b, y, z = 0, middle, middle - 1, end - 1
+    both = min(middle, end - middle)  # For so many steps neither run can give out.
+    for out in range(both):
+        target[out], second = min(source[a], source[b]), source[b] < source[a]
+        target[end - 1 - out], first = max(source[y], source[z]), source[y] > source[z]
+        a, b, y, z = a + 1 - second, b + second, y - first, z - 1 + first
+    for out in range(both, end - both):
+        left, right = pick(a < middle, source[a], LARGEST), pick(b < end, source[b], LARGEST)
+        target[out] = min(left, right)
+        a, b = a + (left <= right), b + (left > right)
 
 
 @kernel
-def sort_pairs(items: Array[Entry], spare: Array[Entry], count: int) -> Array[Entry]:
+def sort_words(items: Array[int], spare: Array[int], count: int) -> Array[int]:
     """Return whichever of the two arrays ends up sorted. The other is left in disorder."""
     for start in range(0, count, RUN):
         _sort_run(items + start, spare + start, min(RUN, count - start))

@@ -1,6 +1,6 @@
 """A table in memory: groups of entries, each entry with a span of counts.
 
-    Group  (major, minor) ── first, count ──> Entry  (tag, span) ── at, length ──> counts
+    Group  (major, minor) ── first, count ──> entry (tag, span) ── at, length ──> counts
 
 Counts lie in a `Pool` and never change once written, so entries share them freely: only adding two entries
 writes any. An entry's key is (major, minor, label). A label ends in a limb number: the entry stands for its
@@ -23,12 +23,6 @@ LONGEST_SPAN = 128
 
 
 @struct
-class Entry(Struct):
-    tag: int
-    span: int
-
-
-@struct
 class Group(Struct):
     major: int
     minor: int
@@ -40,7 +34,8 @@ class Group(Struct):
 @struct
 class Table(Struct):
     groups: Array[Group]
-    entries: Array[Entry]
+    tags: Array[int]
+    spans: Array[int]
     group_count: int
     entry_count: int
     most_groups: int
@@ -58,7 +53,8 @@ def new_table(arena: Arena, groups: int, entries: int) -> Table:
     return arena.record(
         Table,
         groups=arena.array(Group, groups),
-        entries=arena.array(Entry, entries),
+        tags=arena.array(int, entries),
+        spans=arena.array(int, entries),
         most_groups=groups,
         most_entries=entries,
     )

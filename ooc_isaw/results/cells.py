@@ -38,9 +38,7 @@ def decode(data: bytes) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
-            raise InputError(
-                f"it is not valid {encoding.upper()}: it may be cut short. Copy it again."
-            ) from None
+            raise InputError(f"it is not valid {encoding.upper()}: it may be cut short. Copy it again.") from None
         # Digits are the same in every code page, so a wrong guess can spoil only a title.
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:

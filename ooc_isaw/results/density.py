@@ -46,9 +46,7 @@ class DensityOfStates:
 
     __slots__ = ("_boxes", "_counts", "_provenance")
 
-    def __init__(
-        self, counts: Mapping[tuple[int, int], int], provenance: Mapping[str, Any] | None = None
-    ) -> None:
+    def __init__(self, counts: Mapping[tuple[int, int], int], provenance: Mapping[str, Any] | None = None) -> None:
         """A table without boxes, from counts keyed (N, K)."""
         self._counts: dict[int, dict[int, int]] = {}
         self._boxes: dict[int, dict[tuple[int, int, int], int]] = {}

@@ -47,9 +47,7 @@ def _columns(by_box: bool) -> tuple[str, ...]:
 def _rows(table: DensityOfStates, by_box: bool) -> list[tuple[int, ...]]:
     if by_box:
         return [(N, *key, count) for N in table.lengths for key, count in table.by_box(N).items()]
-    return [
-        (N, K, count, reduce_count(K, count)) for N in table.lengths for K, count in table.count(N).items()
-    ]
+    return [(N, K, count, reduce_count(K, count)) for N in table.lengths for K, count in table.count(N).items()]
 
 
 def _csv(table: DensityOfStates, by_box: bool) -> str:
@@ -131,9 +129,7 @@ def _bfile(table: DensityOfStates, by_box: bool) -> str:
     terms = [counts.get(K, 0) for counts in map(table.count, table.lengths) for K in range(max(counts) + 1)]
     single = len(table.lengths) == 1
     order = "indexed by K" if single else "as a triangle read by rows, K = 0..K_max(N)"
-    comment = (
-        f"# Square-lattice walks of N = {format_lengths(table.lengths)} monomers with K contacts, {order}.\n"
-    )
+    comment = f"# Square-lattice walks of N = {format_lengths(table.lengths)} monomers with K contacts, {order}.\n"
     return comment + delimited(enumerate(terms, 0 if single else 1), " ")
 
 

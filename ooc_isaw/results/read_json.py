@@ -18,9 +18,7 @@ def parse_json(text: str) -> DensityOfStates:
         raise InputError("it is JSON, but not an export. Make one with `ooc-isaw export --format json`.")
     version = whole_number(str(document["format_version"]), "format_version")
     if version > JSON_FORMAT_VERSION:
-        raise InputError(
-            f"it has format version {version}, which is newer than this program. Upgrade ooc-isaw."
-        )
+        raise InputError(f"it has format version {version}, which is newer than this program. Upgrade ooc-isaw.")
     lengths = _member(document, "lengths", list)
     provenance = _member(document, "provenance", dict) if document.get("provenance") else {}
     table = _counts(lengths).table(provenance)
@@ -37,8 +35,7 @@ def parse_json(text: str) -> DensityOfStates:
     for N in sorted({*table.lengths, *boxed.lengths}):
         if N not in boxed.lengths or N not in table.lengths or boxed.count(N) != table.count(N):
             raise InputError(
-                f"N = {N}: the boxes do not sum to the counts. Some are missing or changed. "
-                "Export the table again."
+                f"N = {N}: the boxes do not sum to the counts. Some are missing or changed. Export the table again."
             )
     return boxed
 

@@ -35,9 +35,7 @@ def parse_npz(data: bytes, most_unpacked: int) -> DensityOfStates:
         raise InputError(f"the archive cannot be unpacked ({error}). Export the table again.") from None
     provenance = load_object(str(arrays.pop("provenance", "{}")))
     if not is_complete(arrays):
-        raise InputError(
-            "it is a zip archive, but not an npz export. If it is a workbook, save the sheet as CSV."
-        )
+        raise InputError("it is a zip archive, but not an npz export. If it is a workbook, save the sheet as CSV.")
     sizes = {len(column) if isinstance(column, list) else None for column in arrays.values()}
     if len(sizes) > 1 or None in sizes:
         raise InputError("its arrays are not columns of one length. Export the table again.")
@@ -54,9 +52,7 @@ def _unpack(data: bytes, most_unpacked: int) -> dict[str, Any]:
         if sum(member.file_size for member in archive.infolist()) > most_unpacked:
             raise InputError(f"it unpacks to more than {most_unpacked >> 20} MiB, so it is not an export.")
         return {
-            name: np.lib.format.read_array(
-                io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False
-            ).tolist()
+            name: np.lib.format.read_array(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False).tolist()
             for name in (*COLUMNS, "provenance")
             if f"{name}.npy" in archive.namelist()
         }

@@ -61,9 +61,7 @@ def _as_written(table: DensityOfStates, N: int) -> list[int]:
 
 
 def _read(path: Path) -> bytes:
-    too_large = InputError(
-        f"it is larger than the limit of {LARGEST_FILE >> 20} MiB, so it is not an export."
-    )
+    too_large = InputError(f"it is larger than the limit of {LARGEST_FILE >> 20} MiB, so it is not an export.")
     try:
         if path.is_dir():
             raise InputError("it is a folder. Give an exported file, or use --db for a folder of runs.")

@@ -16,6 +16,5 @@ def shipped_table() -> DensityOfStates:
             return read_table(path)
         except InputError as error:
             raise IsawError(
-                f"the shipped table, {path}, is missing or damaged. "
-                "Reinstall ooc-isaw, or give --db or --table."
+                f"the shipped table, {path}, is missing or damaged. Reinstall ooc-isaw, or give --db or --table."
             ) from error

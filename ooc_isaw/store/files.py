@@ -28,6 +28,11 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
+def sync_if_present(path: Path) -> None:
+    with contextlib.suppress(FileNotFoundError):
+        sync(path)
+
+
 def draft_of(path: Path) -> Path:
     return path.with_name(f"{path.name}.new")
 
@@ -77,7 +82,9 @@ def write_failure(folder: Path, error: Exception) -> StorageError:
         size = "" if limit == resource.RLIM_INFINITY else f" of {size_text(limit)}"
         cause = f"a file reached the size limit{size} (ulimit -f). {kept}: raise the limit or lower --memory"
     elif code in (errno.EACCES, errno.EPERM, errno.EROFS):
-        return StorageError(f"cannot write in {folder}: {os.strerror(code).lower()}. Choose a --db that you can write to.")
+        return StorageError(
+            f"cannot write in {folder}: {os.strerror(code).lower()}. Choose a --db that you can write to."
+        )
     elif code == errno.ENOSPC or free < _NEARLY_FULL:
         cause = f"the disk is full ({size_text(free)} free). {kept}: make room, or move the folder"
     else:

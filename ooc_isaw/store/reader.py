@@ -148,7 +148,7 @@ def _label_bound(bound: Bound, cursor: Cursor) -> int:
 @inline
 def _read_entries(reader: Reader, cursor: Cursor, table: Table, pool: Pool, end: int, count: int) -> int:
     """Decode `count` entries, keep those in the reader's range, and return where the table's entries end."""
-    data, entries, counts = reader.data, table.entries, pool.counts
+    data, tags, spans, counts = reader.data, table.tags, table.spans, pool.counts
     at, label, used = cursor.at, cursor.label, pool.used
     start, stop = _label_bound(reader.start, cursor), _label_bound(reader.stop, cursor)
     for _ in range(count):
@@ -160,7 +160,7 @@ def _read_entries(reader: Reader, cursor: Cursor, table: Table, pool: Pool, end:
         for k in range(length):
             counts[used + k], at = get_uint(data, at)
         if start <= label < stop:
-            entries[end].tag, entries[end].span = label << K_BITS | first_k, used << K_BITS | length
+            tags[end], spans[end] = label << K_BITS | first_k, used << K_BITS | length
             end += 1
             used += length
     cursor.at, cursor.label, pool.used = at, label, used

@@ -136,7 +136,9 @@ def _reading(folder: Path, shard: Shard) -> Iterator[None]:
         if error.errno in (errno.EIO, errno.EISDIR):
             raise damage(folder, shard, f"it cannot be read ({error.strerror})") from error
         # Nothing says that the file is bad, so the work in it is not given up.
-        raise StorageError(f"cannot read {folder / shard.name}: {error.strerror}. Put that right, and resume.") from error
+        raise StorageError(
+            f"cannot read {folder / shard.name}: {error.strerror}. Put that right, and resume."
+        ) from error
 
 
 def check_size(folder: Path, shard: Shard) -> None:

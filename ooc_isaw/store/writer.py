@@ -2,10 +2,10 @@
 
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import prefetch, shift_right
-from ooc_isaw.native.lanes import WORD_LANES, load_window, store_words
+from ooc_isaw.native.lanes import WORD_LANES, load_words, store_words
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
-from ooc_isaw.native.sort import sort_pairs
-from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB, LONGEST_SPAN, Entry, Group, Pool, Table, close_group
+from ooc_isaw.native.sort import sort_words
+from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB, LONGEST_SPAN, Group, Pool, Table, close_group
 from ooc_isaw.store.checksum import xxh64
 from ooc_isaw.store.codec import (
     ARRAY_16_BYTES,
@@ -30,14 +30,17 @@ USUAL_ENTRY_BYTES = 256
 # The most that one can take: a group's header and key, and its own header, label, k and counts.
 LONGEST_ENTRY_BYTES = 2 * ARRAY_16_BYTES + BIN_8_BYTES + KEY_ROOM + (LONGEST_SPAN + 3) * LONGEST_UINT_BYTES
 NO_CARRY = -1
+HALF_BITS = 32
+HALF = (1 << HALF_BITS) - 1
 
 
 @struct
 class Writer(Struct):
     stash: Table  # Unsorted, and with repeated keys.
     pool: Pool
-    order: Array[Entry]  # (minor key, group number) for each stashed group, once sorted.
-    scratch: Array[Entry]  # Room for twice the stash's entries.
+    order: Array[int]  # The numbers of the stashed groups, once sorted.
+    scratch: Array[int]  # Two words for each entry that the stash can hold, and four for each group.
+    index_bits: int  # What a word has left below a label or a major key. It limits the stash.
     limb_bits: int
     major_bytes: int
     minor_bytes: int
@@ -47,7 +50,7 @@ class Writer(Struct):
     # The key being written: its entries by label, and the next one to write.
     next_group: int
     group: Group
-    entries: Array[Entry]
+    keys: Array[int]  # label << index_bits | the entry's number in the stash.
     entry_count: int
     next_entry: int
     # The entry being written, when it is a sum. Both arrays are indexed by k.
@@ -62,12 +65,12 @@ class Writer(Struct):
     written: int  # Entries, since `sort_stash`.
 
 
-def new_writer(arena: Arena, stash: Table, pool: Pool, scratch: Array[Entry], block_bytes: int) -> Writer:
+def new_writer(arena: Arena, stash: Table, pool: Pool, scratch: Array[int], block_bytes: int) -> Writer:
     return arena.record(
         Writer,
         stash=stash,
         pool=pool,
-        order=arena.array(Entry, stash.most_groups),
+        order=arena.array(int, stash.most_groups),
         scratch=scratch,
         block_bytes=block_bytes,
         sums=arena.array(int, K_MASK + 1),
@@ -82,20 +85,21 @@ def new_writer(arena: Arena, stash: Table, pool: Pool, scratch: Array[Entry], bl
 def stash_batch(writer: Writer, table: Table, pool: Pool) -> bool:
     """Copy a batch's result. False means that it did not fit, and nothing was kept."""
     stash, counts, used = writer.stash, writer.pool.counts, writer.pool.used
-    if (
-        stash.group_count + table.group_count > stash.most_groups
-        or stash.entry_count + table.entry_count > stash.most_entries
+    if stash.group_count + table.group_count > stash.most_groups or stash.entry_count + table.entry_count > min(
+        stash.most_entries, 1 << writer.index_bits
     ):
         return False
-    sources, copies, last = table.entries, stash.entries + stash.entry_count, writer.pool.size - LONGEST_SPAN
+    tags, spans, sources = table.tags, table.spans, pool.counts
+    new_tags, new_spans = stash.tags + stash.entry_count, stash.spans + stash.entry_count
+    last = writer.pool.size - LONGEST_SPAN
     for e in range(table.entry_count):
         if used > last:
             return False
-        source, length = pool.counts + (sources[e].span >> K_BITS), sources[e].span & K_MASK
-        store_words(counts, used, load_window(source, 0, length))
+        source, length = sources + (spans[e] >> K_BITS), spans[e] & K_MASK
+        store_words(counts, used, load_words(source, 0))
         for k in range(WORD_LANES, length, WORD_LANES):
-            store_words(counts, used + k, load_window(source, k, length))
-        copies[e].tag, copies[e].span = sources[e].tag, used << K_BITS | length
+            store_words(counts, used + k, load_words(source, k))
+        new_tags[e], new_spans[e] = tags[e], used << K_BITS | length
         used += length
     writer.pool.used = used
     for g in range(table.group_count):
@@ -105,21 +109,35 @@ def stash_batch(writer: Writer, table: Table, pool: Pool) -> bool:
 
 
 @kernel
+def _sort_by_minor(writer: Writer, order: Array[int], count: int, shift: int) -> None:
+    """A stable sort by half of the minor key: all of it would leave no room for an index."""
+    groups, scratch, bits = writer.stash.groups, writer.scratch, writer.index_bits
+    for r in range(count):
+        scratch[r] = (groups[order[r]].minor >> shift & HALF) << bits | r
+    ranked = sort_words(scratch, scratch + count, count)
+    for r in range(count):
+        ranked[r] = order[ranked[r] & (1 << bits) - 1]
+    for r in range(count):
+        order[r] = ranked[r]
+
+
+@kernel
 def sort_stash(writer: Writer) -> None:
     """Order the groups by major key, and then each run of those by minor key."""
     groups, count, order = writer.stash.groups, writer.stash.group_count, writer.order
+    by_major, bits = writer.scratch + 2 * count, writer.index_bits
     for g in range(count):
-        writer.scratch[g].tag, writer.scratch[g].span = groups[g].major, g
-    by_major = sort_pairs(writer.scratch, writer.scratch + count, count)
+        by_major[g] = groups[g].major << bits | g
+    by_major = sort_words(by_major, by_major + count, count)
     start = 0
     for g in range(count):
-        prefetch(groups + by_major[min(g + LOOK_AHEAD, count - 1)].span)
-        order[g].tag, order[g].span = groups[by_major[g].span].minor, by_major[g].span
-        if g + 1 == count or by_major[g + 1].tag != by_major[g].tag:
+        prefetch(groups + (by_major[min(g + 2 * LOOK_AHEAD, count - 1)] & (1 << bits) - 1))
+        order[g] = by_major[g] & (1 << bits) - 1
+        if g + 1 == count or (by_major[g + 1] ^ by_major[g]) >> bits != 0:
             if g > start:
-                by_minor = sort_pairs(order + start, by_major + start, g + 1 - start)
-                for r in range(g + 1 - start):
-                    order[start + r].tag, order[start + r].span = by_minor[r].tag, by_minor[r].span
+                _sort_by_minor(writer, order + start, g + 1 - start, 0)
+                if 8 * writer.minor_bytes > HALF_BITS:
+                    _sort_by_minor(writer, order + start, g + 1 - start, HALF_BITS)
             start = g + 1
     writer.next_group = writer.entry_count = writer.next_entry = writer.written = 0
     writer.carry_tag = NO_CARRY
@@ -127,43 +145,52 @@ def sort_stash(writer: Writer) -> None:
 
 @inline
 def _look_ahead(writer: Writer, g: int) -> None:
-    stash, last = writer.stash, writer.stash.group_count - 1
-    prefetch(stash.groups + writer.order[min(g + LOOK_AHEAD, last)].span)
-    prefetch(stash.entries + stash.groups[writer.order[min(g + LOOK_AHEAD // 2, last)].span].first)
+    stash, order, last = writer.stash, writer.order, writer.stash.group_count - 1
+    prefetch(stash.groups + order[min(g + LOOK_AHEAD, last)])
+    first = stash.groups[order[min(g + LOOK_AHEAD // 2, last)]].first
+    prefetch(stash.tags + first)
+    prefetch(stash.spans + first)
 
 
 @kernel
 def _open_key(writer: Writer) -> None:
     """Sort the entries of all the stashed groups that have the next key."""
-    stash, scratch, counts = writer.stash, writer.scratch, writer.pool.counts
-    g, count = writer.next_group, 0
-    key = writer.group = stash.groups[writer.order[g].span]
+    stash, keys, counts, bits = writer.stash, writer.scratch, writer.pool.counts, writer.index_bits
+    g, count, tags, spans = writer.next_group, 0, stash.tags, stash.spans
+    key = writer.group = stash.groups[writer.order[g]]
     while g < stash.group_count:
-        group = stash.groups[writer.order[g].span]
+        group = stash.groups[writer.order[g]]
         if group.major != key.major or group.minor != key.minor:
             break
         _look_ahead(writer, g)
-        entries = stash.entries + group.first
-        for e in range(group.count):
-            scratch[count + e].tag, scratch[count + e].span = entries[e].tag, entries[e].span
-            prefetch(counts + (entries[e].span >> K_BITS))
-        count += group.count
+        for e in range(group.first, group.first + group.count):
+            keys[count] = tags[e] >> K_BITS << bits | e
+            prefetch(counts + (spans[e] >> K_BITS))
+            count += 1
         g += 1
-    writer.entries = sort_pairs(scratch, scratch + count, count)
+    writer.keys = sort_words(keys, keys + count, count)
     writer.next_group, writer.entry_count, writer.next_entry = g, count, 0
+
+
+@inline
+def _entry(writer: Writer, rank: int) -> tuple[int, int]:
+    """The tag and span of one of the open key's entries."""
+    e = writer.keys[rank] & (1 << writer.index_bits) - 1
+    return writer.stash.tags[e], writer.stash.spans[e]
 
 
 @kernel
 def _add_equal_labels(writer: Writer) -> tuple[int, int]:
     """Sum the next entries, and any carry into them. Returns the tag and length of the result, in `sums`."""
-    entries, sums, carries, limb_bits = writer.entries, writer.sums, writer.carries, writer.limb_bits
+    sums, carries, limb_bits = writer.sums, writer.carries, writer.limb_bits
     limb = (1 << limb_bits) - 1
     first = end = writer.next_entry
     low, high = writer.carry_tag, writer.carry_tag + writer.carry_length
     if low == NO_CARRY:
-        low = high = entries[first].tag
-    while end < writer.entry_count and entries[end].tag >> K_BITS == low >> K_BITS:
-        low, high = min(low, entries[end].tag), max(high, entries[end].tag + (entries[end].span & K_MASK))
+        low = high = _entry(writer, first)[0]
+    while end < writer.entry_count and writer.keys[end] >> writer.index_bits == low >> K_BITS:
+        tag, span = _entry(writer, end)
+        low, high = min(low, tag), max(high, tag + (span & K_MASK))
         end += 1
     carried = 0
     for k in range(low & K_MASK, (low & K_MASK) + high - low):
@@ -171,8 +198,9 @@ def _add_equal_labels(writer: Writer) -> tuple[int, int]:
         carries[k] >>= limb_bits
         carried |= carries[k]
     for e in range(first, end):
-        counts, first_k = writer.pool.counts + (entries[e].span >> K_BITS), entries[e].tag & K_MASK
-        for k in range(first_k, first_k + (entries[e].span & K_MASK)):
+        tag, span = _entry(writer, e)
+        counts, first_k = writer.pool.counts + (span >> K_BITS), tag & K_MASK
+        for k in range(first_k, first_k + (span & K_MASK)):
             total = sums[k] + counts[k - first_k]
             sums[k] = total & limb
             carries[k] += shift_right(total, limb_bits)
@@ -201,21 +229,24 @@ def _key_is_open(writer: Writer) -> bool:
 @inline
 def _put_group(writer: Writer, start: int, full: int) -> int:
     """Write the open key's entries from `start`, until the block is `full`. Returns their end, or -1."""
-    block, entries = writer.block, writer.entries
-    block[start + ARRAY_16_BYTES], block[start + ARRAY_16_BYTES + 1] = BIN_8, writer.major_bytes + writer.minor_bytes
+    block, keys = writer.block, writer.keys
+    block[start + ARRAY_16_BYTES], block[start + ARRAY_16_BYTES + 1] = (
+        BIN_8,
+        writer.major_bytes + writer.minor_bytes,
+    )
     at = _put_group_key(writer, block, start + ARRAY_16_BYTES + BIN_8_BYTES)
     label = written = 0
     while written == 0 or (at < full and _key_is_open(writer)):
         e = writer.next_entry
-        tag, length = entries[e].tag, entries[e].span & K_MASK
-        counts = writer.pool.counts + (entries[e].span >> K_BITS)
-        repeated = (e + 1 < writer.entry_count) & ((entries[e + 1].tag ^ tag) >> K_BITS == 0)
+        repeated = (e + 1 < writer.entry_count) & ((keys[e + 1] ^ keys[e]) >> writer.index_bits == 0)
         if repeated or writer.carry_tag != NO_CARRY:
             tag, length = _add_equal_labels(writer)
             counts = writer.sums + (tag & K_MASK)
             if writer.carry_tag != NO_CARRY and tag >> K_BITS & LAST_LIMB == LAST_LIMB:
                 return -1
         else:
+            tag, span = _entry(writer, e)
+            counts, length = writer.pool.counts + (span >> K_BITS), span & K_MASK
             writer.next_entry = e + 1
         if written == 0 and start == BODY_AT + ARRAY_16_BYTES:
             _put_key(writer, writer.first_key, tag >> K_BITS)

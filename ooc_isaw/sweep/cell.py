@@ -5,12 +5,20 @@ its bound and its charge masks once, and gathers its entries from all the groups
 """
 
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import bit_length, pick, popcount, shift_right
-from ooc_isaw.native.gather import GOLDEN, SUMS_DUE, Gatherer, add_up, gather
-from ooc_isaw.native.lanes import at_most, fill
+from ooc_isaw.native.bits import bit_length, pick, shift_right
+from ooc_isaw.native.gather import FLUSH_DUE, GOLDEN, Gatherer, flush, queue, queue_group, start_table
+from ooc_isaw.native.lanes import (
+    WORD_LANES,
+    count_bits,
+    first_lanes,
+    lanes_below,
+    load_words,
+    look_up,
+    spread,
+)
 from ooc_isaw.native.language import Array, Half, Struct, inline, kernel, struct
-from ooc_isaw.native.table import Group, Table, clear, close_group
-from ooc_isaw.sweep.charges import certain, visit_costs
+from ooc_isaw.native.table import Table
+from ooc_isaw.sweep.charges import Masks, charge_masks
 from ooc_isaw.sweep.harvest import Harvest, reap
 from ooc_isaw.sweep.moves import MOST_MOVES, Move, Step, list_moves
 from ooc_isaw.sweep.pruning import NEVER, Line, Piece, Sketch, need
@@ -23,15 +31,12 @@ from ooc_isaw.sweep.signature import (
     PLANE_BITS,
     RIGHT_WALL,
     edges_below,
-    monomers,
     occupancy,
 )
 
 # Between cells a group's major key is v, its minor key is the stems, and its notes are
 # (edges that the next cell may join) << NOTE_BITS | (the least n of its entries).
 NOTE_BITS = 8
-# Masks are made for this many slacks at a time, so that for most targets the loop runs once.
-MASK_BATCH = 4
 # Moves that a group has on average, with room to spare. Too few makes batches smaller; it is never unsafe.
 MOVES_PER_GROUP = 3
 
@@ -45,14 +50,6 @@ class Target(Struct):
 
 
 @struct
-class Masks(Struct):
-    """The bits of a tag that survive at one slack, and the charges that are credited."""
-
-    keep: int
-    credit: int
-
-
-@struct
 class Sweep(Struct):
     N: int
     w: int
@@ -63,7 +60,6 @@ class Sweep(Struct):
     moves: Array[Move]
     targets: Array[Target]
     slots: Array[Half]  # A hash table of target numbers. Target 0 is unused, so 0 means free.
-    masks: Array[Masks]  # By slack + N_MASK, so that an entry with negative slack can be masked and then dropped.
     most_moves: int
 
 
@@ -82,7 +78,6 @@ def new_sweep(arena: Arena, gatherer: Gatherer, harvest: Harvest, groups: int) -
         moves=arena.array(Move, moves),
         targets=arena.array(Target, moves + 2),
         slots=arena.array(Half, 1 << _slot_bits(moves)),
-        masks=arena.array(Masks, 2 * N_MASK),
         most_moves=moves,
     )
 
@@ -152,45 +147,25 @@ def _match_targets(sweep: Sweep, old: Table, i: int, move_count: int) -> int:
 
 
 @inline
-def _make_masks(sweep: Sweep, stems: int, kink: int, slack: int) -> bool:
-    """Fill in the masks up to `slack`, and return whether the next cell can hold a monomer."""
-    masks = sweep.masks + N_MASK
-    costs = visit_costs(sweep.sketch, kink)
-    tight, loose, always = certain(sweep.sketch, stems, kink)
-    shift = CHARGE_SHIFT - (kink == 0)  # After a row's last cell the charges have yet to move up one edge.
-    others = edges_below(CHARGE_SHIFT)
-    for first in range(0, slack + 1, MASK_BATCH):
-        _set_masks(masks[first], at_most(costs, fill(first)), tight, shift, others)
-        _set_masks(masks[first + 1], at_most(costs, fill(first + 1)), loose, shift, others)
-        _set_masks(masks[first + 2], at_most(costs, fill(first + 2)), always, shift, others)
-        _set_masks(masks[first + 3], at_most(costs, fill(first + 3)), always, shift, others)
-        tight = loose = always
-    return at_most(costs, fill(slack)) >> kink & 1 != 0
-
-
-@inline
-def _set_masks(masks: Masks, reachable: int, sure: int, shift: int, others: int) -> None:
-    masks.keep = (reachable & ~sure) << shift | others
-    masks.credit = sure << shift & ~others
-
-
-@inline
-def _propose(sweep: Sweep, old: Table, source: Group, move: Move, i: int, most_n: int, count: int) -> int:
-    """Append what a move makes of a group's entries to the candidates, leaving out those that are too long."""
-    entries, candidates, masks = old.entries + source.first, sweep.gatherer.candidates, sweep.masks + N_MASK
-    monomer = move.monomer
+def _propose(sweep: Sweep, old: Table, move: Move, masks: Masks, i: int, most_n: int, count: int) -> int:
+    """Queue what a move makes of a group's entries, leaving out those that are too long."""
+    gatherer, source, monomer = sweep.gatherer, old.groups[move.source], move.monomer
+    tags, spans, size = old.tags + source.first, old.spans + source.first, source.count
+    queued_tags, queued_spans, stamp = gatherer.tags, gatherer.spans, gatherer.stamp
     cell = 3 << (CHARGE_SHIFT + i)
     touched = monomer * cell
     # A monomer charges the outgoing edges that it sends no line through, but for the wall's.
-    charged = touched & ~(occupancy(move.stems) << CHARGE_SHIFT) & edges_below(CHARGE_SHIFT + sweep.w + (i + 1 < sweep.w))
-    change = charged + (monomer << N_SHIFT)
-    for e in range(source.count):
-        tag = entries[e].tag
-        slack = most_n - monomer - monomers(tag)
+    edges = edges_below(sweep.w + (i + 1 < sweep.w)) & ~occupancy(move.stems)
+    change = (touched & edges << CHARGE_SHIFT) + (monomer << N_SHIFT)
+    for e in range(0, size, WORD_LANES):
+        tag = load_words(tags, e)
         moved = (tag & ~cell) + change
-        contacts = popcount(tag & touched) + popcount(moved & masks[slack].credit)
-        candidates[count].tag, candidates[count].span = (moved & masks[slack].keep) + contacts, entries[e].span
-        count += slack >= 0
+        n = moved >> N_SHIFT & N_MASK
+        slack = spread(most_n) - n
+        contacts = count_bits(tag & touched) + count_bits(moved & look_up(masks.credit, slack))
+        alive = first_lanes(size - e) & lanes_below(n, spread(most_n + 1))
+        moved = (moved & look_up(masks.keep, slack)) + contacts + stamp
+        count = queue(queued_tags, queued_spans, count, moved, load_words(spans, e), alive)
     return count
 
 
@@ -204,31 +179,31 @@ def _fill_targets(sweep: Sweep, old: Table, new: Table, i: int, target_count: in
         slack = most_n - target.least_n
         if slack < 0:
             continue
-        joins = _make_masks(sweep, stems, line.kink, slack)
-        room = min(gatherer.most_candidates, new.most_entries - new.entry_count)
-        count, m = 0, target.last_move
+        masks = charge_masks(sweep.sketch, stems, line.kink, slack)
+        count, m = gatherer.count, target.last_move
         while m >= 0:
             move = moves[m]
             source = old.groups[move.source]
-            if count + source.count >= room:
+            if count + source.count > gatherer.most_candidates:
                 return False
             if (source.notes & N_MASK) + move.monomer <= most_n:
-                count = _propose(sweep, old, source, move, i, most_n, count)
+                count = _propose(sweep, old, move, masks, i, most_n, count)
             m = move.sibling
+        if count == gatherer.count:  # Only a group of carries can be longer than its notes say.
+            continue
         if new.group_count == new.most_groups:
             return False
-        group = close_group(new, target.v, stems, gather(gatherer, new, count))
-        group.notes = pick(joins, notes(target.least_n, slack, target.v, line.kink), target.least_n)
-        if gatherer.sum_count >= SUMS_DUE and not add_up(gatherer, new):
+        group = queue_group(gatherer, new, target.v, stems, count)
+        group.notes = pick(masks.next_site, notes(target.least_n, slack, target.v, line.kink), target.least_n)
+        if count >= FLUSH_DUE and not flush(gatherer, new):
             return False
-    return add_up(gatherer, new)
+    return flush(gatherer, new)
 
 
 @kernel
 def add_cell(sweep: Sweep, old: Table, new: Table, i: int) -> bool:
     """Fill `new` with the table after cell i. False means that memory ran out."""
-    clear(new)
-    sweep.gatherer.sum_count = 0
+    start_table(sweep.gatherer, new)
     sweep.targets[0].least_n, sweep.targets[0].last_move = NEVER, -1
     move_count = _list_all_moves(sweep, old, i)
     return move_count >= 0 and _fill_targets(sweep, old, new, i, _match_targets(sweep, old, i, move_count))

@@ -6,14 +6,38 @@
 Either way entries merge that would otherwise differ. Vectors here have one lane for each edge.
 """
 
+from typing import NamedTuple
+
 from ooc_isaw.native.bits import pick
-from ooc_isaw.native.lanes import Bytes, blend, fill, lane_numbers, least, minus, most, plus
+from ooc_isaw.native.lanes import (
+    Bytes,
+    Words,
+    at_most,
+    blend,
+    choose,
+    fill,
+    lane_numbers,
+    least,
+    minus,
+    most,
+    plus,
+    spread,
+    words,
+)
 from ooc_isaw.native.language import inline
 from ooc_isaw.sweep.pruning import NEVER, Piece, Sketch
-from ooc_isaw.sweep.signature import edges_below, occupancy
+from ooc_isaw.sweep.signature import CHARGE_SHIFT, edges_below, occupancy
 
 # A flat loop leaves a site by rising one row, which takes two more monomers.
 RISE = 2
+
+
+class Masks(NamedTuple):
+    """What becomes of a tag, by slack from 0 to 6. The last lane serves all larger slacks."""
+
+    keep: Words  # The bits that stay.
+    credit: Words  # The charges that count as contacts now.
+    next_site: bool  # Whether any future can occupy the site that the kink leads to.
 
 
 @inline
@@ -71,3 +95,24 @@ def certain(sketch: Sketch, stems: int, kink: int) -> tuple[int, int, int]:
         tight |= pick(rise > 0, piece.flat, 0)
         loose |= pick(rise >= RISE, piece.flat, 0)
     return tight, loose, always
+
+
+@inline
+def charge_masks(sketch: Sketch, stems: int, kink: int, most_slack: int) -> Masks:
+    costs = visit_costs(sketch, kink)
+    widest = at_most(costs, fill(most_slack))
+    reachable = words(
+        at_most(costs, fill(0)),
+        at_most(costs, fill(1)),
+        at_most(costs, fill(2)),
+        at_most(costs, fill(3)),
+        at_most(costs, fill(4)),
+        at_most(costs, fill(5)),
+        at_most(costs, fill(6)),
+        widest,
+    )
+    tight, loose, always = certain(sketch, stems, kink)
+    sure = choose(0b01, spread(tight), choose(0b10, spread(loose), spread(always)))
+    shift = CHARGE_SHIFT - (kink == 0)  # After a row's last cell the charges have yet to move up one edge.
+    others = edges_below(CHARGE_SHIFT)
+    return Masks((reachable & (sure ^ -1)) << shift | others, sure << shift & ~others, widest >> kink & 1 != 0)

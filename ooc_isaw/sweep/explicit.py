@@ -14,9 +14,7 @@ LONGEST = 44  # the tallies are int64, and the total for N = 44 is the last that
 
 
 @numba.njit(nogil=True)
-def _visit_bent_walks(
-    N: int, occupied: NDArray[np.int8], path: NDArray[np.int64], tally: NDArray[np.int64]
-) -> None:
+def _visit_bent_walks(N: int, occupied: NDArray[np.int8], path: NDArray[np.int64], tally: NDArray[np.int64]) -> None:
     """Tally by (n, width, height, K) the walks that start rightwards and first turn upwards.
 
     Row n of `path` describes the first n monomers. `occupied` is the lattice, with the origin at (N, N).

@@ -35,7 +35,7 @@ def new_harvest(arena: Arena) -> Harvest:
 def reap(harvest: Harvest, pool: Pool, table: Table, group: Group, i: int) -> None:
     """Add a group whose walks end with a monomer in cell i."""
     for e in range(group.first, group.first + group.count):
-        tag, span = table.entries[e].tag, table.entries[e].span
+        tag, span = table.tags[e], table.spans[e]
         row = (tag >> K_BITS & LAST_LIMB) * SIDE + monomers(tag) + 1
         harvest.batch_rows = max(harvest.batch_rows, row + 1)
         first_k = (tag & K_MASK) + popcount(tag >> (CHARGE_SHIFT + i) & 3)

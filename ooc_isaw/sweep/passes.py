@@ -28,7 +28,7 @@ def _arrive(sweep: Sweep, table: Table, kink: int) -> None:
     for g in range(table.group_count):
         group, least_n = table.groups[g], NEVER
         for e in range(group.first, group.first + group.count):
-            least_n = min(least_n, monomers(table.entries[e].tag))
+            least_n = min(least_n, monomers(table.tags[e]))
         v, stems = group.major & BOTH_WALLS, stems_of(group.minor, sweep.w)
         slack = sweep.N - least_n - need(sweep.sketch, stems, v, line)
         group.major, group.minor, group.notes = v, stems, notes(least_n, slack, v, kink)
@@ -37,18 +37,18 @@ def _arrive(sweep: Sweep, table: Table, kink: int) -> None:
 @inline
 def _start_row(table: Table, w: int) -> None:
     """Move the charges up to the new row's edges, and mirror the groups whose image ranks higher."""
-    entries = table.entries
+    tags = table.tags
     for g in range(table.group_count):
         group = table.groups[g]
         flip = mirror_ranks_higher(group.minor, group.major, w)
         if flip:
             group.major, group.minor = mirror_walls(group.major), mirror_stems(group.minor, w)
         for e in range(group.first, group.first + group.count):
-            tag = entries[e].tag
+            tag = tags[e]
             charges = tag >> CHARGE_SHIFT << 1
             if flip:
                 charges = mirror_edges(charges, w)
-            entries[e].tag = charges << CHARGE_SHIFT | tag & edges_below(CHARGE_SHIFT)
+            tags[e] = charges << CHARGE_SHIFT | tag & edges_below(CHARGE_SHIFT)
 
 
 @kernel

@@ -21,16 +21,21 @@ def widths(N: int) -> range:
     return range(2, (N + 1) // 2 + 1)
 
 
-def key_bytes(w: int) -> tuple[int, int, int]:
-    """The bytes of a major key, a minor key and a label."""
+def key_bits(w: int) -> tuple[int, int, int]:
+    """The bits of a major key, a minor key and a label."""
     edges = w + 1
-    major, minor, label = edges + V_BITS, 2 * edges, edges + CHARGE_SHIFT - K_BITS
-    return -(-major // 8), -(-minor // 8), -(-label // 8)
+    return edges + V_BITS, 2 * edges, edges + CHARGE_SHIFT - K_BITS
 
 
-def pass_cells(w: int, position: int, entries: int) -> int:
+def key_bytes(w: int) -> list[int]:
+    return [-(-bits // 8) for bits in key_bits(w)]
+
+
+def pass_cells(w: int, position: int, entries: int, preferred: int | None = None) -> int:
     """The cells of the next pass. Longer passes use the disk less, but their buckets outgrow the cache."""
     kink = position % w
+    if preferred is not None:
+        return min(preferred, w - kink)
     return w - kink if entries < SMALL_TABLE or kink >= w // 2 else w // 2 - kink
 
 

@@ -129,7 +129,7 @@ def _alone(piece: Piece, v: int, line: Line) -> Costs:
     )
 
 
-@kernel
+@inline
 def _share_demands(sketch: Sketch, v: int, line: Line) -> int:
     """The cost of the cheapest way to share out the demands."""
     pieces, count = sketch.pieces, sketch.count
@@ -153,6 +153,13 @@ def _share_demands(sketch: Sketch, v: int, line: Line) -> int:
     return min(min(lrs, lr + s), min(ls + r, rs + l))
 
 
+@kernel
+def _share_walls(sketch: Sketch, v: int, line: Line) -> int:
+    if v == LEFT_WALL:  # The mirror makes this the usual case. Told so, the compiler drops half of the work.
+        return _share_demands(sketch, LEFT_WALL, line)
+    return _share_demands(sketch, v, line)
+
+
 @inline
 def need(sketch: Sketch, stems: int, v: int, line: Line) -> int:
     """The fewest monomers that can finish the walk. Leaves that future in `sketch`."""
@@ -162,5 +169,5 @@ def need(sketch: Sketch, stems: int, v: int, line: Line) -> int:
     elif v == BOTH_WALLS:
         sketch.demands = _share_summit(sketch, line.summit)
     else:
-        sketch.demands = _share_demands(sketch, v, line)
+        sketch.demands = _share_walls(sketch, v, line)
     return total + sketch.demands

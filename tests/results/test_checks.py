@@ -21,9 +21,7 @@ def changed(counts, changes):
 def test_true_tables_pass_and_only_checks_that_apply_are_listed():
     short, long = verify(short_chains()), verify(paper())
     assert not failures(short + long)
-    assert {check.name for check in long} - {check.name for check in short} == {
-        "reduced counts (Lee, Table 2)"
-    }
+    assert {check.name for check in long} - {check.name for check in short} == {"reduced counts (Lee, Table 2)"}
     assert not [check for check in long if "enumeration" in check.name or "no contacts" in check.name]
 
 

@@ -35,9 +35,7 @@ def test_json_carries_provenance_and_boxes():
     document = json.loads(text([3], "json", by_box=True))
     assert document["provenance"] == PROVENANCE
     boxes = [{"w": 1, "h": 3, "count": {"0": "4"}}, {"w": 2, "h": 2, "count": {"0": "8"}}]
-    assert document["lengths"] == [
-        {"N": 3, "total": "12", "count": {"0": "12"}, "reduced": {"0": "2"}, "boxes": boxes}
-    ]
+    assert document["lengths"] == [{"N": 3, "total": "12", "count": {"0": "12"}, "reduced": {"0": "2"}, "boxes": boxes}]
 
 
 def test_a_bfile_is_indexed_by_k_or_runs_through_the_triangle():
@@ -70,9 +68,7 @@ def test_big_integers_survive_npz_without_pickle():
     assert [int(arrays[name][0]) for name in ("N", "K", "count", "reduced")] == [60, 1, HUGE, HUGE // 8]
 
 
-@pytest.mark.parametrize(
-    ("name", "format"), [("t.TSV", "tsv"), ("t.tex", "latex"), ("t", "csv"), ("t.txt", "csv")]
-)
+@pytest.mark.parametrize(("name", "format"), [("t.TSV", "tsv"), ("t.tex", "latex"), ("t", "csv"), ("t.txt", "csv")])
 def test_the_suffix_chooses_the_format(tmp_path, name, format):
     write_table(BIG, tmp_path / name)
     assert (tmp_path / name).read_bytes() == as_bytes(BIG, format)

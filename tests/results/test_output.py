@@ -10,9 +10,7 @@ import pytest
 from ooc_isaw.errors import InputError, IsawError
 from ooc_isaw.results.output import write_output
 
-WRITE = (
-    "import sys; from ooc_isaw.results.output import write_output; write_output(sys.argv[1], b'new' * 999)"
-)
+WRITE = "import sys; from ooc_isaw.results.output import write_output; write_output(sys.argv[1], b'new' * 999)"
 
 
 @pytest.fixture
@@ -46,9 +44,7 @@ def test_no_room_names_the_cause_and_the_space_and_keeps_the_older_file(older, m
 
 def test_a_write_that_the_kernel_cuts_short_leaves_no_half_file(older):
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000));"
-    result = subprocess.run(
-        [sys.executable, "-B", "-c", limit + WRITE, older], capture_output=True, text=True
-    )
+    result = subprocess.run([sys.executable, "-B", "-c", limit + WRITE, older], capture_output=True, text=True)
     assert "ulimit -f" in result.stderr
     assert older.read_bytes() == b"old"
     assert list(older.parent.iterdir()) == [older]

@@ -1,0 +1,104 @@
+"""The commands `status`, `inspect` and `clean`."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ooc_isaw.cli import options
+from ooc_isaw.cli.options import Db, Json, WhichRun
+from ooc_isaw.cli.source import say
+from ooc_isaw.units import duration_text, size_text
+
+if TYPE_CHECKING:
+    from ooc_isaw.engine.inspection import Inspection
+
+
+def register(app: typer.Typer) -> None:
+    for command in (status, inspect, clean):
+        app.command()(command)
+
+
+def status(db: Db = None, as_json: Json = False) -> None:
+    """List the runs: running, interrupted or finished.
+
+    It is safe while they run. The share done is that of the last checkpoint.
+    """
+    from ooc_isaw.engine import runs
+
+    found = runs.status(options.db_or_default(db))
+    if as_json:
+        print(json.dumps([dataclasses.asdict(run) for run in found], indent=2))
+        return
+    if not found:
+        say(f"There is no run in {db or 'the current folder'}.")
+    for run in found:
+        line = f"N = {run.N:<2}  {run.state:11}"
+        if run.state == "finished":
+            line += f"  took {duration_text(run.seconds)}"
+        elif run.state != "unreadable":
+            line += f"  {int(1000 * run.fraction) / 10}% of the work in {duration_text(run.seconds)}"
+            line += f", {run.widths_done} of {run.widths} widths, disk {size_text(run.disk)}"
+        print(f"{line}  {run.folder}", *filter(None, (run.holder, run.problem)), sep="\n        ")
+
+
+def inspect(
+    db: Db = None,
+    length: WhichRun = None,
+    width: Annotated[int | None, typer.Option(metavar="W", help="List this width's shards and first entries.")] = None,
+    signature: Annotated[
+        str | None,
+        typer.Option(metavar="DIGITS", help="Show this entry's k-array: w + 1 of the paper's digits, such as 3412."),
+    ] = None,
+    v: Annotated[
+        int | None, typer.Option("--v", min=0, max=3, help="Its walls: 0 none, 1 left, 2 right, 3 both.")
+    ] = None,
+    n: Annotated[int | None, typer.Option("--n", min=0, max=62, help="Its monomers so far.")] = None,
+    entries: Annotated[int, typer.Option(min=0, help="How many entries to list with --width.")] = 10,
+) -> None:
+    """Show the tables of a live or interrupted run.
+
+    They are those of its last checkpoint. Without options it lists each width that has a table.
+    """
+    from ooc_isaw.engine import inspection
+
+    query = inspection.Query(width, signature, v, n, entries)
+    _show(
+        inspection.inspect(options.db_or_default(db), options.optional_length(length), query),
+        signature is None and width is not None,
+    )
+
+
+def _show(seen: Inspection, with_shards: bool) -> None:
+    done = sum(lane.finished for lane in seen.state.lanes.values())
+    print(f"N = {seen.state.N}: {done} of {len(seen.state.lanes)} widths are finished, and keep no table.")
+    for lane in seen.lanes:
+        row, kink = divmod(lane.position, lane.number)
+        shards = lane.inputs
+        totals = (
+            f"{len(shards)} shards, {sum(s.entries for s in shards)} entries, {size_text(sum(s.size for s in shards))}"
+        )
+        stage = f"; its pass has {len(lane.stage.todo)} chunks to go" if lane.stage else ""
+        print(f"width {lane.number}, before cell {kink} of row {row}: {totals}{stage}")
+        for shard in shards if with_shards else ():
+            print(f"  {shard.name}  {shard.entries:>10} entries  {size_text(shard.size):>9}")
+    for (digits, v, n), counts in seen.entries:
+        print(f"signature {digits}  v {v}  n {n}  " + "  ".join(f"k={k}: {count}" for k, count in counts.items()))
+
+
+def clean(
+    db: Db = None,
+    length: WhichRun = None,
+    results: Annotated[bool, typer.Option("--results", help="Remove the run even if it is finished.")] = False,
+) -> None:
+    """Remove an unfinished run's files.
+
+    It removes one run, and only files that ooc-isaw made. A run that is going is left alone.
+    """
+    from ooc_isaw.engine import runs
+
+    was = runs.clean(options.db_or_default(db), options.optional_length(length), results=results)
+    say(f"Removed the run of N = {was.N} in {was.folder}, with {size_text(was.disk)} of tables.")

@@ -1,0 +1,183 @@
+"""The commands `run`, `resume` and `estimate`."""
+
+import contextlib
+import dataclasses
+import json
+import shlex
+import shutil
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import typer
+
+from ooc_isaw.cli import options
+from ooc_isaw.cli.display import Display
+from ooc_isaw.cli.options import Db, Json, Length, Memory, WhichRun, Workers
+from ooc_isaw.cli.signals import Signals
+from ooc_isaw.errors import ClusterError, InputError, Stopped, StorageError
+from ooc_isaw.units import duration_text, parse_duration, size_text
+
+TimeLimit = Annotated[
+    str | None,
+    typer.Option(metavar="TIME", help="Save and exit with status 75 before this long: 90s, 2h or 11:30:00."),
+]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress. Warnings still appear.")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on this Dask cluster. --memory is then the cap for each worker."),
+]
+SchedulerFile = Annotated[str | None, typer.Option(metavar="FILE", help="Run on the Dask cluster that FILE describes.")]
+WorkerWait = Annotated[str, typer.Option(metavar="TIME", help="How long a cluster may be without workers.")]
+
+
+class Settings(NamedTuple):
+    """The options of `run` and `resume`, as typed."""
+
+    db: str | None
+    memory: str | None
+    workers: str | None
+    time_limit: str | None
+    scheduler: str | None
+    scheduler_file: str | None
+
+
+def register(app: typer.Typer) -> None:
+    for command in (run, resume, estimate):
+        app.command()(command)
+
+
+def run(
+    length: Length,
+    db: Db = None,
+    memory: Memory = None,
+    workers: Workers = None,
+    time_limit: TimeLimit = None,
+    quiet: Quiet = False,
+    scheduler: Scheduler = None,
+    scheduler_file: SchedulerFile = None,
+    worker_wait: WorkerWait = "30s",
+) -> None:
+    """Count the walks of up to N monomers, and print the table for N.
+
+    The same command again continues an unfinished run, or prints a finished one at once. It is safe to kill
+    at any time. `export` gives the shorter chains too.
+    """
+    _carry_out(
+        options.length(length),
+        Settings(db, memory, workers, time_limit, scheduler, scheduler_file),
+        worker_wait,
+        quiet,
+    )
+
+
+def resume(
+    db: Db = None,
+    length: WhichRun = None,
+    memory: Memory = None,
+    workers: Workers = None,
+    time_limit: TimeLimit = None,
+    quiet: Quiet = False,
+    scheduler: Scheduler = None,
+    scheduler_file: SchedulerFile = None,
+    worker_wait: WorkerWait = "30s",
+) -> None:
+    """Continue a run from its last checkpoint.
+
+    Memory, workers and the machine may all differ from before.
+    """
+    from ooc_isaw.engine import runs
+
+    settings = Settings(db, memory, workers, time_limit, scheduler, scheduler_file)
+    options.workers(workers)
+    _carry_out(
+        runs.choose(options.db_or_default(db), options.optional_length(length))[0],
+        settings,
+        worker_wait,
+        quiet,
+    )
+
+
+def _program() -> list[str]:
+    """How to call us again from the same shell."""
+    called = Path(sys.argv[0])
+    if called.name == "__main__.py":
+        return [sys.executable, "-m", "ooc_isaw"]
+    found = shutil.which(called.name)
+    return [called.name if found and Path(found).absolute() == called.absolute() else sys.argv[0]]
+
+
+def _resume_command(N: int, settings: Settings, begun: bool) -> str:
+    words = [*_program(), "resume" if begun else "run", "--N", str(N)]
+    for name, value in settings._asdict().items():
+        words += [] if value is None else [f"--{name.replace('_', '-')}", value]
+    return shlex.join(words)
+
+
+def _carry_out(N: int, settings: Settings, worker_wait: str, quiet: bool) -> None:
+    display, db = Display(quiet), options.db_or_default(settings.db)
+    with Signals() as signals, contextlib.ExitStack() as cleanup:
+        from ooc_isaw.engine import job, runs
+        from ooc_isaw.results.checks import instant_checks
+        from ooc_isaw.results.export import as_text
+
+        workers, wait = options.workers(settings.workers), parse_duration(worker_wait)
+        request = job.Request(settings.memory, workers, settings.time_limit, display, signals.stop, worker_wait=wait)
+        if settings.scheduler is not None and settings.scheduler_file is not None:
+            raise InputError("--scheduler and --scheduler-file each name a cluster. Give only one.")
+        where = runs.folder_for(db, N)
+        (display.warn if settings.db is None else display.say)(f"N = {N}, in the folder {where}")
+        try:
+            if settings.scheduler is not None or settings.scheduler_file is not None:
+                from ooc_isaw.engine.connection import connect
+
+                request = dataclasses.replace(request, client=object())  # Check the options before any waiting.
+                client = cleanup.enter_context(connect(settings.scheduler, settings.scheduler_file, signals.stop))
+                request = dataclasses.replace(request, client=client)
+            table = job.carry_out(N, db, request)
+        except Stopped as stopped:
+            cause = (
+                f"Stopped by {signal.Signals(signals.received).name}" if signals.received else str(stopped).capitalize()
+            )
+            display.warn(f"{cause}. To continue:\n  {_resume_command(N, settings, N in runs.find(db))}")
+            raise typer.Exit(128 + signals.received if signals.received else stopped.status) from None
+        except (StorageError, ClusterError) as error:
+            if any(each.N == N and each.state == "interrupted" for each in runs.status(db)):
+                error.args = (f"{error}\nTo continue:\n  {_resume_command(N, settings, begun=True)}",)
+            raise
+        finally:
+            display.clear()
+    made = table.provenance
+    display.say(f"Finished in {duration_text(made['seconds'])}, with at most {size_text(made['peak_disk'])} on disk.")
+    print(as_text(table, N))
+    print(
+        "\nChecked against:",
+        *(f"  {check.name}: {check.detail}" for check in instant_checks(table)),
+        sep="\n",
+    )
+
+
+def estimate(
+    length: Length, memory: Memory = None, workers: Workers = None, db: Db = None, as_json: Json = False
+) -> None:
+    """Predict a run's time and disk on this machine.
+
+    It times a short run in a temporary folder under --db, and scales that by a model of the work.
+    """
+    from ooc_isaw.engine import estimation
+
+    N, display = options.length(length), Display(quiet=False)
+    guess = estimation.estimate(
+        N, options.db_or_default(db), memory=memory, workers=options.workers(workers), progress=display
+    )
+    display.clear()
+    if as_json:
+        print(json.dumps(dataclasses.asdict(guess), indent=2))
+        return
+    print(f"N = {N} with {guess.workers} worker{'s' * (guess.workers > 1)} and {size_text(guess.memory)} of memory")
+    print(f"time           {duration_text(guess.seconds)}")
+    print(f"peak disk      {size_text(guess.peak_disk)} ({size_text(guess.free_disk)} free)")
+    print(f"bytes written  {size_text(guess.bytes_written)}")
+    if guess.peak_disk > guess.free_disk:
+        display.warn("note: the disk will not suffice. Choose a --db with more room.")

@@ -1,0 +1,105 @@
+"""Make the run's state durable, in the background, and delete shards when that is safe.
+
+The commit order: sync the new shards, sync their folder, replace both manifests, sync the run's folder, and
+only then delete what the old manifest needed. A shard that is made and used up between two checkpoints is
+never synced at all, and usually never leaves the page cache.
+"""
+
+import threading
+import time
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from pathlib import Path
+
+from ooc_isaw.store import files, folder, manifest
+from ooc_isaw.store.lock import RunLock
+from ooc_isaw.store.shard import Shard
+from ooc_isaw.store.state import RunState
+
+# Checkpoints come after this share of the time run so far, within these bounds. More often loses less work
+# to a kill, but forces more tables through the disk.
+INTERVAL_SHARE = 0.25
+SHORTEST_INTERVAL = 1.0
+LONGEST_INTERVAL = 20.0
+# One that is due waits up to this share of an interval for a pass to end: then one table is saved, not two.
+PATIENCE = 0.5
+
+
+class Checkpoints:
+    def __init__(self, run_folder: Path, state: RunState, lock: RunLock) -> None:
+        self._folder, self._tables, self._state, self._lock = (
+            run_folder,
+            run_folder / folder.TABLES,
+            state,
+            lock,
+        )
+        self._pinned = {shard.name: shard.size for shard in state.shards()}  # What a manifest on the disk may name.
+        self._doomed: list[Shard] = []
+        self._thread = ThreadPoolExecutor(1)
+        self._saving: Future[dict[str, int]] | None = None
+        self._abandon = threading.Event()
+        self._started = self._last = time.monotonic()
+        self.saved = 0
+
+    def discard(self, shards: list[Shard]) -> None:
+        """The state no longer needs these."""
+        self._doomed += shards
+
+    def tidy(self) -> None:
+        """Take note of a finished checkpoint, or raise its failure, and delete what nothing needs."""
+        if self._saving is not None and self._saving.done():
+            saving, self._saving = self._saving, None
+            self._pinned = saving.result()
+            self.saved += 1
+        for shard in self._doomed:
+            if shard.name not in self._pinned:
+                files.remove(self._tables / shard.name)
+        self._doomed = [shard for shard in self._doomed if shard.name in self._pinned]
+
+    @property
+    def lingering_bytes(self) -> int:
+        return sum(shard.size for shard in self._doomed)
+
+    def is_due(self, between_passes: bool) -> bool:
+        now = time.monotonic()
+        interval = min(max(INTERVAL_SHARE * (now - self._started), SHORTEST_INTERVAL), LONGEST_INTERVAL)
+        return self._saving is None and now - self._last >= interval * (1 if between_passes else 1 + PATIENCE)
+
+    def begin(self) -> None:
+        self._state.generation += 1
+        named = {shard.name: shard.size for shard in self._state.shards()}
+        # If a checkpoint fails part way, either manifest may be the one that survives. Shards of a failed one
+        # may be unsynced, so each checkpoint syncs all that it names: that is free for those already synced.
+        self._pinned |= named
+        self._last = time.monotonic()
+        self._saving = self._thread.submit(self._commit, named, manifest.encode(self._state))
+
+    def save(self, deadline: float | None = None) -> bool:
+        """Make a checkpoint and wait for it. If the deadline comes first, the one before stands."""
+        if self._wait(deadline):
+            self.begin()
+            return self._wait(deadline)
+        return False
+
+    def close(self) -> None:
+        """Delete every shard that no manifest names, unless the run is no longer ours."""
+        self._abandon.set()
+        self._thread.shutdown()
+        if self._lock.is_held():
+            folder.remove_shards(self._folder, keep=self._pinned)
+
+    def _wait(self, deadline: float | None) -> bool:
+        if self._saving is not None:
+            wait([self._saving], None if deadline is None else max(deadline - time.monotonic(), 0))
+        self.tidy()
+        return self._saving is None
+
+    def _commit(self, named: dict[str, int], content: bytes) -> dict[str, int]:
+        with files.writing_in(self._folder):
+            for name in named:
+                if self._abandon.is_set():
+                    return self._pinned
+                files.sync_if_present(self._tables / name)  # One that is gone is found out by its reader.
+            files.sync_if_present(self._tables)
+            self._lock.confirm()
+            manifest.write(self._folder, content)
+        return named

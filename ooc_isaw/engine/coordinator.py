@@ -1,0 +1,167 @@
+"""The loop of one job: hand out chunks, accept their outcomes, checkpoint, and stop when told to."""
+
+import contextlib
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from ooc_isaw.engine import kernels
+from ooc_isaw.engine.checkpoints import Checkpoints
+from ooc_isaw.engine.chunk import Outcome, Task
+from ooc_isaw.engine.executors import Executor
+from ooc_isaw.engine.progress import REPORT_SECONDS, Reporter
+from ooc_isaw.engine.schedule import Schedule, Ticket, Tuning
+from ooc_isaw.engine.stopping import Stopping
+from ooc_isaw.engine.workspace import new_hasher
+from ooc_isaw.errors import DamageError, StorageError
+from ooc_isaw.store import folder
+from ooc_isaw.store import shard as shards
+from ooc_isaw.store.lock import RunLock
+from ooc_isaw.store.state import Lane, RunState
+
+# On resuming, whole files are checked for this long. The rest are checked as they are read, as all are anyway,
+# so that a short job on a huge table still gets to work.
+AUDIT_SECONDS = 3.0
+# A width that is damaged again and again is not redone for ever.
+MOST_RESTARTS = 3
+
+TaskObserver = Callable[[Task, Outcome], None]
+
+
+class Coordinator:
+    def __init__(
+        self,
+        run_folder: Path,
+        state: RunState,
+        lock: RunLock,
+        tuning: Tuning,
+        reporter: Reporter,
+        stopping: Stopping,
+    ) -> None:
+        self._folder, self._tables = run_folder, run_folder / folder.TABLES
+        self._state, self._reporter, self._stopping = state, reporter, stopping
+        self._checkpoints = Checkpoints(run_folder, state, lock)
+        self._schedule = Schedule(state, self._tables, tuning, self._checkpoints.discard)
+        self._restarts: Counter[int] = Counter()
+        self._accepted = 0
+        self._changing = False
+        self._clock = time.monotonic()
+
+    def work(self, executor: Executor, on_task: TaskObserver | None) -> None:
+        """Return when the run is finished. However else it ends, what was done is saved if it can be."""
+        try:
+            try:
+                self._audit()
+                while not self._state.finished:
+                    self._step(executor, on_task)
+            except BaseException:
+                executor.cancel()
+                self._save_what_is_done()
+                raise
+            self._account()
+            self._checkpoints.save()
+        finally:
+            executor.close()
+            self._checkpoints.close()
+        folder.remove_tables(self._folder)
+
+    def _audit(self) -> None:
+        deadline, hasher = time.monotonic() + self._stopping.share_of_limit(AUDIT_SECONDS), None
+        for lane in self._schedule.candidates():
+            try:
+                for shard in lane.shards():
+                    self._reporter.phase("checking")
+                    shards.check_size(self._tables, shard)
+                    if time.monotonic() < deadline:
+                        shards.check_whole(self._tables, shard, hasher := hasher or new_hasher())
+            except DamageError as damage:
+                self._restart(lane, damage)
+        self._reporter.measure(self._state)
+
+    def _step(self, executor: Executor, on_task: TaskObserver | None) -> None:
+        self._stopping.check(has_progressed=self._accepted > 0)
+        executor.watch()
+        lanes = self._schedule.candidates()
+        if self._checkpoints.is_due(between_passes=lanes[0].stage is None):
+            self._account()
+            self._checkpoints.begin()
+        for lane in lanes:
+            while executor.busy < executor.slots and (ticket := self._take(lane, executor.workers)):
+                executor.submit(ticket)
+        self._checkpoints.tidy()
+        if self._reporter.is_due():
+            self._account()
+        self._reporter.phase("sweeping")
+        if finished := executor.collect(REPORT_SECONDS):
+            self._settle(*finished, on_task)
+
+    def _take(self, lane: Lane, workers: int) -> Ticket | None:
+        try:
+            with self._changing_state():
+                return self._schedule.take(lane, workers)
+        except DamageError as damage:
+            self._restart(lane, damage)
+            return None
+
+    def _settle(self, ticket: Ticket, outcome: Outcome | Exception | None, on_task: TaskObserver | None) -> None:
+        if not self._schedule.is_current(ticket):
+            self._checkpoints.discard(outcome.shards if isinstance(outcome, Outcome) else [])
+            return
+        try:
+            if isinstance(outcome, Exception):
+                raise outcome
+            with self._changing_state():
+                if outcome is None or outcome.ending == kernels.CANCELLED:
+                    self._schedule.put_back(ticket)
+                    return
+                if outcome.ending == kernels.PASS_TOO_LONG:
+                    self._schedule.shorten_pass(ticket)
+                else:
+                    self._schedule.accept(ticket, outcome)
+                self._accepted += 1
+        except DamageError as damage:
+            self._restart(ticket.lane, damage)
+            return
+        self._measure_disk()
+        if on_task is not None and outcome.ending == kernels.DONE:
+            on_task(ticket.task, outcome)
+
+    def _restart(self, lane: Lane, damage: DamageError) -> None:
+        with self._changing_state():
+            self._schedule.restart(lane)
+        self._restarts[lane.number] += 1
+        if self._restarts[lane.number] > MOST_RESTARTS:
+            raise StorageError(
+                f"{damage}. This keeps happening, so the disk may be failing: move the folder, and resume."
+            )
+        self._reporter.notice(f"{damage}. Width {lane.number} starts again, and the others are kept.")
+
+    @contextlib.contextmanager
+    def _changing_state(self) -> Iterator[None]:
+        """An exception in here, such as KeyboardInterrupt, may leave a state that must never be saved."""
+        self._changing = True
+        yield
+        self._changing = False
+
+    def _measure_disk(self) -> None:
+        disk = self._reporter.disk = (
+            sum(shard.size for shard in self._state.shards()) + self._checkpoints.lingering_bytes
+        )
+        self._state.peak_disk = max(self._state.peak_disk, disk)
+
+    def _account(self) -> None:
+        now = time.monotonic()
+        self._state.seconds += now - self._clock
+        self._clock = now
+        self._reporter.measure(self._state)
+
+    def _save_what_is_done(self) -> None:
+        if self._changing:
+            return
+        with contextlib.suppress(Exception):  # Saving matters more than saying so.
+            self._reporter.phase("saving")
+        self._account()
+        # What went wrong first is what gets reported, unless that was only a request to stop.
+        with contextlib.nullcontext() if self._stopping.reason else contextlib.suppress(StorageError):
+            self._checkpoints.save(self._stopping.save_deadline(has_saved=self._checkpoints.saved > 0))

@@ -1,0 +1,72 @@
+"""Cut what remains of a stage into chunks, from a sample of each shard's block keys."""
+
+import bisect
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+
+from ooc_isaw.store.keys import KeyRange
+from ooc_isaw.store.shard import Shard
+from ooc_isaw.store.state import Chunk, Pile
+
+# A chunk may end this much short of its size to reach a rounder key. More keeps more buckets whole, but
+# makes chunks less even.
+LEEWAY = 0.4
+
+
+def bundle_of(table: list[Pile], bundles: int, number: int) -> list[Shard]:
+    return [shard for pile in table[number::bundles] for shard in pile]
+
+
+def roundest_key(low: bytes, high: bytes) -> bytes:
+    """The key in (low, high] that ends in most zero bits. Entries on its two sides are least likely to meet."""
+    a, b = int.from_bytes(low, "big"), int.from_bytes(high, "big")
+    zeros = max((a ^ b).bit_length() - 1, 0)
+    return (b >> zeros << zeros).to_bytes(len(high), "big")
+
+
+def _joined(ranges: Iterable[KeyRange]) -> list[KeyRange]:
+    joined: list[KeyRange] = []
+    for keys in sorted(ranges, key=lambda keys: keys.start):
+        if joined and joined[-1].stop == keys.start:
+            keys = KeyRange(joined.pop().start, keys.stop)
+        joined.append(keys)
+    return joined
+
+
+def _cuts(keys: list[bytes], ends: list[float], whole: KeyRange, size: float) -> Iterator[bytes]:
+    """`ends[i]` is the bytes of the table before `keys[i]`."""
+    at = bisect.bisect_left(keys, whole.start)
+    end = len(keys) if whole.stop is None else bisect.bisect_left(keys, whole.stop)
+    previous = whole.start
+    while (left := ends[end] - ends[at]) > size:
+        even = min(size, left / -(-left // size) * (1 + LEEWAY / 2))  # So that the last one is no sliver.
+        low = max(bisect.bisect_right(ends, ends[at] + even * (1 - LEEWAY)) - 1, at)
+        high = max(bisect.bisect_right(ends, ends[at] + even) - 1, bisect.bisect_right(keys, keys[low]))
+        if high >= end:
+            return
+        previous = roundest_key(max(keys[low], previous), keys[high])
+        yield previous
+        at = bisect.bisect_left(keys, previous)
+
+
+def cut(
+    table: list[Pile], bundles: int, todo: list[Chunk], size: float, sample: Callable[[Shard], bytes]
+) -> list[Chunk]:
+    """The same keys as `todo`, in chunks of at most about `size` bytes."""
+    chunks = []
+    for number, pending in itertools.groupby(sorted(todo, key=lambda chunk: chunk.bundle), lambda chunk: chunk.bundle):
+        shards = bundle_of(table, bundles, number)
+        weighted = []
+        for shard in shards if sum(shard.size for shard in shards) > size else ():
+            joined, width = sample(shard), len(shard.first)
+            weight = shard.size * width / len(joined)
+            weighted += [(joined[at : at + width], weight) for at in range(0, len(joined), width)]
+        weighted.sort()
+        keys, ends = (
+            [key for key, _ in weighted],
+            [0.0, *itertools.accumulate(weight for _, weight in weighted)],
+        )
+        for whole in _joined(chunk.keys for chunk in pending):
+            starts = [whole.start, *_cuts(keys, ends, whole, size)]
+            chunks += [Chunk(number, KeyRange(*pair)) for pair in zip(starts, [*starts[1:], whole.stop], strict=True)]
+    return chunks

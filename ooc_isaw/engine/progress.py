@@ -1,0 +1,70 @@
+"""What a run tells its observer."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from ooc_isaw.engine import limits, model
+from ooc_isaw.store.state import RunState
+
+Phase = Literal["starting", "waiting", "compiling", "checking", "sweeping", "saving", "finished"]
+
+REPORT_SECONDS = 0.2
+# The time left is given once this job has seen so much work: before that its speed says little.
+SETTLING_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class Progress:
+    N: int
+    phase: Phase
+    fraction: float  # Of the work, from 0 to 1.
+    seconds: float  # Since this call began.
+    seconds_left: float | None
+    memory: int  # Resident bytes of this process.
+    disk: int  # Bytes in the run's tables.
+    notice: str | None = None  # Something that the user should be told once.
+
+
+Observer = Callable[[Progress], None]
+
+
+class Reporter:
+    def __init__(self, N: int, observer: Observer | None) -> None:
+        self._N, self._observer = N, observer
+        self._started = self._reported = time.monotonic()
+        self._first: tuple[float, float] | None = None  # The time and the work when sweeping began.
+        self._phase: Phase = "starting"
+        self._left: float | None = None
+        self.fraction = 0.0
+        self.disk = 0
+
+    def phase(self, phase: Phase) -> None:
+        if phase != self._phase or self.is_due():
+            self._phase = phase
+            self._send(None)
+
+    def notice(self, text: str) -> None:
+        self._send(text)
+
+    def is_due(self) -> bool:
+        return time.monotonic() - self._reported >= REPORT_SECONDS
+
+    def measure(self, state: RunState) -> None:
+        done, left = model.work_done_and_left(state)
+        now = time.monotonic()
+        if self._first is None or done < self._first[1]:
+            self._first = now, done
+        since, done_before = self._first
+        self.fraction = state.fraction = done / (done + left) if left else 1.0
+        if now - since >= SETTLING_SECONDS and done > done_before:
+            self._left = left * (now - since) / (done - done_before)
+
+    def _send(self, notice: str | None) -> None:
+        self._reported = time.monotonic()
+        if self._observer is not None:
+            seconds, memory = self._reported - self._started, limits.resident_size()
+            self._observer(
+                Progress(self._N, self._phase, self.fraction, seconds, self._left, memory, self.disk, notice)
+            )

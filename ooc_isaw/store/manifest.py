@@ -1,0 +1,115 @@
+"""The manifest: a run's state as JSON under a checksum, kept twice so that one damaged file loses nothing."""
+
+import dataclasses
+import hashlib
+import json
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from ooc_isaw.errors import DamageError, StorageError
+from ooc_isaw.store import files
+from ooc_isaw.store.keys import KeyRange
+from ooc_isaw.store.shard import Shard
+from ooc_isaw.store.state import Chunk, Harvest, Lane, RunState, Stage
+
+FORMAT = 1
+NAMES = ("manifest.json", "manifest-copy.json")
+
+# Every later format keeps this envelope, so that an older release can tell a newer file from a damaged one.
+_ENVELOPE = re.compile(rb'\{"format": ?(\d{1,9}), ?"sha256": ?"([0-9a-f]{64})", ?"run": ?(.*)\}\n?', re.DOTALL)
+
+
+def _digest(version: bytes, body: bytes) -> bytes:
+    return hashlib.sha256(version + body).hexdigest().encode()
+
+
+def seal(body: bytes, version: int = FORMAT) -> bytes:
+    return b'{"format": %d, "sha256": "%s", "run": %s}\n' % (version, _digest(b"%d" % version, body), body)
+
+
+def _plain(value: Any) -> Any:
+    """What JSON cannot hold by itself."""
+    if isinstance(value, bytes):
+        return value.hex()
+    record = {each.name: getattr(value, each.name) for each in dataclasses.fields(value)}
+    if "harvest" in record:
+        record["harvest"] = [(*key, count) for key, count in value.harvest.items()]
+    return record
+
+
+def encode(state: RunState) -> bytes:
+    return seal(json.dumps(state, default=_plain, separators=(",", ":")).encode())
+
+
+def _shard(record: dict[str, Any]) -> Shard:
+    keys = {name: bytes.fromhex(record[name]) for name in ("first", "last")}
+    return Shard(**record | keys | {"tree_pages": tuple(record["tree_pages"])})
+
+
+def _harvest(rows: list[list[int]]) -> Harvest:
+    return Counter({tuple(row[:-1]): row[-1] for row in rows})
+
+
+def _stage(record: dict[str, Any]) -> Stage:
+    todo = [
+        Chunk(b, KeyRange(bytes.fromhex(start), stop and bytes.fromhex(stop))) for b, (start, stop) in record["todo"]
+    ]
+    output = [(bundle, _shard(shard)) for bundle, shard in record["output"]]
+    return Stage(**record | {"todo": todo, "output": output, "harvest": _harvest(record["harvest"])})
+
+
+def _lane(record: dict[str, Any]) -> Lane:
+    table = [[_shard(shard) for shard in pile] for pile in record["table"]]
+    stage = record["stage"] and _stage(record["stage"])
+    return Lane(**record | {"table": table, "stage": stage, "harvest": _harvest(record["harvest"])})
+
+
+def _decode(body: bytes) -> RunState:
+    record = json.loads(body)
+    return RunState(**record | {"lanes": {int(number): _lane(lane) for number, lane in record["lanes"].items()}})
+
+
+def _too_new(path: Path, version: int) -> StorageError:
+    return StorageError(
+        f"{path} has format {version}, and this release of ooc-isaw reads up to format {FORMAT}. "
+        "Upgrade ooc-isaw to open the run. Nothing was changed."
+    )
+
+
+def read(folder: Path, N: int | None) -> tuple[RunState, list[str]]:
+    """The newest sound copy, and what is wrong with the other. `N` is what the folder's name says, if anything."""
+    sound: dict[bytes, RunState] = {}
+    faults, claimed = [], FORMAT
+    for path in (folder / name for name in NAMES):
+        try:
+            content = path.read_bytes()
+        except PermissionError as error:
+            raise StorageError(f"cannot read {path}: permission denied. Choose a --db of your own.") from error
+        except OSError as error:
+            faults.append(f"{path} is " + ("missing" if not path.exists() else f"unreadable ({error.strerror})"))
+            continue
+        match = _ENVELOPE.fullmatch(content)
+        if not match or _digest(match[1], match[3]) != match[2]:
+            faults.append(f"{path} is damaged")
+            claimed = max([claimed, *map(int, re.findall(rb'"format":\s*(\d{1,9})', content[:100]))])
+        elif int(match[1]) > FORMAT:
+            raise _too_new(path, int(match[1]))
+        elif N in (None, (state := sound.get(match[2]) or _decode(match[3])).N):
+            sound[match[2]] = state
+        else:
+            faults.append(f"{path} belongs to a run of N = {state.N}")
+    if sound:
+        return max(sound.values(), key=lambda state: state.generation), faults
+    if claimed > FORMAT:
+        raise _too_new(folder / NAMES[0], claimed)
+    raise DamageError(
+        f"{' and '.join(faults)}. Restore either from a backup, or start afresh after `ooc-isaw clean` with --results."
+    )
+
+
+def write(folder: Path, content: bytes) -> None:
+    for name in NAMES:
+        files.replace_durably(folder / name, content)
+    files.sync(folder)
