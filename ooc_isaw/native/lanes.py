@@ -4,18 +4,40 @@
 has. A mask is an integer whose bit i stands for lane i.
 """
 
+import ctypes
 import operator
 from collections.abc import Callable
 
 from ooc_isaw.native.bits import below, popcount, shift_right, signed
-from ooc_isaw.native.language import Array, inline
+from ooc_isaw.native.language import Array, Byte, inline
 
 BYTE_LANES = 32
 WORD_LANES = 8
 
 
 class Bytes(tuple[int, ...]):
-    pass
+    """Sums stop at 255 and differences at 0. An integer on an operator's right stands for itself in every lane."""
+
+    ctype = ctypes.c_uint8 * BYTE_LANES
+
+    def _each(self, operation: Callable[[int, int], int], other: "Bytes | int") -> "Bytes":
+        results = map(operation, self, other if isinstance(other, Bytes) else fill(other))
+        return Bytes(min(max(result, 0), 0xFF) for result in results)
+
+    def __add__(self, other: "Bytes | int") -> "Bytes":  # type: ignore[override]
+        return self._each(operator.add, other)
+
+    def __sub__(self, other: "Bytes | int") -> "Bytes":
+        return self._each(operator.sub, other)
+
+    def __and__(self, other: "Bytes | int") -> "Bytes":
+        return self._each(operator.and_, other)
+
+    def __or__(self, other: "Bytes | int") -> "Bytes":
+        return self._each(operator.or_, other)
+
+    def __invert__(self) -> "Bytes":
+        return fill(0xFF) - self
 
 
 class Words(tuple[int, ...]):
@@ -36,8 +58,8 @@ class Words(tuple[int, ...]):
     def __or__(self, other: "Words | int") -> "Words":
         return self._each(operator.or_, other)
 
-    def __xor__(self, other: "Words | int") -> "Words":
-        return self._each(operator.xor, other)
+    def __invert__(self) -> "Words":
+        return spread(-1) - self
 
     def __lshift__(self, other: "Words | int") -> "Words":
         return self._each(operator.lshift, other)
@@ -51,18 +73,27 @@ def fill(value: int) -> Bytes:
     return Bytes([value & 0xFF] * BYTE_LANES)
 
 
-def lane_numbers() -> Bytes:
-    return Bytes(range(BYTE_LANES))
+def load_bytes(array: Array[Byte], start: int) -> Bytes:
+    return Bytes(array[start + i] for i in range(BYTE_LANES))
 
 
-def plus(a: Bytes, b: Bytes) -> Bytes:
-    """Sums that stop at 255."""
-    return Bytes(min(x + y, 0xFF) for x, y in zip(a, b, strict=True))
+def store_bytes(array: Array[Byte], start: int, vector: Bytes) -> None:
+    for i, byte in enumerate(vector):
+        array[start + i] = byte
 
 
-def minus(a: Bytes, b: Bytes) -> Bytes:
-    """Differences that stop at 0."""
-    return Bytes(max(x - y, 0) for x, y in zip(a, b, strict=True))
+def equal(a: Bytes, b: Bytes) -> Bytes:
+    """Flags: 255 where the lanes are equal, and 0 elsewhere."""
+    return Bytes(0xFF * (x == y) for x, y in zip(a, b, strict=True))
+
+
+def zip_front(a: Bytes, b: Bytes) -> Bytes:
+    """a[0], b[0], a[1], b[1], … from the first halves."""
+    return Bytes((a, b)[i % 2][i // 2] for i in range(BYTE_LANES))
+
+
+def zip_back(a: Bytes, b: Bytes) -> Bytes:
+    return Bytes((a, b)[i % 2][(BYTE_LANES + i) // 2] for i in range(BYTE_LANES))
 
 
 def least(a: Bytes, b: Bytes) -> Bytes:
@@ -73,8 +104,8 @@ def most(a: Bytes, b: Bytes) -> Bytes:
     return Bytes(map(max, a, b))
 
 
-def blend(mask: int, inside: Bytes, outside: Bytes) -> Bytes:
-    return Bytes(inside[i] if mask >> i & 1 else outside[i] for i in range(BYTE_LANES))
+def blend(flags: Bytes, where_set: Bytes, elsewhere: Bytes) -> Bytes:
+    return Bytes(a if flag >> 7 else b for flag, a, b in zip(flags, where_set, elsewhere, strict=True))
 
 
 def at_most(a: Bytes, b: Bytes) -> int:
@@ -137,3 +168,14 @@ def load_window(array: Array[int], start: int, length: int) -> Words:
     """
     inside = lanes_below(words(0, 1, 2, 3, 4, 5, 6, 7) + start, spread(length))
     return choose(inside, load_words(array, start), spread(0))
+
+
+@inline
+def transpose(square: Array[Bytes], result: Array[Bytes]) -> None:
+    """Five perfect shuffles transpose 32 rows of 32. The first square is left in disorder."""
+    half = BYTE_LANES // 2
+    for _ in range(5):
+        for row in range(half):
+            a, b = square[row], square[row + half]
+            result[2 * row], result[2 * row + 1] = zip_front(a, b), zip_back(a, b)
+        square, result = result, square

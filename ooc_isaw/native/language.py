@@ -57,7 +57,7 @@ def struct(record: type[Item]) -> type[Item]:
 
 
 def _ctype(kind: Any) -> Any:
-    return {Byte: ctypes.c_uint8, Half: ctypes.c_uint32}.get(kind, ctypes.c_int64)
+    return {Byte: ctypes.c_uint8, Half: ctypes.c_uint32}.get(kind) or getattr(kind, "ctype", ctypes.c_int64)
 
 
 def size_of(kind: Any) -> int:

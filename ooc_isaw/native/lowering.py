@@ -8,28 +8,13 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, type_callable
 
 from ooc_isaw.native import bits, lanes
 from ooc_isaw.native.language import WORD_BYTES
-from ooc_isaw.native.pointers import ADDRESS, WORD, Pointer, exact_cast
+from ooc_isaw.native.pointers import ADDRESS, BYTES, WORD, WORDS, Pointer, Vector, exact_cast
 
 BIT, BYTE, HALF = ir.IntType(1), ir.IntType(8), ir.IntType(32)
-BYTES = ir.VectorType(BYTE, lanes.BYTE_LANES)
-WORDS = ir.VectorType(WORD, lanes.WORD_LANES)
-
-
-class Vector(types.Type):
-    def __init__(self, layout: Any) -> None:
-        self.layout = layout
-        super().__init__(f"Vector({layout})")
-
-
-@register_model(Vector)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector: Vector) -> None:
-        super().__init__(manager, vector, vector.layout)
-
 
 _TYPES = {
     int: types.int64,
@@ -109,7 +94,7 @@ def _flags(builder: Any, mask: Any, vector: Any) -> Any:
     return builder.bitcast(builder.trunc(mask, ir.IntType(vector.type.count)), ir.VectorType(BIT, vector.type.count))
 
 
-def _blend(builder: Any, mask: Any, inside: Any, outside: Any) -> Any:
+def _choose(builder: Any, mask: Any, inside: Any, outside: Any) -> Any:
     return builder.select(_flags(builder, mask, inside), inside, outside)
 
 
@@ -136,16 +121,26 @@ def _store_words(builder: Any, array: Any, start: Any, vector: Any) -> None:
     builder.store(vector, _word_address(builder, array, start), align=WORD_BYTES)
 
 
-def _lowers_operator(symbol: Callable[..., Any], instruction: str) -> None:
-    words = _TYPES[lanes.Words]
+def _zip(builder: Any, a: Any, b: Any, start: int) -> Any:
+    order = [start + i // 2 + i % 2 * BYTES.count for i in range(BYTES.count)]
+    return builder.shuffle_vector(a, b, ir.VectorType(HALF, BYTES.count)(order))
 
+
+def _store_bytes(builder: Any, array: Any, start: Any, vector: Any) -> None:
+    builder.store(vector, _address(builder, array, start, BYTES), align=1)
+
+
+def _lowers_operator(symbol: Callable[..., Any], instruction: str, on_bytes: str | None = None) -> None:
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        other = args[1]
-        if signature.args[1] != words:
-            other = _splat(builder, context.cast(builder, other, signature.args[1], types.int64), WORDS)
-        return getattr(builder, instruction)(args[0], other)
+        vector, other = args
+        if not isinstance(signature.args[1], Vector):
+            word = context.cast(builder, other, signature.args[1], types.int64)
+            other = _splat(builder, builder.trunc(word, vector.type.element), vector.type)
+        if on_bytes and vector.type == BYTES:
+            return _call(builder, on_bytes, vector, other)
+        return getattr(builder, instruction)(vector, other)
 
-    type_callable(symbol)(lambda context: lambda left, right: words if left == words else None)
+    type_callable(symbol)(lambda context: lambda left, right: left if isinstance(left, Vector) else None)
     lower_builtin(symbol, Vector, Vector)(lower)
     lower_builtin(symbol, Vector, types.Integer)(lower)
 
@@ -163,26 +158,29 @@ _lowers(bits.load_word, lambda b, data, at: b.load(_address(b, data, at, WORD), 
 _lowers(bits.store_word, _store_word)
 _lowers(bits.prefetch, _prefetch)
 _lowers(lanes.fill, lambda b, value: _splat(b, b.trunc(value, BYTE), BYTES))
-_lowers(lanes.lane_numbers, lambda b: BYTES(list(range(BYTES.count))))
-_lowers(lanes.plus, lambda b, x, y: _call(b, "uadd.sat.v32i8", x, y))
-_lowers(lanes.minus, lambda b, x, y: _call(b, "usub.sat.v32i8", x, y))
+_lowers(lanes.load_bytes, lambda b, array, start: b.load(_address(b, array, start, BYTES), align=1))
+_lowers(lanes.store_bytes, _store_bytes)
+_lowers(lanes.equal, lambda b, x, y: b.sext(b.icmp_unsigned("==", x, y), BYTES))
+_lowers(lanes.zip_front, lambda b, x, y: _zip(b, x, y, 0))
+_lowers(lanes.zip_back, lambda b, x, y: _zip(b, x, y, BYTES.count // 2))
 _lowers(lanes.least, lambda b, x, y: _call(b, "umin.v32i8", x, y))
 _lowers(lanes.most, lambda b, x, y: _call(b, "umax.v32i8", x, y))
-_lowers(lanes.blend, _blend)
+_lowers(lanes.blend, lambda b, flags, x, y: b.select(b.icmp_signed("<", flags, BYTES(None)), x, y))
 _lowers(lanes.at_most, lambda b, x, y: _mask_of(b, b.icmp_unsigned("<=", x, y)))
 _lowers(lanes.spread, lambda b, value: _splat(b, value, WORDS))
 _lowers(lanes.words, _words)
 _lowers(lanes.load_words, lambda b, array, start: b.load(_word_address(b, array, start), align=WORD_BYTES))
 _lowers(lanes.store_words, _store_words)
-_lowers(lanes.choose, _blend)
+_lowers(lanes.choose, _choose)
 _lowers(lanes.lanes_below, lambda b, x, y: _mask_of(b, b.icmp_unsigned("<", x, y)))
 _lowers(lanes.count_bits, lambda b, vector: _call(b, "ctpop.v8i64", vector))
 _lowers(lanes.look_up, _look_up)
 _lowers(lanes.compress, _compress)
-_lowers_operator(operator.add, "add")
-_lowers_operator(operator.sub, "sub")
+_lowers_operator(operator.add, "add", "uadd.sat.v32i8")
+_lowers_operator(operator.sub, "sub", "usub.sat.v32i8")
 _lowers_operator(operator.and_, "and_")
 _lowers_operator(operator.or_, "or_")
-_lowers_operator(operator.xor, "xor")
 _lowers_operator(operator.lshift, "shl")
 _lowers_operator(operator.rshift, "lshr")
+type_callable(operator.invert)(lambda context: lambda vector: vector if isinstance(vector, Vector) else None)
+lower_builtin(operator.invert, Vector)(lambda context, builder, signature, args: builder.not_(args[0]))

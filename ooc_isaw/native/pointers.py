@@ -17,10 +17,25 @@ from numba.extending import (
     type_callable,
 )
 
-from ooc_isaw.native.language import WORD_BYTES, Array, Struct, size_of
+from ooc_isaw.native.lanes import BYTE_LANES, WORD_LANES, Bytes
+from ooc_isaw.native.language import Array, Struct, size_of
 
 WORD = ir.IntType(64)
 ADDRESS = ir.IntType(8).as_pointer()
+BYTES = ir.VectorType(ir.IntType(8), BYTE_LANES)
+WORDS = ir.VectorType(WORD, WORD_LANES)
+
+
+class Vector(types.Type):
+    def __init__(self, layout: Any) -> None:
+        self.layout = layout
+        super().__init__(f"Vector({layout})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        super().__init__(manager, vector, vector.layout)
 
 
 class Pointer(types.Type):
@@ -41,6 +56,8 @@ def numba_type(kind: Any) -> Any:
     """The type that a kernel sees for an annotation."""
     if typing.get_origin(kind) is Array:
         return Pointer(typing.get_args(kind)[0])
+    if kind is Bytes:
+        return Vector(BYTES)
     return Pointer(kind) if _is_struct(kind) else types.int64
 
 
@@ -51,20 +68,20 @@ class _PointerModel(models.PrimitiveModel):
 
 
 def _stored_type(kind: Any) -> Any:
+    if kind is Bytes:
+        return BYTES
     return ADDRESS if isinstance(numba_type(kind), Pointer) else ir.IntType(8 * size_of(kind))
 
 
 def _load(builder: Any, address: Any, kind: Any) -> Any:
-    stored = _stored_type(kind)
-    value = builder.load(builder.bitcast(address, stored.as_pointer()))
-    return value if stored is ADDRESS else builder.zext(value, WORD)
+    value = builder.load(builder.bitcast(address, _stored_type(kind).as_pointer()))
+    return builder.zext(value, WORD) if numba_type(kind) == types.int64 else value
 
 
 def _store(builder: Any, address: Any, kind: Any, value: Any) -> None:
-    stored = _stored_type(kind)
-    if stored is not ADDRESS and size_of(kind) < WORD_BYTES:
-        value = builder.trunc(value, stored)
-    builder.store(value, builder.bitcast(address, stored.as_pointer()))
+    if numba_type(kind) == types.int64:
+        value = builder.trunc(value, _stored_type(kind))
+    builder.store(value, builder.bitcast(address, _stored_type(kind).as_pointer()))
 
 
 def item_address(builder: Any, pointer: Pointer, base: Any, index: Any) -> Any:
@@ -121,7 +138,7 @@ def _type_offset(context: Any) -> Any:
 @type_callable(operator.setitem)
 def _type_set_item(context: Any) -> Any:
     def typer(pointer: Any, index: Any, value: Any) -> Any:
-        fits = _is_indexed(pointer, index) and not pointer.is_struct and isinstance(value, types.Integer)
+        fits = _is_indexed(pointer, index) and not pointer.is_struct and isinstance(value, types.Integer | Vector)
         return types.none if fits else None
 
     return typer
@@ -139,7 +156,7 @@ def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return address if pointer.is_struct else _load(builder, address, pointer.item)
 
 
-@lower_builtin(operator.setitem, Pointer, types.Integer, types.Integer)
+@lower_builtin(operator.setitem, Pointer, types.Integer, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> None:
-    value = context.cast(builder, args[2], signature.args[2], types.int64)
+    value = context.cast(builder, args[2], signature.args[2], numba_type(signature.args[0].item))
     _store(builder, _offset(context, builder, signature, args), signature.args[0].item, value)

@@ -5,10 +5,12 @@ its bound and its charge masks once, and gathers its entries from all the groups
 """
 
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import bit_length, pick, shift_right
+from ooc_isaw.native.bits import bit_length, lowest_bit, pick, shift_right
 from ooc_isaw.native.gather import FLUSH_DUE, GOLDEN, Gatherer, flush, queue, queue_group, start_table
 from ooc_isaw.native.lanes import (
+    BYTE_LANES,
     WORD_LANES,
+    Bytes,
     count_bits,
     first_lanes,
     lanes_below,
@@ -18,10 +20,10 @@ from ooc_isaw.native.lanes import (
 )
 from ooc_isaw.native.language import Array, Half, Struct, inline, kernel, struct
 from ooc_isaw.native.table import Table
-from ooc_isaw.sweep.charges import Masks, charge_masks
+from ooc_isaw.sweep.charges import Masks, charge_masks, find_thresholds
 from ooc_isaw.sweep.harvest import Harvest, reap
 from ooc_isaw.sweep.moves import MOST_MOVES, Move, Step, list_moves
-from ooc_isaw.sweep.pruning import NEVER, Line, Piece, Sketch, need
+from ooc_isaw.sweep.pruning import NEVER, Line, Sketch, find_needs, new_sketch, set_group
 from ooc_isaw.sweep.signature import (
     BOTH_WALLS,
     CHARGE_SHIFT,
@@ -57,6 +59,7 @@ class Sweep(Struct):
     gatherer: Gatherer
     harvest: Harvest
     sketch: Sketch
+    thresholds: Array[Bytes]
     moves: Array[Move]
     targets: Array[Target]
     slots: Array[Half]  # A hash table of target numbers. Target 0 is unused, so 0 means free.
@@ -74,7 +77,8 @@ def new_sweep(arena: Arena, gatherer: Gatherer, harvest: Harvest, groups: int) -
         Sweep,
         gatherer=gatherer,
         harvest=harvest,
-        sketch=arena.record(Sketch, pieces=arena.array(Piece, PLANE_BITS), tallest=arena.array(int, PLANE_BITS)),
+        sketch=new_sketch(arena),
+        thresholds=arena.array(Bytes, 2 * BYTE_LANES),
         moves=arena.array(Move, moves),
         targets=arena.array(Target, moves + 2),
         slots=arena.array(Half, 1 << _slot_bits(moves)),
@@ -161,43 +165,64 @@ def _propose(sweep: Sweep, old: Table, move: Move, masks: Masks, i: int, most_n:
         tag = load_words(tags, e)
         moved = (tag & ~cell) + change
         n = moved >> N_SHIFT & N_MASK
-        slack = spread(most_n) - n
-        contacts = count_bits(tag & touched) + count_bits(moved & look_up(masks.credit, slack))
+        keep = look_up(masks.keep, spread(most_n) - n)
+        contacts = count_bits(tag & touched) + count_bits(moved & ~keep & masks.credit)
         alive = first_lanes(size - e) & lanes_below(n, spread(most_n + 1))
-        moved = (moved & look_up(masks.keep, slack)) + contacts + stamp
+        moved = (moved & keep) + contacts + stamp
         count = queue(queued_tags, queued_spans, count, moved, load_words(spans, e), alive)
     return count
 
 
+@inline
+def _stems_on(line: Line, target: Target) -> int:
+    return target.stems << (line.kink == 0)  # A new row starts with an empty kink.
+
+
+@inline
+def _survey(sweep: Sweep, targets: Array[Target], count: int, line: Line) -> int:
+    """Find the bound and the thresholds of up to 32 targets. Returns the mask of those that are not pruned."""
+    sketch, alive = sweep.sketch, 0
+    for lane in range(count):
+        set_group(sketch, lane, _stems_on(line, targets[lane]), targets[lane].v)
+    find_needs(sketch, line)
+    find_thresholds(sketch, line, sweep.thresholds)
+    for lane in range(count):
+        alive |= (targets[lane].least_n + sketch.need[lane] <= sweep.N) << lane
+    return alive
+
+
+@inline
+def _fill_target(sweep: Sweep, old: Table, new: Table, i: int, target: Target, lane: int) -> bool:
+    gatherer, line, most_n = sweep.gatherer, line_before(sweep, i + 1), sweep.N - sweep.sketch.need[lane]
+    slack = most_n - target.least_n
+    masks = charge_masks(sweep.thresholds[BYTE_LANES + lane], line.kink, slack)
+    count, m = gatherer.count, target.last_move
+    while m >= 0:
+        move = sweep.moves[m]
+        if count + old.groups[move.source].count > gatherer.most_candidates:
+            return False
+        count = _propose(sweep, old, move, masks, i, most_n, count)
+        m = move.sibling
+    if count == gatherer.count:  # Only a group of carries can be longer than its notes say.
+        return True
+    if new.group_count == new.most_groups:
+        return False
+    group = queue_group(gatherer, new, target.v, _stems_on(line, target), count)
+    group.notes = pick(masks.next_site, notes(target.least_n, slack, target.v, line.kink), target.least_n)
+    return count < FLUSH_DUE or flush(gatherer, new)
+
+
 @kernel
 def _fill_targets(sweep: Sweep, old: Table, new: Table, i: int, target_count: int) -> bool:
-    gatherer, moves, line = sweep.gatherer, sweep.moves, line_before(sweep, i + 1)
-    for t in range(1, target_count + 1):
-        target = sweep.targets[t]
-        stems = target.stems << (line.kink == 0)  # A new row starts with an empty kink.
-        most_n = sweep.N - need(sweep.sketch, stems, target.v, line)
-        slack = most_n - target.least_n
-        if slack < 0:
-            continue
-        masks = charge_masks(sweep.sketch, stems, line.kink, slack)
-        count, m = gatherer.count, target.last_move
-        while m >= 0:
-            move = moves[m]
-            source = old.groups[move.source]
-            if count + source.count > gatherer.most_candidates:
+    for first in range(0, target_count, BYTE_LANES):
+        targets = sweep.targets + (first + 1)
+        alive = _survey(sweep, targets, min(BYTE_LANES, target_count - first), line_before(sweep, i + 1))
+        while alive != 0:
+            lane = lowest_bit(alive)
+            alive &= alive - 1
+            if not _fill_target(sweep, old, new, i, targets[lane], lane):
                 return False
-            if (source.notes & N_MASK) + move.monomer <= most_n:
-                count = _propose(sweep, old, move, masks, i, most_n, count)
-            m = move.sibling
-        if count == gatherer.count:  # Only a group of carries can be longer than its notes say.
-            continue
-        if new.group_count == new.most_groups:
-            return False
-        group = queue_group(gatherer, new, target.v, stems, count)
-        group.notes = pick(masks.next_site, notes(target.least_n, slack, target.v, line.kink), target.least_n)
-        if count >= FLUSH_DUE and not flush(gatherer, new):
-            return False
-    return flush(gatherer, new)
+    return flush(sweep.gatherer, new)
 
 
 @kernel

@@ -1,13 +1,13 @@
 """Take a batch of stored entries through the cells of one pass, and give it the keys of the next."""
 
+from ooc_isaw.native.lanes import BYTE_LANES
 from ooc_isaw.native.language import inline, kernel
 from ooc_isaw.native.table import Table
 from ooc_isaw.sweep.cell import Sweep, add_cell, line_before, notes
-from ooc_isaw.sweep.pruning import NEVER, need
+from ooc_isaw.sweep.pruning import NEVER, find_needs, set_group
 from ooc_isaw.sweep.signature import (
     BOTH_WALLS,
     CHARGE_SHIFT,
-    PLANE_BITS,
     edges_below,
     mirror_edges,
     mirror_ranks_higher,
@@ -22,16 +22,18 @@ from ooc_isaw.sweep.signature import (
 @kernel
 def _arrive(sweep: Sweep, table: Table, kink: int) -> None:
     """Turn stored keys into what the cell kernel works with."""
-    line = line_before(sweep, kink)
-    for depth in range(PLANE_BITS):
-        sweep.sketch.tallest[depth] = -1
-    for g in range(table.group_count):
-        group, least_n = table.groups[g], NEVER
-        for e in range(group.first, group.first + group.count):
-            least_n = min(least_n, monomers(table.tags[e]))
-        v, stems = group.major & BOTH_WALLS, stems_of(group.minor, sweep.w)
-        slack = sweep.N - least_n - need(sweep.sketch, stems, v, line)
-        group.major, group.minor, group.notes = v, stems, notes(least_n, slack, v, kink)
+    for first in range(0, table.group_count, BYTE_LANES):
+        groups, count = table.groups + first, min(BYTE_LANES, table.group_count - first)
+        for lane in range(count):
+            group = groups[lane]
+            group.major, group.minor = group.major & BOTH_WALLS, stems_of(group.minor, sweep.w)
+            set_group(sweep.sketch, lane, group.minor, group.major)
+        find_needs(sweep.sketch, line_before(sweep, kink))
+        for lane in range(count):
+            group, least_n = groups[lane], NEVER
+            for e in range(group.first, group.first + group.count):
+                least_n = min(least_n, monomers(table.tags[e]))
+            group.notes = notes(least_n, sweep.N - least_n - sweep.sketch.need[lane], group.major, kink)
 
 
 @inline
