@@ -19,7 +19,8 @@ SHORTEST_LOG_SECONDS = 10.0
 LONGEST_LOG_SECONDS = 600.0
 
 _PHASES = {
-    "waiting": "Waiting for the run's last holder to fall silent, or for workers.",
+    "waiting": "The run was last held on another host. Making sure that it has ended, for up to 15 s.",
+    "connecting": "Checking the cluster's workers.",
     "compiling": "Compiling the kernels. This takes about 20 s, the first time only.",
     "saving": "Saving.",
 }

@@ -8,7 +8,7 @@ import shutil
 import signal
 import sys
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -17,7 +17,10 @@ from ooc_isaw.cli.display import Display
 from ooc_isaw.cli.options import Db, Json, Length, Memory, WhichRun, Workers
 from ooc_isaw.cli.signals import Signals
 from ooc_isaw.errors import ClusterError, InputError, Stopped, StorageError
-from ooc_isaw.units import duration_text, parse_duration, size_text
+from ooc_isaw.units import duration_text, size_text
+
+if TYPE_CHECKING:
+    from ooc_isaw.engine.job import Request
 
 TimeLimit = Annotated[
     str | None,
@@ -29,7 +32,10 @@ Scheduler = Annotated[
     typer.Option(metavar="ADDRESS", help="Run on this Dask cluster. --memory is then the cap for each worker."),
 ]
 SchedulerFile = Annotated[str | None, typer.Option(metavar="FILE", help="Run on the Dask cluster that FILE describes.")]
-WorkerWait = Annotated[str, typer.Option(metavar="TIME", help="How long a cluster may be without workers.")]
+WorkerWait = Annotated[
+    str | None, typer.Option(metavar="TIME", help="How long a cluster may be without workers. Default: 30s.")
+]
+TaskLog = Annotated[str | None, typer.Option(metavar="FILE", help="Append a line of JSON to FILE for each chunk done.")]
 
 
 class Settings(NamedTuple):
@@ -41,6 +47,8 @@ class Settings(NamedTuple):
     time_limit: str | None
     scheduler: str | None
     scheduler_file: str | None
+    worker_wait: str | None
+    task_log: str | None
 
 
 def register(app: typer.Typer) -> None:
@@ -57,19 +65,16 @@ def run(
     quiet: Quiet = False,
     scheduler: Scheduler = None,
     scheduler_file: SchedulerFile = None,
-    worker_wait: WorkerWait = "30s",
+    worker_wait: WorkerWait = None,
+    task_log: TaskLog = None,
 ) -> None:
     """Count the walks of up to N monomers, and print the table for N.
 
     The same command again continues an unfinished run, or prints a finished one at once. It is safe to kill
     at any time. `export` gives the shorter chains too.
     """
-    _carry_out(
-        options.length(length),
-        Settings(db, memory, workers, time_limit, scheduler, scheduler_file),
-        worker_wait,
-        quiet,
-    )
+    settings = Settings(db, memory, workers, time_limit, scheduler, scheduler_file, worker_wait, task_log)
+    _carry_out(options.length(length), settings, quiet)
 
 
 def resume(
@@ -81,7 +86,8 @@ def resume(
     quiet: Quiet = False,
     scheduler: Scheduler = None,
     scheduler_file: SchedulerFile = None,
-    worker_wait: WorkerWait = "30s",
+    worker_wait: WorkerWait = None,
+    task_log: TaskLog = None,
 ) -> None:
     """Continue a run from its last checkpoint.
 
@@ -89,14 +95,28 @@ def resume(
     """
     from ooc_isaw.engine import runs
 
-    settings = Settings(db, memory, workers, time_limit, scheduler, scheduler_file)
-    options.workers(workers)
-    _carry_out(
-        runs.choose(options.db_or_default(db), options.optional_length(length))[0],
-        settings,
-        worker_wait,
-        quiet,
+    settings = Settings(db, memory, workers, time_limit, scheduler, scheduler_file, worker_wait, task_log)
+    _request(settings)  # A bad option is reported before a missing run.
+    _carry_out(runs.choose(options.db_or_default(db), options.optional_length(length))[0], settings, quiet)
+
+
+def _request(settings: Settings) -> "Request":
+    from ooc_isaw.engine.job import WORKER_WAIT_SECONDS, Request
+
+    request = Request(
+        settings.memory,
+        options.workers(settings.workers),
+        settings.time_limit,
+        worker_wait=WORKER_WAIT_SECONDS if settings.worker_wait is None else settings.worker_wait,
     )
+    chosen = {
+        "--scheduler": settings.scheduler,
+        "--scheduler-file": settings.scheduler_file,
+        "--workers": settings.workers,
+    }
+    if len(given := [name for name, value in chosen.items() if value is not None]) > 1:
+        raise InputError(f"{' and '.join(given)} each say where the work is done. Give only one.")
+    return request
 
 
 def _program() -> list[str]:
@@ -115,24 +135,22 @@ def _resume_command(N: int, settings: Settings, begun: bool) -> str:
     return shlex.join(words)
 
 
-def _carry_out(N: int, settings: Settings, worker_wait: str, quiet: bool) -> None:
+def _carry_out(N: int, settings: Settings, quiet: bool) -> None:
     display, db = Display(quiet), options.db_or_default(settings.db)
     with Signals() as signals, contextlib.ExitStack() as cleanup:
         from ooc_isaw.engine import job, runs
+        from ooc_isaw.engine.task_log import TaskLog
         from ooc_isaw.results.checks import instant_checks
         from ooc_isaw.results.export import as_text
 
-        workers, wait = options.workers(settings.workers), parse_duration(worker_wait)
-        request = job.Request(settings.memory, workers, settings.time_limit, display, signals.stop, worker_wait=wait)
-        if settings.scheduler is not None and settings.scheduler_file is not None:
-            raise InputError("--scheduler and --scheduler-file each name a cluster. Give only one.")
+        log = None if settings.task_log is None else cleanup.enter_context(TaskLog(settings.task_log))
+        request = dataclasses.replace(_request(settings), progress=display, stop=signals.stop, on_task=log)
         where = runs.folder_for(db, N)
         (display.warn if settings.db is None else display.say)(f"N = {N}, in the folder {where}")
         try:
             if settings.scheduler is not None or settings.scheduler_file is not None:
                 from ooc_isaw.engine.connection import connect
 
-                request = dataclasses.replace(request, client=object())  # Check the options before any waiting.
                 client = cleanup.enter_context(connect(settings.scheduler, settings.scheduler_file, signals.stop))
                 request = dataclasses.replace(request, client=client)
             table = job.carry_out(N, db, request)

@@ -40,13 +40,16 @@ def _worker_bytes(batch_entries: int) -> int:
     return Shape(batch_entries).size() + WORKER_BYTES
 
 
+SMALLEST_WORKER_BYTES = _worker_bytes(FEWEST_BATCH_ENTRIES)
+
+
 def base_bytes(N: int) -> int:
-    shards = 2 * model.largest_table_bytes(N) // Shape(FEWEST_BATCH_ENTRIES).input_bytes
+    shards = 2 * int(model.LARGEST_TABLE.at(N)) // Shape(FEWEST_BATCH_ENTRIES).input_bytes
     return PROCESS_BYTES + RESULT_BYTES_PER_N4 * N**4 + SHARD_RECORD_BYTES * shards
 
 
 def least_memory(N: int, compiled: bool) -> int:
-    least = max(base_bytes(N) + _worker_bytes(FEWEST_BATCH_ENTRIES), 0 if compiled else COMPILE_BYTES)
+    least = max(base_bytes(N) + SMALLEST_WORKER_BYTES, 0 if compiled else COMPILE_BYTES)
     return -(-least // MiB) * MiB
 
 
@@ -71,17 +74,13 @@ def plan_budget(N: int, memory: int | None, workers: int | None, compiled: bool)
             f"{size_text(memory)} of memory is too little for N = {N}: the minimum is --memory {least // MiB}MiB{later}."
         )
 
-    wanted, room, smallest = (
-        workers or limits.usable_cores(),
-        memory - base_bytes(N),
-        _worker_bytes(FEWEST_BATCH_ENTRIES),
-    )
-    allowed = {f"--memory {size_text(memory)}": room // smallest}
+    wanted, room = workers or limits.usable_cores(), memory - base_bytes(N)
+    allowed = {f"--memory {size_text(memory)}": room // SMALLEST_WORKER_BYTES}
     if (open_files := limits.open_file_limit()) is not None:
         allowed["ulimit -n"] = max(1, (open_files - FILES_FOR_THE_REST) // FILES_PER_WORKER)
     if (addresses := limits.spare_address_space()) is not None:
         addresses -= base_bytes(N) + 2 * THREAD_ADDRESS_BYTES  # The lock's heartbeat and the checkpoints have threads.
-        allowed["ulimit -v"] = addresses // (2 * smallest + THREAD_ADDRESS_BYTES)
+        allowed["ulimit -v"] = addresses // (2 * SMALLEST_WORKER_BYTES + THREAD_ADDRESS_BYTES)
         if allowed["ulimit -v"] < 1:
             raise InputError("ulimit -v leaves too little address space to run. Raise it to 2097152 or more.")
     cause = min(allowed, key=allowed.__getitem__)

@@ -205,10 +205,10 @@ class _Job:
         request = self.request
         if request.client is None:
             return Threads(budget.workers), request.tuning or Tuning(budget.shape)
+        from ooc_isaw.engine import remote
         from ooc_isaw.engine.cluster import Cluster
 
-        patience = _seconds(request.worker_wait) or 0.0
-        cluster = Cluster(
-            request.client, self.folder, lock.token, request.cap, patience, lambda: self._pause("waiting")
-        )
-        return cluster, request.tuning or cluster.tuning
+        shape = request.tuning.shape if request.tuning else None
+        terms = remote.Terms(remote.release(), self.folder.absolute(), lock.token, request.cap, shape)
+        cluster = Cluster(request.client, terms, _seconds(request.worker_wait) or 0, lambda: self._pause("connecting"))
+        return cluster, request.tuning or Tuning(cluster.shape)

@@ -8,7 +8,7 @@ from typing import Literal
 from ooc_isaw.engine import limits, model
 from ooc_isaw.store.state import RunState
 
-Phase = Literal["starting", "waiting", "compiling", "checking", "sweeping", "saving", "finished"]
+Phase = Literal["starting", "waiting", "compiling", "connecting", "checking", "sweeping", "saving", "finished"]
 
 REPORT_SECONDS = 0.2
 # The time left is given once this job has seen so much work: before that its speed says little.

@@ -24,8 +24,6 @@ CHUNK_SHARE = 0.6
 # too much when the run is killed.
 SMALLEST_CHUNK = 1 * MiB
 LARGEST_CHUNK = 256 * MiB
-# Each worker gets this many chunks of a pass. More evens out the end, but leaves more duplicates unmerged.
-CHUNKS_PER_WORKER = 2
 # The most piles that a chunk reads. A table with more is first merged, in bundles of this many. More saves
 # merges, but each pile costs a chunk one file to open and one block read in vain.
 MOST_PILES = 256
@@ -61,6 +59,7 @@ class Ticket:
     stage: Stage
     chunk: Chunk
     task: Task
+    priority: int
 
 
 class Schedule:
@@ -103,7 +102,7 @@ class Schedule:
             samples,
             host_identity(),
         )
-        return Ticket(lane, stage, chunk, task)
+        return Ticket(lane, stage, chunk, task, -self._order.index(lane.number))
 
     def is_current(self, ticket: Ticket) -> bool:
         return self.state.lanes[ticket.lane.number].stage is ticket.stage and ticket.chunk in ticket.stage.todo
@@ -156,9 +155,10 @@ class Schedule:
             everything = KeyRange(KeyLayout(*problem.key_bytes(lane.number)).first, None)
             cells = 0 if bundles > 1 else min(cells, lane.longest_pass or cells)
             lane.stage = Stage(cells, bundles, [Chunk(bundle, everything) for bundle in range(bundles)])
-        # More chunks than piles would cost the next pass a merge, so only the memory may force that.
-        parts = min(CHUNKS_PER_WORKER * workers, tuning.piles // 2) if workers > 1 else 1
-        size = min(max(sum(shard.size for shard in inputs) / parts, SMALLEST_CHUNK), tuning.largest_chunk)
+        # About one chunk for each worker: more would leave more duplicates unmerged, and other lanes fill the
+        # gaps. More chunks than piles would cost the next pass a merge, so only the memory may force that.
+        share = sum(shard.size for shard in inputs) / min(workers, tuning.piles // 2) * (1 + planner.LEEWAY / 2)
+        size = min(max(share, SMALLEST_CHUNK), tuning.largest_chunk)
         lane.stage.todo = planner.cut(lane.table, lane.stage.bundles, lane.stage.todo, size, self._sample)
         self._ready[lane.number] = deque(lane.stage.todo)
 

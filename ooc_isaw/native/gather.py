@@ -36,13 +36,13 @@ GOLDEN = signed(0x9E3779B97F4A7C15)  # 2^64 / golden ratio: multiplying by it sp
 SPARSENESS = 2
 FEWEST_SLOT_BITS = 9
 # Candidates queued before a flush is due. More amortises its start; fewer finds them still in L1.
-FLUSH_DUE = 384
+FLUSH_DUE = 640
 # The stamp lies above the label in a candidate's tag. A slot with another stamp is free, so slots need
 # clearing only when the stamps start again.
 STAMP = 1 << LABEL_BITS + K_BITS
 LAST_STAMP = (1 << 63) - STAMP
 # Counts are asked for this many sums early. More covers a slower memory, but misses the start of each flush.
-SUMS_AHEAD = 12
+SUMS_AHEAD = 24
 # Pool words that one sum can take: its counts, their carries, and the overhang of a vector store.
 SUM_ROOM = 2 * LONGEST_SPAN + WORD_LANES
 

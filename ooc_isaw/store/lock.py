@@ -46,6 +46,13 @@ def _read(folder: Path) -> Holder | None:
         return None
 
 
+def token_in(folder: Path) -> str | None:
+    """What tells the present holder's job from any other."""
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+        return json.loads((folder / NAMES[1]).read_bytes())["token"]
+    return None
+
+
 def holder(folder: Path) -> Holder | None:
     """Who seems to hold the run. It neither waits nor writes."""
     record = _read(folder)
@@ -102,8 +109,7 @@ class RunLock:
 
     def is_held(self) -> bool:
         """False if another process has taken over, as it may while this one is suspended."""
-        record = _read(self._folder)
-        return record.get("token") == self.token if record else not self._announced
+        return token_in(self._folder) == (self.token if self._announced else None)
 
     def confirm(self) -> None:
         if not self.is_held():

@@ -13,7 +13,7 @@ from ooc_isaw.sweep.signature import CHARGE_SHIFT, V_BITS, WIDEST
 LONGEST_CHAIN = 2 * WIDEST
 
 # A table with fewer entries goes to the end of its row in one pass: it then fits the cache whole.
-SMALL_TABLE = 40_000
+SMALL_TABLE = 100_000
 
 
 def widths(N: int) -> range:
