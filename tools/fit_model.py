@@ -1,7 +1,7 @@
 """Fit the constants of `ooc_isaw/engine/model.py` to finished runs, and show how well they fit.
 
     for N in 32 34 36 38 40 42; do ooc-isaw run --N $N --db fit; done
-    python tools/fit_model.py fit
+    python -m tools.fit_model fit
 
 Do this after any change to the pruning, the charges or the block format.
 """

@@ -176,13 +176,13 @@ class _Attempt:
         clear(record_at(Table, self.writer.stash))
         record_at(Pool, self.writer.pool).used = 0
 
-    def _blocks(self, keys: list[bytes]) -> Iterator[tuple[bytes, memoryview]]:
+    def _blocks(self, sizes: dict[bytes, int]) -> Iterator[tuple[bytes, memoryview]]:
         writer, arena, next_block = self.writer, self.workspace.arena, self.call[kernels.next_block]
         self.call[kernels.begin_writing](address(writer))
         first_key = arena.view(writer.first_key, sum(self.layout))
         while (size := next_block(address(writer))) > 0:
-            keys.append(bytes(first_key))
-            yield keys[-1], arena.view(writer.block, size)
+            sizes[key := bytes(first_key)] = size
+            yield key, arena.view(writer.block, size)
         if size < 0:
             raise OverflowError("a count has outgrown its limbs")
 
@@ -192,8 +192,9 @@ class _Attempt:
             return
         path = task.folder / shards.new_name(task.lane)
         writer.seed = shards.seed_of(path.name)
-        keys: list[bytes] = []
-        page_bytes = shards.write_blocks(path, self._blocks(keys))
+        sizes: dict[bytes, int] = {}
+        page_bytes = shards.write_blocks(path, self._blocks(sizes))
+        keys, payload = list(sizes), sum(sizes.values())
         with files.writing_in(task.folder):
             size, checksum, tree_pages, tree_checksum = shards.fingerprint(path, page_bytes, self.workspace.hasher)
             if task.coordinator != host_identity():
@@ -204,6 +205,7 @@ class _Attempt:
             Shard(
                 path.name,
                 size,
+                payload,
                 writer.written,
                 keys[0],
                 last,

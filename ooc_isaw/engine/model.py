@@ -1,6 +1,6 @@
 """How work and disk grow with N. It drives `estimate`, the time left and the order of widths, and never a count.
 
-`tools/fit_model.py` gives the constants, from runs of N = 32 to 42.
+`tools/fit_model.py` gives the constants, from runs of N = 32 to 46.
 """
 
 import math
@@ -33,9 +33,9 @@ class Profile(NamedTuple):
         return math.exp(-((w - self.centre * N) ** 2) / (2 * self.variance * N))
 
 
-ENTRIES = Growth(1.558e9, 1.4194, 1.623)
-BYTES_WRITTEN = Growth(3.6e9, 1.46, 0.0)
-LARGEST_TABLE = Growth(4.3e7, 1.42, 0.0)
+ENTRIES = Growth(1.559e9, 1.454, 0.75)
+BYTES_WRITTEN = Growth(3.55e9, 1.472, 0.0)
+LARGEST_TABLE = Growth(4.3e7, 1.435, 0.0)
 WORK_BY_WIDTH = Profile(0.3119, 0.1023)
 TABLE_BY_WIDTH = Profile(0.2906, 0.1211)
 

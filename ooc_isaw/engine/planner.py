@@ -57,9 +57,9 @@ def cut(
     for number, pending in itertools.groupby(sorted(todo, key=lambda chunk: chunk.bundle), lambda chunk: chunk.bundle):
         shards = bundle_of(table, bundles, number)
         weighted = []
-        for shard in shards if sum(shard.size for shard in shards) > size else ():
+        for shard in shards if sum(shard.payload for shard in shards) > size else ():
             joined, width = sample(shard), len(shard.first)
-            weight = shard.size * width / len(joined)
+            weight = shard.payload * width / len(joined)
             weighted += [(joined[at : at + width], weight) for at in range(0, len(joined), width)]
         weighted.sort()
         keys, ends = (

@@ -157,7 +157,7 @@ class Schedule:
             lane.stage = Stage(cells, bundles, [Chunk(bundle, everything) for bundle in range(bundles)])
         # About one chunk for each worker: more would leave more duplicates unmerged, and other lanes fill the
         # gaps. More chunks than piles would cost the next pass a merge, so only the memory may force that.
-        share = sum(shard.size for shard in inputs) / min(workers, tuning.piles // 2) * (1 + planner.LEEWAY / 2)
+        share = sum(shard.payload for shard in inputs) / min(workers, tuning.piles // 2) * (1 + planner.LEEWAY / 2)
         size = min(max(share, SMALLEST_CHUNK), tuning.largest_chunk)
         lane.stage.todo = planner.cut(lane.table, lane.stage.bundles, lane.stage.todo, size, self._sample)
         self._ready[lane.number] = deque(lane.stage.todo)

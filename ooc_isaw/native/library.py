@@ -57,12 +57,13 @@ class Library:
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         self._engine.finalize_object()
-        self._functions = {}
+        self._functions: dict[Callable[..., int], Any] = {}
         for function in entry_points:
             prototype = ctypes.CFUNCTYPE(
                 ctypes.c_int64, *[ctypes.c_int64] * len(inspect.signature(function).parameters)
             )
             self._functions[function] = prototype(self._engine.get_function_address(function.__name__))
+            self._functions[function].engine = self._engine  # The code is freed with its engine.
 
     def __getitem__(self, entry_point: Callable[..., int]) -> Callable[..., int]:
         """The compiled form of an entry point. It takes addresses for records and arrays."""

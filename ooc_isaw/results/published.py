@@ -38,3 +38,8 @@ def lee_reduced() -> dict[tuple[int, int], int]:
 def lee_max_contacts() -> dict[int, int]:
     """K_max by N: Table 1 of the paper."""
     return {row[0]: row[1] - 1 for row in _rows("lee_memory")}
+
+
+def lee_memory() -> dict[int, tuple[int, int]]:
+    """The entries of the largest table and the bytes of memory, by N: Table 1 of the paper."""
+    return {N: (entries, size) for N, _, entries, size in _rows("lee_memory")}

@@ -49,6 +49,7 @@ _OPEN_LOCKS = [threading.Lock() for _ in range(1021)]
 class Shard:
     name: str
     size: int
+    payload: int  # The bytes of its blocks.
     entries: int
     first: bytes  # The least and the greatest key.
     last: bytes

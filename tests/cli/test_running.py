@@ -1,0 +1,193 @@
+import json
+import os
+import pty
+import shlex
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import ooc_isaw
+from tests.engine.runs import half_run
+from tests.processes import LONG, TEXT, command, limited, started, wait_for_checkpoint, wait_for_tables, wait_until
+from tests.results.commands import invoke
+
+pytestmark = pytest.mark.usefixtures("kernels")
+
+
+def test_run_prints_the_table_on_stdout_and_touches_only_its_own_folder(tmp_path):
+    (tmp_path / "manifest.json").write_text("someone else's")
+    done = command("run", "--N", 12, cwd=tmp_path)
+    assert done.returncode == 0
+    assert done.stdout.splitlines()[1].split() == ["0", "29940", "3743"]
+    assert "120292" in done.stdout and "total walks (OEIS A001411): N = 1-12" in done.stdout
+    assert "ooc-isaw-N12" in done.stderr
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["manifest.json", "ooc-isaw-N12"]
+    again = command("run", "--N", 12, "--db", tmp_path, "--quiet")
+    assert (again.stdout, again.stderr) == (done.stdout, "")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        *((f"run --N {N}", "from 1 to 62") for N in ("0", "-3", "abc", "63", "4.5")),
+        ("run --N 9 --memory 12", "such as 512M"),
+        ("run --N 9 --memory 20M", "the minimum is --memory"),
+        ("run --N 9 --workers 0", "from 1 to"),
+        ("resume --workers 0", "from 1 to"),
+        ("run --N 9 --time-limit soon", "such as 90s"),
+        ("run --N 9 --workers 2 --scheduler tcp://127.0.0.1:1", "Give only one"),
+        ("run --n 9", "is --N"),
+        ("export --n=9", "is --N"),
+        ("estimate --N 99", "from 1 to 62"),
+        ("resume", "there is no run"),
+        ("clean", "there is no run"),
+    ],
+)
+def test_bad_input_exits_2_with_the_remedy(tmp_path, monkeypatch, capsys, arguments, words):
+    monkeypatch.chdir(tmp_path)
+    status, out, err = invoke(capsys, *arguments.split())
+    assert (status, out) == (2, "") and words in err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_db_that_is_a_file(tmp_path, capsys):
+    (tmp_path / "file").touch()
+    for db in (tmp_path / "file", tmp_path / "file" / "inside"):
+        status, _, err = invoke(capsys, "run", "--N", 5, "--db", db)
+        assert status == 2 and f"{tmp_path / 'file'} is a file" in err
+
+
+def test_help_and_version(capsys):
+    assert "Monomers in the chain (not steps)" in invoke(capsys, "run", "--help").out
+    assert command("--version").stdout == f"ooc-isaw {ooc_isaw.__version__}\n"
+
+
+def test_help_and_status_load_nothing_heavy(tmp_path):
+    half_run(10, tmp_path, tasks=3)
+    for arguments in (["--help"], ["status", "--db", tmp_path]):
+        imported = command(*arguments, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr.split()
+        assert "typer" in imported and not {"numba", "numpy", "llvmlite", "matplotlib", "distributed"} & {*imported}
+
+
+def test_resume_lists_several_unfinished_runs(tmp_path, capsys):
+    for N in (13, 14):
+        half_run(N, tmp_path, tasks=4)
+    status, _, err = invoke(capsys, "resume", "--db", tmp_path)
+    assert status == 2 and "--N 13  interrupted" in err and "--N 14  interrupted" in err
+    assert invoke(capsys, "export", "--db", tmp_path)[:2] == (1, "")
+    assert "324932" in invoke(capsys, "resume", "--db", tmp_path, "--N", 13).out
+    assert "881500" in invoke(capsys, "resume", "--db", tmp_path).out
+
+
+def test_inspect_lists_entries_that_it_can_then_look_up(tmp_path, capsys):
+    half_run(18, tmp_path, tasks=6)
+    width = invoke(capsys, "inspect", "--db", tmp_path).out.splitlines()[1].split()[1].rstrip(",")
+    listing = invoke(capsys, "inspect", "--db", tmp_path, "--width", width).out
+    _, signature, _, v, _, n, *_ = (line := listing.splitlines()[-1]).split()
+    assert ".lmdb" in listing and "k=" in line
+    assert invoke(capsys, "inspect", "--db", tmp_path, "--signature", signature, "--v", v, "--n", n).out.endswith(
+        f"{line}\n"
+    )
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1])
+def test_a_signal_saves_and_prints_a_command_that_can_be_pasted(tmp_path, long_table, number):
+    db = tmp_path / "it's [a] (größe) $db"
+    with started("run", "--N", LONG, "--db", db, "--workers", 1) as process:
+        wait_until(lambda: any(each.disk > 200_000 for each in ooc_isaw.status(db)))
+        process.send_signal(number)
+        out, err = process.communicate(timeout=60)
+    assert (process.returncode, out) == (128 + number, "")
+    (saved,) = ooc_isaw.status(db)
+    assert saved.state == "interrupted" and saved.fraction > 0
+    pasted = err.splitlines()[-1].replace("--workers 1", "--workers 2")
+    assert str(db) in shlex.split(pasted)
+    assert subprocess.run(pasted, shell=True, **TEXT).returncode == 0
+    assert ooc_isaw.load(db) == long_table
+
+
+def test_a_second_interrupt_exits_without_waiting_for_the_save(tmp_path, long_table):
+    stuck = "import time, ooc_isaw.engine.checkpoints as c; c.Checkpoints.save = lambda *_: time.sleep(1000); import ooc_isaw.__main__"
+    with subprocess.Popen([sys.executable, "-c", stuck, "run", "--N", str(LONG), "--db", tmp_path], **TEXT) as process:
+        wait_for_tables(tmp_path)
+        process.send_signal(signal.SIGINT)
+        assert "Saving.\n" in iter(process.stderr.readline, "")
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+    assert ooc_isaw.resume(tmp_path) == long_table
+
+
+def test_a_live_run_is_seen_and_guarded_and_its_death_frees_it(tmp_path, long_table):
+    def state():
+        return json.loads(command("status", "--db", tmp_path, "--json").stdout)[0]["state"]
+
+    with started("run", "--N", LONG, "--db", tmp_path, "--workers", 1) as process:
+        wait_for_checkpoint(tmp_path)
+        process.send_signal(signal.SIGSTOP)
+        assert state() == "running"
+        assert "entries" in command("inspect", "--db", tmp_path).stdout
+        for arguments in (["resume"], ["clean"]):
+            refused = command(*arguments, "--db", tmp_path)
+            assert refused.returncode == 1 and f"in use by process {process.pid} " in refused.stderr
+    assert state() == "interrupted"
+    assert ooc_isaw.resume(tmp_path) == long_table
+    assert state() == "finished"
+
+
+def test_a_chain_of_jobs_with_a_time_limit(tmp_path, long_table):
+    statuses = []
+    while statuses[-1:] in ([], [75]):
+        statuses.append(command("run", "--N", LONG, "--db", tmp_path, "--workers", 1, "--time-limit", "1s").returncode)
+    assert statuses[0] == 75 and statuses[-1] == 0
+    assert ooc_isaw.load(tmp_path) == long_table
+
+
+def test_a_terminal_gets_a_bar(tmp_path):
+    ours, theirs = pty.openpty()
+    assert (
+        subprocess.run(
+            [sys.executable, "-m", "ooc_isaw", "run", "--N", "22", "--db", tmp_path],
+            stderr=theirs,
+            stdout=subprocess.DEVNULL,
+        ).returncode
+        == 0
+    )
+    shown = os.read(ours, 1 << 16).decode()
+    os.close(ours), os.close(theirs)
+    assert "\r[" in shown and "memory" in shown and "disk" in shown
+
+
+def test_output_that_is_closed_or_full(tmp_path):
+    ooc_isaw.run(8, tmp_path)
+    reader, writer = os.pipe()
+    os.close(reader)
+    assert "error" not in command("export", "--db", tmp_path, stdout=writer).stderr
+    os.close(writer)
+    if os.path.exists("/dev/full"):
+        with open("/dev/full", "w") as full:
+            for arguments in (["export"], ["run", "--N", 8]):
+                failed = command(*arguments, "--db", tmp_path, stdout=full)
+                assert failed.returncode == 1 and "No space left" in failed.stderr
+
+
+def test_many_workers_under_tight_ulimits(tmp_path, long_table):
+    done = command("run", "--N", 26, "--db", tmp_path, "--workers", 200, preexec_fn=limited(AS=4 << 30, NOFILE=256))
+    assert done.returncode == 0 and "not 200" in done.stderr
+    assert ooc_isaw.load(tmp_path) == long_table.select(range(1, 27))
+
+
+def test_a_first_run_on_a_plain_processor_with_no_home_after_an_interrupted_compile(tmp_path, long_table):
+    environment = {name: value for name, value in os.environ.items() if "CACHE" not in name}
+    environment |= {"HOME": "/dev/null", "TMPDIR": str(tmp_path), "NUMBA_CPU_NAME": "generic"}
+    arguments = ("run", "--N", 24, "--db", tmp_path / "db")
+    for number in (signal.SIGKILL, signal.SIGTERM):
+        with started(*arguments, env=environment) as process:
+            assert any("Compiling" in line for line in iter(process.stderr.readline, ""))
+            process.send_signal(number)
+            assert process.wait(60) in (-signal.SIGKILL, 128 + signal.SIGTERM)
+    done = command(*arguments, env=environment, preexec_fn=limited(AS=4 << 30))
+    assert done.returncode == 0 and "Compiling" in done.stderr
+    assert ooc_isaw.load(tmp_path / "db") == long_table.select(range(1, 25))
+    assert "Compiling" not in command("run", "--N", 9, "--db", tmp_path / "db", env=environment).stderr

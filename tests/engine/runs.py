@@ -1,0 +1,41 @@
+"""Runs in this process, cut as finely as a test likes."""
+
+import threading
+
+import pytest
+
+from ooc_isaw import Stopped
+from ooc_isaw.engine.job import Request, carry_out
+from ooc_isaw.engine.schedule import Tuning
+from ooc_isaw.engine.workspace import Shape
+from ooc_isaw.store import manifest
+
+FINE = Tuning(Shape(2000, block_bytes=600), chunk_bytes=3000)
+
+
+def tuned_run(N, db, tuning=FINE, workers=1, **options):
+    return carry_out(N, db, Request(workers=workers, tuning=tuning, **options))
+
+
+def state_of(db, N):
+    return manifest.read(db / f"ooc-isaw-N{N}", N)[0]
+
+
+def half_run(N, db, tasks, tuning=FINE, workers=1, **options):
+    """Stop after so many tasks, and return the run's folder."""
+    stop, seen = threading.Event(), []
+
+    def count(task, outcome):
+        seen.append(task)
+        if len(seen) >= tasks:
+            stop.set()
+
+    with pytest.raises(Stopped):
+        tuned_run(N, db, tuning, workers, stop=stop, on_task=count, **options)
+    return db / f"ooc-isaw-N{N}"
+
+
+class Notices(list):
+    def __call__(self, progress):
+        if progress.notice and "tmpfs" not in progress.notice:
+            self.append(progress.notice)

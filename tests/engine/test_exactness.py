@@ -1,0 +1,105 @@
+"""However the work is cut, the table is the same."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ooc_isaw
+from ooc_isaw.engine import kernels
+from ooc_isaw.engine.chunk import Task, run_task
+from ooc_isaw.engine.schedule import Tuning
+from ooc_isaw.engine.workspace import Shape
+from ooc_isaw.results.checks import instant_checks
+from ooc_isaw.store.host import host_identity
+from ooc_isaw.store.keys import KeyLayout, KeyRange
+from ooc_isaw.sweep import problem
+from tests.engine.runs import half_run, tuned_run
+
+
+@pytest.mark.parametrize("N", range(1, 19))
+def test_every_count_and_box_equals_explicit_enumeration(tmp_path, exact, N):
+    assert ooc_isaw.run(N, tmp_path) == exact.select(range(1, N + 1))
+
+
+def test_a_longer_run_agrees_with_all_that_is_published(long_table, exact):
+    checks = instant_checks(long_table)
+    assert len(checks) >= 9 and all(check.ok for check in checks)
+    assert long_table.select(exact.lengths) == exact
+    assert all(type(count) is int for count in long_table.count().values())
+
+
+@settings(max_examples=12)
+@given(
+    st.sampled_from([128, 500, 30_000]),
+    st.sampled_from([260, 400, 5000]),
+    st.sampled_from([6, 9, 63]),
+    st.sampled_from([600, 2000, 10**6]),
+    st.integers(1, 9),
+    st.sampled_from([2, 3, 100]),
+    st.integers(1, 4),
+)
+def test_any_tuning(tmp_path_factory, exact, batch, block, limb_bits, chunk, cells, piles, workers):
+    tuning = Tuning(Shape(batch, block, limb_bits), chunk, cells, piles)
+    assert tuned_run(15, tmp_path_factory.mktemp("db"), tuning, workers) == exact.select(range(1, 16))
+
+
+def test_every_kind_of_cut_and_merge(tmp_path, exact):
+    seen = []
+    tuning = Tuning(Shape(128, block_bytes=280), chunk_bytes=1500, most_piles=3)
+    assert tuned_run(18, tmp_path, tuning, 3, on_task=lambda *pair: seen.append(pair)) == exact
+    assert any(task.cells == 0 for task, _ in seen), "no table was merged"
+    assert any(len(outcome.shards) > 1 for _, outcome in seen), "no stash filled up"
+    assert any(task.keys.start[-2:] != b"\0\0" for task, _ in seen), "no group was cut"
+    assert any(task.position == 0 and task.cells < task.lane for task, _ in seen), "no pass was shortened"
+
+
+def test_an_input_larger_than_the_buffer_is_taken_in_turns(tmp_path, long_table):
+    seen, shape = [], Shape(600)
+    table = tuned_run(24, tmp_path, Tuning(shape, 10**9, most_piles=10**6), on_task=lambda task, _: seen.append(task))
+    assert table == long_table.select(range(1, 25))
+    assert max(sum(shard.payload for shard in task.inputs) for task in seen) > 2 * shape.input_bytes
+
+
+@pytest.mark.parametrize("limb_bits", [3, 5, 11])
+def test_counts_that_are_forced_to_carry(tmp_path, long_table, limb_bits):
+    tuning = Tuning(Shape(20_000, 2000, limb_bits), chunk_bytes=30_000, pass_cells=4)
+    assert tuned_run(22, tmp_path, tuning, 2) == long_table.select(range(1, 23))
+
+
+def sweep_one_width(folder, N, w):
+    position, table, walks = 0, [], {}
+    everything = KeyRange(KeyLayout(*problem.key_bytes(w)).first, None)
+    while position == 0 or table:
+        cells = problem.pass_cells(w, position, 0, 16)
+        outcome = run_task(
+            Task(folder, N, w, position, cells, everything, tuple(table), Shape(100_000), 1, host_identity())
+        )
+        assert outcome.ending == kernels.DONE
+        position, table = position + cells, outcome.shards
+        for key, count in outcome.harvest.items():
+            walks[key] = walks.get(key, 0) + count
+    return walks
+
+
+def test_the_widest_box_of_the_longest_chain(tmp_path):
+    from math import comb
+
+    walks = sweep_one_width(tmp_path, 62, 31)
+    assert walks[30, 61, 0] == 2 * comb(60, 30)  # Staircases, in either diagonal direction.
+    assert walks[31, 62, 0] == 2 * comb(61, 30)
+
+
+def test_counts_past_a_full_word_equal_those_of_small_limbs(tmp_path, monkeypatch):
+    """Narrow boxes reach 2^63 quickly if the chain is long."""
+    monkeypatch.setattr(problem, "widths", lambda N: [7])
+    monkeypatch.setattr("ooc_isaw.engine.job.instant_checks", lambda table: [])
+    whole, small = (tuned_run(62, tmp_path / str(bits), Tuning(Shape(100_000, limb_bits=bits))) for bits in (63, 29))
+    assert whole == small
+    assert max(whole.by_box().values()) > 2**68
+
+
+def test_resuming_again_and_again_with_other_settings(tmp_path, exact):
+    for turn in range(12):
+        tuning = Tuning(Shape((200, 3000)[turn % 2], 300), 600 * (1 + turn % 5), 1 + turn % 4, 2 + turn % 3)
+        half_run(18, tmp_path, 7 + turn, tuning, workers=1 + turn % 3)
+    assert ooc_isaw.resume(tmp_path) == exact

@@ -1,0 +1,99 @@
+import ctypes
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ooc_isaw.engine.kernels import ENTRY_POINTS
+from ooc_isaw.native import bits, lanes
+from ooc_isaw.native.compiler import build_module
+from ooc_isaw.native.language import Array, Byte
+from ooc_isaw.native.sort import sort_words
+from tests.native.compiled import compile_for_test, word_array
+
+WORD = st.integers(-(2**63), 2**63 - 1)
+
+
+def on_words(data: Array[int], out: Array[int]) -> int:
+    a, b = data[0], data[1]
+    out[0], out[1], out[2] = bits.popcount(a), bits.bit_length(a), bits.lowest_bit(a | 1 << 62)
+    out[3], out[4], out[5] = bits.shift_right(a, b & 63), bits.rotate_left(a, b & 63), bits.reverse_bits(a)
+    out[6], out[7] = bits.swap_bytes(a), bits.pick(bits.below(a, b), a, b)
+    x, y = lanes.load_words(data, 0), lanes.load_words(data, 8)
+    lanes.store_words(out, 8, (x + y - 3 & ~y | x >> 7) << 1)
+    lanes.store_words(out, 16, lanes.look_up(x, (y & 15) - 2) + lanes.count_bits(y))
+    mask = lanes.lanes_below(x, y)
+    kept = lanes.choose(lanes.first_lanes(bits.popcount(mask)), lanes.compress(x, mask), lanes.spread(a))
+    lanes.store_words(out, 24, kept + lanes.load_window(data + 8, (a & 7) - 4, b & 3))
+    return mask
+
+
+def on_bytes(data: Array[Byte], out: Array[Byte]) -> int:
+    x, y = lanes.load_bytes(data, 0), lanes.load_bytes(data, 32)
+    lanes.store_bytes(out, 0, x + y)
+    lanes.store_bytes(out, 32, x - y | ~y & 3)
+    lanes.store_bytes(out, 64, lanes.blend(lanes.equal(x & 1, lanes.fill(1)), lanes.least(x, y), lanes.most(x, y)))
+    lanes.store_bytes(out, 96, lanes.zip_front(x, y) - lanes.zip_back(x, y))
+    bits.store_word(out, 129, bits.load_word(data, 3))
+    return lanes.at_most(x, y)
+
+
+def sort_into(items: Array[int], spare: Array[int], count: int, out: Array[int]) -> int:
+    ranked = sort_words(items, spare, count)
+    for i in range(count):
+        out[i] = ranked[i]
+    return 0
+
+
+class Pointer:
+    def __init__(self, items, start=0):
+        self.items, self.start = items, start
+
+    def __getitem__(self, index):
+        return self.items[self.start + index]
+
+    def __add__(self, offset):
+        return Pointer(self.items, self.start + offset)
+
+
+@pytest.fixture(scope="module")
+def library():
+    return compile_for_test(on_words, on_bytes, sort_into)
+
+
+@given(st.lists(WORD, min_size=16, max_size=16))
+def test_word_instructions_do_what_their_python_bodies_say(library, values):
+    data, out, expected = word_array(values), word_array([]), [0] * 32
+    assert library[on_words](ctypes.addressof(data), ctypes.addressof(out)) == on_words(Pointer(data), expected)
+    assert out[:32] == expected
+
+
+@given(st.binary(min_size=64, max_size=64))
+def test_byte_instructions_do_what_their_python_bodies_say(library, values):
+    data, out, expected = ctypes.create_string_buffer(values), ctypes.create_string_buffer(137), bytearray(137)
+    assert library[on_bytes](ctypes.addressof(data), ctypes.addressof(out)) == on_bytes(values, expected)
+    assert out.raw == expected
+
+
+@given(st.integers(0, 700), st.randoms(use_true_random=False, note_method_calls=False))
+def test_sorting(library, count, random):
+    step = random.randrange(2**62) | 1
+    values = [i * step % 2**62 for i in range(count)]
+    items, spare, out = word_array(values), word_array(values), word_array(values)
+    library[sort_into](ctypes.addressof(items), ctypes.addressof(spare), count, ctypes.addressof(out))
+    assert out[:count] == sorted(values)
+
+
+def test_no_kernel_uses_a_float_or_needs_anything_at_run_time():
+    module = build_module(ENTRY_POINTS)
+    assert not re.findall(r"\b(?:double|float|[su]itofp|fpto[su]i)\b", str(module))
+    assert [f.name for f in module.functions if f.is_declaration and not f.name.startswith("llvm.")] == []
+
+
+def test_storing_a_float_does_not_compile():
+    def halve(out: Array[int]) -> int:
+        return bits.popcount(out[0] / 2)
+
+    with pytest.raises(Exception, match="inferred a float"):
+        compile_for_test(halve)

@@ -1,0 +1,63 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import ooc_isaw
+from ooc_isaw.store import manifest
+from tests.engine.runs import Notices, half_run, state_of, tuned_run
+
+FIXTURES = Path(__file__).parent.parent / "fixtures"
+
+
+@pytest.mark.parametrize("version", range(1, manifest.FORMAT + 1))
+def test_runs_of_every_released_format_open_whole(tmp_path, exact, version):
+    db, notices = shutil.copytree(FIXTURES / f"format-{version}", tmp_path / "db"), Notices()
+    assert [(run.N, run.state) for run in ooc_isaw.status(db)] == [(10, "finished"), (18, "interrupted")]
+    assert ooc_isaw.load(db) == exact.select(range(1, 11))
+    lanes = state_of(db, 18).lanes.values()
+    assert any(lane.finished for lane in lanes) and any(lane.stage and lane.stage.output for lane in lanes)
+    assert ooc_isaw.resume(db, progress=notices) == exact
+    assert notices == []
+
+
+def test_a_state_survives_its_manifest_which_is_plain_json(tmp_path):
+    folder = half_run(20, tmp_path, tasks=40, workers=3)
+    content = (folder / "manifest.json").read_bytes()
+    assert manifest.encode(state_of(tmp_path, 20)) == content
+    assert json.loads(content)["run"]["N"] == 20
+
+
+@pytest.mark.parametrize("resealed", [True, False])
+def test_a_newer_format_is_refused_and_left_alone(tmp_path, resealed):
+    folder = half_run(12, tmp_path, tasks=5)
+    edited = (folder / "manifest.json").read_bytes().replace(b'"format": 1', b'"format": 7')
+    for name in manifest.NAMES:
+        (folder / name).write_bytes(manifest.seal(b'{"anything": 1}', 7) if resealed else edited)
+    before = sorted(folder.glob("tables/*"))
+    for action in (ooc_isaw.resume, ooc_isaw.load, ooc_isaw.clean):
+        with pytest.raises(ooc_isaw.StorageError, match="format 7.*Upgrade"):
+            action(tmp_path)
+    assert sorted(folder.glob("tables/*")) == before
+
+
+@pytest.mark.parametrize("name", manifest.NAMES)
+def test_the_manifest_of_another_run_is_noticed(tmp_path, exact, name):
+    folder, notices = half_run(18, tmp_path, tasks=20), Notices()
+    tuned_run(8, tmp_path)
+    shutil.copy(tmp_path / "ooc-isaw-N8" / name, folder / name)
+    assert ooc_isaw.run(18, tmp_path, progress=notices) == exact
+    assert len(notices) == 1 and f"{name} belongs to a run of N = 8" in notices[0]
+
+
+@pytest.mark.parametrize("harm", [Path.unlink, lambda path: path.write_bytes(b"")])
+def test_with_both_copies_gone_nothing_is_guessed(tmp_path, harm):
+    folder = half_run(14, tmp_path, tasks=5)
+    for name in manifest.NAMES:
+        harm(folder / name)
+    with pytest.raises(ooc_isaw.StorageError, match="manifest.json is .* and .*manifest-copy.json is .*clean"):
+        ooc_isaw.run(14, tmp_path)
+    assert ooc_isaw.status(tmp_path)[0].state == "unreadable"
+    ooc_isaw.clean(tmp_path)
+    assert not folder.exists()
