@@ -34,13 +34,10 @@ def parse_duration(text: str) -> float:
 
 
 def size_text(size: float) -> str:
-    for unit in ("B", "KiB", "MiB", "GiB", "TiB"):
-        if size < 1000:
-            break
-        size /= 1024
-    else:
-        unit = "PiB"
-    return f"{size:.{1 if size < 100 and unit != 'B' else 0}f} {unit}"
+    units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"]
+    while size >= 1000 and len(units) > 1:
+        size, units = size / 1024, units[1:]
+    return f"{size:.{1 if size < 100 and units[0] != 'B' else 0}f} {units[0]}"
 
 
 def duration_text(seconds: float) -> str:

@@ -15,8 +15,9 @@ from collections import defaultdict, deque
 from pathlib import Path
 from typing import NamedTuple
 
+from ooc_isaw.engine.cluster import SMALLEST_CHUNK
 from ooc_isaw.engine.planner import LEEWAY
-from ooc_isaw.engine.schedule import MOST_PILES, SMALLEST_CHUNK
+from ooc_isaw.engine.schedule import MOST_PILES
 
 # Measured on loopback: a task's round trip through Dask, the coordinator's own time for it, and what a chunk
 # pays for each further shard that it reads.

@@ -71,7 +71,8 @@ def plan_budget(N: int, memory: int | None, workers: int | None, compiled: bool)
         warm = least_memory(N, compiled=True)
         later = "" if least == warm else f" ({warm // MiB}MiB once the kernels are compiled)"
         raise InputError(
-            f"{size_text(memory)} of memory is too little for N = {N}: the minimum is --memory {least // MiB}MiB{later}."
+            f"{size_text(memory)} of memory is too little for N = {N}: "
+            f"the minimum is --memory {least // MiB}MiB{later}."
         )
 
     wanted, room = workers or limits.usable_cores(), memory - base_bytes(N)

@@ -7,7 +7,7 @@ the coordinator accepts ever count.
 import time
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ooc_isaw.engine import kernels
@@ -30,6 +30,9 @@ from ooc_isaw.sweep.cell import Sweep
 ENOUGH_ENTRIES = 2000
 # A batch starts with at most this share of the room, since it may grow during the pass.
 GROWTH = 2
+# A task goes on with a small table for this long. Most passes are tiny, and handing one out costs as much as
+# sweeping it, or on a cluster much more. Longer would keep the other workers waiting at the end.
+ONWARD_SECONDS = 0.2
 # How often a shard that has not shown up yet is looked for again.
 RETRY_SECONDS = 0.5
 
@@ -46,6 +49,8 @@ class Task:
     shape: Shape
     samples: int
     coordinator: str  # Its host. A worker elsewhere syncs its own shards, as the coordinator could not.
+    # If the output is no larger than this, the task takes it through the next passes too. Only for a whole table.
+    small_bytes: int = 0
     patience: float = 0.0  # Seconds to wait for an input that a network file system does not show yet.
 
 
@@ -58,6 +63,8 @@ class Outcome:
     entries_made: int = 0
     seconds: float = 0.0
     ending: int = kernels.DONE
+    further_cells: int = 0  # Swept after the task's own.
+    tables_between: list[tuple[int, int]] = field(default_factory=list)  # Their entries and bytes.
 
 
 class Cancellation:
@@ -76,19 +83,55 @@ class Cancellation:
 def run_task(task: Task, cancellation: Cancellation | None = None) -> Outcome:
     started, cancellation = time.perf_counter(), cancellation or Cancellation()
     with borrow(task.shape) as workspace:
-        attempt = _Attempt(task, workspace)
-        cancellation.chunks[id(attempt)] = workspace.chunk
-        workspace.chunk.cancelled |= cancellation.requested
-        finished = False
+        cancellation.chunks[id(workspace)] = workspace.chunk
+        workspace.chunk.cancelled = cancellation.requested
         try:
-            attempt.run()
-            finished = attempt.outcome.ending == kernels.DONE
+            outcome = _run_pass(task, workspace)
+            while time.perf_counter() - started < ONWARD_SECONDS and (onward := _go_on(task, outcome, workspace)):
+                outcome = onward
         finally:
-            del cancellation.chunks[id(attempt)]
-            while not finished and attempt.outcome.shards:
-                files.remove(task.folder / attempt.outcome.shards.pop().name)
-    attempt.outcome.seconds = time.perf_counter() - started
+            del cancellation.chunks[id(workspace)]
+    if task.coordinator != host_identity():
+        with files.writing_in(task.folder):
+            for path in [*(task.folder / shard.name for shard in outcome.shards), task.folder]:
+                files.sync(path)
+    outcome.seconds = time.perf_counter() - started
+    return outcome
+
+
+def _remove(task: Task, outcome: Outcome) -> None:
+    while outcome.shards:
+        files.remove(task.folder / outcome.shards.pop().name)
+
+
+def _run_pass(task: Task, workspace: Workspace) -> Outcome:
+    attempt, finished = _Attempt(task, workspace), False
+    try:
+        attempt.run()
+        finished = attempt.outcome.ending == kernels.DONE
+    finally:
+        if not finished:
+            _remove(task, attempt.outcome)
     return attempt.outcome
+
+
+def _go_on(task: Task, before: Outcome, workspace: Workspace) -> Outcome | None:
+    """The outcome of one more pass together with those before it, if the table is small and the pass fits."""
+    if len(before.shards) != 1 or (table := before.shards[0]).payload > task.small_bytes:
+        return None
+    position = task.position + task.cells + before.further_cells
+    cells = problem.pass_cells(task.lane, position, table.entries)
+    after = _run_pass(replace(task, position=position, cells=cells, inputs=(table,), patience=0), workspace)
+    if after.ending != kernels.DONE:
+        return None
+    if after.entries_read != table.entries:
+        raise shards.damage(task.folder, table, f"{after.entries_read} of its {table.entries} entries were read")
+    _remove(task, before)
+    after.harvest.update(before.harvest)
+    after.entries_read, after.entries_made = before.entries_read, before.entries_made + after.entries_made
+    after.further_cells = before.further_cells + cells
+    after.tables_between = [*before.tables_between, (table.entries, table.size)]
+    return after
 
 
 class _Attempt:
@@ -107,7 +150,7 @@ class _Attempt:
         chunk.cells, chunk.bucket_shift = task.cells, problem.bucket_shift(task.cells)
         chunk.enough = ENOUGH_ENTRIES
         chunk.limit = chunk.highest_limit = task.shape.batch_entries // GROWTH
-        chunk.cancelled = chunk.entries_read = chunk.entries_made = 0
+        chunk.entries_read = chunk.entries_made = 0
         reader.major_bytes, reader.minor_bytes, _ = self.layout
         writer.major_bytes, writer.minor_bytes, writer.label_bytes = self.layout
         writer.index_bits = 63 - max(problem.key_bits(task.lane)[2], HALF_BITS)
@@ -197,9 +240,6 @@ class _Attempt:
         keys, payload = list(sizes), sum(sizes.values())
         with files.writing_in(task.folder):
             size, checksum, tree_pages, tree_checksum = shards.fingerprint(path, page_bytes, self.workspace.hasher)
-            if task.coordinator != host_identity():
-                files.sync(path)
-                files.sync(task.folder)
         last = bytes(self.workspace.arena.view(writer.last_key, sum(self.layout)))
         self.outcome.shards.append(
             Shard(

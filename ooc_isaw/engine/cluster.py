@@ -24,10 +24,12 @@ from ooc_isaw.engine.remote import Terms
 from ooc_isaw.engine.schedule import Ticket
 from ooc_isaw.engine.workspace import Shape, release_workspaces
 from ooc_isaw.errors import ClusterError, IsawError
-from ooc_isaw.units import duration_text
+from ooc_isaw.units import MiB, duration_text
 
 # Tickets out for each thread. A second one hides the round trip; more would open widths that nobody can serve.
 DEPTH = 2
+# A task costs Dask about 6 ms in all, so a chunk should take well over 100.
+SMALLEST_CHUNK = 6 * MiB
 # NFS may show a new file a minute late.
 LATE_SHARD_SECONDS = 90.0
 # The folder was made moments ago, so a worker gets this long to see it before any work.
@@ -111,7 +113,7 @@ class Cluster(Executor):
         return remote.plan_worker(address, self._terms.memory, member["memory_limit"], member["nthreads"])[0]
 
     def _admit_all(self) -> None:
-        terms, patience = tuple(self._terms)[:3], LATE_FOLDER_SECONDS
+        (ours, run_folder, token, _, _), patience = self._terms, LATE_FOLDER_SECONDS
 
         # Being local, this travels as code, and so runs on a worker that has another release or none.
         async def objection(dask_worker: Any) -> tuple[str, str | None]:
@@ -119,13 +121,13 @@ class Cluster(Executor):
                 try:
                     from ooc_isaw.engine import remote as theirs
 
-                    if theirs.release() == terms[0]:
-                        theirs.admit(dask_worker.address, theirs.Terms(*terms, None, None), patience)
+                    if theirs.release() == ours:
+                        theirs.admit(dask_worker.address, theirs.Terms(ours, run_folder, token, None, None), patience)
                     return theirs.release(), None
                 except ImportError:
                     return "missing", None
                 except Exception as error:
-                    return terms[0], str(error)
+                    return ours, str(error)
 
             return await asyncio.to_thread(ask)
 

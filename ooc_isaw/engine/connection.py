@@ -26,7 +26,8 @@ def _address_in(file: str, stop: threading.Event) -> str:
             if time.monotonic() >= deadline:
                 reason = error.strerror if isinstance(error, OSError) else "it names no address"
                 raise ClusterError(
-                    f"cannot use the scheduler file {file}: {reason}. Start `dask scheduler --scheduler-file` with it first."
+                    f"cannot use the scheduler file {file}: {reason}. "
+                    "Start `dask scheduler --scheduler-file` with it first."
                 ) from None
         if stop.wait(POLL_SECONDS):
             raise Stopped("stopped on request")
@@ -38,7 +39,8 @@ def connect(address: str | None, file: str | None, stop: threading.Event) -> Ite
         import distributed
     except ImportError:
         raise InputError(
-            'a cluster needs Dask. Run `pip install ".[cluster]"` in the checkout, or `pip install "dask[distributed]"`.'
+            'a cluster needs Dask. Run `pip install ".[cluster]"` in the checkout, '
+            'or `pip install "dask[distributed]"`.'
         ) from None
     # Dask logs a traceback for each thing that goes wrong with a cluster. We say what matters ourselves.
     for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
@@ -51,7 +53,8 @@ def connect(address: str | None, file: str | None, stop: threading.Event) -> Ite
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise ClusterError(
-            f"cannot reach a Dask scheduler at {address} ({error}). Check the address, and that the scheduler is running."
+            f"cannot reach a Dask scheduler at {address} ({error}). "
+            "Check the address, and that the scheduler is running."
         ) from None
     try:
         yield client

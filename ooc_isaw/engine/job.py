@@ -172,7 +172,7 @@ class _Job:
         """The state to go on from, durable in both manifests, with no leftover beside it."""
         if folder.has_begun(self.folder):
             state, faults = manifest.read(self.folder, self.N)
-            self._tell_of(faults)
+            self._tell_of(faults if state.generation else [])  # The very first write may end between the copies.
         else:
             limb_bits = self.request.tuning.shape.limb_bits if self.request.tuning else LIMB_BITS
             state = RunState(self.N, limb_bits, {w: Lane(w) for w in problem.widths(self.N)})
@@ -180,8 +180,8 @@ class _Job:
             files.sync(self.folder)  # A killed job may have replaced the manifest, but not yet made that durable.
             folder.remove_shards(self.folder, keep={shard.name for shard in state.shards()})
             if not state.finished:
-                manifest.write(self.folder, manifest.encode(state))
                 (self.folder / folder.TABLES).mkdir(exist_ok=True)
+                manifest.write(self.folder, manifest.encode(state))
         self.reporter.fraction = state.fraction
         return state
 
@@ -206,9 +206,9 @@ class _Job:
         if request.client is None:
             return Threads(budget.workers), request.tuning or Tuning(budget.shape)
         from ooc_isaw.engine import remote
-        from ooc_isaw.engine.cluster import Cluster
+        from ooc_isaw.engine.cluster import SMALLEST_CHUNK, Cluster
 
         shape = request.tuning.shape if request.tuning else None
         terms = remote.Terms(remote.release(), self.folder.absolute(), lock.token, request.cap, shape)
         cluster = Cluster(request.client, terms, _seconds(request.worker_wait) or 0, lambda: self._pause("connecting"))
-        return cluster, request.tuning or Tuning(cluster.shape)
+        return cluster, request.tuning or Tuning(cluster.shape, smallest_chunk=SMALLEST_CHUNK)

@@ -39,6 +39,7 @@ class Tuning:
     chunk_bytes: int | None = None
     pass_cells: int | None = None
     most_piles: int | None = None
+    smallest_chunk: int = SMALLEST_CHUNK
 
     @property
     def largest_chunk(self) -> int:
@@ -60,6 +61,16 @@ class Ticket:
     chunk: Chunk
     task: Task
     priority: int
+
+
+def _whole_table(lane: Lane) -> KeyRange:
+    return KeyRange(KeyLayout(*problem.key_bytes(lane.number)).first, None)
+
+
+def _note_table(lane: Lane, entries: int, size: int) -> None:
+    lane.largest_table = max(lane.largest_table, entries)
+    lane.largest_table_bytes = max(lane.largest_table_bytes, size)
+    lane.bytes_written += size
 
 
 class Schedule:
@@ -90,6 +101,7 @@ class Schedule:
         inputs = tuple(shard for shard in bundle if chunk.keys.meets(shard.first, shard.last))
         # A merged shard is one of a pile, so it needs few samples.
         samples = SAMPLES_PER_PILE * (tuning.piles if stage.cells else SAMPLES_PER_PILE)
+        alone = stage.cells > 0 and chunk.keys == _whole_table(lane)
         task = Task(
             self._tables,
             self.state.N,
@@ -101,6 +113,7 @@ class Schedule:
             tuning.shape,
             samples,
             host_identity(),
+            tuning.smallest_chunk if alone and tuning.chunk_bytes is None and tuning.pass_cells is None else 0,
         )
         return Ticket(lane, stage, chunk, task, -self._order.index(lane.number))
 
@@ -118,6 +131,9 @@ class Schedule:
         stage.harvest.update(outcome.harvest)
         stage.entries_read += outcome.entries_read
         stage.entries_made += outcome.entries_made
+        stage.cells += outcome.further_cells
+        for entries, size in outcome.tables_between:
+            _note_table(ticket.lane, entries, size)
         self._samples |= outcome.samples
         if not stage.todo:
             self._finish_stage(ticket.lane, stage)
@@ -152,13 +168,12 @@ class Schedule:
             cells = problem.pass_cells(
                 lane.number, lane.position, sum(shard.entries for shard in inputs), tuning.pass_cells
             )
-            everything = KeyRange(KeyLayout(*problem.key_bytes(lane.number)).first, None)
             cells = 0 if bundles > 1 else min(cells, lane.longest_pass or cells)
-            lane.stage = Stage(cells, bundles, [Chunk(bundle, everything) for bundle in range(bundles)])
+            lane.stage = Stage(cells, bundles, [Chunk(bundle, _whole_table(lane)) for bundle in range(bundles)])
         # About one chunk for each worker: more would leave more duplicates unmerged, and other lanes fill the
         # gaps. More chunks than piles would cost the next pass a merge, so only the memory may force that.
         share = sum(shard.payload for shard in inputs) / min(workers, tuning.piles // 2) * (1 + planner.LEEWAY / 2)
-        size = min(max(share, SMALLEST_CHUNK), tuning.largest_chunk)
+        size = min(max(share, tuning.smallest_chunk), tuning.largest_chunk)
         lane.stage.todo = planner.cut(lane.table, lane.stage.bundles, lane.stage.todo, size, self._sample)
         self._ready[lane.number] = deque(lane.stage.todo)
 
@@ -170,12 +185,9 @@ class Schedule:
         piles: dict[int, Pile] = {}
         for number, (bundle, shard) in enumerate(stage.output):
             piles.setdefault(number if stage.cells else bundle, []).append(shard)
-        size = sum(shard.size for shard in outputs)
         lane.table, lane.longest_pass = list(piles.values()), None if stage.cells else lane.longest_pass
         lane.position += stage.cells
         lane.harvest.update(stage.harvest)
         lane.entries_made += stage.entries_made
-        lane.largest_table = max(lane.largest_table, sum(shard.entries for shard in outputs))
-        lane.largest_table_bytes = max(lane.largest_table_bytes, size)
-        lane.bytes_written += size
+        _note_table(lane, sum(shard.entries for shard in outputs), sum(shard.size for shard in outputs))
         self._end_stage(lane, inputs)

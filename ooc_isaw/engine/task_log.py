@@ -27,7 +27,7 @@ class TaskLog:
             "N": task.N,
             "width": task.lane,
             "position": task.position,
-            "cells": task.cells,
+            "cells": task.cells + outcome.further_cells,
             "seconds": round(outcome.seconds, 6),
             "shards_read": len(task.inputs),
             "entries_read": outcome.entries_read,

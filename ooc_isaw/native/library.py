@@ -106,7 +106,7 @@ def _save(name: str, code: bytes) -> None:
         draft = folder / f"{name}.{os.urandom(4).hex()}"
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o644), "wb") as file:
+            with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o644), "wb") as file:
                 file.write(hashlib.sha256(code).digest() + code)
             draft.replace(folder / name)
             return

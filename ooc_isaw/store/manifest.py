@@ -6,13 +6,15 @@ import json
 import re
 from collections import Counter
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ooc_isaw.errors import DamageError, StorageError
 from ooc_isaw.store import files
 from ooc_isaw.store.keys import KeyRange
 from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Chunk, Harvest, Lane, RunState, Stage
+
+Record = TypeVar("Record")
 
 FORMAT = 1
 NAMES = ("manifest.json", "manifest-copy.json")
@@ -43,32 +45,38 @@ def encode(state: RunState) -> bytes:
     return seal(json.dumps(state, default=_plain, separators=(",", ":")).encode())
 
 
+def _build(kind: type[Record], record: dict[str, Any], **converted: Any) -> Record:
+    return kind(**record | converted)
+
+
 def _shard(record: dict[str, Any]) -> Shard:
-    keys = {name: bytes.fromhex(record[name]) for name in ("first", "last")}
-    return Shard(**record | keys | {"tree_pages": tuple(record["tree_pages"])})
+    first, last = bytes.fromhex(record["first"]), bytes.fromhex(record["last"])
+    return _build(Shard, record, first=first, last=last, tree_pages=tuple(record["tree_pages"]))
 
 
-def _harvest(rows: list[list[int]]) -> Harvest:
-    return Counter({tuple(row[:-1]): row[-1] for row in rows})
+def _harvest(record: dict[str, Any]) -> Harvest:
+    return Counter({tuple(row[:-1]): row[-1] for row in record["harvest"]})
 
 
 def _stage(record: dict[str, Any]) -> Stage:
     todo = [
-        Chunk(b, KeyRange(bytes.fromhex(start), stop and bytes.fromhex(stop))) for b, (start, stop) in record["todo"]
+        Chunk(bundle, KeyRange(bytes.fromhex(start), stop and bytes.fromhex(stop)))
+        for bundle, (start, stop) in record["todo"]
     ]
     output = [(bundle, _shard(shard)) for bundle, shard in record["output"]]
-    return Stage(**record | {"todo": todo, "output": output, "harvest": _harvest(record["harvest"])})
+    return _build(Stage, record, todo=todo, output=output, harvest=_harvest(record))
 
 
 def _lane(record: dict[str, Any]) -> Lane:
     table = [[_shard(shard) for shard in pile] for pile in record["table"]]
-    stage = record["stage"] and _stage(record["stage"])
-    return Lane(**record | {"table": table, "stage": stage, "harvest": _harvest(record["harvest"])})
+    return _build(
+        Lane, record, table=table, stage=record["stage"] and _stage(record["stage"]), harvest=_harvest(record)
+    )
 
 
 def _decode(body: bytes) -> RunState:
     record = json.loads(body)
-    return RunState(**record | {"lanes": {int(number): _lane(lane) for number, lane in record["lanes"].items()}})
+    return _build(RunState, record, lanes={int(number): _lane(lane) for number, lane in record["lanes"].items()})
 
 
 def _too_new(path: Path, version: int) -> StorageError:

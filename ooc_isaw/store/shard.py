@@ -40,7 +40,7 @@ MAPPED_BYTES = 4 * MiB
 PIECE_BYTES = 256 * KiB
 
 # py-lmdb bundles two engines with incompatible files. Its own locks fail on network file systems.
-_OPTIONS = {"subdir": False, "lock": False, "lib_version": 0, "mode": 0o666}
+_OPTIONS: dict[str, Any] = {"subdir": False, "lock": False, "lib_version": 0, "mode": 0o666}
 # It also refuses to open a file twice in one process.
 _OPEN_LOCKS = [threading.Lock() for _ in range(1021)]
 

@@ -5,6 +5,7 @@ import shlex
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +13,7 @@ import ooc_isaw
 from tests.engine.runs import half_run
 from tests.processes import LONG, TEXT, command, limited, started, wait_for_checkpoint, wait_for_tables, wait_until
 from tests.results.commands import invoke
+from tools.commands import program
 
 pytestmark = pytest.mark.usefixtures("kernels")
 
@@ -109,8 +111,8 @@ def test_a_signal_saves_and_prints_a_command_that_can_be_pasted(tmp_path, long_t
 
 
 def test_a_second_interrupt_exits_without_waiting_for_the_save(tmp_path, long_table):
-    stuck = "import time, ooc_isaw.engine.checkpoints as c; c.Checkpoints.save = lambda *_: time.sleep(1000); import ooc_isaw.__main__"
-    with subprocess.Popen([sys.executable, "-c", stuck, "run", "--N", str(LONG), "--db", tmp_path], **TEXT) as process:
+    stuck = program("import time, ooc_isaw.engine.checkpoints as c; c.Checkpoints.save = lambda *_: time.sleep(1000)")
+    with subprocess.Popen([*stuck, "run", "--N", str(LONG), "--db", tmp_path], **TEXT) as process:
         wait_for_tables(tmp_path)
         process.send_signal(signal.SIGINT)
         assert "Saving.\n" in iter(process.stderr.readline, "")
@@ -165,8 +167,8 @@ def test_output_that_is_closed_or_full(tmp_path):
     os.close(reader)
     assert "error" not in command("export", "--db", tmp_path, stdout=writer).stderr
     os.close(writer)
-    if os.path.exists("/dev/full"):
-        with open("/dev/full", "w") as full:
+    if Path("/dev/full").exists():
+        with Path("/dev/full").open("w") as full:
             for arguments in (["export"], ["run", "--N", 8]):
                 failed = command(*arguments, "--db", tmp_path, stdout=full)
                 assert failed.returncode == 1 and "No space left" in failed.stderr

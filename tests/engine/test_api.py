@@ -7,6 +7,8 @@ import ooc_isaw
 from ooc_isaw import InputError, IsawError
 from ooc_isaw.engine import model
 from ooc_isaw.engine.inspection import Query, inspect
+from ooc_isaw.engine.schedule import Tuning
+from ooc_isaw.engine.workspace import Shape
 from ooc_isaw.sweep import problem
 from tests.engine.runs import half_run, state_of, tuned_run
 
@@ -76,7 +78,7 @@ def test_each_of_a_chain_of_tiny_jobs_makes_progress(tmp_path, exact):
     positions = [0]
     for _ in range(10):
         with pytest.raises(ooc_isaw.Stopped, match="time limit"):
-            ooc_isaw.run(18, tmp_path, workers=1, time_limit=1e-6)
+            tuned_run(18, tmp_path, Tuning(Shape(24_000), pass_cells=9), time_limit=1e-6)
         positions.append(sum(lane.position for lane in state_of(tmp_path, 18).lanes.values()))
     assert positions == sorted(set(positions))
     assert ooc_isaw.resume(tmp_path) == exact

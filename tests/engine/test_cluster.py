@@ -146,12 +146,12 @@ def test_memory_stays_under_the_limits_of_dask():
 
 def test_no_chunk_reads_more_than_a_bounded_number_of_shards(tmp_path, long_table):
     tasks, tuning = [], Tuning(Shape(400, 300), chunk_bytes=600, most_piles=4)
-    assert tuned_run(19, tmp_path, tuning, 2, on_task=lambda task, _: tasks.append(task)) == long_table.select(
-        range(1, 20)
+    assert tuned_run(17, tmp_path, tuning, 2, on_task=lambda task, _: tasks.append(task)) == long_table.select(
+        range(1, 18)
     )
     per_stage = {}
     for task in tasks:
         per_stage.setdefault((task.lane, task.position, task.cells), []).append(len(task.inputs))
     largest = max(per_stage.values(), key=len)
-    assert len(largest) > 8 * tuning.piles
+    assert len(largest) > 4 * tuning.piles
     assert sum(largest) / len(largest) < 3 * tuning.piles

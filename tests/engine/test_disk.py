@@ -37,7 +37,7 @@ HARMS = {
 @pytest.mark.parametrize("audited", [True, False])
 @pytest.mark.parametrize("harm", HARMS)
 def test_a_damaged_shard_is_named_and_only_its_width_is_redone(tmp_path, monkeypatch, exact, harm, audited):
-    folder, notices, swept = half_run(18, tmp_path, tasks=60), Notices(), set()
+    folder, notices, swept = half_run(18, tmp_path, tasks=170), Notices(), set()
     lanes = state_of(tmp_path, 18).lanes.values()
     finished, lane = {lane.number for lane in lanes if lane.finished}, next(lane for lane in lanes if lane.table)
     victim = folder / "tables" / lane.shards()[-1].name
@@ -111,7 +111,7 @@ def test_no_room_from_any_write_on(tmp_path, monkeypatch, exact, code, words):
             with pytest.raises(StorageError, match=f"{words}.* free"):
                 tuned_run(12, db)
         assert ooc_isaw.run(12, db, progress=notices) == exact.select(range(1, 13))
-        assert all("manifest-copy.json is missing" in notice for notice in notices)
+        assert notices == []
 
 
 def test_a_limit_on_file_size(tmp_path, long_table):

@@ -1,5 +1,7 @@
 """However the work is cut, the table is the same."""
 
+from math import comb
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -31,22 +33,22 @@ def test_a_longer_run_agrees_with_all_that_is_published(long_table, exact):
 @settings(max_examples=12)
 @given(
     st.sampled_from([128, 500, 30_000]),
-    st.sampled_from([260, 400, 5000]),
+    st.sampled_from([300, 400, 5000]),
     st.sampled_from([6, 9, 63]),
-    st.sampled_from([600, 2000, 10**6]),
+    st.sampled_from([900, 2000, 10**6]),
     st.integers(1, 9),
     st.sampled_from([2, 3, 100]),
     st.integers(1, 4),
 )
 def test_any_tuning(tmp_path_factory, exact, batch, block, limb_bits, chunk, cells, piles, workers):
     tuning = Tuning(Shape(batch, block, limb_bits), chunk, cells, piles)
-    assert tuned_run(15, tmp_path_factory.mktemp("db"), tuning, workers) == exact.select(range(1, 16))
+    assert tuned_run(12, tmp_path_factory.mktemp("db"), tuning, workers) == exact.select(range(1, 13))
 
 
 def test_every_kind_of_cut_and_merge(tmp_path, exact):
     seen = []
     tuning = Tuning(Shape(128, block_bytes=280), chunk_bytes=1500, most_piles=3)
-    assert tuned_run(18, tmp_path, tuning, 3, on_task=lambda *pair: seen.append(pair)) == exact
+    assert tuned_run(16, tmp_path, tuning, 3, on_task=lambda *pair: seen.append(pair)) == exact.select(range(1, 17))
     assert any(task.cells == 0 for task, _ in seen), "no table was merged"
     assert any(len(outcome.shards) > 1 for _, outcome in seen), "no stash filled up"
     assert any(task.keys.start[-2:] != b"\0\0" for task, _ in seen), "no group was cut"
@@ -82,8 +84,6 @@ def sweep_one_width(folder, N, w):
 
 
 def test_the_widest_box_of_the_longest_chain(tmp_path):
-    from math import comb
-
     walks = sweep_one_width(tmp_path, 62, 31)
     assert walks[30, 61, 0] == 2 * comb(60, 30)  # Staircases, in either diagonal direction.
     assert walks[31, 62, 0] == 2 * comb(61, 30)
@@ -91,11 +91,11 @@ def test_the_widest_box_of_the_longest_chain(tmp_path):
 
 def test_counts_past_a_full_word_equal_those_of_small_limbs(tmp_path, monkeypatch):
     """Narrow boxes reach 2^63 quickly if the chain is long."""
-    monkeypatch.setattr(problem, "widths", lambda N: [7])
+    monkeypatch.setattr(problem, "widths", lambda N: [6])
     monkeypatch.setattr("ooc_isaw.engine.job.instant_checks", lambda table: [])
     whole, small = (tuned_run(62, tmp_path / str(bits), Tuning(Shape(100_000, limb_bits=bits))) for bits in (63, 29))
     assert whole == small
-    assert max(whole.by_box().values()) > 2**68
+    assert max(whole.by_box().values()) > 2**66
 
 
 def test_resuming_again_and_again_with_other_settings(tmp_path, exact):

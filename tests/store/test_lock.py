@@ -5,6 +5,7 @@ import os
 import shutil
 import threading
 import time
+from pathlib import Path
 
 import pytest
 
@@ -38,7 +39,7 @@ def test_without_flock_a_second_holder_is_still_refused(tmp_path, no_flock):
         pass
 
 
-@pytest.mark.skipif(not os.path.exists("/proc/self/stat"), reason="needs the start times of processes")
+@pytest.mark.skipif(not Path("/proc/self/stat").exists(), reason="needs the start times of processes")
 def test_a_reused_process_id_does_not_block(tmp_path):
     leave_record(tmp_path, start="1")
     with RunLock(tmp_path) as held:

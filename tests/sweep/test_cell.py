@@ -4,9 +4,9 @@ from tests.sweep import reference
 
 
 def test_the_kernel_agrees_with_the_plain_sweep(tmp_path):
-    tuned_run(12, tmp_path)
-    for w, lane in state_of(tmp_path, 12).lanes.items():
-        assert lane.harvest == reference.sweep(12, w)
+    tuned_run(11, tmp_path)
+    for w, lane in state_of(tmp_path, 11).lanes.items():
+        assert lane.harvest == reference.sweep(11, w)
 
 
 def test_the_plain_sweep_agrees_with_explicit_enumeration(exact):

@@ -23,7 +23,7 @@ def moves(signature, i):
         ("a line from below goes up or on", "10200", 1, "12000 10200"),
         ("a line may go on over a charge", "0340", 0, "3000 0300 0000"),
         ("a line may not run into another", "0303", 1, "0303 0003"),
-        ("only 1 may run into 2", "10202", 1, "12002"),
+        ("only 1 may run into 2", "110220", 2, "112020"),
         ("a line may not leave the box", "0030", 2, "0030 0000"),
         ("the first monomer", "0000", 1, "0000* 0300 0030 0330"),
         ("the first monomer comes in the first row", "0000", 2, "0030"),
