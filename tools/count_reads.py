@@ -1,12 +1,16 @@
-"""Force a table of many shards with a tiny workspace, and count the shards that its chunks read.
+"""Force a table of over 1,000 shards with a tiny workspace, and count the shards that its chunks read.
 
-Without merging, each of a pass's chunks would read nearly every shard.
+Without merging, each chunk of a pass would read nearly every shard. Once that table is consumed the run is
+finished at the usual size, which checks its result.
 """
 
 import argparse
+import contextlib
 import tempfile
-from collections import defaultdict
+import threading
+from collections import Counter, defaultdict
 
+import ooc_isaw
 from ooc_isaw.engine.chunk import Outcome, Task
 from ooc_isaw.engine.job import Request, carry_out
 from ooc_isaw.engine.schedule import Tuning
@@ -15,30 +19,30 @@ from ooc_isaw.engine.workspace import Shape
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--N", type=int, default=27)
-    parser.add_argument("--batch-entries", type=int, default=128, help="Real workspaces hold at least 24,000.")
+    parser.add_argument("--N", type=int, default=36)
+    parser.add_argument("--shards", type=int, default=1000)
     parser.add_argument("--piles", type=int, default=16)
-    options = parser.parse_args()
-    stages: dict[tuple[int, int], list[tuple[Task, int]]] = defaultdict(list)
+    options, stop = parser.parse_args(), threading.Event()
+    made: Counter[tuple[int, int]] = Counter()
+    readers: dict[tuple[int, int], list[Task]] = defaultdict(list)
 
     def record(task: Task, outcome: Outcome) -> None:
-        stages[task.lane, task.position].append((task, len(outcome.shards)))
+        if any(made[table] > options.shards for table in readers.keys() - {(task.lane, task.position)}):
+            stop.set()
+        readers[task.lane, task.position].append(task)
+        made[task.lane, task.position + task.cells] += len(outcome.shards) if task.cells else 0
 
-    tuning = Tuning(Shape(options.batch_entries, 1000), 4000, most_piles=options.piles)
+    tuning = Tuning(Shape(1000, 500), 10_000, most_piles=options.piles)
     with tempfile.TemporaryDirectory() as db:
-        carry_out(options.N, db, Request(tuning=tuning, on_task=record))  # It checks the table.
-    made = {
-        (lane, position + task.cells): sum(count for task, count in tasks if task.cells)
-        for (lane, position), tasks in stages.items()
-        for task, _ in tasks[-1:]
-    }
-    print("shards  merge chunks  pass chunks  reads  most by one chunk  unmerged")
-    for key in sorted(made, key=made.__getitem__, reverse=True)[:3]:
-        reads = [len(task.inputs) for task, _ in stages[key]]
-        sweeps = sum(task.cells > 0 for task, _ in stages[key])
-        print(
-            f"{made[key]:6} {len(reads) - sweeps:13} {sweeps:12} {sum(reads):6} {max(reads):18} {sweeps * made[key]:9}"
-        )
+        with contextlib.suppress(ooc_isaw.Stopped):
+            carry_out(options.N, db, Request(workers=1, stop=stop, tuning=tuning, on_task=record))
+        ooc_isaw.resume(db)
+    table = next((table for table in readers if made[table] > options.shards), None) or max(
+        readers, key=made.__getitem__
+    )
+    reads, sweeps = [len(task.inputs) for task in readers[table]], sum(task.cells > 0 for task in readers[table])
+    print(f"a table of {made[table]} shards: {len(reads) - sweeps} merge chunks and {sweeps} pass chunks")
+    print(f"{sum(reads)} reads, at most {max(reads)} by one chunk; unmerged, up to {sweeps * made[table]}")
 
 
 if __name__ == "__main__":

@@ -77,6 +77,10 @@ def main() -> None:
         _fail(str(error), error.status)
     except MemoryError:
         _fail("the system refused more memory. The last checkpoint is kept: resume with a lower --memory.", 1)
+    except ModuleNotFoundError as error:
+        if error.name not in ("fcntl", "resource"):
+            raise
+        _fail("runs need a POSIX system. On Windows, use WSL.", 1)
     except BrokenPipeError:
         _drop_stdout()
         sys.exit(128 + signal.SIGPIPE)

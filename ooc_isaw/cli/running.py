@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
-from ooc_isaw.cli import options
+from ooc_isaw.cli import STARTED, options
 from ooc_isaw.cli.display import Display
 from ooc_isaw.cli.options import Db, Json, Length, Memory, WhichRun, Workers
 from ooc_isaw.cli.signals import Signals
@@ -107,6 +107,7 @@ def _request(settings: Settings) -> "Request":
         settings.memory,
         options.workers(settings.workers),
         settings.time_limit,
+        started=STARTED,
         worker_wait=WORKER_WAIT_SECONDS if settings.worker_wait is None else settings.worker_wait,
     )
     chosen = {

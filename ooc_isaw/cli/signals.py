@@ -5,7 +5,7 @@ import signal
 import threading
 from typing import Any
 
-STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1)
+STOPPING = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1")]
 
 
 class Signals:
@@ -15,7 +15,7 @@ class Signals:
 
     def __enter__(self) -> "Signals":
         # `nohup` ignores SIGHUP so that the run outlives its terminal, and that must hold.
-        wanted = [each for each in STOPPING if each != signal.SIGHUP or signal.getsignal(each) != signal.SIG_IGN]
+        wanted = [each for each in STOPPING if each.name != "SIGHUP" or signal.getsignal(each) != signal.SIG_IGN]
         self._before = {each: signal.signal(each, self._handle) for each in wanted}
         return self
 

@@ -32,10 +32,11 @@ class Checkpoints:
             state,
             lock,
         )
-        self._pinned = {shard.name: shard.size for shard in state.shards()}  # What a manifest on the disk may name.
+        self._durable = self._names()
+        self._pinned = set(self._durable)  # What a manifest on the disk may name.
         self._doomed: list[Shard] = []
         self._thread = ThreadPoolExecutor(1)
-        self._saving: Future[dict[str, int]] | None = None
+        self._saving: Future[set[str]] | None = None
         self._abandon = threading.Event()
         self._started = self._last = time.monotonic()
         self.saved = 0
@@ -48,7 +49,8 @@ class Checkpoints:
         """Take note of a finished checkpoint, or raise its failure, and delete what nothing needs."""
         if self._saving is not None and self._saving.done():
             saving, self._saving = self._saving, None
-            self._pinned = saving.result()
+            self._durable = saving.result()
+            self._pinned = set(self._durable)
             self.saved += 1
         for shard in self._doomed:
             if shard.name not in self._pinned:
@@ -66,10 +68,8 @@ class Checkpoints:
 
     def begin(self) -> None:
         self._state.generation += 1
-        named = {shard.name: shard.size for shard in self._state.shards()}
-        # If a checkpoint fails part way, either manifest may be the one that survives. Shards of a failed one
-        # may be unsynced, so each checkpoint syncs all that it names: that is free for those already synced.
-        self._pinned |= named
+        named = self._names()
+        self._pinned |= named  # If the checkpoint fails part way, either manifest may be the one that survives.
         self._last = time.monotonic()
         self._saving = self._thread.submit(self._commit, named, manifest.encode(self._state))
 
@@ -87,17 +87,20 @@ class Checkpoints:
         if self._lock.is_held():
             folder.remove_shards(self._folder, keep=self._pinned)
 
+    def _names(self) -> set[str]:
+        return {shard.name for shard in self._state.shards()}
+
     def _wait(self, deadline: float | None) -> bool:
         if self._saving is not None:
             wait([self._saving], None if deadline is None else max(deadline - time.monotonic(), 0))
         self.tidy()
         return self._saving is None
 
-    def _commit(self, named: dict[str, int], content: bytes) -> dict[str, int]:
+    def _commit(self, named: set[str], content: bytes) -> set[str]:
         with files.writing_in(self._folder):
-            for name in named:
+            for name in named - self._durable:
                 if self._abandon.is_set():
-                    return self._pinned
+                    return self._durable
                 files.sync_if_present(self._tables / name)  # One that is gone is found out by its reader.
             files.sync_if_present(self._tables)
             self._lock.confirm()

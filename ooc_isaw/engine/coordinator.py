@@ -72,6 +72,7 @@ class Coordinator:
             try:
                 for shard in lane.shards():
                     self._reporter.phase("checking")
+                    self._stopping.check()
                     shards.check_size(self._tables, shard)
                     if time.monotonic() < deadline:
                         shards.check_whole(self._tables, shard, hasher := hasher or new_hasher())

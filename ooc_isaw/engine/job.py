@@ -1,9 +1,10 @@
 """`run` and `resume`: check the request, take the lock, set up the workers, and check the result."""
 
 import math
+import os
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ WORKER_WAIT_SECONDS = 30.0
 
 @dataclass(frozen=True)
 class Request:
-    """What a job is asked to do. `tuning` and `on_task` are for tests and benchmarks."""
+    """What a job is asked to do. `tuning` is for tests and benchmarks."""
 
     memory: int | str | None = None
     workers: int | None = None
@@ -44,13 +45,14 @@ class Request:
     worker_wait: float | str = WORKER_WAIT_SECONDS
     tuning: Tuning | None = None
     on_task: TaskObserver | None = None
+    started: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:
         if self.workers is not None and not (isinstance(self.workers, int) and 1 <= self.workers <= MOST_WORKERS):
             raise InputError(f"--workers must be a whole number from 1 to {MOST_WORKERS}, not {self.workers!r}.")
         if self.workers is not None and self.client is not None:
             raise InputError("--workers counts local threads, and a cluster has its own. Leave it out.")
-        _seconds(self.time_limit), _seconds(self.worker_wait), self.cap
+        _ = _seconds(self.time_limit), _seconds(self.worker_wait), self.cap  # Each raises on a bad value.
 
     @property
     def cap(self) -> int | None:
@@ -120,14 +122,15 @@ class _Job:
     def __init__(self, N: int, run_folder: Path, request: Request) -> None:
         self.N, self.folder, self.request = N, run_folder, request
         self.reporter = Reporter(N, request.progress)
-        self.stopping = Stopping(request.stop, _seconds(request.time_limit))
+        self.stopping = Stopping(request.stop, _seconds(request.time_limit), request.started)
 
     def finished_state(self) -> RunState | None:
         """A finished run is read without the lock, so it may lie where we cannot write."""
         if not folder.has_begun(self.folder):
             return None
         state, faults = manifest.read(self.folder, self.N)
-        if not state.finished or folder.shard_files(self.folder):
+        needs_tidying = (faults or folder.shard_files(self.folder)) and os.access(self.folder, os.W_OK)
+        if not state.finished or needs_tidying:
             return None
         self._tell_of(faults)
         return state
@@ -139,6 +142,9 @@ class _Job:
         folder.create(self.folder)
         with RunLock(self.folder, lambda: self._pause("waiting")) as lock:
             state = self._open()
+            if state.finished and state.jobs:
+                folder.remove_tables(self.folder)
+                return state
             for notice in budget.notices if local else ():
                 self.reporter.notice(notice)
             self._warn_of_disk(state)
@@ -179,7 +185,7 @@ class _Job:
         with files.writing_in(self.folder):
             files.sync(self.folder)  # A killed job may have replaced the manifest, but not yet made that durable.
             folder.remove_shards(self.folder, keep={shard.name for shard in state.shards()})
-            if not state.finished:
+            if state.lanes or state.jobs:  # The shortest chains are finished from the start, once a job is on record.
                 (self.folder / folder.TABLES).mkdir(exist_ok=True)
                 manifest.write(self.folder, manifest.encode(state))
         self.reporter.fraction = state.fraction

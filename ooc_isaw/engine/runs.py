@@ -149,6 +149,10 @@ def load(db: Db = DEFAULT_DB, N: int | None = None) -> DensityOfStates:
 
 def clean(db: Db = DEFAULT_DB, N: int | None = None, *, results: bool = False) -> RunStatus:
     """Remove one run's files, and return what it was. A finished one is removed only with `results`."""
+    if results and N is None and len(find(db)) > 1:
+        raise InputError(
+            f"{os.fspath(db)} has several runs, and --results may remove a finished one. Choose it with --N."
+        )
     N, run = choose(db, N)
     with lock.RunLock(run):
         was = _status(N, run)

@@ -13,8 +13,8 @@ MARGIN_SHARE = 0.25
 
 
 class Stopping:
-    def __init__(self, request: threading.Event | None, limit: float | None) -> None:
-        self._request, self._limit, self._started = request, limit, time.monotonic()
+    def __init__(self, request: threading.Event | None, limit: float | None, started: float) -> None:
+        self._request, self._limit, self._started = request, limit, started
         self.reason: str | None = None
 
     def share_of_limit(self, seconds: float) -> float:

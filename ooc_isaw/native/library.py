@@ -25,7 +25,7 @@ import llvmlite.binding as llvm
 from ooc_isaw.errors import IsawError
 
 _PACKAGE = Path(__file__).parent.parent
-_DEFINES_KERNELS = re.compile(rb"^@(kernel|inline|struct)$", re.MULTILINE)
+_DEFINES_KERNELS = re.compile(rb"^@(kernel|inline|struct)\b", re.MULTILINE)
 _DIGEST_BYTES = hashlib.sha256().digest_size
 # How often a wait for the compiler looks up to see whether it should stop.
 _POLL_SECONDS = 0.1

@@ -61,3 +61,12 @@ def test_with_both_copies_gone_nothing_is_guessed(tmp_path, harm):
     assert ooc_isaw.status(tmp_path)[0].state == "unreadable"
     ooc_isaw.clean(tmp_path)
     assert not folder.exists()
+
+
+@pytest.mark.parametrize("N", [2, 9])
+def test_a_finished_run_mends_its_damaged_copy(tmp_path, N):
+    first, notices = ooc_isaw.run(N, tmp_path), Notices()
+    (tmp_path / f"ooc-isaw-N{N}" / "manifest.json").write_text("{")
+    assert "manifest.json is damaged" in ooc_isaw.status(tmp_path)[0].problem
+    assert ooc_isaw.run(N, tmp_path, progress=notices).provenance == first.provenance
+    assert len(notices) == 1 and ooc_isaw.status(tmp_path)[0].problem is None
