@@ -19,8 +19,8 @@ from ooc_isaw.engine.cluster import SMALLEST_CHUNK
 from ooc_isaw.engine.planner import LEEWAY
 from ooc_isaw.engine.schedule import MOST_PILES
 
-# Measured on loopback: a task's round trip through Dask, the coordinator's own time for it, and what a chunk
-# pays for each further shard that it reads.
+# Assumed, in seconds: a task's round trip through Dask, the coordinator's own time for it, and what a chunk
+# pays for each shard that it reads. They are of the size seen on loopback; a network will be slower.
 LATENCY = 0.010
 COORDINATOR = 0.002
 PER_SHARD = 0.0005

@@ -120,7 +120,7 @@ def _go_on(task: Task, before: Outcome, workspace: Workspace) -> Outcome | None:
     if len(before.shards) != 1 or (table := before.shards[0]).payload > task.small_bytes:
         return None
     position = task.position + task.cells + before.further_cells
-    cells = problem.pass_cells(task.lane, position, table.entries)
+    cells = problem.pass_cells(task.lane, position, table.entries, task.shape.batch_entries)
     after = _run_pass(replace(task, position=position, cells=cells, inputs=(table,), patience=0), workspace)
     if after.ending != kernels.DONE:
         return None

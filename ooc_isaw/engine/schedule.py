@@ -27,7 +27,7 @@ LARGEST_CHUNK = 256 * MiB
 # The most piles that a chunk reads. A table with more is first merged, in bundles of this many. More saves
 # merges, but each pile costs a chunk one file to open and one block read in vain.
 MOST_PILES = 256
-BLOCKS_PER_PILE = 4
+BLOCKS_PER_PILE = 2
 SAMPLES_PER_PILE = 4
 
 
@@ -161,14 +161,16 @@ class Schedule:
         most = SAMPLES_PER_PILE * self._tuning.piles
         return self._samples.get(shard.name) or shards.sample(shards.block_keys(self._tables, shard), most)
 
+    def _pass_cells(self, lane: Lane) -> int:
+        entries, tuning = sum(shard.entries for shard in lane.inputs), self._tuning
+        cells = problem.pass_cells(lane.number, lane.position, entries, tuning.shape.batch_entries)
+        return min(cells, lane.longest_pass or cells, tuning.pass_cells or cells)
+
     def _plan(self, lane: Lane, workers: int) -> None:
         tuning, inputs = self._tuning, lane.inputs
         if lane.stage is None:
             bundles = -(-len(lane.table) // tuning.piles) or 1
-            cells = problem.pass_cells(
-                lane.number, lane.position, sum(shard.entries for shard in inputs), tuning.pass_cells
-            )
-            cells = 0 if bundles > 1 else min(cells, lane.longest_pass or cells)
+            cells = 0 if bundles > 1 else self._pass_cells(lane)
             lane.stage = Stage(cells, bundles, [Chunk(bundle, _whole_table(lane)) for bundle in range(bundles)])
         # About one chunk for each worker: more would leave more duplicates unmerged, and other lanes fill the
         # gaps. More chunks than piles would cost the next pass a merge, so only the memory may force that.

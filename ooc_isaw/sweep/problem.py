@@ -4,6 +4,7 @@ The work falls into independent *lanes*, one for each width. A lane's *position*
 it has swept, and it ends when its table is empty.
 """
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 
@@ -14,6 +15,11 @@ LONGEST_CHAIN = 2 * WIDEST
 
 # A table with fewer entries goes to the end of its row in one pass: it then fits the cache whole.
 SMALL_TABLE = 100_000
+# Otherwise a pass is half a row, unless the large buckets would then be cut into more batches than this.
+# Near this figure the duplicates of the cuts cost as much as one more pass in each row.
+MOST_CUTS = 8
+BITS_PER_EDGE = 0.75  # Each edge outside the window shrinks them by about 2 ** BITS_PER_EDGE.
+SHORTEST_PASS = 3
 
 
 def widths(N: int) -> range:
@@ -31,12 +37,19 @@ def key_bytes(w: int) -> list[int]:
     return [-(-bits // 8) for bits in key_bits(w)]
 
 
-def pass_cells(w: int, position: int, entries: int, preferred: int | None = None) -> int:
-    """The cells of the next pass. Longer passes use the disk less, but their buckets outgrow the cache."""
+def pass_cells(w: int, position: int, entries: int, room: int) -> int:
+    """The cells of the next pass, for a table of `entries` and a batch with `room` for so many.
+
+    Longer passes use the disk less, but have larger buckets. One that must be cut leaves duplicates.
+    """
     kink = position % w
-    if preferred is not None:
-        return min(preferred, w - kink)
-    return w - kink if entries < SMALL_TABLE or kink >= w // 2 else w // 2 - kink
+    if entries < SMALL_TABLE:
+        return w - kink
+    outside = math.ceil(math.log2(entries / (MOST_CUTS * room)) / BITS_PER_EDGE)
+    if outside <= w // 2:
+        return (w if kink >= w // 2 else w // 2) - kink
+    passes = math.ceil((w - kink) / max(w - outside, SHORTEST_PASS))
+    return math.ceil((w - kink) / passes)
 
 
 def bucket_shift(cells: int) -> int:

@@ -72,7 +72,7 @@ def sweep_one_width(folder, N, w):
     position, table, walks = 0, [], {}
     everything = KeyRange(KeyLayout(*problem.key_bytes(w)).first, None)
     while position == 0 or table:
-        cells = problem.pass_cells(w, position, 0, 16)
+        cells = min(w - position % w, 16)
         outcome = run_task(
             Task(folder, N, w, position, cells, everything, tuple(table), Shape(100_000), 1, host_identity())
         )
