@@ -1,6 +1,6 @@
 """Time the transfer matrix and explicit enumeration, and redraw the paper's comparison.
 
-    python -m tools.benchmark --transfer 20-42 --explicit 14-27
+    python -m tools.benchmark --transfer 20-40,42 --explicit 14-24
 
 New rows replace those of the same method and N in benchmark.csv. With no lengths it only redraws. Run nothing
 else meanwhile.
@@ -20,6 +20,7 @@ import ooc_isaw
 from ooc_isaw.results import published
 from ooc_isaw.results.lengths import parse_lengths
 from ooc_isaw.sweep.explicit import enumerate_walks
+from ooc_isaw.units import MiB
 from tools.commands import measure
 
 BLUE, ORANGE, GREEN = "#0072B2", "#D55E00", "#009E73"
@@ -80,7 +81,7 @@ def draw(rows: list[Row], path: Path) -> None:
     _series(tables, {row.N: row.largest_table for row in ours}, "ooc-isaw, as stored", BLUE, "o")
     _series(memory, {N: size for N, (_, size) in paper.items()}, "Lee, Table 1: memory", ORANGE, "s")
     _series(memory, {row.N: row.memory for row in ours}, "ooc-isaw: memory", BLUE, "o")
-    _series(memory, {row.N: row.disk for row in ours}, "ooc-isaw: disk", GREEN, "^")
+    _series(memory, {row.N: row.disk for row in ours if row.disk > MiB}, "ooc-isaw: disk", GREEN, "^")
     labels = ("time (s)", "time(N) / time(N − 1)", "entries in the largest table", "peak bytes")
     for axes, label in zip((times, ratios, tables, memory), labels, strict=True):
         axes.set(xlabel="monomers N", ylabel=label, yscale="linear" if axes is ratios else "log")

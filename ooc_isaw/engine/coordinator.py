@@ -124,7 +124,7 @@ class Coordinator:
         except DamageError as damage:
             self._restart(ticket.lane, damage)
             return
-        self._measure_disk()
+        self._measure_disk(ticket.lane)
         if on_task is not None and outcome.ending == kernels.DONE:
             on_task(ticket.task, outcome)
 
@@ -145,11 +145,12 @@ class Coordinator:
         yield
         self._changing = False
 
-    def _measure_disk(self) -> None:
+    def _measure_disk(self, lane: Lane) -> None:
         disk = self._reporter.disk = (
             sum(shard.size for shard in self._state.shards()) + self._checkpoints.lingering_bytes
         )
-        self._state.peak_disk = max(self._state.peak_disk, disk)
+        # A small table may have come and gone within one task.
+        self._state.peak_disk = max(self._state.peak_disk, disk, lane.largest_table_bytes)
 
     def _account(self) -> None:
         now = time.monotonic()

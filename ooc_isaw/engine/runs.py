@@ -53,7 +53,7 @@ def find(db: Db) -> dict[int, Path]:
     candidates = {N: folder.for_length(path, N) for N in range(1, problem.LONGEST_CHAIN + 1)}
     found = {N: run for N, run in candidates.items() if folder.has_begun(run)}
     if folder.is_run(path):
-        found[folder.named_length(path) or manifest.read(path, None)[0].N] = path
+        found[folder.named_length(path) or manifest.read(path, None, harvests=False)[0].N] = path
     return dict(sorted(found.items()))
 
 
@@ -81,7 +81,7 @@ def _status(N: int, run: Path) -> RunStatus:
     holder = lock.holder(run)
     who = lock.describe(holder) if holder else None
     try:
-        state, faults = manifest.read(run, N)
+        state, faults = manifest.read(run, N, harvests=False)
     except StorageError as error:
         return RunStatus(N, str(run), "unreadable", holder=who, problem=str(error))
     return RunStatus(

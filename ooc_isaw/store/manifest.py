@@ -21,6 +21,7 @@ NAMES = ("manifest.json", "manifest-copy.json")
 
 # Every later format keeps this envelope, so that an older release can tell a newer file from a damaged one.
 _ENVELOPE = re.compile(rb'\{"format": ?(\d{1,9}), ?"sha256": ?"([0-9a-f]{64})", ?"run": ?(.*)\}\n?', re.DOTALL)
+_HARVEST = re.compile(rb'"harvest":\[[][\d,]*\]')
 
 
 def _digest(version: bytes, body: bytes) -> bytes:
@@ -74,8 +75,8 @@ def _lane(record: dict[str, Any]) -> Lane:
     )
 
 
-def _decode(body: bytes) -> RunState:
-    record = json.loads(body)
+def _decode(body: bytes, harvests: bool) -> RunState:
+    record = json.loads(body if harvests else _HARVEST.sub(b'"harvest":[]', body))
     return _build(RunState, record, lanes={int(number): _lane(lane) for number, lane in record["lanes"].items()})
 
 
@@ -86,8 +87,11 @@ def _too_new(path: Path, version: int) -> StorageError:
     )
 
 
-def read(folder: Path, N: int | None) -> tuple[RunState, list[str]]:
-    """The newest sound copy, and what is wrong with the other. `N` is what the folder's name says, if anything."""
+def read(folder: Path, N: int | None, *, harvests: bool = True) -> tuple[RunState, list[str]]:
+    """The newest sound copy, and what is wrong with the other. `N` is what the folder's name says, if anything.
+
+    Harvests are nearly all of a large manifest. A state that is read without them is only for looking at.
+    """
     sound: dict[bytes, RunState] = {}
     faults, claimed = [], FORMAT
     for path in (folder / name for name in NAMES):
@@ -104,7 +108,7 @@ def read(folder: Path, N: int | None) -> tuple[RunState, list[str]]:
             claimed = max([claimed, *map(int, re.findall(rb'"format":\s*(\d{1,9})', content[:100]))])
         elif int(match[1]) > FORMAT:
             raise _too_new(path, int(match[1]))
-        elif N in (None, (state := sound.get(match[2]) or _decode(match[3])).N):
+        elif N in (None, (state := sound.get(match[2]) or _decode(match[3], harvests)).N):
             sound[match[2]] = state
         else:
             faults.append(f"{path} belongs to a run of N = {state.N}")
