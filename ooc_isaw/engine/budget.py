@@ -9,12 +9,11 @@ from ooc_isaw.errors import InputError
 from ooc_isaw.store.shard import MAPPED_BYTES, TRANSACTION_BYTES
 from ooc_isaw.units import MiB, size_text
 
-# Resident without any workspace: Python, LLVM's linker, the state and a manifest being written. Measured at
-# 95 MiB for N = 36, and the results of N = 62 add some 60 MiB. See `base_bytes`.
+# Resident without any workspace: Python and LLVM's linker take about 90 MiB. The results grow as N^4.
 PROCESS_BYTES = 112 * MiB
 RESULT_BYTES_PER_N4 = 5
 SHARD_RECORD_BYTES = 4096  # What the coordinator holds for each shard.
-# The process that compiles the kernels peaks at 230 MiB, beside ours at 80. No workspace exists until it ends.
+# The process that compiles the kernels and ours together peak at 330 MiB. No workspace exists until it ends.
 COMPILE_BYTES = 384 * MiB
 # Beside its workspace a worker has a write transaction or a mapped shard, its stack and its heap.
 WORKER_BYTES = MAPPED_BYTES + TRANSACTION_BYTES + 7 * MiB

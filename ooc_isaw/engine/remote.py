@@ -19,7 +19,7 @@ from ooc_isaw.version import __version__
 
 # Dask pauses a worker at 80% of its limit and kills it at 95%, and counts mapped pages.
 DASK_SHARE = 0.7
-# A Dask worker with our package and kernels loaded, before any workspace. Measured at about 170 MiB.
+# A Dask worker with our package and kernels loaded, before any workspace. A fresh one takes under 150 MiB, and grows.
 PROCESS_BYTES = 208 * MiB
 
 

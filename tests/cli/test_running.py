@@ -97,8 +97,9 @@ def test_inspect_lists_entries_that_it_can_then_look_up(tmp_path, capsys):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1])
 def test_a_signal_saves_and_prints_a_command_that_can_be_pasted(tmp_path, long_table, number):
     db = tmp_path / "it's [a] (größe) $db"
-    with started("run", "--N", LONG, "--db", db, "--workers", 1) as process:
-        wait_until(lambda: any(each.disk > 200_000 for each in ooc_isaw.status(db)))
+    log = tmp_path / "tasks.jsonl"
+    with started("run", "--N", LONG, "--db", db, "--workers", 1, "--task-log", log) as process:
+        wait_until(lambda: log.exists() and log.read_text())  # One chunk is done, and no checkpoint is due yet.
         process.send_signal(number)
         out, err = process.communicate(timeout=60)
     assert (process.returncode, out) == (128 + number, "")

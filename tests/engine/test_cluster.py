@@ -96,7 +96,9 @@ def test_a_shard_that_shows_up_late_is_waited_for(tmp_path, shared, exact):
             hidden.append(path.rename(path.with_suffix(".late")))
             threading.Timer(0.7, hidden[-1].rename, [path]).start()
 
-    assert carry_out(18, tmp_path, Request(client=shared.client, on_task=hide, progress=notices)) == exact
+    tuning = Tuning(Shape(24_000), pass_cells=9)  # Each pass is then a task of its own.
+    request = Request(client=shared.client, on_task=hide, progress=notices, tuning=tuning)
+    assert carry_out(18, tmp_path, request) == exact
     assert len(hidden) == 2 and notices == []
 
 
