@@ -5,6 +5,7 @@ only then delete what the old manifest needed. A shard that is made and used up 
 never synced at all, and usually never leaves the page cache.
 """
 
+import math
 import threading
 import time
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -22,6 +23,8 @@ SHORTEST_INTERVAL = 1.0
 LONGEST_INTERVAL = 20.0
 # One that is due waits up to this share of an interval for a pass to end: then one table is saved, not two.
 PATIENCE = 0.5
+# A signal that lands on another thread is handled only when the main one wakes.
+WAKE_SECONDS = 0.05
 
 
 class Checkpoints:
@@ -91,8 +94,8 @@ class Checkpoints:
         return {shard.name for shard in self._state.shards()}
 
     def _wait(self, deadline: float | None) -> bool:
-        if self._saving is not None:
-            wait([self._saving], None if deadline is None else max(deadline - time.monotonic(), 0))
+        while self._saving is not None and not self._saving.done() and time.monotonic() < (deadline or math.inf):
+            wait([self._saving], WAKE_SECONDS)
         self.tidy()
         return self._saving is None
 

@@ -112,7 +112,10 @@ def test_a_signal_saves_and_prints_a_command_that_can_be_pasted(tmp_path, long_t
 
 
 def test_a_second_interrupt_exits_without_waiting_for_the_save(tmp_path, long_table):
-    stuck = program("import time, ooc_isaw.engine.checkpoints as c; c.Checkpoints.save = lambda *_: time.sleep(1000)")
+    stuck = program(
+        "import time; from ooc_isaw.engine import checkpoints, stopping; stopping.SAVE_SECONDS = 100\n"
+        "checkpoints.Checkpoints._commit = lambda *_: time.sleep(100)"
+    )
     with subprocess.Popen([*stuck, "run", "--N", str(LONG), "--db", tmp_path], **TEXT) as process:
         wait_for_tables(tmp_path)
         process.send_signal(signal.SIGINT)
