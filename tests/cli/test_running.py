@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import ooc_isaw
-from tests.engine.runs import half_run
+from tests.engine.runs import half_run, state_of
 from tests.processes import LONG, TEXT, command, limited, started, wait_for_checkpoint, wait_for_tables, wait_until
 from tests.results.commands import invoke
 from tools.commands import program
@@ -133,7 +133,9 @@ def test_a_live_run_is_seen_and_guarded_and_its_death_frees_it(tmp_path, long_ta
         wait_for_checkpoint(tmp_path)
         process.send_signal(signal.SIGSTOP)
         assert state() == "running"
-        assert "entries" in command("inspect", "--db", tmp_path).stdout
+        seen = command("inspect", "--db", tmp_path)
+        tables = sum(bool(lane.table) for lane in state_of(tmp_path, LONG).lanes.values())  # None, between widths.
+        assert seen.returncode == 0 and seen.stdout.count(" entries, ") == tables
         for arguments in (["resume"], ["clean"]):
             refused = command(*arguments, "--db", tmp_path)
             assert refused.returncode == 1 and f"in use by process {process.pid} " in refused.stderr
