@@ -18,28 +18,28 @@ if TYPE_CHECKING:
     from ooc_isaw.analysis.figures import plot_density, plot_heat, plot_zeros, save_figure
     from ooc_isaw.analysis.thermo import specific_heat_peaks, thermodynamics
     from ooc_isaw.analysis.zeros import first_zero, partition_zeros
-    from ooc_isaw.engine.estimation import Estimate, estimate
-    from ooc_isaw.engine.job import resume, run
     from ooc_isaw.engine.progress import Progress
-    from ooc_isaw.engine.runs import RunStatus, clean, load, status
     from ooc_isaw.results.density import DensityOfStates
-    from ooc_isaw.results.export import write_table
-    from ooc_isaw.results.reading import read_table
+    from ooc_isaw.results.formats.export import write_table
+    from ooc_isaw.results.formats.reading import read_table
     from ooc_isaw.results.shipped import shipped_table
     from ooc_isaw.results.verification import verify
+    from ooc_isaw.runs.catalog import RunStatus, clean, load, status
+    from ooc_isaw.runs.estimation import Estimate, estimate
+    from ooc_isaw.runs.job import resume, run
 
 # Each is imported when it is first used, so that the command line starts quickly.
 _HOMES = {
     "analysis.figures": "plot_density plot_heat plot_zeros save_figure",
     "analysis.thermo": "specific_heat_peaks thermodynamics",
     "analysis.zeros": "first_zero partition_zeros",
-    "engine.estimation": "Estimate estimate",
-    "engine.job": "resume run",
+    "runs.estimation": "Estimate estimate",
+    "runs.job": "resume run",
     "engine.progress": "Progress",
-    "engine.runs": "RunStatus clean load status",
+    "runs.catalog": "RunStatus clean load status",
     "results.density": "DensityOfStates",
-    "results.export": "write_table",
-    "results.reading": "read_table",
+    "results.formats.export": "write_table",
+    "results.formats.reading": "read_table",
     "results.shipped": "shipped_table",
     "results.verification": "verify",
 }

@@ -17,7 +17,7 @@ def exact():
 @pytest.fixture(scope="session")
 def kernels():
     """Compiled and cached, so that the processes which tests start need not compile."""
-    from ooc_isaw.engine.workspace import load_kernels
+    from ooc_isaw.worker.workspace import load_kernels
 
     return load_kernels()
 

@@ -3,11 +3,11 @@ from pathlib import Path
 
 import ooc_isaw
 
-LAYERS = ["cli", "analysis", "engine", "results", "store", "sweep", "native"]
+LAYERS = ["cli", "analysis", "runs", "cluster", "engine", "worker", "results", "store", "sweep", "native"]
 
 
 def imported_layers(layer):
-    sources = (Path(ooc_isaw.__file__).parent / layer).glob("*.py")
+    sources = (Path(ooc_isaw.__file__).parent / layer).rglob("*.py")
     return {name for source in sources for name in re.findall(r"from ooc_isaw\.(\w+)", source.read_text())} & {*LAYERS}
 
 

@@ -11,10 +11,10 @@ import threading
 from collections import Counter, defaultdict
 
 import ooc_isaw
-from ooc_isaw.engine.chunk import Outcome, Task
-from ooc_isaw.engine.job import Request, carry_out
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.engine.workspace import Shape
+from ooc_isaw.runs.job import Request, carry_out
+from ooc_isaw.worker.task import Outcome, Task
+from ooc_isaw.worker.workspace import Shape
 
 
 def main() -> None:

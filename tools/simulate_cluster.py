@@ -15,7 +15,7 @@ from collections import defaultdict, deque
 from pathlib import Path
 from typing import NamedTuple
 
-from ooc_isaw.engine.cluster import SMALLEST_CHUNK
+from ooc_isaw.cluster.executor import SMALLEST_CHUNK
 from ooc_isaw.engine.planner import LEEWAY
 from ooc_isaw.engine.schedule import MOST_PILES
 

@@ -16,11 +16,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import ooc_isaw
-from ooc_isaw.engine.chunk import Outcome, Task
-from ooc_isaw.engine.job import Request, carry_out
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.engine.workspace import Shape
+from ooc_isaw.runs.job import Request, carry_out
 from ooc_isaw.store import manifest
+from ooc_isaw.worker.task import Outcome, Task
+from ooc_isaw.worker.workspace import Shape
 from tools.commands import program
 
 N = 26

@@ -14,7 +14,7 @@ from ooc_isaw.analysis.thermo import thermodynamics
 from ooc_isaw.analysis.zeros import partition_zeros
 from ooc_isaw.errors import InputError
 from ooc_isaw.results.density import DensityOfStates
-from ooc_isaw.results.output import write_output
+from ooc_isaw.results.formats.output import write_output
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

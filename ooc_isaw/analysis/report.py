@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 
-from ooc_isaw.results.layout import aligned, delimited
+from ooc_isaw.results.formats.layout import aligned, delimited
 
 DIGITS = 15
 SUFFIXES = {".csv": "csv", ".json": "json", ".txt": "text"}

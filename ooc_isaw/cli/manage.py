@@ -14,7 +14,7 @@ from ooc_isaw.cli.source import say
 from ooc_isaw.units import duration_text, size_text
 
 if TYPE_CHECKING:
-    from ooc_isaw.engine.inspection import Inspection
+    from ooc_isaw.runs.inspection import Inspection
 
 
 def register(app: typer.Typer) -> None:
@@ -27,9 +27,9 @@ def status(db: Db = None, as_json: Json = False) -> None:
 
     It is safe while they run. The share done is that of the last checkpoint.
     """
-    from ooc_isaw.engine import runs
+    from ooc_isaw.runs import catalog
 
-    found = runs.status(options.db_or_default(db))
+    found = catalog.status(options.db_or_default(db))
     if as_json:
         print(json.dumps([dataclasses.asdict(run) for run in found], indent=2))
         return
@@ -63,7 +63,7 @@ def inspect(
 
     They are those of its last checkpoint. Without options it lists each width that has a table.
     """
-    from ooc_isaw.engine import inspection
+    from ooc_isaw.runs import inspection
 
     query = inspection.Query(width, signature, v, n, entries)
     _show(
@@ -98,7 +98,7 @@ def clean(
 
     It removes one run, and only files that ooc-isaw made. A run that is going is left alone.
     """
-    from ooc_isaw.engine import runs
+    from ooc_isaw.runs import catalog
 
-    was = runs.clean(options.db_or_default(db), options.optional_length(length), results=results)
+    was = catalog.clean(options.db_or_default(db), options.optional_length(length), results=results)
     say(f"Removed the run of N = {was.N} in {was.folder}, with {size_text(was.disk)} of tables.")

@@ -38,7 +38,7 @@ def whole_number(text: str, option: str, least: int, most: int) -> int:
 
 
 def length(text: str) -> int:
-    from ooc_isaw.sweep.problem import LONGEST_CHAIN
+    from ooc_isaw.sweep.rows.problem import LONGEST_CHAIN
 
     return whole_number(text, "--N, the number of monomers,", 1, LONGEST_CHAIN)
 
@@ -48,12 +48,12 @@ def optional_length(text: str | None) -> int | None:
 
 
 def workers(text: str | None) -> int | None:
-    from ooc_isaw.engine.limits import MOST_WORKERS
+    from ooc_isaw.worker.limits import MOST_WORKERS
 
     return None if text is None else whole_number(text, "--workers", 1, MOST_WORKERS)
 
 
 def db_or_default(db: str | None) -> str:
-    from ooc_isaw.engine.runs import DEFAULT_DB
+    from ooc_isaw.runs.catalog import DEFAULT_DB
 
     return DEFAULT_DB if db is None else db

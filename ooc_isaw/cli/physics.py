@@ -176,7 +176,7 @@ def _load(db: str | None, file: str | None, lengths: str | None) -> DensityOfSta
 
 def _destination(output: str | None, format: ReportFormat | None) -> tuple[str | None, str]:
     from ooc_isaw.analysis.report import SUFFIXES
-    from ooc_isaw.results.output import format_for
+    from ooc_isaw.results.formats.output import format_for
 
     output = check_output(output)
     return output, format.value if format else format_for(output, SUFFIXES, "text")

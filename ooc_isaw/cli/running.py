@@ -20,7 +20,7 @@ from ooc_isaw.errors import ClusterError, InputError, Stopped, StorageError
 from ooc_isaw.units import duration_text, size_text
 
 if TYPE_CHECKING:
-    from ooc_isaw.engine.job import Request
+    from ooc_isaw.runs.job import Request
 
 TimeLimit = Annotated[
     str | None,
@@ -93,15 +93,15 @@ def resume(
 
     Memory, workers and the machine may all differ from before.
     """
-    from ooc_isaw.engine import runs
+    from ooc_isaw.runs import catalog
 
     settings = Settings(db, memory, workers, time_limit, scheduler, scheduler_file, worker_wait, task_log)
     _request(settings)  # A bad option is reported before a missing run.
-    _carry_out(runs.choose(options.db_or_default(db), options.optional_length(length))[0], settings, quiet)
+    _carry_out(catalog.choose(options.db_or_default(db), options.optional_length(length))[0], settings, quiet)
 
 
 def _request(settings: Settings) -> "Request":
-    from ooc_isaw.engine.job import WORKER_WAIT_SECONDS, Request
+    from ooc_isaw.runs.job import WORKER_WAIT_SECONDS, Request
 
     request = Request(
         settings.memory,
@@ -139,18 +139,18 @@ def _resume_command(N: int, settings: Settings, begun: bool) -> str:
 def _carry_out(N: int, settings: Settings, quiet: bool) -> None:
     display, db = Display(quiet), options.db_or_default(settings.db)
     with Signals() as signals, contextlib.ExitStack() as cleanup:
-        from ooc_isaw.engine import job, runs
-        from ooc_isaw.engine.task_log import TaskLog
         from ooc_isaw.results.checks import instant_checks
-        from ooc_isaw.results.export import as_text
+        from ooc_isaw.results.formats.export import as_text
+        from ooc_isaw.runs import catalog, job
+        from ooc_isaw.runs.task_log import TaskLog
 
         log = None if settings.task_log is None else cleanup.enter_context(TaskLog(settings.task_log))
         request = dataclasses.replace(_request(settings), progress=display, stop=signals.stop, on_task=log)
-        where = runs.folder_for(db, N)
+        where = catalog.folder_for(db, N)
         (display.warn if settings.db is None else display.say)(f"N = {N}, in the folder {where}")
         try:
             if settings.scheduler is not None or settings.scheduler_file is not None:
-                from ooc_isaw.engine.connection import connect
+                from ooc_isaw.cluster.connection import connect
 
                 client = cleanup.enter_context(connect(settings.scheduler, settings.scheduler_file, signals.stop))
                 request = dataclasses.replace(request, client=client)
@@ -159,10 +159,10 @@ def _carry_out(N: int, settings: Settings, quiet: bool) -> None:
             cause = (
                 f"Stopped by {signal.Signals(signals.received).name}" if signals.received else str(stopped).capitalize()
             )
-            display.warn(f"{cause}. To continue:\n  {_resume_command(N, settings, N in runs.find(db))}")
+            display.warn(f"{cause}. To continue:\n  {_resume_command(N, settings, N in catalog.find(db))}")
             raise typer.Exit(128 + signals.received if signals.received else stopped.status) from None
         except (StorageError, ClusterError) as error:
-            if any(each.N == N and each.state == "interrupted" for each in runs.status(db)):
+            if any(each.N == N and each.state == "interrupted" for each in catalog.status(db)):
                 error.args = (f"{error}\nTo continue:\n  {_resume_command(N, settings, begun=True)}",)
             raise
         finally:
@@ -184,7 +184,7 @@ def estimate(
 
     It times a short run in a temporary folder under --db, and scales that by a model of the work.
     """
-    from ooc_isaw.engine import estimation
+    from ooc_isaw.runs import estimation
 
     N, display = options.length(length), Display(quiet=False)
     guess = estimation.estimate(

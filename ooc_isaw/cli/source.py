@@ -36,8 +36,8 @@ class Source(NamedTuple):
 
     def load(self, lengths: str | None, *, checked: bool = True) -> DensityOfStates:
         """The lengths asked for, or all of them. Says on stderr which table was read."""
+        from ooc_isaw.results.formats.reading import read_table, read_unchecked
         from ooc_isaw.results.lengths import format_lengths, parse_lengths
-        from ooc_isaw.results.reading import read_table, read_unchecked
         from ooc_isaw.results.shipped import shipped_table
 
         given = {"--db": self.db is not None, "--table": self.file is not None, "--shipped": self.shipped}
@@ -54,11 +54,11 @@ class Source(NamedTuple):
         return table if wanted is None else table.select(wanted)
 
     def _load_run(self, N: int | None, checked: bool) -> tuple[DensityOfStates, str]:
-        from ooc_isaw.engine import runs
         from ooc_isaw.results.checks import instant_checks
+        from ooc_isaw.runs import catalog
 
         try:
-            table = runs.load(runs.DEFAULT_DB if self.db is None else self.db, N)
+            table = catalog.load(catalog.DEFAULT_DB if self.db is None else self.db, N)
         except IsawError as error:
             if self.db is None:
                 hint = "Give --db DIR for a run elsewhere, or --shipped for the table in the package."
@@ -78,7 +78,7 @@ def say(message: str) -> None:
 
 def check_output(output: str | None) -> str | None:
     """The file to write, or None for standard output. A path that cannot work is refused now."""
-    from ooc_isaw.results.output import check_destination
+    from ooc_isaw.results.formats.output import check_destination
 
     if output is None or output == "-":
         return None
@@ -88,7 +88,7 @@ def check_output(output: str | None) -> str | None:
 
 def deliver(data: bytes, output: str | None, format: str) -> None:
     """Write a result to its file, or to standard output."""
-    from ooc_isaw.results.output import write_output
+    from ooc_isaw.results.formats.output import write_output
 
     if output is not None:
         write_output(output, data)

@@ -49,8 +49,8 @@ def export(
     The columns are N (monomers), K (contacts), count (all walks from a fixed origin) and reduced (rotations
     and reflections counted once). Without --db, --table or --shipped it reads the run in the current folder.
     """
-    from ooc_isaw.results.export import SUFFIXES, as_bytes
-    from ooc_isaw.results.output import format_for
+    from ooc_isaw.results.formats.export import SUFFIXES, as_bytes
+    from ooc_isaw.results.formats.output import format_for
 
     output = check_output(output)
     chosen = format.value if format else format_for(output, SUFFIXES, "csv")
@@ -67,7 +67,7 @@ def verify(db: Db = None, table: TableFile = None, shipped: Shipped = False, len
     run in the current folder.
     """
     from ooc_isaw.results import verification
-    from ooc_isaw.results.reading import likely_damage
+    from ooc_isaw.results.formats.reading import likely_damage
 
     density = Source(db, table, shipped).load(lengths, checked=False)
     if density.lengths[0] <= verification.ENUMERATED:

@@ -1,1 +1,1 @@
-"""Passes and chunks, the memory budget, checkpoints and executors."""
+"""The coordinator's side: the schedule, the planner, checkpoints, executors and progress."""

@@ -6,19 +6,19 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from ooc_isaw.engine import kernels
 from ooc_isaw.engine.checkpoints import Checkpoints
-from ooc_isaw.engine.chunk import Outcome, Task
 from ooc_isaw.engine.executors import Executor
 from ooc_isaw.engine.progress import REPORT_SECONDS, Reporter
 from ooc_isaw.engine.schedule import Schedule, Ticket, Tuning
 from ooc_isaw.engine.stopping import Stopping
-from ooc_isaw.engine.workspace import new_hasher
 from ooc_isaw.errors import DamageError, StorageError
 from ooc_isaw.store import folder
 from ooc_isaw.store import shard as shards
 from ooc_isaw.store.lock import RunLock
 from ooc_isaw.store.state import Lane, RunState
+from ooc_isaw.worker import kernels
+from ooc_isaw.worker.task import Outcome, Task
+from ooc_isaw.worker.workspace import new_hasher
 
 # On resuming, whole files are checked for this long. The rest are checked as they are read, as all are anyway,
 # so that a short job on a huge table still gets to work.

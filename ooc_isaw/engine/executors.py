@@ -1,12 +1,12 @@
-"""Where chunk tasks run. The threads are here, and the Dask cluster is in `cluster`."""
+"""Where chunk tasks run. The threads are here, and the Dask cluster is in `cluster/`."""
 
 import queue
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from ooc_isaw.engine.chunk import Cancellation, Outcome, run_task
 from ooc_isaw.engine.schedule import Ticket
-from ooc_isaw.engine.workspace import release_workspaces
+from ooc_isaw.worker.task import Cancellation, Outcome, run_task
+from ooc_isaw.worker.workspace import release_workspaces
 
 
 class Executor:

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from ooc_isaw.engine import limits, model
 from ooc_isaw.store.state import RunState
+from ooc_isaw.sweep.rows import model
+from ooc_isaw.worker import limits
 
 Phase = Literal["starting", "waiting", "compiling", "connecting", "checking", "sweeping", "saving", "finished"]
 

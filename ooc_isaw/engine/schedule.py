@@ -5,17 +5,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from ooc_isaw.engine import model, planner
-from ooc_isaw.engine.chunk import Outcome, Task
-from ooc_isaw.engine.workspace import Shape
+from ooc_isaw.engine import planner
 from ooc_isaw.errors import DamageError, InputError
 from ooc_isaw.store import shard as shards
 from ooc_isaw.store.host import host_identity
 from ooc_isaw.store.keys import KeyLayout, KeyRange
 from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Chunk, Lane, Pile, RunState, Stage
-from ooc_isaw.sweep import problem
+from ooc_isaw.sweep.rows import model, problem
 from ooc_isaw.units import MiB
+from ooc_isaw.worker.task import Outcome, Task
+from ooc_isaw.worker.workspace import Shape
 
 # A chunk's input takes this share of the input buffer. The rest is for the error of the sample, and lets the
 # output fit one shard although tables grow.

@@ -7,17 +7,6 @@ the others, which keep pointing at their source's counts, and add up the repeats
 
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import below, bit_length, pick, popcount, prefetch, shift_right, signed
-from ooc_isaw.native.lanes import (
-    WORD_LANES,
-    Words,
-    compress,
-    first_lanes,
-    lanes_below,
-    load_window,
-    load_words,
-    spread,
-    store_words,
-)
 from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
 from ooc_isaw.native.table import (
     K_BITS,
@@ -29,6 +18,17 @@ from ooc_isaw.native.table import (
     Pool,
     Table,
     close_group,
+)
+from ooc_isaw.native.vectors import (
+    WORD_PLACES,
+    Words,
+    compress,
+    first_places,
+    load_window,
+    load_words,
+    places_below,
+    spread,
+    store_words,
 )
 
 GOLDEN = signed(0x9E3779B97F4A7C15)  # 2^64 / golden ratio: multiplying by it spreads keys over the top bits.
@@ -44,7 +44,7 @@ LAST_STAMP = (1 << 63) - STAMP
 # Counts are asked for this many sums early. More covers a slower memory, but misses the start of each flush.
 SUMS_AHEAD = 24
 # Pool words that one sum can take: its counts, their carries, and the overhang of a vector store.
-SUM_ROOM = 2 * LONGEST_SPAN + WORD_LANES
+SUM_ROOM = 2 * LONGEST_SPAN + WORD_PLACES
 
 
 @struct
@@ -103,7 +103,7 @@ def start_table(gatherer: Gatherer, table: Table) -> None:
 
 @inline
 def queue(tags: Array[int], spans: Array[int], count: int, new_tags: Words, new_spans: Words, mask: int) -> int:
-    """Append the masked lanes to two arrays, and return their new length."""
+    """Append the masked places to two arrays, and return their new length."""
     store_words(tags, count, compress(new_tags, mask))
     store_words(spans, count, compress(new_spans, mask))
     return count + popcount(mask)
@@ -150,9 +150,9 @@ def _append_entries(gatherer: Gatherer, table: Table, end: int) -> int:
         first = homes[group.first] >> 1  # A group's first candidate is never a repeat.
         group.first, group.count, following = first, following - first, first
     new_tags, new_spans, written, repeats = table.tags, table.spans, table.entry_count, 0
-    for c in range(0, count, WORD_LANES):
+    for c in range(0, count, WORD_PLACES):
         tag, span, home = load_words(tags, c) & (STAMP - 1), load_words(spans, c), load_words(homes, c)
-        present, fresh = first_lanes(count - c), lanes_below(home & 1, spread(1))
+        present, fresh = first_places(count - c), places_below(home & 1, spread(1))
         written = queue(new_tags, new_spans, written, tag, span, present & fresh)
         store_words(homes, repeats, compress(home >> 1, present & ~fresh))
         repeats = queue(tags, spans, repeats, tag, span, present & ~fresh)
@@ -186,7 +186,7 @@ def _carry(gatherer: Gatherer, table: Table, entry: int) -> bool:
 def _prefetch_window(counts: Array[int]) -> None:
     """A vector load from about here straddles two cache lines."""
     prefetch(counts + -1)
-    prefetch(counts + (WORD_LANES - 1))
+    prefetch(counts + (WORD_PLACES - 1))
 
 
 @kernel
@@ -201,7 +201,7 @@ def _add_up(gatherer: Gatherer, table: Table, repeats: int) -> bool:
         ahead = min(r + SUMS_AHEAD, repeats - 1)
         _prefetch_window(counts + (spans[homes[ahead]] >> K_BITS))
         _prefetch_window(counts + (more_spans[ahead] >> K_BITS))
-        prefetch(counts + (used + SUMS_AHEAD * WORD_LANES))
+        prefetch(counts + (used + SUMS_AHEAD * WORD_PLACES))
         entry = homes[r]
         a, a_span, b, b_span = tags[entry], spans[entry], more_tags[r], more_spans[r]
         a_counts, a_length = counts + (a_span >> K_BITS), a_span & K_MASK
@@ -211,13 +211,13 @@ def _add_up(gatherer: Gatherer, table: Table, repeats: int) -> bool:
         tags[entry], spans[entry] = tag, used << K_BITS | length
         total = seen = load_window(a_counts, tag - a, a_length) + load_window(b_counts, tag - b, b_length)
         store_words(counts, used, total)
-        k = WORD_LANES
+        k = WORD_PLACES
         while k < length:
             total = load_window(a_counts, tag - a + k, a_length) + load_window(b_counts, tag - b + k, b_length)
             store_words(counts, used + k, total)
-            seen, k = seen | total, k + WORD_LANES
+            seen, k = seen | total, k + WORD_PLACES
         used += length
-        if lanes_below(largest, seen) != 0:
+        if places_below(largest, seen) != 0:
             pool.used = used
             if not _carry(gatherer, table, entry):
                 return False

@@ -1,7 +1,7 @@
 """The small language that kernels are written in.
 
 A kernel is a plain function marked `@kernel` or `@inline`. It sees only signed 64-bit integers, `Struct`
-records, `Array` pointers and the vectors of `lanes`, so it allocates nothing, counts no references and can
+records, `Array` pointers and the vectors of `vectors`, so it allocates nothing, counts no references and can
 never mix signed with unsigned into a float. Marking a function does not import numba: `compiler` does that,
 and only when no compiled code is cached.
 """

@@ -1,4 +1,4 @@
-"""The LLVM instructions behind `bits` and `lanes`."""
+"""The LLVM instructions behind `bits` and `vectors`."""
 
 import inspect
 import operator
@@ -10,7 +10,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-from ooc_isaw.native import bits, lanes
+from ooc_isaw.native import bits, vectors
 from ooc_isaw.native.language import WORD_BYTES
 from ooc_isaw.native.pointers import ADDRESS, BYTES, WORD, WORDS, Pointer, Vector, exact_cast
 
@@ -20,8 +20,8 @@ _TYPES = {
     int: types.int64,
     bool: types.boolean,
     None: types.none,
-    lanes.Bytes: Vector(BYTES),
-    lanes.Words: Vector(WORDS),
+    vectors.Bytes: Vector(BYTES),
+    vectors.Words: Vector(WORDS),
 }
 
 
@@ -100,15 +100,15 @@ def _choose(builder: Any, mask: Any, inside: Any, outside: Any) -> Any:
 
 def _words(builder: Any, *values: Any) -> Any:
     vector = WORDS(ir.Undefined)
-    for lane, value in enumerate(values):
-        vector = builder.insert_element(vector, value, HALF(lane))
+    for place, value in enumerate(values):
+        vector = builder.insert_element(vector, value, HALF(place))
     return vector
 
 
 def _look_up(builder: Any, table: Any, indices: Any) -> Any:
     """LLVM turns these eight steps into one permutation where the processor has that."""
     indices = _call(builder, "umin.v8i64", indices, WORDS([WORDS.count - 1] * WORDS.count))
-    picks = (builder.extract_element(indices, HALF(lane)) for lane in range(WORDS.count))
+    picks = (builder.extract_element(indices, HALF(place)) for place in range(WORDS.count))
     return _words(builder, *(builder.extract_element(table, index) for index in picks))
 
 
@@ -157,25 +157,25 @@ _lowers(bits.pick, _pick)
 _lowers(bits.load_word, lambda b, data, at: b.load(_address(b, data, at, WORD), align=1))
 _lowers(bits.store_word, _store_word)
 _lowers(bits.prefetch, _prefetch)
-_lowers(lanes.fill, lambda b, value: _splat(b, b.trunc(value, BYTE), BYTES))
-_lowers(lanes.load_bytes, lambda b, array, start: b.load(_address(b, array, start, BYTES), align=1))
-_lowers(lanes.store_bytes, _store_bytes)
-_lowers(lanes.equal, lambda b, x, y: b.sext(b.icmp_unsigned("==", x, y), BYTES))
-_lowers(lanes.zip_front, lambda b, x, y: _zip(b, x, y, 0))
-_lowers(lanes.zip_back, lambda b, x, y: _zip(b, x, y, BYTES.count // 2))
-_lowers(lanes.least, lambda b, x, y: _call(b, "umin.v32i8", x, y))
-_lowers(lanes.most, lambda b, x, y: _call(b, "umax.v32i8", x, y))
-_lowers(lanes.blend, lambda b, flags, x, y: b.select(b.icmp_signed("<", flags, BYTES(None)), x, y))
-_lowers(lanes.at_most, lambda b, x, y: _mask_of(b, b.icmp_unsigned("<=", x, y)))
-_lowers(lanes.spread, lambda b, value: _splat(b, value, WORDS))
-_lowers(lanes.words, _words)
-_lowers(lanes.load_words, lambda b, array, start: b.load(_word_address(b, array, start), align=WORD_BYTES))
-_lowers(lanes.store_words, _store_words)
-_lowers(lanes.choose, _choose)
-_lowers(lanes.lanes_below, lambda b, x, y: _mask_of(b, b.icmp_unsigned("<", x, y)))
-_lowers(lanes.count_bits, lambda b, vector: _call(b, "ctpop.v8i64", vector))
-_lowers(lanes.look_up, _look_up)
-_lowers(lanes.compress, _compress)
+_lowers(vectors.fill, lambda b, value: _splat(b, b.trunc(value, BYTE), BYTES))
+_lowers(vectors.load_bytes, lambda b, array, start: b.load(_address(b, array, start, BYTES), align=1))
+_lowers(vectors.store_bytes, _store_bytes)
+_lowers(vectors.equal, lambda b, x, y: b.sext(b.icmp_unsigned("==", x, y), BYTES))
+_lowers(vectors.zip_front, lambda b, x, y: _zip(b, x, y, 0))
+_lowers(vectors.zip_back, lambda b, x, y: _zip(b, x, y, BYTES.count // 2))
+_lowers(vectors.least, lambda b, x, y: _call(b, "umin.v32i8", x, y))
+_lowers(vectors.most, lambda b, x, y: _call(b, "umax.v32i8", x, y))
+_lowers(vectors.blend, lambda b, flags, x, y: b.select(b.icmp_signed("<", flags, BYTES(None)), x, y))
+_lowers(vectors.at_most, lambda b, x, y: _mask_of(b, b.icmp_unsigned("<=", x, y)))
+_lowers(vectors.spread, lambda b, value: _splat(b, value, WORDS))
+_lowers(vectors.words, _words)
+_lowers(vectors.load_words, lambda b, array, start: b.load(_word_address(b, array, start), align=WORD_BYTES))
+_lowers(vectors.store_words, _store_words)
+_lowers(vectors.choose, _choose)
+_lowers(vectors.places_below, lambda b, x, y: _mask_of(b, b.icmp_unsigned("<", x, y)))
+_lowers(vectors.count_bits, lambda b, vector: _call(b, "ctpop.v8i64", vector))
+_lowers(vectors.look_up, _look_up)
+_lowers(vectors.compress, _compress)
 _lowers_operator(operator.add, "add", "uadd.sat.v32i8")
 _lowers_operator(operator.sub, "sub", "usub.sat.v32i8")
 _lowers_operator(operator.and_, "and_")

@@ -17,13 +17,13 @@ from numba.extending import (
     type_callable,
 )
 
-from ooc_isaw.native.lanes import BYTE_LANES, WORD_LANES, Bytes
 from ooc_isaw.native.language import Array, Struct, size_of
+from ooc_isaw.native.vectors import BYTE_PLACES, WORD_PLACES, Bytes
 
 WORD = ir.IntType(64)
 ADDRESS = ir.IntType(8).as_pointer()
-BYTES = ir.VectorType(ir.IntType(8), BYTE_LANES)
-WORDS = ir.VectorType(WORD, WORD_LANES)
+BYTES = ir.VectorType(ir.IntType(8), BYTE_PLACES)
+WORDS = ir.VectorType(WORD, WORD_PLACES)
 
 
 class Vector(types.Type):

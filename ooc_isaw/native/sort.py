@@ -1,25 +1,25 @@
 """Sort distinct words that are not negative. A caller packs an index below each key."""
 
 from ooc_isaw.native.bits import pick, popcount
-from ooc_isaw.native.lanes import WORD_LANES, choose, first_lanes, lanes_below, load_words, spread
 from ooc_isaw.native.language import Array, inline, kernel
+from ooc_isaw.native.vectors import WORD_PLACES, choose, first_places, load_words, places_below, spread
 
 # Runs this long are sorted by counting smaller words: quadratic, but in vectors and with no branch to miss.
-RUN = 4 * WORD_LANES
+RUN = 4 * WORD_PLACES
 LARGEST = (1 << 63) - 1
 
 
 @inline
 def _sort_run(source: Array[int], target: Array[int], count: int) -> None:
     padding = spread(LARGEST)
-    a = choose(first_lanes(count), load_words(source, 0), padding)
-    b = choose(first_lanes(max(count - WORD_LANES, 0)), load_words(source, WORD_LANES), padding)
-    c = choose(first_lanes(max(count - 2 * WORD_LANES, 0)), load_words(source, 2 * WORD_LANES), padding)
-    d = choose(first_lanes(max(count - 3 * WORD_LANES, 0)), load_words(source, 3 * WORD_LANES), padding)
+    a = choose(first_places(count), load_words(source, 0), padding)
+    b = choose(first_places(max(count - WORD_PLACES, 0)), load_words(source, WORD_PLACES), padding)
+    c = choose(first_places(max(count - 2 * WORD_PLACES, 0)), load_words(source, 2 * WORD_PLACES), padding)
+    d = choose(first_places(max(count - 3 * WORD_PLACES, 0)), load_words(source, 3 * WORD_PLACES), padding)
     for i in range(count):
         word = spread(source[i])
-        low = lanes_below(a, word) | lanes_below(b, word) << WORD_LANES
-        high = lanes_below(c, word) | lanes_below(d, word) << WORD_LANES
+        low = places_below(a, word) | places_below(b, word) << WORD_PLACES
+        high = places_below(c, word) | places_below(d, word) << WORD_PLACES
         target[popcount(low) + popcount(high)] = source[i]
 
 

@@ -5,7 +5,7 @@ from importlib.resources import as_file, files
 
 from ooc_isaw.errors import InputError, IsawError
 from ooc_isaw.results.density import DensityOfStates
-from ooc_isaw.results.reading import read_table
+from ooc_isaw.results.formats.reading import read_table
 
 
 @cache

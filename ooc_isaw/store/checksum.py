@@ -16,8 +16,8 @@ def _round(state: int, word: int) -> int:
 
 
 @inline
-def _fold(state: int, lane: int) -> int:
-    return (state ^ _round(0, lane)) * P1 + P4
+def _fold(state: int, part: int) -> int:
+    return (state ^ _round(0, part)) * P1 + P4
 
 
 @kernel

@@ -2,10 +2,10 @@
 
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import prefetch, shift_right
-from ooc_isaw.native.lanes import WORD_LANES, load_words, store_words
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.sort import sort_words
 from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB, LONGEST_SPAN, Group, Pool, Table, close_group
+from ooc_isaw.native.vectors import WORD_PLACES, load_words, store_words
 from ooc_isaw.store.checksum import xxh64
 from ooc_isaw.store.codec import (
     ARRAY_16_BYTES,
@@ -97,7 +97,7 @@ def stash_batch(writer: Writer, table: Table, pool: Pool) -> bool:
             return False
         source, length = sources + (spans[e] >> K_BITS), spans[e] & K_MASK
         store_words(counts, used, load_words(source, 0))
-        for k in range(WORD_LANES, length, WORD_LANES):
+        for k in range(WORD_PLACES, length, WORD_PLACES):
             store_words(counts, used + k, load_words(source, k))
         new_tags[e], new_spans[e] = tags[e], used << K_BITS | length
         used += length

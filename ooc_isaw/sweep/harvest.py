@@ -6,7 +6,7 @@ from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import popcount
 from ooc_isaw.native.language import WORD_BYTES, Array, Struct, kernel, struct
 from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB, Group, Pool, Table
-from ooc_isaw.sweep.signature import CHARGE_SHIFT, WIDEST, monomers
+from ooc_isaw.sweep.rows.signature import CHARGE_SHIFT, WIDEST, monomers
 
 # Each count is added as two halves, so a word would take 2^31 of them. A chunk has far fewer entries.
 HALF_BITS = 32

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from ooc_isaw.results.export import write_table
+from ooc_isaw.results.formats.export import write_table
 from tests.results.commands import invoke
 from tests.results.tables import mixed, paper
 

@@ -5,8 +5,8 @@ import pytest
 
 from ooc_isaw.errors import IsawError
 from ooc_isaw.results.density import DensityOfStates
-from ooc_isaw.results.export import as_bytes, write_table
-from ooc_isaw.results.reading import read_table
+from ooc_isaw.results.formats.export import as_bytes, write_table
+from ooc_isaw.results.formats.reading import read_table
 from tests.results.commands import invoke
 from tests.results.tables import PROVENANCE, counts_of, mixed, short_chains
 
@@ -61,7 +61,7 @@ def test_the_shipped_table_is_read_only_when_asked_for(capsys, monkeypatch, comm
 
 def test_export_asks_the_db_for_the_longest_length_wanted(capsys, monkeypatch):
     runs = {("runs", 9): short_chains()}
-    monkeypatch.setattr("ooc_isaw.engine.runs.load", lambda db, N: runs[db, N])
+    monkeypatch.setattr("ooc_isaw.runs.catalog.load", lambda db, N: runs[db, N])
     status, out, _ = invoke(capsys, "export", "--db", "runs", "--N", "7-9")
     assert (status, out.encode()) == (0, as_bytes(short_chains().select([7, 8, 9]), "csv"))
 
@@ -72,7 +72,7 @@ def test_a_run_that_cannot_be_loaded_or_is_wrong_is_not_exported(capsys, monkeyp
             raise IsawError("the run is unfinished")
         return DensityOfStates({(2, 0): 12})
 
-    monkeypatch.setattr("ooc_isaw.engine.runs.load", load)
+    monkeypatch.setattr("ooc_isaw.runs.catalog.load", load)
     for db, cause in [("unfinished", "is unfinished"), ("wrong", "sum to 12, not 4")]:
         status, _, err = invoke(capsys, "export", "--db", db, "--output", "t.csv")
         assert status == 1 and cause in err

@@ -5,10 +5,10 @@ import threading
 import pytest
 
 from ooc_isaw import Stopped
-from ooc_isaw.engine.job import Request, carry_out
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.engine.workspace import Shape
+from ooc_isaw.runs.job import Request, carry_out
 from ooc_isaw.store import manifest
+from ooc_isaw.worker.workspace import Shape
 
 FINE = Tuning(Shape(2000, block_bytes=600), chunk_bytes=3000)
 

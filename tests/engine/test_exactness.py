@@ -7,14 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ooc_isaw
-from ooc_isaw.engine import kernels
-from ooc_isaw.engine.chunk import Task, run_task
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.engine.workspace import Shape
 from ooc_isaw.results.checks import instant_checks
 from ooc_isaw.store.host import host_identity
 from ooc_isaw.store.keys import KeyLayout, KeyRange
-from ooc_isaw.sweep import problem
+from ooc_isaw.sweep.rows import problem
+from ooc_isaw.worker import kernels
+from ooc_isaw.worker.task import Task, run_task
+from ooc_isaw.worker.workspace import Shape
 from tests.engine.runs import half_run, tuned_run
 
 
@@ -92,7 +92,7 @@ def test_the_widest_box_of_the_longest_chain(tmp_path):
 def test_counts_past_a_full_word_equal_those_of_small_limbs(tmp_path, monkeypatch):
     """Narrow boxes reach 2^63 quickly if the chain is long."""
     monkeypatch.setattr(problem, "widths", lambda N: [6])
-    monkeypatch.setattr("ooc_isaw.engine.job.instant_checks", lambda table: [])
+    monkeypatch.setattr("ooc_isaw.runs.job.instant_checks", lambda table: [])
     whole, small = (tuned_run(62, tmp_path / str(bits), Tuning(Shape(100_000, limb_bits=bits))) for bits in (63, 29))
     assert whole == small
     assert max(whole.by_box().values()) > 2**66

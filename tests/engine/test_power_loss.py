@@ -9,7 +9,7 @@ import pytest
 import ooc_isaw
 from ooc_isaw.engine import checkpoints
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.engine.workspace import Shape
+from ooc_isaw.worker.workspace import Shape
 from tests.engine.runs import Notices, half_run, tuned_run
 
 TUNING = Tuning(Shape(2000, 400), chunk_bytes=500)

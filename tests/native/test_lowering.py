@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ooc_isaw.engine.kernels import ENTRY_POINTS
-from ooc_isaw.native import bits, lanes
+from ooc_isaw.native import bits, vectors
 from ooc_isaw.native.compiler import build_module
 from ooc_isaw.native.language import Array, Byte
 from ooc_isaw.native.sort import sort_words
+from ooc_isaw.worker.kernels import ENTRY_POINTS
 from tests.native.compiled import compile_for_test, word_array
 
 WORD = st.integers(-(2**63), 2**63 - 1)
@@ -20,23 +20,25 @@ def on_words(data: Array[int], out: Array[int]) -> int:
     out[0], out[1], out[2] = bits.popcount(a), bits.bit_length(a), bits.lowest_bit(a | 1 << 62)
     out[3], out[4], out[5] = bits.shift_right(a, b & 63), bits.rotate_left(a, b & 63), bits.reverse_bits(a)
     out[6], out[7] = bits.swap_bytes(a), bits.pick(bits.below(a, b), a, b)
-    x, y = lanes.load_words(data, 0), lanes.load_words(data, 8)
-    lanes.store_words(out, 8, (x + y - 3 & ~y | x >> 7) << 1)
-    lanes.store_words(out, 16, lanes.look_up(x, (y & 15) - 2) + lanes.count_bits(y))
-    mask = lanes.lanes_below(x, y)
-    kept = lanes.choose(lanes.first_lanes(bits.popcount(mask)), lanes.compress(x, mask), lanes.spread(a))
-    lanes.store_words(out, 24, kept + lanes.load_window(data + 8, (a & 7) - 4, b & 3))
+    x, y = vectors.load_words(data, 0), vectors.load_words(data, 8)
+    vectors.store_words(out, 8, (x + y - 3 & ~y | x >> 7) << 1)
+    vectors.store_words(out, 16, vectors.look_up(x, (y & 15) - 2) + vectors.count_bits(y))
+    mask = vectors.places_below(x, y)
+    kept = vectors.choose(vectors.first_places(bits.popcount(mask)), vectors.compress(x, mask), vectors.spread(a))
+    vectors.store_words(out, 24, kept + vectors.load_window(data + 8, (a & 7) - 4, b & 3))
     return mask
 
 
 def on_bytes(data: Array[Byte], out: Array[Byte]) -> int:
-    x, y = lanes.load_bytes(data, 0), lanes.load_bytes(data, 32)
-    lanes.store_bytes(out, 0, x + y)
-    lanes.store_bytes(out, 32, x - y | ~y & 3)
-    lanes.store_bytes(out, 64, lanes.blend(lanes.equal(x & 1, lanes.fill(1)), lanes.least(x, y), lanes.most(x, y)))
-    lanes.store_bytes(out, 96, lanes.zip_front(x, y) - lanes.zip_back(x, y))
+    x, y = vectors.load_bytes(data, 0), vectors.load_bytes(data, 32)
+    vectors.store_bytes(out, 0, x + y)
+    vectors.store_bytes(out, 32, x - y | ~y & 3)
+    vectors.store_bytes(
+        out, 64, vectors.blend(vectors.equal(x & 1, vectors.fill(1)), vectors.least(x, y), vectors.most(x, y))
+    )
+    vectors.store_bytes(out, 96, vectors.zip_front(x, y) - vectors.zip_back(x, y))
     bits.store_word(out, 129, bits.load_word(data, 3))
-    return lanes.at_most(x, y)
+    return vectors.at_most(x, y)
 
 
 def sort_into(items: Array[int], spare: Array[int], count: int, out: Array[int]) -> int:

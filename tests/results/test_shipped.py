@@ -1,6 +1,6 @@
 import ooc_isaw
-from ooc_isaw.results.export import write_table
-from ooc_isaw.results.reading import read_table
+from ooc_isaw.results.formats.export import write_table
+from ooc_isaw.results.formats.reading import read_table
 from ooc_isaw.results.shipped import shipped_table
 from ooc_isaw.results.verification import verify
 

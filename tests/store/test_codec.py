@@ -6,12 +6,12 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from ooc_isaw.engine import kernels as entry_points
 from ooc_isaw.native.language import Array, Byte
 from ooc_isaw.store import blocks, codec
 from ooc_isaw.store.keys import KeyLayout
 from ooc_isaw.store.shard import seed_of
-from ooc_isaw.sweep import problem
+from ooc_isaw.sweep.rows import problem
+from ooc_isaw.worker import kernels as entry_points
 from tests.engine.runs import half_run, state_of
 from tests.native.compiled import compile_for_test, word_array
 

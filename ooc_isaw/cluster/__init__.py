@@ -1,0 +1,1 @@
+"""Dask: the connection, the executor, and the worker's side."""

@@ -1,0 +1,100 @@
+"""What a Dask worker runs: the same chunk task as a thread does, after making sure that it may."""
+
+import dataclasses
+import functools
+import hashlib
+import os
+import threading
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from ooc_isaw.errors import ClusterError
+from ooc_isaw.store import files, lock
+from ooc_isaw.units import MiB, size_text
+from ooc_isaw.version import __version__
+from ooc_isaw.worker import budget, limits
+from ooc_isaw.worker.task import RETRY_SECONDS, Outcome, Task, run_task
+from ooc_isaw.worker.workspace import Shape
+
+# Dask pauses a worker at 80% of its limit and kills it at 95%, and counts mapped pages.
+DASK_SHARE = 0.7
+# A Dask worker with our package and kernels loaded, before any workspace. A fresh one takes under 150 MiB, and grows.
+PROCESS_BYTES = 208 * MiB
+
+
+class Terms(NamedTuple):
+    """What a worker must agree with."""
+
+    release: str
+    run_folder: Path
+    token: str  # In the run's lock, so it tells our folder from another of the same name.
+    memory: int | None
+    shape: Shape | None  # Overrides the memory, for tests.
+
+
+@functools.cache
+def release() -> str:
+    """The version, and a digest of the code that computes: two checkouts may share a version."""
+    package, digest = Path(__file__).parent.parent, hashlib.sha256()
+    for part in ("native", "sweep", "store", "worker", "engine", "cluster"):
+        for source in sorted((package / part).rglob("*.py")):
+            digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{__version__} ({digest.hexdigest()[:8]})"
+
+
+def plan_worker(address: str, memory: int | None, dask_limit: int | None, threads: int) -> tuple[Shape, int]:
+    """The shape of a worker process's workspaces, and how many it can have."""
+    if memory is None:
+        memory = int(DASK_SHARE * dask_limit if dask_limit else budget.DEFAULT_SHARE * limits.usable_memory())
+    for count in range(threads, 0, -1):
+        if shape := budget.shape_for((memory - PROCESS_BYTES) // count):
+            return shape, count
+    least = (PROCESS_BYTES + budget.SMALLEST_WORKER_BYTES) // MiB + 1
+    raise ClusterError(
+        f"worker {address} would have {size_text(memory)} of memory, and the minimum is {least}MiB. "
+        f"Raise --memory, or without it the workers' limit, of which {DASK_SHARE:.0%} is used."
+    )
+
+
+def admit(address: str, terms: Terms, patience: float) -> None:
+    """Raise unless this worker can take part."""
+    if release() != terms.release:
+        raise ClusterError(other_release(address, release(), terms.release))
+    deadline = time.monotonic() + patience
+    while lock.token_in(terms.run_folder) != terms.token:
+        if time.monotonic() >= deadline:
+            raise ClusterError(
+                f"worker {address} cannot see the run in {terms.run_folder}. "
+                "Put --db on a file system that all nodes share, under the same path."
+            )
+        time.sleep(RETRY_SECONDS)
+        files.refresh(terms.run_folder.parent)
+        files.refresh(terms.run_folder)
+    if not os.access(terms.run_folder, os.W_OK):
+        raise ClusterError(f"worker {address} cannot write in {terms.run_folder}. Start the workers as the same user.")
+
+
+def other_release(address: str, theirs: str, ours: str) -> str:
+    return f"worker {address} has ooc-isaw {theirs}, but this is {ours}. Install the same release everywhere."
+
+
+@functools.lru_cache(maxsize=1)
+def _prepare(terms: Terms, patience: float) -> tuple[Shape, threading.Semaphore]:
+    """Once for each job. It covers the workers that join late too."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    admit(worker.address, terms, patience)
+    shape, count = plan_worker(worker.address, terms.memory, worker.memory_manager.memory_limit, worker.state.nthreads)
+    return terms.shape or shape, threading.Semaphore(count)
+
+
+_preparing = threading.Lock()
+
+
+def work(terms: Terms, task: Task) -> Outcome:
+    with _preparing:
+        shape, turns = _prepare(terms, task.patience)
+    with turns:
+        return run_task(dataclasses.replace(task, shape=shape))

@@ -1,0 +1,98 @@
+"""Reading JSON exports."""
+
+import json
+from typing import Any, TypeVar
+
+from ooc_isaw.errors import InputError
+from ooc_isaw.results.density import DensityOfStates
+from ooc_isaw.results.formats.cells import whole_number
+from ooc_isaw.results.formats.export import JSON_FORMAT_VERSION
+from ooc_isaw.results.formats.records import Records
+
+_Kind = TypeVar("_Kind")
+
+
+def parse_json(text: str) -> DensityOfStates:
+    document = load_object(text)
+    if "format_version" not in document:
+        raise InputError("it is JSON, but not an export. Make one with `ooc-isaw export --format json`.")
+    version = whole_number(str(document["format_version"]), "format_version")
+    if version > JSON_FORMAT_VERSION:
+        raise InputError(f"it has format version {version}, which is newer than this program. Upgrade ooc-isaw.")
+    lengths = _member(document, "lengths", list)
+    provenance = _member(document, "provenance", dict) if document.get("provenance") else {}
+    table = _counts(lengths).table(provenance)
+    for length in lengths:
+        N = whole_number(str(length["N"]), "N")
+        if "total" in length and whole_number(str(length["total"]), f"N = {N}: total") != table.total(N):
+            raise InputError(
+                f"N = {N}: the counts sum to {table.total(N)}, but the total is given as {length['total']}. "
+                "Counts are missing, rounded or changed. Export the table again."
+            )
+    if not any("boxes" in length for length in lengths):
+        return table
+    boxed = _boxes(lengths).table(provenance)
+    for N in sorted({*table.lengths, *boxed.lengths}):
+        if N not in boxed.lengths or N not in table.lengths or boxed.count(N) != table.count(N):
+            raise InputError(
+                f"N = {N}: the boxes do not sum to the counts. Some are missing or changed. Export the table again."
+            )
+    return boxed
+
+
+def load_object(text: str) -> dict[str, Any]:
+    """A JSON object in which no key is repeated."""
+    try:
+        document = json.loads(text, object_pairs_hook=_unique_keys)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"it is not valid JSON ({error}). It was edited or cut short: export the table again."
+        ) from None
+    if not isinstance(document, dict):
+        raise InputError("it is JSON, but not an export. Make one with `ooc-isaw export --format json`.")
+    return document
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in members:
+            raise InputError(f"the key {key!r} appears twice in one object. Remove the repeat.")
+        members[key] = value
+    return members
+
+
+def _member(parent: Any, key: str, kind: type[_Kind]) -> _Kind:
+    value = parent.get(key) if isinstance(parent, dict) else None
+    if not isinstance(value, kind):
+        shape = "a list" if kind is list else "an object"
+        raise InputError(f"{key!r} is missing, or is not {shape}. Export the table again.")
+    return value
+
+
+def _counts(lengths: list[Any]) -> Records:
+    records = Records()
+    for length in lengths:
+        counts = _member(length, "count", dict)
+        reduced = _member(length, "reduced", dict) if "reduced" in length else None
+        N = str(length.get("N", ""))
+        for K, count in counts.items():
+            cells = {"N": N, "K": K, "count": str(count)}
+            if reduced is not None:
+                cells["reduced"] = str(reduced.get(K, ""))
+            records.add(cells, f"N = {N}, K = {K}")
+    return records
+
+
+def _boxes(lengths: list[Any]) -> Records:
+    records = Records()
+    for length in lengths:
+        for box in _member(length, "boxes", list):
+            counts = _member(box, "count", dict)
+            N, w, h = str(length["N"]), str(box.get("w", "")), str(box.get("h", ""))
+            for K, count in counts.items():
+                cells = {"N": N, "w": w, "h": h, "K": K, "count": str(count)}
+                records.add(cells, f"N = {N}, box {w} x {h}, K = {K}")
+    return records

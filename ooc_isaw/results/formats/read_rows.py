@@ -1,0 +1,76 @@
+"""Reading CSV and TSV exports, in whatever dialect they come back."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+
+from ooc_isaw.errors import InputError
+from ooc_isaw.results.density import DensityOfStates
+from ooc_isaw.results.formats.records import COLUMNS, Records, is_complete
+
+_DELIMITERS = ",;\t| "
+_HEADER_WITHIN = 100  # lines with text: room for any title, and a wrong file is refused at once
+_NAMES = {name.lower(): name for name in COLUMNS}
+
+
+def parse_rows(text: str) -> DensityOfStates:
+    lines = _lines(text)
+    delimiter, header = _find_header(lines)
+    columns = {name: index for index, name in enumerate(header) if name in COLUMNS}
+    width = max(index for index, name in enumerate(header) if name) + 1
+    records = Records()
+    for number, line in lines:
+        cells = _split(line, delimiter)
+        filled = [cell for cell in cells if cell]
+        if not filled or (not filled[0].isdecimal() and (_is_note(filled) or _names(cells) == header)):
+            continue
+        if any(cells[max(width, len(header)) :]):
+            raise InputError(
+                f"line {number} has {len(cells)} cells, but the header has {width}. "
+                "If digits are grouped with the separator, quote the numbers or remove the grouping."
+            )
+        cells += [""] * (width - len(cells))
+        records.add({name: cells[index] for name, index in columns.items()}, f"line {number}")
+    return records.table()
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    return ((number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip())
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return line.split()
+    if '"' in line and len(line) < csv.field_size_limit():
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+    return [cell.strip() for cell in line.split(delimiter)]
+
+
+def _names(cells: list[str]) -> list[str]:
+    names = (cell.strip("#'\" ").lower() for cell in cells)
+    return [_NAMES.get(name, name) for name in names]
+
+
+def _is_note(filled: list[str]) -> bool:
+    """A comment or a row of sums, but not a row that begins with a spreadsheet's error, like #N/A."""
+    if filled[0].startswith("#") and not any(cell.isdecimal() for cell in filled):
+        return True
+    return re.match(r"#( |$)|((grand |sub)?totals?|sum)\b", filled[0], re.IGNORECASE) is not None
+
+
+def _find_header(lines: Iterator[tuple[int, str]]) -> tuple[str, list[str]]:
+    """Consume lines up to the header, and return its delimiter and column names."""
+    for number, line in itertools.islice(lines, _HEADER_WITHIN):
+        for delimiter in _DELIMITERS:
+            header = _names(_split(line.lstrip("# "), delimiter))
+            # Split at spaces, a title could pass for a header, so there every word must be a column.
+            if not is_complete(header) or (delimiter == " " and not set(header) <= set(COLUMNS)):
+                continue
+            if repeated := [name for name in COLUMNS if header.count(name) > 1]:
+                raise InputError(f"line {number} names the column {repeated[0]} twice. Remove one of them.")
+            return delimiter, header
+    raise InputError(
+        "it has no header N,K,count,reduced or N,w,h,K,count. "
+        "Give an export in csv, tsv, json or npz format; latex and bfile are not read back."
+    )

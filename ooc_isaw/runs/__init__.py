@@ -1,0 +1,1 @@
+"""What a user calls: run, resume, load, status, clean, estimate and inspect."""

@@ -1,0 +1,234 @@
+"""The cell kernel: take a table in memory through one cell of the lattice.
+
+It works on groups. First every group's moves are listed and matched to their targets. Then each target gets
+its bound and its charge masks once, and gathers its entries from all the groups that move to it.
+"""
+
+from ooc_isaw.native.arena import Arena
+from ooc_isaw.native.bits import bit_length, lowest_bit, pick, shift_right
+from ooc_isaw.native.gather import FLUSH_DUE, GOLDEN, Gatherer, flush, queue, queue_group, start_table
+from ooc_isaw.native.language import Array, Half, Struct, inline, kernel, struct
+from ooc_isaw.native.table import Table
+from ooc_isaw.native.vectors import (
+    BYTE_PLACES,
+    WORD_PLACES,
+    Bytes,
+    count_bits,
+    first_places,
+    load_words,
+    look_up,
+    places_below,
+    spread,
+)
+from ooc_isaw.sweep.harvest import Harvest, reap
+from ooc_isaw.sweep.rows.charges import Masks, charge_masks, find_thresholds
+from ooc_isaw.sweep.rows.moves import MOST_MOVES, Move, Step, list_moves
+from ooc_isaw.sweep.rows.pruning import NEVER, Line, Sketch, find_needs, new_sketch, set_group
+from ooc_isaw.sweep.rows.signature import (
+    BOTH_WALLS,
+    CHARGE_SHIFT,
+    LEFT_WALL,
+    N_MASK,
+    N_SHIFT,
+    PLANE_BITS,
+    RIGHT_WALL,
+    edges_below,
+    occupancy,
+)
+
+# Between cells a group's major key is v, its minor key is the stems, and its notes are
+# (edges that the next cell may join) << NOTE_BITS | (the least n of its entries).
+NOTE_BITS = 8
+# Moves that a group has on average, with room to spare. Too few makes batches smaller; it is never unsafe.
+MOVES_PER_GROUP = 3
+
+
+@struct
+class Target(Struct):
+    stems: int
+    v: Half
+    least_n: Half
+    last_move: int
+
+
+@struct
+class Sweep(Struct):
+    N: int
+    w: int
+    row: int
+    gatherer: Gatherer
+    harvest: Harvest
+    sketch: Sketch
+    thresholds: Array[Bytes]
+    moves: Array[Move]
+    targets: Array[Target]
+    slots: Array[Half]  # A hash table of target numbers. Target 0 is unused, so 0 means free.
+    most_moves: int
+
+
+@inline
+def _slot_bits(moves: int) -> int:
+    return bit_length(moves) + 2
+
+
+def new_sweep(arena: Arena, gatherer: Gatherer, harvest: Harvest, groups: int) -> Sweep:
+    moves = MOVES_PER_GROUP * groups + MOST_MOVES
+    return arena.record(
+        Sweep,
+        gatherer=gatherer,
+        harvest=harvest,
+        sketch=new_sketch(arena),
+        thresholds=arena.array(Bytes, 2 * BYTE_PLACES),
+        moves=arena.array(Move, moves),
+        targets=arena.array(Target, moves + 2),
+        slots=arena.array(Half, 1 << _slot_bits(moves)),
+        most_moves=moves,
+    )
+
+
+@inline
+def line_before(sweep: Sweep, i: int) -> Line:
+    """The cut-line before cell i. After the last cell it is the next row's."""
+    wraps = i == sweep.w
+    return Line(sweep.w, pick(wraps, 0, i), sweep.w - 1 - sweep.row - wraps)
+
+
+@inline
+def notes(least_n: int, slack: int, v: int, kink: int) -> int:
+    """A piece pays at least 1 for each column to the next cell, unless it is on its way to that wall."""
+    first = pick(v & RIGHT_WALL != 0, max(kink - slack, 0), 0)
+    end = pick(v & LEFT_WALL != 0, min(kink + 2 + slack, PLANE_BITS), PLANE_BITS)
+    return (edges_below(end) & ~edges_below(first)) << NOTE_BITS | least_n
+
+
+@inline
+def _walls_after(v: int, monomer: int, i: int, w: int) -> int:
+    return v | monomer * ((i == 0) * LEFT_WALL | (i == w - 1) * RIGHT_WALL)
+
+
+@kernel
+def _list_all_moves(sweep: Sweep, old: Table, i: int) -> int:
+    """The number of moves, or -1 if they do not fit."""
+    moves, groups, w, last = sweep.moves, old.groups, sweep.w, sweep.most_moves - MOST_MOVES
+    count = 0
+    for g in range(old.group_count):
+        if count > last:
+            return -1
+        group = groups[g]
+        count += list_moves(Step(moves + count, g, i, w), group.minor, group.notes >> NOTE_BITS)
+    return count
+
+
+@kernel
+def _match_targets(sweep: Sweep, old: Table, i: int, move_count: int) -> int:
+    """Chain the moves by target, reap those that finish a walk, and return the last target's number."""
+    moves, targets, slots, groups, w = sweep.moves, sweep.targets, sweep.slots, old.groups, sweep.w
+    bits = _slot_bits(move_count)
+    for h in range(1 << bits):
+        slots[h] = 0
+    count = 0
+    for m in range(move_count):
+        move = moves[m]
+        source, stems = groups[move.source], move.stems
+        v = _walls_after(source.major, move.monomer, i, w)
+        if (stems == 0) & (move.monomer == 1):
+            if v == BOTH_WALLS and sweep.row >= w - 1:
+                reap(sweep.harvest, sweep.gatherer.pool, old, source, i)
+            continue
+        h = shift_right(((stems ^ shift_right(stems, PLANE_BITS - 3)) + v * GOLDEN) * GOLDEN, 64 - bits)
+        unused = targets[0]  # A free slot leads here, and so looks like a match.
+        unused.stems, unused.v = stems, v
+        while (targets[slots[h]].stems ^ stems) | (targets[slots[h]].v ^ v) != 0:
+            h = (h + 1) & ((1 << bits) - 1)
+        found = slots[h]
+        count += found == 0
+        slots[h] = number = pick(found == 0, count, found)
+        before, target = targets[found], targets[number]
+        move.sibling = before.last_move
+        target.least_n = min(before.least_n, (source.notes & N_MASK) + move.monomer)
+        target.stems, target.v, target.last_move = stems, v, m
+    return count
+
+
+@inline
+def _propose(sweep: Sweep, old: Table, move: Move, masks: Masks, i: int, most_n: int, count: int) -> int:
+    """Queue what a move makes of a group's entries, leaving out those that are too long."""
+    gatherer, source, monomer = sweep.gatherer, old.groups[move.source], move.monomer
+    tags, spans, size = old.tags + source.first, old.spans + source.first, source.count
+    queued_tags, queued_spans, stamp = gatherer.tags, gatherer.spans, gatherer.stamp
+    cell = 3 << (CHARGE_SHIFT + i)
+    touched = monomer * cell
+    # A monomer charges the outgoing edges that it sends no line through, but for the wall's.
+    edges = edges_below(sweep.w + (i + 1 < sweep.w)) & ~occupancy(move.stems)
+    change = (touched & edges << CHARGE_SHIFT) + (monomer << N_SHIFT)
+    for e in range(0, size, WORD_PLACES):
+        tag = load_words(tags, e)
+        moved = (tag & ~cell) + change
+        n = moved >> N_SHIFT & N_MASK
+        keep = look_up(masks.keep, spread(most_n) - n)
+        contacts = count_bits(tag & touched) + count_bits(moved & ~keep & masks.credit)
+        alive = first_places(size - e) & places_below(n, spread(most_n + 1))
+        moved = (moved & keep) + contacts + stamp
+        count = queue(queued_tags, queued_spans, count, moved, load_words(spans, e), alive)
+    return count
+
+
+@inline
+def _stems_on(line: Line, target: Target) -> int:
+    return target.stems << (line.kink == 0)  # A new row starts with an empty kink.
+
+
+@inline
+def _survey(sweep: Sweep, targets: Array[Target], count: int, line: Line) -> int:
+    """Find the bound and the thresholds of up to 32 targets. Returns the mask of those that are not pruned."""
+    sketch, alive = sweep.sketch, 0
+    for place in range(count):
+        set_group(sketch, place, _stems_on(line, targets[place]), targets[place].v)
+    find_needs(sketch, line)
+    find_thresholds(sketch, line, sweep.thresholds)
+    for place in range(count):
+        alive |= (targets[place].least_n + sketch.need[place] <= sweep.N) << place
+    return alive
+
+
+@inline
+def _fill_target(sweep: Sweep, old: Table, new: Table, i: int, target: Target, place: int) -> bool:
+    gatherer, line, most_n = sweep.gatherer, line_before(sweep, i + 1), sweep.N - sweep.sketch.need[place]
+    slack = most_n - target.least_n
+    masks = charge_masks(sweep.thresholds[BYTE_PLACES + place], line.kink, slack)
+    count, m = gatherer.count, target.last_move
+    while m >= 0:
+        move = sweep.moves[m]
+        if count + old.groups[move.source].count > gatherer.most_candidates:
+            return False
+        count = _propose(sweep, old, move, masks, i, most_n, count)
+        m = move.sibling
+    if count == gatherer.count:  # Only a group of carries can be longer than its notes say.
+        return True
+    if new.group_count == new.most_groups:
+        return False
+    group = queue_group(gatherer, new, target.v, _stems_on(line, target), count)
+    group.notes = pick(masks.next_site, notes(target.least_n, slack, target.v, line.kink), target.least_n)
+    return count < FLUSH_DUE or flush(gatherer, new)
+
+
+@kernel
+def _fill_targets(sweep: Sweep, old: Table, new: Table, i: int, target_count: int) -> bool:
+    for first in range(0, target_count, BYTE_PLACES):
+        targets = sweep.targets + (first + 1)
+        alive = _survey(sweep, targets, min(BYTE_PLACES, target_count - first), line_before(sweep, i + 1))
+        while alive != 0:
+            place = lowest_bit(alive)
+            alive &= alive - 1
+            if not _fill_target(sweep, old, new, i, targets[place], place):
+                return False
+    return flush(sweep.gatherer, new)
+
+
+@kernel
+def add_cell(sweep: Sweep, old: Table, new: Table, i: int) -> bool:
+    """Fill `new` with the table after cell i. False means that memory ran out."""
+    start_table(sweep.gatherer, new)
+    sweep.targets[0].least_n, sweep.targets[0].last_move = NEVER, -1
+    move_count = _list_all_moves(sweep, old, i)
+    return move_count >= 0 and _fill_targets(sweep, old, new, i, _match_targets(sweep, old, i, move_count))

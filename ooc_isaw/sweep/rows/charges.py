@@ -1,0 +1,135 @@
+"""Charges that cannot matter. With slack = N - n - need:
+
+- *Drop* a charge whose site no future within the slack can occupy.
+- *Credit* a charge whose site every such future occupies: count its contact now, and drop it.
+
+Either way entries merge that would otherwise differ. Each edge gets a *threshold*, the slack from which its
+charge must be kept. Below that it is credited if a piece covers the edge, and dropped if none does. As in
+`pruning`, a `Bytes` holds one number for each of 32 groups.
+"""
+
+from typing import NamedTuple
+
+from ooc_isaw.native.language import Array, inline, kernel
+from ooc_isaw.native.vectors import (
+    BYTE_PLACES,
+    Bytes,
+    Words,
+    at_most,
+    blend,
+    equal,
+    fill,
+    least,
+    most,
+    transpose,
+    words,
+)
+from ooc_isaw.sweep.rows.pruning import NEVER, Line, Sketch, at_rate, column, floor, rise_over
+from ooc_isaw.sweep.rows.signature import CHARGE_SHIFT, edges_below
+
+# A flat loop leaves its sites by rising one row, which takes two more monomers.
+RISE = 2
+
+
+class Masks(NamedTuple):
+    """What becomes of the tags of one group."""
+
+    keep: Words  # The bits that stay, by slack from 0 to 6. The last place serves all larger slacks.
+    credit: int  # The charges that count as a contact if they do not stay.
+    next_site: bool  # Whether any future can occupy the site that the kink leads to.
+
+
+@inline
+def _find_certain_sites(sketch: Sketch, line: Line) -> None:
+    """The threshold of a covered edge is the slack that it takes to leave the site empty.
+
+    On the way, what is known of each outermost piece is copied from its last edge to all that it covers.
+    """
+    height = loop = with_left = with_any = flat_height = leave = fill(0)
+    for q in range(line.w, -1, -1):
+        edge = sketch.edges[q]
+        # An outermost loop rises for less than RISE if it takes a demand.
+        leave = blend(edge.closes, least(fill(RISE), edge.with_any | ~edge.last) & edge.innermost, leave)
+        flat_height = blend(edge.closes, edge.height, flat_height)
+        # A loop that steps down at the kink may do so anywhere to its right.
+        edge.threshold = blend(edge.covered, leave & equal(flat_height, fill(floor(line, q))), fill(NEVER))
+        leave = leave & ~edge.opens
+        edge.height = height = blend(edge.last, edge.height, height)
+        edge.loop = loop = blend(edge.last, edge.loop, loop)
+        edge.with_left = with_left = blend(edge.last, edge.with_left, with_left)
+        edge.with_any = with_any = blend(edge.last, edge.with_any, with_any)
+
+
+@inline
+def _find_reachable_sites(sketch: Sketch, line: Line, rightwards: bool) -> None:
+    """The threshold of any other edge is the slack that it takes to occupy the site, here from one side.
+
+    A piece pays for the columns, unless it takes the wall on that side, and for rising enough to turn, unless
+    it takes any demand. Pieces behind the nearest must also get over that one and come down again.
+    """
+    journey = with_wall = far_journey = far_with_wall = fill(NEVER)
+    height = loop = with_any = level = fill(0)
+    x = 0
+    for step in range(line.w + 1):
+        q = step if rightwards else line.w - step
+        edge, y, moved = sketch.edges[q], fill(floor(line, q)), fill(column(line, q) != x)
+        x = column(line, q)
+        journey, far_journey, level = journey + at_rate(moved, loop), far_journey + moved, most(level, y)
+        turn = least(at_rate(rise_over(level, height, loop), loop), with_any)
+        near = least(journey + turn, with_wall) + at_rate(level - y, loop)
+        far = least(far_journey, far_with_wall) + (fill(1) - y)
+        edge.threshold = least(edge.threshold, least(near, far) | edge.covered)
+
+        passed = edge.last if rightwards else edge.first
+        climb = least(at_rate(rise_over(edge.height + 1, height, loop), loop), with_any)
+        descent = at_rate(edge.height, loop) | ~passed  # To height 1. The last row is added where there is one.
+        far_journey, far_with_wall = (
+            least(far_journey, journey + climb + descent),
+            least(far_with_wall, with_wall + descent),
+        )
+        journey, level = journey & ~passed, blend(passed, y, level)
+        height, loop = blend(passed, edge.height, height), blend(passed, edge.loop, loop)
+        with_any = blend(passed, edge.with_any, with_any)
+        with_wall = blend(passed, edge.with_right if rightwards else edge.with_left, with_wall)
+
+
+@kernel
+def find_thresholds(sketch: Sketch, line: Line, by_group: Array[Bytes]) -> None:
+    """After `find_needs`, give each group a place for each edge: twice its threshold, plus 1 if it is covered.
+
+    `by_group` needs room for two squares, and the result is the second.
+    """
+    _find_certain_sites(sketch, line)
+    _find_reachable_sites(sketch, line, True)
+    _find_reachable_sites(sketch, line, False)
+    # The kink and the next edge lead to the same site, so a stem on one settles the other.
+    kink, under = sketch.edges[line.kink], sketch.edges[line.kink + 1]
+    entered = kink.opens | kink.closes | under.opens | under.closes
+    kink.threshold, kink.covered = kink.threshold | entered, kink.covered | entered
+    under.threshold, under.covered = under.threshold | entered, under.covered | entered
+    for q in range(line.w + 1):
+        edge = sketch.edges[q]
+        by_group[q] = edge.threshold + edge.threshold & 0xFE | edge.covered & 1
+    transpose(by_group, by_group + BYTE_PLACES)
+
+
+@inline
+def _kept(thresholds: Bytes, slack: int) -> int:
+    return at_most(thresholds, fill(2 * slack + 1))
+
+
+@inline
+def charge_masks(thresholds: Bytes, kink: int, most_slack: int) -> Masks:
+    covered, widest = ~at_most(thresholds & 1, fill(0)), _kept(thresholds, most_slack)
+    kept = words(
+        _kept(thresholds, 0),
+        _kept(thresholds, 1),
+        _kept(thresholds, 2),
+        _kept(thresholds, 3),
+        _kept(thresholds, 4),
+        _kept(thresholds, 5),
+        _kept(thresholds, 6),
+        widest,
+    )
+    shift = CHARGE_SHIFT - (kink == 0)  # After a row's last cell the charges have yet to move up one edge.
+    return Masks(kept << shift | edges_below(CHARGE_SHIFT), covered << shift, (covered | widest) >> kink & 1 != 0)

@@ -1,0 +1,1 @@
+"""The worker's side: the chunk task, its workspace and kernels, and the memory budget."""

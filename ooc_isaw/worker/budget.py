@@ -1,0 +1,94 @@
+"""Turn a memory cap and a number of workers into the shape of their workspaces."""
+
+import bisect
+from dataclasses import dataclass
+
+from ooc_isaw.errors import InputError
+from ooc_isaw.store.shard import MAPPED_BYTES, TRANSACTION_BYTES
+from ooc_isaw.sweep.rows import model
+from ooc_isaw.units import MiB, size_text
+from ooc_isaw.worker import limits
+from ooc_isaw.worker.workspace import Shape
+
+# Resident without any workspace: Python and LLVM's linker take about 90 MiB. The results grow as N^4.
+PROCESS_BYTES = 112 * MiB
+RESULT_BYTES_PER_N4 = 5
+SHARD_RECORD_BYTES = 4096  # What the coordinator holds for each shard.
+# The process that compiles the kernels and ours together peak at 330 MiB. No workspace exists until it ends.
+COMPILE_BYTES = 384 * MiB
+# Beside its workspace a worker has a write transaction or a mapped shard, its stack and its heap.
+WORKER_BYTES = MAPPED_BYTES + TRANSACTION_BYTES + 7 * MiB
+THREAD_ADDRESS_BYTES = 192 * MiB  # A stack, malloc's reserve, and the map of one shard.
+FILES_PER_WORKER, FILES_FOR_THE_REST = 3, 32
+
+# A smaller workspace cuts tables so finely that another worker gains nothing. A larger one is never filled.
+FEWEST_BATCH_ENTRIES = 24_000
+MOST_BATCH_ENTRIES = 4_000_000
+# Unless told, take this share of the usable memory. The rest serves as the page cache of the tables.
+DEFAULT_SHARE = 0.6
+
+
+@dataclass(frozen=True)
+class Budget:
+    memory: int
+    workers: int
+    shape: Shape
+    notices: tuple[str, ...] = ()
+
+
+def _worker_bytes(batch_entries: int) -> int:
+    return Shape(batch_entries).size() + WORKER_BYTES
+
+
+SMALLEST_WORKER_BYTES = _worker_bytes(FEWEST_BATCH_ENTRIES)
+
+
+def base_bytes(N: int) -> int:
+    shards = 2 * int(model.LARGEST_TABLE.at(N)) // Shape(FEWEST_BATCH_ENTRIES).input_bytes
+    return PROCESS_BYTES + RESULT_BYTES_PER_N4 * N**4 + SHARD_RECORD_BYTES * shards
+
+
+def least_memory(N: int, compiled: bool) -> int:
+    least = max(base_bytes(N) + SMALLEST_WORKER_BYTES, 0 if compiled else COMPILE_BYTES)
+    return -(-least // MiB) * MiB
+
+
+def shape_for(worker_bytes: int) -> Shape | None:
+    """The largest workspace that one worker can have in this much memory."""
+    sizes = range(FEWEST_BATCH_ENTRIES, MOST_BATCH_ENTRIES + 1, 1000)
+    fitting = bisect.bisect_right(sizes, worker_bytes, key=_worker_bytes)
+    return Shape(sizes[fitting - 1]) if fitting else None
+
+
+def plan_budget(N: int, memory: int | None, workers: int | None, compiled: bool) -> Budget:
+    least, usable, notices = least_memory(N, compiled), limits.usable_memory(), []
+    if memory is None:
+        memory = max(int(DEFAULT_SHARE * usable), min(least, usable))
+    elif memory > usable >= least:
+        notices.append(f"only {size_text(usable)} of memory is available, so that is the cap")
+        memory = usable
+    if memory < least:
+        warm = least_memory(N, compiled=True)
+        later = "" if least == warm else f" ({warm // MiB}MiB once the kernels are compiled)"
+        raise InputError(
+            f"{size_text(memory)} of memory is too little for N = {N}: "
+            f"the minimum is --memory {least // MiB}MiB{later}."
+        )
+
+    wanted, room = workers or limits.usable_cores(), memory - base_bytes(N)
+    allowed = {f"--memory {size_text(memory)}": room // SMALLEST_WORKER_BYTES}
+    if (open_files := limits.open_file_limit()) is not None:
+        allowed["ulimit -n"] = max(1, (open_files - FILES_FOR_THE_REST) // FILES_PER_WORKER)
+    if (addresses := limits.spare_address_space()) is not None:
+        addresses -= base_bytes(N) + 2 * THREAD_ADDRESS_BYTES  # The lock's heartbeat and the checkpoints have threads.
+        allowed["ulimit -v"] = addresses // (2 * SMALLEST_WORKER_BYTES + THREAD_ADDRESS_BYTES)
+        if allowed["ulimit -v"] < 1:
+            raise InputError("ulimit -v leaves too little address space to run. Raise it to 2097152 or more.")
+    cause = min(allowed, key=allowed.__getitem__)
+    workers = min(wanted, allowed[cause])
+    if workers < wanted:
+        notices.append(f"{cause} allows {workers} worker{'s' * (workers > 1)}, not {wanted}")
+    share = room // workers
+    if addresses is not None:  # A shard is mapped whole, and may be half as large as the workspace that made it.
+        share = min(share, (addresses // workers - THREAD_ADDRESS_BYTES) // 2)
+    return Budget(memory, workers, shape_for(share) or Shape(FEWEST_BATCH_ENTRIES), tuple(notices))

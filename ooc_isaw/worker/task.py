@@ -1,0 +1,260 @@
+"""The one task that every worker runs: take a key range of a table through a pass, and write shards.
+
+A task changes nothing that exists. It may be repeated or abandoned at any point, since only the results that
+the coordinator accepts ever count.
+"""
+
+import time
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ooc_isaw.errors import DamageError
+from ooc_isaw.native.arena import address, record_at
+from ooc_isaw.native.bits import signed
+from ooc_isaw.native.table import Pool, Table, clear
+from ooc_isaw.store import blocks, files
+from ooc_isaw.store import shard as shards
+from ooc_isaw.store.host import host_identity
+from ooc_isaw.store.keys import KeyLayout, KeyRange
+from ooc_isaw.store.reader import PAST_END, Bound, Cursor, Reader
+from ooc_isaw.store.shard import Shard
+from ooc_isaw.store.writer import HALF_BITS, Writer
+from ooc_isaw.sweep import harvest
+from ooc_isaw.sweep.rows import problem
+from ooc_isaw.sweep.rows.cell import Sweep
+from ooc_isaw.worker import kernels
+from ooc_isaw.worker.workspace import CURSORS, Shape, Workspace, borrow, check_blocks
+
+# Small buckets are batched up to this many entries. More amortises each cell's start; fewer stays in L2.
+ENOUGH_ENTRIES = 2000
+# A batch starts with at most this share of the room, since it may grow during the pass.
+GROWTH = 2
+# A task goes on with a small table for this long. Most passes are tiny, and handing one out costs as much as
+# sweeping it, or on a cluster much more. Longer would keep the other workers waiting at the end.
+ONWARD_SECONDS = 0.2
+# How often a shard that has not shown up yet is looked for again.
+RETRY_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Task:
+    folder: Path
+    N: int
+    lane: int
+    position: int
+    cells: int
+    keys: KeyRange
+    inputs: tuple[Shard, ...]  # At position 0 there are none, and the input is the empty state.
+    shape: Shape
+    samples: int
+    coordinator: str  # Its host. A worker elsewhere syncs its own shards, as the coordinator could not.
+    # If the output is no larger than this, the task takes it through the next passes too. Only for a whole table.
+    small_bytes: int = 0
+    patience: float = 0.0  # Seconds to wait for an input that a network file system does not show yet.
+
+
+@dataclass
+class Outcome:
+    shards: list[Shard] = field(default_factory=list)
+    samples: dict[str, bytes] = field(default_factory=dict)
+    harvest: Counter[tuple[int, ...]] = field(default_factory=Counter)
+    entries_read: int = 0
+    entries_made: int = 0
+    seconds: float = 0.0
+    ending: int = kernels.DONE
+    further_cells: int = 0  # Swept after the task's own.
+    tables_between: list[tuple[int, int]] = field(default_factory=list)  # Their entries and bytes.
+
+
+class Cancellation:
+    """Lets another thread stop the tasks that were given this object, at their next batch."""
+
+    def __init__(self) -> None:
+        self.requested = False
+        self.chunks: dict[int, kernels.Chunk] = {}
+
+    def request(self) -> None:
+        self.requested = True
+        for chunk in list(self.chunks.values()):
+            chunk.cancelled = 1
+
+
+def run_task(task: Task, cancellation: Cancellation | None = None) -> Outcome:
+    started, cancellation = time.perf_counter(), cancellation or Cancellation()
+    with borrow(task.shape) as workspace:
+        cancellation.chunks[id(workspace)] = workspace.chunk
+        workspace.chunk.cancelled = cancellation.requested
+        try:
+            outcome = _run_pass(task, workspace)
+            while time.perf_counter() - started < ONWARD_SECONDS and (onward := _go_on(task, outcome, workspace)):
+                outcome = onward
+        finally:
+            del cancellation.chunks[id(workspace)]
+    if task.coordinator != host_identity():
+        with files.writing_in(task.folder):
+            for path in [*(task.folder / shard.name for shard in outcome.shards), task.folder]:
+                files.sync(path)
+    outcome.seconds = time.perf_counter() - started
+    return outcome
+
+
+def _remove(task: Task, outcome: Outcome) -> None:
+    while outcome.shards:
+        files.remove(task.folder / outcome.shards.pop().name)
+
+
+def _run_pass(task: Task, workspace: Workspace) -> Outcome:
+    attempt, finished = _Attempt(task, workspace), False
+    try:
+        attempt.run()
+        finished = attempt.outcome.ending == kernels.DONE
+    finally:
+        if not finished:
+            _remove(task, attempt.outcome)
+    return attempt.outcome
+
+
+def _go_on(task: Task, before: Outcome, workspace: Workspace) -> Outcome | None:
+    """The outcome of one more pass together with those before it, if the table is small and the pass fits."""
+    if len(before.shards) != 1 or (table := before.shards[0]).payload > task.small_bytes:
+        return None
+    position = task.position + task.cells + before.further_cells
+    cells = problem.pass_cells(task.lane, position, table.entries, task.shape.batch_entries)
+    after = _run_pass(replace(task, position=position, cells=cells, inputs=(table,), patience=0), workspace)
+    if after.ending != kernels.DONE:
+        return None
+    if after.entries_read != table.entries:
+        raise shards.damage(task.folder, table, f"{after.entries_read} of its {table.entries} entries were read")
+    _remove(task, before)
+    after.harvest.update(before.harvest)
+    after.entries_read, after.entries_made = before.entries_read, before.entries_made + after.entries_made
+    after.further_cells = before.further_cells + cells
+    after.tables_between = [*before.tables_between, (table.entries, table.size)]
+    return after
+
+
+class _Attempt:
+    def __init__(self, task: Task, workspace: Workspace) -> None:
+        self.task, self.workspace, self.outcome = task, workspace, Outcome()
+        self.layout = KeyLayout(*problem.key_bytes(task.lane))
+        self.call = workspace.library
+        chunk = self.chunk = workspace.chunk
+        reader = self.reader = record_at(Reader, chunk.reader)
+        writer = self.writer = record_at(Writer, chunk.writer)
+        sweep = self.sweep = record_at(Sweep, chunk.sweep)
+        self.data = workspace.arena.view(reader.data, task.shape.input_bytes)
+
+        sweep.N, sweep.w = task.N, task.lane
+        sweep.row, chunk.first_cell = divmod(task.position, task.lane)
+        chunk.cells, chunk.bucket_shift = task.cells, problem.bucket_shift(task.cells)
+        chunk.enough = ENOUGH_ENTRIES
+        chunk.limit = chunk.highest_limit = task.shape.batch_entries // GROWTH
+        chunk.entries_read = chunk.entries_made = 0
+        reader.major_bytes, reader.minor_bytes, _ = self.layout
+        writer.major_bytes, writer.minor_bytes, writer.label_bytes = self.layout
+        writer.index_bits = 63 - max(problem.key_bits(task.lane)[2], HALF_BITS)
+        for pointer, key in zip((reader.start, reader.stop), task.keys, strict=True):
+            bound = record_at(Bound, pointer)
+            bound.major, bound.minor, bound.label = map(signed, self.layout.unpack(key) if key else (PAST_END, 0, 0))
+        self._empty_stash()
+
+    def run(self) -> None:
+        outcome = self.outcome
+        for _ in self._loads():
+            self.call[kernels.begin_reading](address(self.reader))
+            while (ending := self.call[kernels.advance](address(self.chunk))) == kernels.STASH_FULL:
+                self._write_shard()
+            if ending != kernels.DONE:
+                outcome.ending = ending
+                break
+        else:
+            self._write_shard()
+        reaped = record_at(harvest.Harvest, self.sweep.harvest)
+        for n, K, walks in harvest.take(reaped, self.workspace.arena, self.task.shape.limb_bits):
+            outcome.harvest[self.sweep.row, n, K] += walks
+        outcome.entries_read, outcome.entries_made = self.chunk.entries_read, self.chunk.entries_made
+
+    def _loads(self) -> Iterator[None]:
+        """Fill the reader, as many times as it takes. Once is usual: more only leaves duplicates to merge."""
+        reader, used = self.reader, 0
+        reader.cursor_count = 0
+        if self.task.position == 0:
+            block = blocks.unit_block(self.layout)
+            self.data[: len(block)] = block
+            self._add_cursor(0, len(block))
+        for shard in self.task.inputs:
+            resume = None
+            while True:
+                size, resume = self._copy(shard, resume, used)
+                self._add_cursor(used, used + size)
+                used += size
+                if resume is not None or reader.cursor_count == CURSORS:
+                    yield
+                    reader.cursor_count = used = 0
+                if resume is None:
+                    break
+        if reader.cursor_count:
+            yield
+
+    def _add_cursor(self, start: int, end: int) -> None:
+        cursor = record_at(Cursor, self.reader.cursors, self.reader.cursor_count)
+        cursor.at, cursor.end = start, end
+        self.reader.cursor_count += 1
+
+    def _copy(self, shard: Shard, resume: bytes | None, at: int) -> tuple[int, bytes | None]:
+        task, deadline = self.task, time.monotonic() + self.task.patience
+        while True:
+            try:
+                sizes, rest = shards.copy_blocks(task.folder, shard, task.keys, resume, self.data[at:])
+                check_blocks(task.folder, shard, self.reader.data + at, sizes)
+                return sum(sizes), rest
+            except DamageError:
+                if time.monotonic() >= deadline:
+                    raise
+                time.sleep(RETRY_SECONDS)
+                files.refresh(task.folder)
+
+    def _empty_stash(self) -> None:
+        clear(record_at(Table, self.writer.stash))
+        record_at(Pool, self.writer.pool).used = 0
+
+    def _blocks(self, sizes: dict[bytes, int]) -> Iterator[tuple[bytes, memoryview]]:
+        writer, arena, next_block = self.writer, self.workspace.arena, self.call[kernels.next_block]
+        self.call[kernels.begin_writing](address(writer))
+        first_key = arena.view(writer.first_key, sum(self.layout))
+        while (size := next_block(address(writer))) > 0:
+            sizes[key := bytes(first_key)] = size
+            yield key, arena.view(writer.block, size)
+        if size < 0:
+            raise OverflowError("a count has outgrown its limbs")
+
+    def _write_shard(self) -> None:
+        task, writer = self.task, self.writer
+        if record_at(Table, writer.stash).entry_count == 0:
+            return
+        path = task.folder / shards.new_name(task.lane)
+        writer.seed = shards.seed_of(path.name)
+        sizes: dict[bytes, int] = {}
+        page_bytes = shards.write_blocks(path, self._blocks(sizes))
+        keys, payload = list(sizes), sum(sizes.values())
+        with files.writing_in(task.folder):
+            size, checksum, tree_pages, tree_checksum = shards.fingerprint(path, page_bytes, self.workspace.hasher)
+        last = bytes(self.workspace.arena.view(writer.last_key, sum(self.layout)))
+        self.outcome.shards.append(
+            Shard(
+                path.name,
+                size,
+                payload,
+                writer.written,
+                keys[0],
+                last,
+                checksum,
+                page_bytes,
+                tree_pages,
+                tree_checksum,
+            )
+        )
+        self.outcome.samples[path.name] = shards.sample(keys, task.samples)
+        self._empty_stash()

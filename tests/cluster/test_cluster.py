@@ -1,0 +1,159 @@
+"""A real scheduler and real worker processes, on loopback."""
+
+import contextlib
+import os
+import shutil
+import socket
+import threading
+from pathlib import Path
+
+import pytest
+
+import ooc_isaw
+from ooc_isaw import ClusterError
+from ooc_isaw.cluster import remote
+from ooc_isaw.engine.schedule import Tuning
+from ooc_isaw.runs.job import Request, carry_out
+from ooc_isaw.worker.workspace import Shape
+from tests.engine.runs import Notices, half_run, tuned_run
+from tests.processes import LONG, command, started, wait_for_checkpoint, wait_for_tables
+from tools.loopback_cluster import LoopbackCluster
+
+pytestmark = pytest.mark.usefixtures("kernels")
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    with LoopbackCluster(tmp_path_factory.mktemp("dask"), workers=2) as dask:
+        yield dask
+
+
+@pytest.fixture
+def own(tmp_path):
+    with LoopbackCluster(tmp_path, workers=0) as dask:
+        yield dask
+
+
+def test_the_command_line_gives_the_same_table(tmp_path, shared, long_table):
+    done = command(
+        "run", "--N", 26, "--db", "relative", "--scheduler-file", shared.file, "--memory", "400M", cwd=tmp_path
+    )
+    assert done.returncode == 0, done.stderr
+    assert ooc_isaw.load(tmp_path / "relative") == long_table.select(range(1, 27))
+
+
+def test_a_run_moves_to_a_cluster_and_back(tmp_path, shared, exact):
+    half_run(18, tmp_path, tasks=30)
+    half_run(18, tmp_path, tasks=30, workers=None, client=shared.client)
+    half_run(18, tmp_path, tasks=10)
+    table = ooc_isaw.resume(tmp_path, client=shared.client)
+    assert table == exact
+    assert [job["cluster"] for job in table.provenance["jobs"]] == [False, True, False, True]
+
+
+def test_workers_die_and_join(tmp_path, own, long_table):
+    first = own.add_worker()
+    with started("run", "--N", LONG, "--db", tmp_path / "db", "--scheduler", own.address) as process:
+        wait_for_checkpoint(tmp_path / "db")
+        first.kill()
+        own.add_worker()
+        _, err = process.communicate(timeout=200)
+    assert process.returncode == 0 and "damaged" not in err, err
+    assert ooc_isaw.load(tmp_path / "db") == long_table
+    assert not list(tmp_path.glob("db/*/tables/*"))
+
+
+def test_the_scheduler_dies_and_the_run_goes_on_here(tmp_path, own, long_table):
+    own.add_worker()
+    with started("run", "--N", LONG, "--db", tmp_path / "db", "--scheduler", own.address) as process:
+        wait_for_checkpoint(tmp_path / "db")
+        own.scheduler.kill()
+        _, err = process.communicate(timeout=200)
+    assert process.returncode == 1 and "scheduler is gone" in err and "Traceback" not in err, err
+    assert ooc_isaw.resume(tmp_path / "db") == long_table
+
+
+def test_the_client_dies_and_resumes_on_the_same_cluster(tmp_path, shared, long_table):
+    with started("run", "--N", LONG, "--db", tmp_path, "--scheduler", shared.address):
+        wait_for_tables(tmp_path)
+    assert ooc_isaw.resume(tmp_path, client=shared.client) == long_table
+
+
+def test_a_task_that_runs_twice_counts_once(tmp_path, monkeypatch, exact):
+    monkeypatch.setattr(
+        "ooc_isaw.engine.executors.run_task", lambda *given: task.run_task(*given) and task.run_task(*given)
+    )
+    assert tuned_run(18, tmp_path, workers=2) == exact
+    assert not list(tmp_path.glob("*/tables/*"))
+
+
+def test_a_shard_that_shows_up_late_is_waited_for(tmp_path, shared, exact):
+    hidden, notices = [], Notices()
+
+    def hide(task, outcome):
+        if outcome.shards and len(hidden) < 2:
+            path = task.folder / outcome.shards[0].name
+            hidden.append(path.rename(path.with_suffix(".late")))
+            threading.Timer(0.7, hidden[-1].rename, [path]).start()
+
+    tuning = Tuning(Shape(24_000), pass_cells=9)  # Each pass is then a task of its own.
+    request = Request(client=shared.client, on_task=hide, progress=notices, tuning=tuning)
+    assert carry_out(18, tmp_path, request) == exact
+    assert len(hidden) == 2 and notices == []
+
+
+def test_an_unreachable_scheduler(tmp_path, monkeypatch):
+    from ooc_isaw.cluster import connection
+
+    monkeypatch.setattr(connection, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as ours:  # Bound, so that it is nobody else's, but not listening.
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        with pytest.raises(ClusterError, match="cannot reach"), connection.connect(address, None, threading.Event()):
+            pass
+    with (
+        pytest.raises(ClusterError, match="scheduler file"),
+        connection.connect(None, str(tmp_path / "none"), threading.Event()),
+    ):
+        pass
+
+
+def test_no_workers_and_then_one_with_another_release(tmp_path, own):
+    arguments = ("run", "--N", 12, "--db", tmp_path / "db", "--scheduler", own.address, "--worker-wait", "1s")
+    refused = command(*arguments)
+    assert refused.returncode == 1 and "no workers for 1.0 s" in refused.stderr
+
+    other = shutil.copytree(Path(ooc_isaw.__file__).parent, tmp_path / "other" / "ooc_isaw")
+    (other / "version.py").write_text('__version__ = "0.0.1"\n')
+    own.add_worker(cwd=other.parent, env=os.environ | {"PYTHONPATH": str(other.parent)})
+    refused = command(*arguments)
+    assert refused.returncode == 1 and "has ooc-isaw 0.0.1" in refused.stderr
+    assert not list(tmp_path.glob("db/*/tables/*"))
+
+
+@pytest.mark.skipif(not Path("/proc/self/cwd").exists(), reason="needs a path that differs between processes")
+def test_a_worker_that_sees_another_folder_at_that_path(tmp_path, shared, monkeypatch):
+    monkeypatch.setattr(executor, "LATE_FOLDER_SECONDS", 0.2)
+    with contextlib.chdir(tmp_path), pytest.raises(ClusterError, match="cannot see the run in"):
+        ooc_isaw.run(12, "/proc/self/cwd/db", client=shared.client)
+
+
+def test_memory_stays_under_the_limits_of_dask():
+    shape, count = remote.plan_worker("a", None, 2 << 30, 4)
+    assert count == 4 and remote.PROCESS_BYTES + count * shape.size() < 0.7 * (2 << 30)
+    assert remote.plan_worker("a", 300 << 20, None, 64)[1] < 4
+    with pytest.raises(ClusterError, match="the minimum is"):
+        remote.plan_worker("a", 100 << 20, None, 1)
+
+
+def test_no_chunk_reads_more_than_a_bounded_number_of_shards(tmp_path, long_table):
+    tasks, tuning = [], Tuning(Shape(400, 300), chunk_bytes=600, most_piles=4)
+    assert tuned_run(17, tmp_path, tuning, 2, on_task=lambda task, _: tasks.append(task)) == long_table.select(
+        range(1, 18)
+    )
+    per_stage = {}
+    for task in tasks:
+        per_stage.setdefault((task.lane, task.position, task.cells), []).append(len(task.inputs))
+    largest = max(per_stage.values(), key=len)
+    assert len(largest) > 4 * tuning.piles
+    assert sum(largest) / len(largest) < 3 * tuning.piles

@@ -1,0 +1,82 @@
+import io
+import json
+
+import numpy as np
+import pytest
+
+from ooc_isaw.errors import InputError
+from ooc_isaw.results.density import DensityOfStates
+from ooc_isaw.results.formats.export import as_bytes, as_text, write_table
+from tests.results.tables import PROVENANCE, short_chains
+
+HUGE = 8 * (10**24 + 1)
+BIG = DensityOfStates.from_boxes({(60, 8, 9, 1): HUGE}, {})
+
+
+def text(lengths, format, by_box=False):
+    return as_bytes(short_chains().select(lengths), format, by_box).decode()
+
+
+def test_csv_and_tsv():
+    assert text([1, 4], "csv") == "N,K,count,reduced\n1,0,1,1\n4,0,28,4\n4,1,8,1\n"
+    assert text([3], "tsv", by_box=True) == "N\tw\th\tK\tcount\n3\t1\t3\t0\t4\n3\t2\t2\t0\t8\n"
+
+
+def test_the_text_table_is_aligned_and_summed():
+    assert as_text(short_chains(), 4).split("\n") == [
+        "    K  count  reduced",
+        "    0     28        4",
+        "    1      8        1",
+        "total     36        5",
+    ]
+
+
+def test_json_carries_provenance_and_boxes():
+    document = json.loads(text([3], "json", by_box=True))
+    assert document["provenance"] == PROVENANCE
+    boxes = [{"w": 1, "h": 3, "count": {"0": "4"}}, {"w": 2, "h": 2, "count": {"0": "8"}}]
+    assert document["lengths"] == [{"N": 3, "total": "12", "count": {"0": "12"}, "reduced": {"0": "2"}, "boxes": boxes}]
+
+
+def test_a_bfile_is_indexed_by_k_or_runs_through_the_triangle():
+    assert text([6], "bfile").splitlines()[1:] == ["0 164", "1 88", "2 32"]
+    assert text([1, 2, 3, 4], "bfile").splitlines()[1:] == ["1 1", "2 4", "3 12", "4 28", "5 8"]
+    with pytest.raises(InputError, match="Drop --by-box"):
+        text([6], "bfile", by_box=True)
+
+
+@pytest.mark.parametrize(("by_box", "columns"), [(False, 3), (True, 4)])
+def test_latex_rows_fill_their_columns(by_box, columns):
+    latex = text([9, 10], "latex", by_box)
+    assert latex.count("{" + "r" * columns + "}") == latex.count(r"\end{") == 2
+    assert {line.count("&") for line in latex.splitlines() if line.endswith(r"\\")} == {columns - 1}
+    assert r"16\,268" in latex
+
+
+@pytest.mark.parametrize("format", ["csv", "tsv", "latex", "bfile"])
+def test_big_integers_survive_text(format):
+    assert str(HUGE) in as_bytes(BIG, format).decode().replace(r"\,", "")
+
+
+def test_big_integers_survive_a_json_reader_that_uses_doubles():
+    (length,) = json.loads(as_bytes(BIG, "json", by_box=True), parse_int=float)["lengths"]
+    assert int(length["total"]) == int(length["count"]["1"]) == int(length["boxes"][0]["count"]["1"]) == HUGE
+
+
+def test_big_integers_survive_npz_without_pickle():
+    arrays = np.load(io.BytesIO(as_bytes(BIG, "npz")), allow_pickle=False)
+    assert [int(arrays[name][0]) for name in ("N", "K", "count", "reduced")] == [60, 1, HUGE, HUGE // 8]
+
+
+@pytest.mark.parametrize(("name", "format"), [("t.TSV", "tsv"), ("t.tex", "latex"), ("t", "csv"), ("t.txt", "csv")])
+def test_the_suffix_chooses_the_format(tmp_path, name, format):
+    write_table(BIG, tmp_path / name)
+    assert (tmp_path / name).read_bytes() == as_bytes(BIG, format)
+
+
+def test_an_unknown_format_writes_nothing(tmp_path):
+    with pytest.raises(InputError, match="--format"):
+        write_table(BIG, tmp_path / "t.xlsx")
+    with pytest.raises(InputError, match="Choose one of"):
+        write_table(BIG, tmp_path / "t.csv", "xlsx")
+    assert not list(tmp_path.iterdir())

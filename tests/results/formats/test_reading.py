@@ -1,0 +1,200 @@
+import codecs
+import gzip
+import io
+import json
+import random
+import re
+
+import numpy as np
+import pytest
+
+from ooc_isaw.errors import InputError
+from ooc_isaw.results.formats.export import as_bytes
+from ooc_isaw.results.formats.reading import LARGEST_FILE, read_table
+from tests.results.tables import PROVENANCE, mixed, paper, short_chains
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content):
+        path = tmp_path / "table"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_table(path)
+
+    return read
+
+
+def export(format="csv"):
+    return as_bytes(mixed(), format).decode()
+
+
+def numbers(text, change):
+    return re.sub(r"\d{4,}", lambda match: change(int(match[0])), text)
+
+
+def grouped(text, mark, form="{}"):
+    return numbers(text, lambda number: form.format(f"{number:,}".replace(",", mark)))
+
+
+def columns(text, *order):
+    return "\n".join(",".join(line.split(",")[index] for index in order) for line in text.splitlines())
+
+
+def zeroed(text):
+    return numbers(text, lambda number: str(round(number, min(0, 15 - len(str(number))))))
+
+
+@pytest.mark.parametrize("format", ["csv", "tsv", "json", "npz"])
+@pytest.mark.parametrize("by_box", [False, True])
+def test_an_export_reads_back(read, format, by_box):
+    table = short_chains() if by_box else mixed()
+    back = read(as_bytes(table, format, by_box))
+    assert (back, back.has_boxes) == (table, by_box)
+    assert back.provenance == (PROVENANCE if format in ("json", "npz") else {})
+
+
+@pytest.mark.parametrize("format", ["csv", "json"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_windows_encodings(read, format, encoding):
+    assert read(export(format).replace("\n", "\r\n").encode(encoding)) == mixed()
+
+
+SAME = {
+    "old Mac newlines": lambda text: text.replace("\n", "\r"),
+    "semicolons": lambda text: "sep=;\n" + text.replace(",", ";"),
+    "spaces": lambda text: "# " + text.replace(",", "   "),
+    "upper case": str.upper,
+    "column order": lambda text: columns(text, 3, 2, 0, 1),
+    "only count": lambda text: columns(text, 0, 1, 2),
+    "only reduced": lambda text: columns(text, 0, 1, 3),
+    "further columns": lambda text: "\n".join(f"note,{line},," for line in text.splitlines()),
+    "blank rows": lambda text: text.replace("\n", "\n\n,,,\n"),
+    "title": lambda text: ("Données: count by N and K,,,\n\n" + text).encode("cp1252"),
+    "comment and sum": lambda text: text + "# checked\n#twice\nTotal,,17,\n",
+    "joined exports": lambda text: text.replace("\n41,0,", "\nN,K,count,reduced\n41,0,"),
+    "quoted commas": lambda text: grouped(text, ",", '"{}"'),
+    "German": lambda text: grouped(text.replace(",", ";"), ".", "{},00"),
+    "French": lambda text: grouped(text.replace(",", ";"), "\u202f"),
+    "Swiss": lambda text: grouped(text, "\u2019").encode("cp1252"),
+    "kept as text": lambda text: numbers(text, lambda number: f'="{number}"'),
+    "exponent with every digit": lambda text: text.replace("5,0,68,", "5.0,0E+00,6.8E+01,"),
+}
+
+
+@pytest.mark.parametrize("name", SAME)
+def test_a_csv_saved_another_way_is_the_same_table(read, name):
+    assert SAME[name](export()) != export()
+    assert read(SAME[name](export())) == mixed()
+
+
+DAMAGED = {
+    "scientific": (
+        lambda text: text.replace("6480136,", "6.48E+06,"),
+        r"line \d+: count is 6.48E\+06, rounded",
+    ),
+    "zeroed": (zeroed, "rounded to zero"),
+    "zeroed count": (lambda text: zeroed(columns(text, 0, 1, 2)), "rounded to zero"),
+    "zeroed reduced": (lambda text: zeroed(columns(text, 0, 1, 3)), "rounded to zero"),
+    "doubles": (lambda text: numbers(text, lambda number: f"{number:.18e}"), "rounded"),
+    "missing row": (lambda text: re.sub(r"\n41,7,.*", "", text), "Rows are missing: N = 41 lacks K = 7"),
+    "missing end": (lambda text: text[: text.index("42,29,")], "N = 42 lacks K = 29, 30"),
+    "cut in a number": (lambda text: text[:-3], "cut short"),
+    "repeated row": (lambda text: text + "4,1,8,1\n", "N = 4, K = 1 appears a second time"),
+    "bare commas": (lambda text: grouped(text, ","), "quote the numbers"),
+    "error value": (lambda text: text.replace("\n1,0,", "\n#N/A,0,"), "line 2: N is '#N/A'"),
+    "negative": (lambda text: text.replace("4,1,8,", "4,1,-8,"), "not a whole number"),
+    "fraction": (lambda text: text.replace("4,1,8,", "4,1,8.5,"), "not a whole number"),
+    "swapped names": (lambda text: text.replace("N,K", "K,N"), "N is 0"),
+    "repeated name": (lambda text: text.replace("reduced", "Count"), "count twice"),
+    "unknown length": (lambda text: text + "99,1,8,1\n", "totals are known"),
+    "no header": (lambda text: text.split("\n", 1)[1], "no header"),
+    "only a header": (lambda text: text.split("\n", 1)[0], "no counts"),
+    "empty": (lambda text: "", "empty"),
+    "gzip": (lambda text: gzip.compress(text.encode()), "gunzip"),
+    "half a character": (lambda text: codecs.BOM_UTF16_LE + b"N", "UTF-16"),
+    "binary": (lambda text: b"\x89PNG\0\0", "not a text file"),
+}
+
+
+@pytest.mark.parametrize("name", DAMAGED)
+def test_a_damaged_csv_is_refused_with_the_cause(read, name):
+    damage, cause = DAMAGED[name]
+    with pytest.raises(InputError, match=cause):
+        read(damage(export()))
+
+
+def test_counts_that_all_fit_a_double_are_refused_as_rounded(read):
+    rows = "".join(f"43,{K},{float(count * 3):.0f}\n" for K, count in paper().count().items())
+    with pytest.raises(InputError, match="N = 43 were rounded to floating point"):
+        read("N,K,count\n" + rows)
+
+
+def test_any_lost_row_of_a_table_by_box_is_caught(read):
+    lines = as_bytes(short_chains().select([9]), "csv", by_box=True).splitlines(keepends=True)
+    for index in range(1, len(lines)):
+        with pytest.raises(InputError, match="Rows are missing"):
+            read(b"".join(lines[:index] + lines[index + 1 :]))
+
+
+def test_json_counts_may_be_numbers_unless_they_passed_through_doubles(read):
+    bare = re.sub(r'"(\d+)"(?!:)', r"\1", export("json"))
+    assert read(bare) == mixed()
+    with pytest.raises(InputError, match="rounded"):
+        read(json.dumps(json.loads(bare, parse_int=float)))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"format_version": 1', '"format_version": 2', "newer"),
+        ('"format_version"', '"other"', "not an export"),
+        ('{\n "format"', '// note\n{"format"', "not valid JSON"),
+        ('"total":"36"', '"total":"37"', "total is given as 37"),
+        ('{"w":2,"h":2,"count":{"1":"8"}},', "", "boxes do not sum"),
+        ('{"0":"28",', '{"0":"28","0":"28",', "appears twice"),
+        ('"count":{"0":"1"},', '"count":[1],', "not an object"),
+    ],
+)
+def test_damaged_json_is_refused_with_the_cause(read, old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        read(as_bytes(short_chains(), "json", by_box=True).decode().replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("arrays", "cause"),
+    [
+        ({"x": [1]}, "not an npz export"),
+        ({"N": [1, 2], "K": [0], "count": [1]}, "one length"),
+        ({"N": [1], "K": [0], "count": np.array([1], object)}, "cannot be unpacked"),
+    ],
+)
+def test_a_foreign_npz_is_refused(read, arrays, cause):
+    buffer = io.BytesIO()
+    np.savez(buffer, **arrays)
+    with pytest.raises(InputError, match=cause):
+        read(buffer.getvalue())
+
+
+@pytest.mark.parametrize("format", ["csv", "json", "npz"])
+def test_random_damage_gives_the_right_table_or_a_refusal(read, format):
+    chance = random.Random(5)
+    table = paper().select([42])
+    clean = as_bytes(table, format)
+    refused = 0
+    for _ in range(300):
+        at = chance.randrange(len(clean))
+        flipped = clean[:at] + bytes([clean[at] ^ 1 << chance.randrange(8)]) + clean[at + 1 :]
+        try:
+            assert read(chance.choice([flipped, flipped, clean[:at], clean[:at] + clean[at + 1 :]])) == table
+        except InputError:
+            refused += 1
+    assert refused > 200
+
+
+def test_paths_that_hold_no_export(tmp_path):
+    huge = tmp_path / "huge.csv"
+    with huge.open("wb") as stream:
+        stream.truncate(LARGEST_FILE + 1)
+    for path, cause in [(huge, "64 MiB"), (tmp_path, "--db"), (tmp_path / "absent", "No such file")]:
+        with pytest.raises(InputError, match=cause):
+            read_table(path)
