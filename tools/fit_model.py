@@ -1,4 +1,4 @@
-"""Fit the constants of `ooc_isaw/engine/model.py` to finished runs, and show how well they fit.
+"""Fit the constants of a sweep's `model.py` to finished runs, and show how well they fit.
 
     for N in 32 34 36 38 40 42; do ooc-isaw run --N $N --db fit; done
     python -m tools.fit_model fit
@@ -14,7 +14,7 @@ import numpy as np
 from ooc_isaw.runs import catalog
 from ooc_isaw.store import manifest
 from ooc_isaw.store.state import Lane, RunState
-from ooc_isaw.sweep.rows.model import PIVOT, Growth, Profile
+from ooc_isaw.sweep.model import PIVOT, Growth, Profile
 
 
 def fit_growth(lengths: np.ndarray, values: np.ndarray) -> Growth:

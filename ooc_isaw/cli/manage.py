@@ -76,13 +76,13 @@ def _show(seen: Inspection, with_shards: bool) -> None:
     done = sum(lane.finished for lane in seen.state.lanes.values())
     print(f"N = {seen.state.N}: {done} of {len(seen.state.lanes)} widths are finished, and keep no table.")
     for lane in seen.lanes:
-        row, kink = divmod(lane.position, lane.number)
+        row, kink = seen.sweep.locate(lane.number, lane.position)
         shards = lane.inputs
         totals = (
             f"{len(shards)} shards, {sum(s.entries for s in shards)} entries, {size_text(sum(s.size for s in shards))}"
         )
         stage = f"; its pass has {len(lane.stage.todo)} chunks to go" if lane.stage else ""
-        print(f"width {lane.number}, before cell {kink} of row {row}: {totals}{stage}")
+        print(f"{seen.sweep.lane_name(lane.number)}, before cell {kink} of row {row}: {totals}{stage}")
         for shard in shards if with_shards else ():
             print(f"  {shard.name}  {shard.entries:>10} entries  {size_text(shard.size):>9}")
     for (digits, v, n), counts in seen.entries:

@@ -38,7 +38,7 @@ def whole_number(text: str, option: str, least: int, most: int) -> int:
 
 
 def length(text: str) -> int:
-    from ooc_isaw.sweep.rows.problem import LONGEST_CHAIN
+    from ooc_isaw.runs.sweeps import LONGEST_CHAIN
 
     return whole_number(text, "--N, the number of monomers,", 1, LONGEST_CHAIN)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ooc_isaw.cli.source import Db, Output, Source, TableFile, check_output, deliver, say
+from ooc_isaw.cli.source import Output, Source, SourceDb, TableFile, check_output, deliver, say
 from ooc_isaw.errors import InputError
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def thermo(
         ),
     ] = None,
     peaks: Annotated[bool, typer.Option("--peaks", help="Give each maximum of the specific heat.")] = False,
-    db: Db = None,
+    db: SourceDb = None,
     table: TableFile = None,
     format: Format = None,
     output: Output = None,
@@ -97,7 +97,7 @@ def zeros(
         bool, typer.Option("--first", help="Give only the zero with the smallest positive argument.")
     ] = False,
     digits: Annotated[int, typer.Option(help="Significant digits, from 1 to 1000. All are certified.")] = 15,
-    db: Db = None,
+    db: SourceDb = None,
     table: TableFile = None,
     format: Format = None,
     output: Output = None,
@@ -134,7 +134,7 @@ def plot(
         str | None,
         typer.Option("--T", metavar="T", help="For heat, the range FIRST:LAST or FIRST:LAST:STEP. Default: up to 3."),
     ] = None,
-    db: Db = None,
+    db: SourceDb = None,
     table: TableFile = None,
     format: Annotated[
         PictureFormat | None, typer.Option(case_sensitive=False, help="Default: from the ending of --output.")

@@ -12,7 +12,7 @@ from ooc_isaw.errors import InputError, IsawError, VerificationError
 if TYPE_CHECKING:
     from ooc_isaw.results.density import DensityOfStates
 
-Db = Annotated[str | None, typer.Option("--db", metavar="DIR", help="Read the longest finished run in DIR.")]
+SourceDb = Annotated[str | None, typer.Option("--db", metavar="DIR", help="Read the longest finished run in DIR.")]
 TableFile = Annotated[
     str | None, typer.Option("--table", metavar="FILE", help="Read an export: csv, tsv, json or npz.")
 ]
@@ -54,7 +54,7 @@ class Source(NamedTuple):
         return table if wanted is None else table.select(wanted)
 
     def _load_run(self, N: int | None, checked: bool) -> tuple[DensityOfStates, str]:
-        from ooc_isaw.results.checks import instant_checks
+        from ooc_isaw.results.checks import first_fault
         from ooc_isaw.runs import catalog
 
         try:
@@ -65,10 +65,8 @@ class Source(NamedTuple):
                 error.args = (f"{error}\n{hint}",)
             raise
         name = f"the run in {'the current folder' if self.db is None else self.db}"
-        if checked and (failed := [check for check in instant_checks(table) if not check.ok]):
-            raise VerificationError(
-                f"{name} is wrong: {failed[0].name}: {failed[0].detail}. `ooc-isaw verify` says more."
-            )
+        if checked and (fault := first_fault(table)):
+            raise VerificationError(f"{name} is wrong: {fault}. `ooc-isaw verify` says more.")
         return table, name
 
 

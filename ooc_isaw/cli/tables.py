@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ooc_isaw.cli.source import Db, Output, Shipped, Source, TableFile, check_output, deliver, say
+from ooc_isaw.cli.source import Output, Shipped, Source, SourceDb, TableFile, check_output, deliver, say
 from ooc_isaw.errors import InputError, VerificationError
 
 Lengths = Annotated[
@@ -30,7 +30,7 @@ def register(app: typer.Typer) -> None:
 
 
 def export(
-    db: Db = None,
+    db: SourceDb = None,
     table: TableFile = None,
     shipped: Shipped = False,
     lengths: Lengths = None,
@@ -59,7 +59,7 @@ def export(
     deliver(as_bytes(Source(db, table, shipped).load(lengths), chosen, by_box), output, chosen)
 
 
-def verify(db: Db = None, table: TableFile = None, shipped: Shipped = False, lengths: Lengths = None) -> None:
+def verify(db: SourceDb = None, table: TableFile = None, shipped: Shipped = False, lengths: Lengths = None) -> None:
     """Check a table against what is known.
 
     It is compared with published values, closed forms, the symmetry of the lattice, and explicit enumeration

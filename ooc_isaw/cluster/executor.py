@@ -110,10 +110,10 @@ class Cluster(Executor):
 
     def _shape_of(self, address: str) -> Shape:
         member = self._members[address]
-        return remote.plan_worker(address, self._terms.memory, member["memory_limit"], member["nthreads"])[0]
+        return remote.plan_worker(address, self._terms, member["memory_limit"], member["nthreads"])[0]
 
     def _admit_all(self) -> None:
-        (ours, run_folder, token, _, _), patience = self._terms, LATE_FOLDER_SECONDS
+        (ours, run_folder, token, *_), patience = self._terms, LATE_FOLDER_SECONDS
 
         # Being local, this travels as code, and so runs on a worker that has another release or none.
         async def objection(dask_worker: Any) -> tuple[str, str | None]:
@@ -122,7 +122,7 @@ class Cluster(Executor):
                     from ooc_isaw.cluster import remote as theirs
 
                     if theirs.release() == ours:
-                        theirs.admit(dask_worker.address, theirs.Terms(ours, run_folder, token, None, None), patience)
+                        theirs.admit(dask_worker.address, ours, run_folder, token, patience)
                     return theirs.release(), None
                 except ImportError:
                     return "missing", None

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ooc_isaw.errors import ClusterError
 from ooc_isaw.store import files, lock
+from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.units import MiB, size_text
 from ooc_isaw.version import __version__
 from ooc_isaw.worker import budget, limits
@@ -29,6 +30,7 @@ class Terms(NamedTuple):
     release: str
     run_folder: Path
     token: str  # In the run's lock, so it tells our folder from another of the same name.
+    sweep: Sweep
     memory: int | None
     shape: Shape | None  # Overrides the memory, for tests.
 
@@ -43,36 +45,36 @@ def release() -> str:
     return f"{__version__} ({digest.hexdigest()[:8]})"
 
 
-def plan_worker(address: str, memory: int | None, dask_limit: int | None, threads: int) -> tuple[Shape, int]:
+def plan_worker(address: str, terms: Terms, dask_limit: int | None, threads: int) -> tuple[Shape, int]:
     """The shape of a worker process's workspaces, and how many it can have."""
-    if memory is None:
+    if (memory := terms.memory) is None:
         memory = int(DASK_SHARE * dask_limit if dask_limit else budget.DEFAULT_SHARE * limits.usable_memory())
     for count in range(threads, 0, -1):
-        if shape := budget.shape_for((memory - PROCESS_BYTES) // count):
+        if shape := budget.shape_for(terms.sweep, (memory - PROCESS_BYTES) // count):
             return shape, count
-    least = (PROCESS_BYTES + budget.SMALLEST_WORKER_BYTES) // MiB + 1
+    least = (PROCESS_BYTES + budget.smallest_worker_bytes(terms.sweep)) // MiB + 1
     raise ClusterError(
         f"worker {address} would have {size_text(memory)} of memory, and the minimum is {least}MiB. "
         f"Raise --memory, or without it the workers' limit, of which {DASK_SHARE:.0%} is used."
     )
 
 
-def admit(address: str, terms: Terms, patience: float) -> None:
+def admit(address: str, wanted: str, run_folder: Path, token: str, patience: float) -> None:
     """Raise unless this worker can take part."""
-    if release() != terms.release:
-        raise ClusterError(other_release(address, release(), terms.release))
+    if release() != wanted:
+        raise ClusterError(other_release(address, release(), wanted))
     deadline = time.monotonic() + patience
-    while lock.token_in(terms.run_folder) != terms.token:
+    while lock.token_in(run_folder) != token:
         if time.monotonic() >= deadline:
             raise ClusterError(
-                f"worker {address} cannot see the run in {terms.run_folder}. "
+                f"worker {address} cannot see the run in {run_folder}. "
                 "Put --db on a file system that all nodes share, under the same path."
             )
         time.sleep(RETRY_SECONDS)
-        files.refresh(terms.run_folder.parent)
-        files.refresh(terms.run_folder)
-    if not os.access(terms.run_folder, os.W_OK):
-        raise ClusterError(f"worker {address} cannot write in {terms.run_folder}. Start the workers as the same user.")
+        files.refresh(run_folder.parent)
+        files.refresh(run_folder)
+    if not os.access(run_folder, os.W_OK):
+        raise ClusterError(f"worker {address} cannot write in {run_folder}. Start the workers as the same user.")
 
 
 def other_release(address: str, theirs: str, ours: str) -> str:
@@ -85,8 +87,8 @@ def _prepare(terms: Terms, patience: float) -> tuple[Shape, threading.Semaphore]
     from distributed import get_worker
 
     worker = get_worker()
-    admit(worker.address, terms, patience)
-    shape, count = plan_worker(worker.address, terms.memory, worker.memory_manager.memory_limit, worker.state.nthreads)
+    admit(worker.address, terms.release, terms.run_folder, terms.token, patience)
+    shape, count = plan_worker(worker.address, terms, worker.memory_manager.memory_limit, worker.state.nthreads)
     return terms.shape or shape, threading.Semaphore(count)
 
 

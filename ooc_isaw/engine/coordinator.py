@@ -16,14 +16,15 @@ from ooc_isaw.store import folder
 from ooc_isaw.store import shard as shards
 from ooc_isaw.store.lock import RunLock
 from ooc_isaw.store.state import Lane, RunState
+from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
 from ooc_isaw.worker.task import Outcome, Task
-from ooc_isaw.worker.workspace import new_hasher
+from ooc_isaw.worker.workspace import load_kernels, new_hasher
 
 # On resuming, whole files are checked for this long. The rest are checked as they are read, as all are anyway,
 # so that a short job on a huge table still gets to work.
 AUDIT_SECONDS = 3.0
-# A width that is damaged again and again is not redone for ever.
+# A lane that is damaged again and again is not redone for ever.
 MOST_RESTARTS = 3
 
 TaskObserver = Callable[[Task, Outcome], None]
@@ -32,6 +33,7 @@ TaskObserver = Callable[[Task, Outcome], None]
 class Coordinator:
     def __init__(
         self,
+        sweep: Sweep,
         run_folder: Path,
         state: RunState,
         lock: RunLock,
@@ -40,9 +42,9 @@ class Coordinator:
         stopping: Stopping,
     ) -> None:
         self._folder, self._tables = run_folder, run_folder / folder.TABLES
-        self._state, self._reporter, self._stopping = state, reporter, stopping
+        self._sweep, self._state, self._reporter, self._stopping = sweep, state, reporter, stopping
         self._checkpoints = Checkpoints(run_folder, state, lock)
-        self._schedule = Schedule(state, self._tables, tuning, self._checkpoints.discard)
+        self._schedule = Schedule(sweep, state, self._tables, tuning, self._checkpoints.discard)
         self._restarts: Counter[int] = Counter()
         self._accepted = 0
         self._changing = False
@@ -75,7 +77,9 @@ class Coordinator:
                     self._stopping.check()
                     shards.check_size(self._tables, shard)
                     if time.monotonic() < deadline:
-                        shards.check_whole(self._tables, shard, hasher := hasher or new_hasher())
+                        shards.check_whole(
+                            self._tables, shard, hasher := hasher or new_hasher(load_kernels(self._sweep))
+                        )
             except DamageError as damage:
                 self._restart(lane, damage)
         self._reporter.measure(self._state)
@@ -136,7 +140,9 @@ class Coordinator:
             raise StorageError(
                 f"{damage}. This keeps happening, so the disk may be failing: move the folder, and resume."
             )
-        self._reporter.notice(f"{damage}. Width {lane.number} starts again, and the others are kept.")
+        self._reporter.notice(
+            f"{damage}. {self._sweep.lane_name(lane.number).capitalize()} starts again, and the others are kept."
+        )
 
     @contextlib.contextmanager
     def _changing_state(self) -> Iterator[None]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ooc_isaw.store.state import RunState
-from ooc_isaw.sweep.rows import model
+from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import limits
 
 Phase = Literal["starting", "waiting", "compiling", "connecting", "checking", "sweeping", "saving", "finished"]
@@ -14,6 +14,8 @@ Phase = Literal["starting", "waiting", "compiling", "connecting", "checking", "s
 REPORT_SECONDS = 0.2
 # The time left is given once this job has seen so much work: before that its speed says little.
 SETTLING_SECONDS = 2.0
+# An unfinished lane has at least this share of its predicted work left, however much it has done.
+LEAST_SHARE_LEFT = 0.02
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,8 @@ Observer = Callable[[Progress], None]
 
 
 class Reporter:
-    def __init__(self, N: int, observer: Observer | None) -> None:
-        self._N, self._observer = N, observer
+    def __init__(self, sweep: Sweep, observer: Observer | None) -> None:
+        self._N, self._work, self._observer = sweep.N, sweep.lane_work(), observer
         self._started = self._reported = time.monotonic()
         self._first: tuple[float, float] | None = None  # The time and the work when sweeping began.
         self._phase: Phase = "starting"
@@ -53,7 +55,7 @@ class Reporter:
         return time.monotonic() - self._reported >= REPORT_SECONDS
 
     def measure(self, state: RunState) -> None:
-        done, left = model.work_done_and_left(state)
+        done, left = self._work_done_and_left(state)
         now = time.monotonic()
         if self._first is None or done < self._first[1]:
             self._first = now, done
@@ -61,6 +63,15 @@ class Reporter:
         self.fraction = state.fraction = done / (done + left) if left else 1.0
         if now - since >= SETTLING_SECONDS and done > done_before:
             self._left = left * (now - since) / (done - done_before)
+
+    def _work_done_and_left(self, state: RunState) -> tuple[float, float]:
+        done = left = 0.0
+        for number, lane in state.lanes.items():
+            made = lane.entries_made + (lane.stage.entries_made if lane.stage else 0)
+            done += made
+            if not lane.finished:
+                left += max(self._work[number] - made, LEAST_SHARE_LEFT * self._work[number])
+        return done, left
 
     def _send(self, notice: str | None) -> None:
         self._reported = time.monotonic()

@@ -12,7 +12,7 @@ from ooc_isaw.store.host import host_identity
 from ooc_isaw.store.keys import KeyLayout, KeyRange
 from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Chunk, Lane, Pile, RunState, Stage
-from ooc_isaw.sweep.rows import model, problem
+from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.units import MiB
 from ooc_isaw.worker.task import Outcome, Task
 from ooc_isaw.worker.workspace import Shape
@@ -63,10 +63,6 @@ class Ticket:
     priority: int
 
 
-def _whole_table(lane: Lane) -> KeyRange:
-    return KeyRange(KeyLayout(*problem.key_bytes(lane.number)).first, None)
-
-
 def _note_table(lane: Lane, entries: int, size: int) -> None:
     lane.largest_table = max(lane.largest_table, entries)
     lane.largest_table_bytes = max(lane.largest_table_bytes, size)
@@ -74,9 +70,12 @@ def _note_table(lane: Lane, entries: int, size: int) -> None:
 
 
 class Schedule:
-    def __init__(self, state: RunState, tables: Path, tuning: Tuning, discard: Callable[[list[Shard]], None]) -> None:
+    def __init__(
+        self, sweep: Sweep, state: RunState, tables: Path, tuning: Tuning, discard: Callable[[list[Shard]], None]
+    ) -> None:
         self.state, self._tables, self._tuning, self._discard = state, tables, tuning, discard
-        self._order = sorted(state.lanes, key=lambda number: -model.lane_work(state.N, number))
+        self._sweep, work = sweep, sweep.lane_work()
+        self._order = sorted(state.lanes, key=lambda number: -work[number])
         self._ready: dict[int, deque[Chunk]] = {}
         self._samples: dict[str, bytes] = {}
 
@@ -101,10 +100,10 @@ class Schedule:
         inputs = tuple(shard for shard in bundle if chunk.keys.meets(shard.first, shard.last))
         # A merged shard is one of a pile, so it needs few samples.
         samples = SAMPLES_PER_PILE * (tuning.piles if stage.cells else SAMPLES_PER_PILE)
-        alone = stage.cells > 0 and chunk.keys == _whole_table(lane)
+        alone = stage.cells > 0 and chunk.keys == self._whole_table(lane)
         task = Task(
             self._tables,
-            self.state.N,
+            self._sweep,
             lane.number,
             lane.position,
             stage.cells,
@@ -157,13 +156,16 @@ class Schedule:
             self._samples.pop(shard.name, None)
         self._discard(unneeded)
 
+    def _whole_table(self, lane: Lane) -> KeyRange:
+        return KeyRange(KeyLayout(*self._sweep.key_bytes(lane.number)).first, None)
+
     def _sample(self, shard: Shard) -> bytes:
         most = SAMPLES_PER_PILE * self._tuning.piles
         return self._samples.get(shard.name) or shards.sample(shards.block_keys(self._tables, shard), most)
 
     def _pass_cells(self, lane: Lane) -> int:
         entries, tuning = sum(shard.entries for shard in lane.inputs), self._tuning
-        cells = problem.pass_cells(lane.number, lane.position, entries, tuning.shape.batch_entries)
+        cells = self._sweep.pass_cells(lane.number, lane.position, entries, tuning.shape.batch_entries)
         return min(cells, lane.longest_pass or cells, tuning.pass_cells or cells)
 
     def _plan(self, lane: Lane, workers: int) -> None:
@@ -171,7 +173,7 @@ class Schedule:
         if lane.stage is None:
             bundles = -(-len(lane.table) // tuning.piles) or 1
             cells = 0 if bundles > 1 else self._pass_cells(lane)
-            lane.stage = Stage(cells, bundles, [Chunk(bundle, _whole_table(lane)) for bundle in range(bundles)])
+            lane.stage = Stage(cells, bundles, [Chunk(bundle, self._whole_table(lane)) for bundle in range(bundles)])
         # About one chunk for each worker: more would leave more duplicates unmerged, and other lanes fill the
         # gaps. More chunks than piles would cost the next pass a merge, so only the memory may force that.
         share = sum(shard.payload for shard in inputs) / min(workers, tuning.piles // 2) * (1 + planner.LEEWAY / 2)

@@ -1,9 +1,13 @@
 """Single machine instructions on 64-bit words. The bodies define them; `lowering` holds the instructions."""
 
-from ooc_isaw.native.language import Array, Byte
+import ctypes
+
+from ooc_isaw.native.language import Array, Byte, Struct
 
 WORD_BITS = 64
 _WORD = (1 << WORD_BITS) - 1
+HALF_BITS = 32
+HALF = (1 << HALF_BITS) - 1
 
 
 def signed(word: int) -> int:
@@ -63,3 +67,9 @@ def store_word(data: Array[Byte], at: int, word: int) -> None:
 
 def prefetch(items: Array) -> None:
     """Ask for the first item to be brought into the cache."""
+
+
+def call(entry_point: int, context: int, first: Struct, second: Struct) -> int:
+    """Call the compiled entry point at an address, with the address of one record and two more records."""
+    prototype = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 3)
+    return prototype(entry_point)(context, ctypes.addressof(first), ctypes.addressof(second))

@@ -1,10 +1,9 @@
 """Compile kernels with numba into one self-contained object file.
 
-Run as `python -m ooc_isaw.native.compiler MODULE`, it writes the object for that module's `ENTRY_POINTS` to
-stdout. It is a process of its own so that its memory is returned and its parent can answer signals.
+Run as `python -m ooc_isaw.native.compiler MODULE…`, it writes the object for those modules' `ENTRY_POINTS`
+to stdout. It is a process of its own so that its memory is returned and its parent can answer signals.
 """
 
-import importlib
 import inspect
 import os
 import sys
@@ -18,7 +17,7 @@ from numba.extending import register_jitable
 
 from ooc_isaw.native import lowering  # noqa: F401  (importing it registers the instructions)
 from ooc_isaw.native.language import MARKED
-from ooc_isaw.native.library import target_machine
+from ooc_isaw.native.library import entry_points_of, target_machine
 from ooc_isaw.native.pointers import numba_type
 
 # No runtime and no exceptions: the object then needs nothing of numba or Python when it runs.
@@ -69,6 +68,6 @@ def _exit_with_parent() -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    sys.stdout.buffer.write(build_object(importlib.import_module(sys.argv[1]).ENTRY_POINTS))
+    sys.stdout.buffer.write(build_object(entry_points_of(sys.argv[1:])))
     sys.stdout.flush()
     os._exit(0)

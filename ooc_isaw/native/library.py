@@ -15,13 +15,14 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import llvmlite.binding as llvm
 
+from ooc_isaw import durable
 from ooc_isaw.errors import IsawError
 
 _PACKAGE = Path(__file__).parent.parent
@@ -69,9 +70,17 @@ class Library:
         """The compiled form of an entry point. It takes addresses for records and arrays."""
         return self._functions[entry_point]
 
+    def address(self, entry_point: Callable[..., int]) -> int:
+        """For a kernel to call it by."""
+        return self._engine.get_function_address(entry_point.__name__)
 
-def _cache_name(module: str) -> str:
-    digest = hashlib.sha256(repr((module, llvmlite.__version__, llvm.get_process_triple(), _processor())).encode())
+
+def entry_points_of(modules: Sequence[str]) -> list[Callable[..., int]]:
+    return [function for module in modules for function in importlib.import_module(module).ENTRY_POINTS]
+
+
+def _cache_name(modules: Sequence[str]) -> str:
+    digest = hashlib.sha256(repr((*modules, llvmlite.__version__, llvm.get_process_triple(), _processor())).encode())
     for source in sorted(_PACKAGE.rglob("*.py")):
         text = source.read_bytes()
         if source.parent.name == "native" or _DEFINES_KERNELS.search(text):
@@ -89,8 +98,8 @@ def _cache_folders() -> Iterator[Path]:
         yield Path(tempfile.gettempdir(), f"ooc-isaw-cache-{os.getuid()}")
 
 
-def cached_code(module: str) -> bytes | None:
-    name = _cache_name(module)
+def cached_code(modules: Sequence[str]) -> bytes | None:
+    name = _cache_name(modules)
     for folder in _cache_folders():
         with contextlib.suppress(OSError), (folder / name).open("rb") as file:
             # It will be executed, so a file that another user could have put there does not count.
@@ -103,23 +112,18 @@ def cached_code(module: str) -> bytes | None:
 
 def _save(name: str, code: bytes) -> None:
     for folder in _cache_folders():
-        draft = folder / f"{name}.{os.urandom(4).hex()}"
-        try:
+        with contextlib.suppress(OSError):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o644), "wb") as file:
-                file.write(hashlib.sha256(code).digest() + code)
-            draft.replace(folder / name)
+            draft = folder / f"{name}.{os.urandom(4).hex()}"
+            durable.replace(folder / name, hashlib.sha256(code).digest() + code, draft, 0o644)
             return
-        except OSError:
-            with contextlib.suppress(OSError):
-                draft.unlink()
 
 
-def compile_code(module: str, poll: Callable[[], None]) -> bytes:
+def compile_code(modules: Sequence[str], poll: Callable[[], None]) -> bytes:
     """Compile in a child process and cache the result. `poll` is called meanwhile, and may raise to give up."""
     if importlib.util.find_spec("numba") is None:
         raise IsawError("numba is not installed, and it compiles the kernels. Run: pip install numba")
-    name = _cache_name(module)
+    name = _cache_name(modules)
     environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_") or "_CPU_" in key}
     environment |= {
         "PYTHONPATH": os.pathsep.join(filter(None, [*sys.path, str(_PACKAGE.parent)])),
@@ -127,7 +131,7 @@ def compile_code(module: str, poll: Callable[[], None]) -> bytes:
         "NUMBA_OPT": "0",  # The finished module is optimised once, as a whole.
     }
     lifeline, held = os.pipe()
-    command = [sys.executable, "-P", "-m", "ooc_isaw.native.compiler", module]
+    command = [sys.executable, "-P", "-m", "ooc_isaw.native.compiler", *modules]
     pipe = subprocess.PIPE
     # Its own session keeps Ctrl-C from the child: we stop it, without a traceback.
     with subprocess.Popen(

@@ -86,6 +86,11 @@ def _prefetch(builder: Any, address: Any) -> None:
     )
 
 
+def _call_address(builder: Any, entry_point: Any, *args: Any) -> Any:
+    signature = ir.FunctionType(WORD, [arg.type for arg in args])
+    return builder.call(builder.inttoptr(entry_point, signature.as_pointer()), args)
+
+
 def _store_word(builder: Any, data: Any, at: Any, word: Any) -> None:
     builder.store(word, _address(builder, data, at, WORD), align=1)
 
@@ -157,6 +162,7 @@ _lowers(bits.pick, _pick)
 _lowers(bits.load_word, lambda b, data, at: b.load(_address(b, data, at, WORD), align=1))
 _lowers(bits.store_word, _store_word)
 _lowers(bits.prefetch, _prefetch)
+_lowers(bits.call, _call_address)
 _lowers(vectors.fill, lambda b, value: _splat(b, b.trunc(value, BYTE), BYTES))
 _lowers(vectors.load_bytes, lambda b, array, start: b.load(_address(b, array, start, BYTES), align=1))
 _lowers(vectors.store_bytes, _store_bytes)

@@ -51,6 +51,11 @@ def instant_checks(table: DensityOfStates) -> list[Check]:
     ]
 
 
+def first_fault(table: DensityOfStates) -> str | None:
+    """The first instant check that fails, in words. Every way in or out for a table asks this."""
+    return next((f"{check.name}: {check.detail}" for check in instant_checks(table) if not check.ok), None)
+
+
 def _totals(table: DensityOfStates) -> list[Check]:
     known = published.walk_totals()
 

@@ -9,13 +9,13 @@ from typing import Literal
 
 from ooc_isaw.errors import DamageError, InputError, IsawError, StorageError
 from ooc_isaw.results.density import DensityOfStates
+from ooc_isaw.runs.sweeps import LONGEST_CHAIN, sweep_of
 from ooc_isaw.store import folder, lock, manifest
 from ooc_isaw.store.state import RunState
-from ooc_isaw.sweep.rows import problem
 
 DEFAULT_DB = "."
 
-Db = str | os.PathLike[str]
+DbPath = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,12 @@ class RunStatus:
 
 def check_length(N: int) -> int:
     with contextlib.suppress(TypeError):
-        if not isinstance(N, bool) and 1 <= operator.index(N) <= problem.LONGEST_CHAIN:
+        if not isinstance(N, bool) and 1 <= operator.index(N) <= LONGEST_CHAIN:
             return operator.index(N)
-    raise InputError(f"N must be a whole number of monomers from 1 to {problem.LONGEST_CHAIN}, not {N!r}.")
+    raise InputError(f"N must be a whole number of monomers from 1 to {LONGEST_CHAIN}, not {N!r}.")
 
 
-def db_path(db: Db) -> Path:
+def db_path(db: DbPath) -> Path:
     if not os.fspath(db):
         raise InputError("--db is empty. Name a folder, or leave the option out to use the current one.")
     path = Path(os.path.expanduser(db))  # noqa: PTH111  (`Path.expanduser` raises on a name like `~old`.)
@@ -47,17 +47,17 @@ def db_path(db: Db) -> Path:
     return path
 
 
-def find(db: Db) -> dict[int, Path]:
+def find(db: DbPath) -> dict[int, Path]:
     """The runs by length. `db` may also be one run's own folder, under any name."""
     path = db_path(db)
-    candidates = {N: folder.for_length(path, N) for N in range(1, problem.LONGEST_CHAIN + 1)}
+    candidates = {N: folder.for_length(path, N) for N in range(1, LONGEST_CHAIN + 1)}
     found = {N: run for N, run in candidates.items() if folder.has_begun(run)}
     if folder.is_run(path):
         found[folder.named_length(path) or manifest.read(path, None, harvests=False)[0].N] = path
     return dict(sorted(found.items()))
 
 
-def folder_for(db: Db, N: int) -> Path:
+def folder_for(db: DbPath, N: int) -> Path:
     return find(db).get(N) or folder.for_length(db_path(db), N)
 
 
@@ -74,7 +74,12 @@ def result_of(state: RunState) -> DensityOfStates:
         "largest_table": max((lane.largest_table for lane in state.lanes.values()), default=0),
     }
     harvests = {number: lane.harvest for number, lane in state.lanes.items()}
-    return DensityOfStates.from_boxes(problem.boxes(state.N, harvests), provenance)
+    tally = sweep_of(state).tally(harvests)
+    return (
+        DensityOfStates.from_boxes(tally.boxes, provenance)
+        if tally.boxes
+        else DensityOfStates(tally.counts, provenance)
+    )
 
 
 def _status(N: int, run: Path) -> RunStatus:
@@ -98,12 +103,12 @@ def _status(N: int, run: Path) -> RunStatus:
     )
 
 
-def status(db: Db = DEFAULT_DB) -> list[RunStatus]:
+def status(db: DbPath = DEFAULT_DB) -> list[RunStatus]:
     """Every run under `db`, by length. It is safe to call while they run."""
     return [_status(N, run) for N, run in find(db).items()]
 
 
-def _no_run(db: Db, N: int | None) -> InputError:
+def _no_run(db: DbPath, N: int | None) -> InputError:
     others = ", ".join(map(str, find(db)))
     which, there = f" of N = {N}" if N else "", f" (only of N = {others})" if others else ""
     return InputError(
@@ -111,7 +116,7 @@ def _no_run(db: Db, N: int | None) -> InputError:
     )
 
 
-def choose(db: Db, N: int | None) -> tuple[int, Path]:
+def choose(db: DbPath, N: int | None) -> tuple[int, Path]:
     """The run of length N. Without N, the only unfinished one, or if there is none, the longest."""
     found = find(db)
     if not found or (N is not None and check_length(N) not in found):
@@ -126,7 +131,7 @@ def choose(db: Db, N: int | None) -> tuple[int, Path]:
     return N, found[N]
 
 
-def load(db: Db = DEFAULT_DB, N: int | None = None) -> DensityOfStates:
+def load(db: DbPath = DEFAULT_DB, N: int | None = None) -> DensityOfStates:
     """The result of the longest finished run under `db`, or with N, of the shortest one that reaches N."""
     found = find(db)
     obstacle: IsawError | None = None
@@ -147,7 +152,7 @@ def load(db: Db = DEFAULT_DB, N: int | None = None) -> DensityOfStates:
     raise obstacle or _no_run(db, N)
 
 
-def clean(db: Db = DEFAULT_DB, N: int | None = None, *, results: bool = False) -> RunStatus:
+def clean(db: DbPath = DEFAULT_DB, N: int | None = None, *, results: bool = False) -> RunStatus:
     """Remove one run's files, and return what it was. A finished one is removed only with `results`."""
     if results and N is None and len(find(db)) > 1:
         raise InputError(

@@ -9,9 +9,9 @@ from pathlib import Path
 from ooc_isaw.engine.progress import Observer, Progress
 from ooc_isaw.errors import Stopped
 from ooc_isaw.runs import catalog, job
-from ooc_isaw.runs.catalog import DEFAULT_DB, Db
+from ooc_isaw.runs.catalog import DEFAULT_DB, DbPath
 from ooc_isaw.store import files
-from ooc_isaw.sweep.rows import model
+from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.units import MiB
 from ooc_isaw.worker import limits
 from ooc_isaw.worker.budget import plan_budget
@@ -75,7 +75,7 @@ def _disk_speed(folder: Path) -> float:
 
 def estimate(
     N: int,
-    db: Db = DEFAULT_DB,
+    db: DbPath = DEFAULT_DB,
     *,
     memory: int | str | None = None,
     workers: int | None = None,
@@ -84,8 +84,13 @@ def estimate(
     """The time and disk of a whole run with these options. It takes up to 30 s, and leaves nothing behind."""
     N, trial = catalog.check_length(N), _Trial(progress)
     request = job.Request(memory, workers, progress=trial.observe, on_task=trial.count)
-    budget = plan_budget(N, request.cap, workers, kernels_are_compiled())
-    place, peak, written = files.nearest_folder(catalog.db_path(db)), model.peak_disk(N), int(model.BYTES_WRITTEN.at(N))
+    sweep = RowSweep(N)
+    budget = plan_budget(sweep, request.cap, workers, kernels_are_compiled(sweep))
+    place, peak, written = (
+        files.nearest_folder(catalog.db_path(db)),
+        sweep.peak_disk(),
+        int(sweep.model.bytes_written.at(N)),
+    )
     with files.writing_in(place):
         scratch = tempfile.TemporaryDirectory(prefix="ooc-isaw-estimate-", dir=place, ignore_cleanup_errors=True)
     with scratch:
@@ -97,7 +102,7 @@ def estimate(
             made = tried.provenance
             seconds, peak, written = made["seconds"], made["peak_disk"], made["bytes_written"]
         else:
-            seconds = model.ENTRIES.at(N) * trial.seconds / trial.entries / budget.workers
+            seconds = sweep.model.entries.at(N) * trial.seconds / trial.entries / budget.workers
             if peak > limits.usable_memory() - budget.memory:  # The tables outgrow the page cache.
                 seconds = max(seconds, 2 * written / _disk_speed(Path(scratch.name)))  # Written, and read back.
     return Estimate(N, budget.workers, budget.memory, round(seconds, 1), peak, written, files.free_space(place))

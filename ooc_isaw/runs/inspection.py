@@ -9,12 +9,13 @@ from typing import NamedTuple
 from ooc_isaw.errors import DamageError, InputError
 from ooc_isaw.native.table import LAST_LIMB
 from ooc_isaw.runs import catalog
+from ooc_isaw.runs.sweeps import sweep_of
 from ooc_isaw.store import blocks, folder, manifest
 from ooc_isaw.store import shard as shards
 from ooc_isaw.store.keys import Key, KeyLayout, KeyRange
 from ooc_isaw.store.shard import BLOCK_BYTES, Shard
 from ooc_isaw.store.state import Lane, RunState
-from ooc_isaw.sweep.rows import digits, problem
+from ooc_isaw.sweep.definition import State, Sweep
 from ooc_isaw.worker.workspace import check_blocks, load_kernels
 
 
@@ -27,22 +28,21 @@ class Query(NamedTuple):
 
 
 class Found(NamedTuple):
-    state: digits.State
+    state: State
     counts: dict[int, int]  # By k.
 
 
 class Inspection(NamedTuple):
+    sweep: Sweep
     state: RunState
     lanes: list[Lane]
     entries: list[Found]
 
 
-def inspect(db: catalog.Db, N: int | None, query: Query) -> Inspection:
+def inspect(db: catalog.DbPath, N: int | None, query: Query) -> Inspection:
     if len({part is None for part in (query.signature, query.v, query.n)}) > 1:
         raise InputError("an entry is named by --signature, --v and --n together. Give all three.")
     N, run_folder = catalog.choose(db, N)
-    if query.width is not None or query.signature is not None:
-        load_kernels()
     while True:
         state, _ = manifest.read(run_folder, N)
         try:
@@ -52,61 +52,75 @@ def inspect(db: catalog.Db, N: int | None, query: Query) -> Inspection:
                 raise
 
 
+def _digits(text: str) -> str:
+    """A signature as typed, with or without brackets, spaces and commas."""
+    digits = "".join(symbol for symbol in text if symbol not in "()[], ")
+    if not digits or not set(digits) <= set("01234"):
+        raise InputError(f"'{text}' is not a signature. Give one digit from 0 to 4 for each edge, such as 3412.")
+    return digits
+
+
 def _answer(run_folder: Path, state: RunState, query: Query) -> Inspection:
-    lanes = {w: lane for w, lane in state.lanes.items() if lane.table}
-    typed = None if query.signature is None else digits.parse(query.signature)
-    w = query.width if typed is None else len(typed) - 1
-    if w is None:
-        return Inspection(state, list(lanes.values()), [])
-    if query.width not in (None, w):
-        raise InputError(f"a signature of width {query.width} has {query.width + 1} digits, not {w + 1}.")
-    if w not in lanes:
-        others = f"Those with one are {', '.join(map(str, lanes))}" if lanes else "No width has one"
-        raise InputError(f"width {w} has no table at the last checkpoint. {others}.")
-    view = TableView(run_folder, lanes[w], state.limb_bits)
-    wanted = view.first_states(query.entries) if typed is None else [digits.State(typed, query.v or 0, query.n or 0)]
-    found = list(filter(None, map(view.look_up, wanted)))
+    sweep, live = sweep_of(state), [lane for lane in state.lanes.values() if lane.table]
+    typed = None if query.signature is None else State(_digits(query.signature), query.v or 0, query.n or 0)
+    width = query.width if typed is None else len(typed.digits) - sweep.edges(0)
+    if width is None:
+        return Inspection(sweep, state, live, [])
+    if query.width is not None and query.width != width:
+        raise InputError(
+            f"a signature of width {query.width} has {sweep.edges(query.width)} digits, not {sweep.edges(width)}."
+        )
+    if not (lanes := [lane for lane in live if sweep.width(lane.number) == width]):
+        widths = ", ".join(dict.fromkeys(str(sweep.width(lane.number)) for lane in live))
+        others = f"Those with one are {widths}" if live else "No width has one"
+        raise InputError(f"width {width} has no table at the last checkpoint. {others}.")
+    found: list[Found] = []
+    for view in (TableView(sweep, run_folder, lane, state.limb_bits) for lane in lanes):
+        found += filter(None, map(view.look_up, view.first_states(query.entries) if typed is None else [typed]))
     if typed is not None and not found:
         raise InputError(
             "the table has no such entry. It may be pruned, or stored without a charge that cannot matter. "
-            f"--width {w} lists some that it has."
+            f"--width {width} lists some that it has."
         )
-    return Inspection(state, [lanes[w]], found)
+    return Inspection(sweep, state, lanes, found)
 
 
 class TableView:
     """The input table of a lane's next pass."""
 
-    def __init__(self, run_folder: Path, lane: Lane, limb_bits: int) -> None:
-        self._tables, self._lane, self._limb_bits = run_folder / folder.TABLES, lane, limb_bits
-        self._layout = KeyLayout(*problem.key_bytes(lane.number))
-        self.kink = lane.position % lane.number
+    def __init__(self, sweep: Sweep, run_folder: Path, lane: Lane, limb_bits: int) -> None:
+        self._sweep, self._tables, self._lane, self._limb_bits = sweep, run_folder / folder.TABLES, lane, limb_bits
+        self._layout = KeyLayout(*sweep.key_bytes(lane.number))
 
-    def first_states(self, count: int) -> list[digits.State]:
+    def _state_of(self, key: Key) -> State:
+        return self._sweep.state_of(self._lane.number, self._lane.position, key)
+
+    def first_states(self, count: int) -> list[State]:
         keys: set[Key] = set()
         for shard in self._lane.inputs:
             stored = self._entries(shard, KeyRange(self._layout.first, None))
             keys = set(sorted(keys | {key for _, (key, _, _) in zip(range(count), stored, strict=False)})[:count])
-        return list(dict.fromkeys(digits.state_of(key, self._lane.number) for key in sorted(keys)))
+        return list(dict.fromkeys(map(self._state_of, sorted(keys))))
 
-    def look_up(self, state: digits.State) -> Found | None:
+    def look_up(self, state: State) -> Found | None:
         """An entry summed over shards and limbs. At the start of a row it may be stored as its mirror image."""
-        state = digits.as_stored(state, self._lane.number, self.kink)
-        major, minor, label = digits.key_of(state, self._lane.number, self.kink)
+        if (stored := self._sweep.key_of(self._lane.number, self._lane.position, state)) is None:
+            return None
+        major, minor, label = stored
         keys = KeyRange(*(self._layout.pack((major, minor, end)) for end in (label, label + LAST_LIMB + 1)))
         counts: Counter[int] = Counter()
         for shard in self._lane.inputs:
             for key, first_k, span in self._entries(shard, keys) if keys.meets(shard.first, shard.last) else ():
                 for k, count in enumerate(span, first_k):
                     counts[k] += count << self._limb_bits * (key[2] - label)
-        return Found(state, dict(sorted((+counts).items()))) if +counts else None
+        return Found(self._state_of(stored), dict(sorted((+counts).items()))) if +counts else None
 
     def _entries(self, shard: Shard, keys: KeyRange) -> Iterator[tuple[Key, int, list[int]]]:
         room = ctypes.create_string_buffer(2 * BLOCK_BYTES + ctypes.sizeof(ctypes.c_int64))
         view, resume = memoryview(room).cast("B")[: 2 * BLOCK_BYTES], None
         while True:
             sizes, resume = shards.copy_blocks(self._tables, shard, keys, resume, view)
-            check_blocks(self._tables, shard, ctypes.addressof(room), sizes)
+            check_blocks(load_kernels(self._sweep), self._tables, shard, ctypes.addressof(room), sizes)
             at = 0
             for size in sizes:
                 for entry in blocks.entries_of(view[at : at + size], self._layout):

@@ -8,21 +8,22 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ooc_isaw import durable
 from ooc_isaw.engine.coordinator import Coordinator, TaskObserver
 from ooc_isaw.engine.executors import Executor, Threads
 from ooc_isaw.engine.progress import Observer, Phase, Reporter
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.engine.stopping import Stopping
 from ooc_isaw.errors import InputError, VerificationError
-from ooc_isaw.native.table import LIMB_BITS
-from ooc_isaw.results.checks import instant_checks
+from ooc_isaw.results.checks import first_fault
 from ooc_isaw.results.density import DensityOfStates
 from ooc_isaw.runs import catalog
-from ooc_isaw.runs.catalog import DEFAULT_DB, Db
+from ooc_isaw.runs.catalog import DEFAULT_DB, DbPath
 from ooc_isaw.store import files, folder, manifest
 from ooc_isaw.store.lock import RunLock
 from ooc_isaw.store.state import Lane, RunState
-from ooc_isaw.sweep.rows import model, problem
+from ooc_isaw.sweep.definition import Sweep
+from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.units import parse_duration, parse_size, size_text
 from ooc_isaw.version import __version__
 from ooc_isaw.worker import limits
@@ -82,7 +83,7 @@ def _seconds(duration: float | str | None) -> float | None:
 
 def run(
     N: int,
-    db: Db = DEFAULT_DB,
+    db: DbPath = DEFAULT_DB,
     *,
     memory: int | str | None = None,
     workers: int | None = None,
@@ -100,18 +101,18 @@ def run(
     return carry_out(N, db, Request(memory, workers, time_limit, progress, stop, client))
 
 
-def resume(db: Db = DEFAULT_DB, N: int | None = None, **options: Any) -> DensityOfStates:
+def resume(db: DbPath = DEFAULT_DB, N: int | None = None, **options: Any) -> DensityOfStates:
     """Continue a run that exists. N may be left out if only one is unfinished. The options are `run`'s."""
     return run(catalog.choose(db, N)[0], db, **options)
 
 
-def carry_out(N: int, db: Db, request: Request) -> DensityOfStates:
+def carry_out(N: int, db: DbPath, request: Request) -> DensityOfStates:
     N = catalog.check_length(N)
-    job = _Job(N, catalog.folder_for(db, N), request)
+    job = _Job(RowSweep(N), catalog.folder_for(db, N), request)
     table = catalog.result_of(job.finished_state() or job.work())
-    if failed := [check for check in instant_checks(table) if not check.ok]:
+    if fault := first_fault(table):
         raise VerificationError(
-            f"the result in {job.folder} is wrong: {failed[0].name}: {failed[0].detail}. Do not use it. The machine's "
+            f"the result in {job.folder} is wrong: {fault}. Do not use it. The machine's "
             "memory may be faulty: run again with another --db, and report a fault if the same happens."
         )
     job.reporter.fraction, job.reporter.disk = 1.0, 0
@@ -120,9 +121,9 @@ def carry_out(N: int, db: Db, request: Request) -> DensityOfStates:
 
 
 class _Job:
-    def __init__(self, N: int, run_folder: Path, request: Request) -> None:
-        self.N, self.folder, self.request = N, run_folder, request
-        self.reporter = Reporter(N, request.progress)
+    def __init__(self, sweep: Sweep, run_folder: Path, request: Request) -> None:
+        self.sweep, self.N, self.folder, self.request = sweep, sweep.N, run_folder, request
+        self.reporter = Reporter(self.sweep, request.progress)
         self.stopping = Stopping(request.stop, _seconds(request.time_limit), request.started)
 
     def finished_state(self) -> RunState | None:
@@ -137,9 +138,9 @@ class _Job:
         return state
 
     def work(self) -> RunState:
-        request, compiled = self.request, kernels_are_compiled()
+        request, compiled = self.request, kernels_are_compiled(self.sweep)
         local = request.client is None
-        budget = plan_budget(self.N, request.cap if local else None, request.workers if local else 1, compiled)
+        budget = plan_budget(self.sweep, request.cap if local else None, request.workers if local else 1, compiled)
         folder.create(self.folder)
         with RunLock(self.folder, lambda: self._pause("waiting")) as lock:
             state = self._open()
@@ -150,9 +151,9 @@ class _Job:
                 self.reporter.notice(notice)
             self._warn_of_disk(state)
             if state.lanes:
-                load_kernels(lambda: self._pause("compiling"))
+                load_kernels(self.sweep, lambda: self._pause("compiling"))
             executor, tuning = self._executor(budget, lock)
-            if tuning.shape.limb_bits != state.limb_bits:
+            if tuning.shape.limb_bits_for(self.sweep) != state.limb_bits:
                 raise InputError(f"this run has limbs of {state.limb_bits} bits, and cannot change them.")
             state.jobs.append(
                 {
@@ -164,7 +165,9 @@ class _Job:
                     "cluster": not local,
                 }
             )
-            Coordinator(self.folder, state, lock, tuning, self.reporter, self.stopping).work(executor, request.on_task)
+            Coordinator(self.sweep, self.folder, state, lock, tuning, self.reporter, self.stopping).work(
+                executor, request.on_task
+            )
         return state
 
     def _pause(self, phase: Phase) -> None:
@@ -181,10 +184,12 @@ class _Job:
             state, faults = manifest.read(self.folder, self.N)
             self._tell_of(faults if state.generation else [])  # The very first write may end between the copies.
         else:
-            limb_bits = self.request.tuning.shape.limb_bits if self.request.tuning else LIMB_BITS
-            state = RunState(self.N, limb_bits, {w: Lane(w) for w in problem.widths(self.N)})
+            limb_bits = (
+                self.request.tuning.shape.limb_bits_for(self.sweep) if self.request.tuning else self.sweep.limb_bits
+            )
+            state = RunState(self.N, limb_bits, {number: Lane(number) for number in self.sweep.lanes()})
         with files.writing_in(self.folder):
-            files.sync(self.folder)  # A killed job may have replaced the manifest, but not yet made that durable.
+            durable.sync(self.folder)  # A killed job may have replaced the manifest, but not yet made that durable.
             folder.remove_shards(self.folder, keep={shard.name for shard in state.shards()})
             if state.lanes or state.jobs:  # The shortest chains are finished from the start, once a job is on record.
                 (self.folder / folder.TABLES).mkdir(exist_ok=True)
@@ -199,7 +204,7 @@ class _Job:
             )
         unfinished = [number for number, lane in state.lanes.items() if not lane.finished]
         needed, free = (
-            model.peak_disk(self.N, unfinished),
+            self.sweep.peak_disk(unfinished),
             files.free_space(self.folder) + folder.table_bytes(self.folder),
         )
         if needed > free:
@@ -216,6 +221,6 @@ class _Job:
         from ooc_isaw.cluster.executor import SMALLEST_CHUNK, Cluster
 
         shape = request.tuning.shape if request.tuning else None
-        terms = remote.Terms(remote.release(), self.folder.absolute(), lock.token, request.cap, shape)
+        terms = remote.Terms(remote.release(), self.folder.absolute(), lock.token, self.sweep, request.cap, shape)
         cluster = Cluster(request.client, terms, _seconds(request.worker_wait) or 0, lambda: self._pause("connecting"))
         return cluster, request.tuning or Tuning(cluster.shape, smallest_chunk=SMALLEST_CHUNK)

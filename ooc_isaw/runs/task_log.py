@@ -24,8 +24,9 @@ class TaskLog:
 
     def __call__(self, task: Task, outcome: Outcome) -> None:
         record = {
-            "N": task.N,
-            "width": task.lane,
+            "N": task.sweep.N,
+            "lane": task.lane,
+            "width": task.sweep.width(task.lane),
             "position": task.position,
             "cells": task.cells + outcome.further_cells,
             "seconds": round(outcome.seconds, 6),

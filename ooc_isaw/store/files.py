@@ -1,4 +1,4 @@
-"""Durable file operations, and plain words for their failures."""
+"""File operations in a run's folder, and plain words for their failures."""
 
 import contextlib
 import errno
@@ -8,6 +8,7 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
+from ooc_isaw import durable
 from ooc_isaw.errors import StorageError
 from ooc_isaw.units import MiB, size_text
 
@@ -16,37 +17,13 @@ from ooc_isaw.units import MiB, size_text
 _NEARLY_FULL = 4 * MiB
 
 
-def sync(path: Path) -> None:
-    """Make a file's contents, or a folder's list of names, survive a power cut."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    except OSError as error:
-        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # Some file systems cannot sync a folder.
-            raise
-    finally:
-        os.close(descriptor)
-
-
 def sync_if_present(path: Path) -> None:
     with contextlib.suppress(FileNotFoundError):
-        sync(path)
+        durable.sync(path)
 
 
 def draft_of(path: Path) -> Path:
     return path.with_name(f"{path.name}.new")
-
-
-def replace_durably(path: Path, content: bytes) -> None:
-    """Afterwards the file holds all of the old content or all of the new. The folder is not yet synced."""
-    draft = draft_of(path)
-    try:
-        draft.write_bytes(content)
-        sync(draft)
-        draft.replace(path)
-    except OSError:
-        remove(draft)
-        raise
 
 
 def remove(path: Path) -> None:

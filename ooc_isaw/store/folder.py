@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
+from ooc_isaw import durable
 from ooc_isaw.errors import InputError, StorageError
 from ooc_isaw.store import files, lock, manifest, shard
 
@@ -57,7 +58,7 @@ def create(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         for path in missing:
             with contextlib.suppress(PermissionError):  # We may write in a folder that we may not list.
-                files.sync(path.parent)
+                durable.sync(path.parent)
     except FileExistsError:
         raise StorageError(
             f"{folder} is a file, and the run needs that name for its folder. Choose another --db."

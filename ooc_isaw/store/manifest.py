@@ -8,6 +8,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ooc_isaw import durable
 from ooc_isaw.errors import DamageError, StorageError
 from ooc_isaw.store import files
 from ooc_isaw.store.keys import KeyRange
@@ -123,5 +124,5 @@ def read(folder: Path, N: int | None, *, harvests: bool = True) -> tuple[RunStat
 
 def write(folder: Path, content: bytes) -> None:
     for name in NAMES:
-        files.replace_durably(folder / name, content)
-    files.sync(folder)
+        durable.replace(folder / name, content, files.draft_of(folder / name))
+    durable.sync(folder)

@@ -1,7 +1,7 @@
 """The kernels that collect a chunk's output, and turn it into blocks in key order."""
 
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import prefetch, shift_right
+from ooc_isaw.native.bits import HALF, HALF_BITS, prefetch, shift_right
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.sort import sort_words
 from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB, LONGEST_SPAN, Group, Pool, Table, close_group
@@ -30,8 +30,6 @@ USUAL_ENTRY_BYTES = 256
 # The most that one can take: a group's header and key, and its own header, label, k and counts.
 LONGEST_ENTRY_BYTES = 2 * ARRAY_16_BYTES + BIN_8_BYTES + KEY_ROOM + (LONGEST_SPAN + 3) * LONGEST_UINT_BYTES
 NO_CARRY = -1
-HALF_BITS = 32
-HALF = (1 << HALF_BITS) - 1
 
 
 @struct

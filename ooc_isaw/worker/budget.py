@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ooc_isaw.errors import InputError
 from ooc_isaw.store.shard import MAPPED_BYTES, TRANSACTION_BYTES
-from ooc_isaw.sweep.rows import model
+from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.units import MiB, size_text
 from ooc_isaw.worker import limits
 from ooc_isaw.worker.workspace import Shape
@@ -36,52 +36,55 @@ class Budget:
     notices: tuple[str, ...] = ()
 
 
-def _worker_bytes(batch_entries: int) -> int:
-    return Shape(batch_entries).size() + WORKER_BYTES
+def _worker_bytes(sweep: Sweep, batch_entries: int) -> int:
+    return Shape(batch_entries).size(sweep) + WORKER_BYTES
 
 
-SMALLEST_WORKER_BYTES = _worker_bytes(FEWEST_BATCH_ENTRIES)
+def smallest_worker_bytes(sweep: Sweep) -> int:
+    return _worker_bytes(sweep, FEWEST_BATCH_ENTRIES)
 
 
-def base_bytes(N: int) -> int:
-    shards = 2 * int(model.LARGEST_TABLE.at(N)) // Shape(FEWEST_BATCH_ENTRIES).input_bytes
-    return PROCESS_BYTES + RESULT_BYTES_PER_N4 * N**4 + SHARD_RECORD_BYTES * shards
+def base_bytes(sweep: Sweep) -> int:
+    shards = 2 * int(sweep.model.largest_table.at(sweep.N)) // Shape(FEWEST_BATCH_ENTRIES).input_bytes
+    return PROCESS_BYTES + RESULT_BYTES_PER_N4 * sweep.N**4 + SHARD_RECORD_BYTES * shards
 
 
-def least_memory(N: int, compiled: bool) -> int:
-    least = max(base_bytes(N) + SMALLEST_WORKER_BYTES, 0 if compiled else COMPILE_BYTES)
+def least_memory(sweep: Sweep, compiled: bool) -> int:
+    least = max(base_bytes(sweep) + smallest_worker_bytes(sweep), 0 if compiled else COMPILE_BYTES)
     return -(-least // MiB) * MiB
 
 
-def shape_for(worker_bytes: int) -> Shape | None:
+def shape_for(sweep: Sweep, worker_bytes: int) -> Shape | None:
     """The largest workspace that one worker can have in this much memory."""
     sizes = range(FEWEST_BATCH_ENTRIES, MOST_BATCH_ENTRIES + 1, 1000)
-    fitting = bisect.bisect_right(sizes, worker_bytes, key=_worker_bytes)
+    fitting = bisect.bisect_right(sizes, worker_bytes, key=lambda entries: _worker_bytes(sweep, entries))
     return Shape(sizes[fitting - 1]) if fitting else None
 
 
-def plan_budget(N: int, memory: int | None, workers: int | None, compiled: bool) -> Budget:
-    least, usable, notices = least_memory(N, compiled), limits.usable_memory(), []
+def plan_budget(sweep: Sweep, memory: int | None, workers: int | None, compiled: bool) -> Budget:
+    least, usable, notices = least_memory(sweep, compiled), limits.usable_memory(), []
     if memory is None:
         memory = max(int(DEFAULT_SHARE * usable), min(least, usable))
     elif memory > usable >= least:
         notices.append(f"only {size_text(usable)} of memory is available, so that is the cap")
         memory = usable
     if memory < least:
-        warm = least_memory(N, compiled=True)
+        warm = least_memory(sweep, compiled=True)
         later = "" if least == warm else f" ({warm // MiB}MiB once the kernels are compiled)"
         raise InputError(
-            f"{size_text(memory)} of memory is too little for N = {N}: "
+            f"{size_text(memory)} of memory is too little for N = {sweep.N}: "
             f"the minimum is --memory {least // MiB}MiB{later}."
         )
 
-    wanted, room = workers or limits.usable_cores(), memory - base_bytes(N)
-    allowed = {f"--memory {size_text(memory)}": room // SMALLEST_WORKER_BYTES}
+    wanted, room = workers or limits.usable_cores(), memory - base_bytes(sweep)
+    allowed = {f"--memory {size_text(memory)}": room // smallest_worker_bytes(sweep)}
     if (open_files := limits.open_file_limit()) is not None:
         allowed["ulimit -n"] = max(1, (open_files - FILES_FOR_THE_REST) // FILES_PER_WORKER)
     if (addresses := limits.spare_address_space()) is not None:
-        addresses -= base_bytes(N) + 2 * THREAD_ADDRESS_BYTES  # The lock's heartbeat and the checkpoints have threads.
-        allowed["ulimit -v"] = addresses // (2 * SMALLEST_WORKER_BYTES + THREAD_ADDRESS_BYTES)
+        addresses -= (
+            base_bytes(sweep) + 2 * THREAD_ADDRESS_BYTES
+        )  # The lock's heartbeat and the checkpoints have threads.
+        allowed["ulimit -v"] = addresses // (2 * smallest_worker_bytes(sweep) + THREAD_ADDRESS_BYTES)
         if allowed["ulimit -v"] < 1:
             raise InputError("ulimit -v leaves too little address space to run. Raise it to 2097152 or more.")
     cause = min(allowed, key=allowed.__getitem__)
@@ -91,4 +94,4 @@ def plan_budget(N: int, memory: int | None, workers: int | None, compiled: bool)
     share = room // workers
     if addresses is not None:  # A shard is mapped whole, and may be half as large as the workspace that made it.
         share = min(share, (addresses // workers - THREAD_ADDRESS_BYTES) // 2)
-    return Budget(memory, workers, shape_for(share) or Shape(FEWEST_BATCH_ENTRIES), tuple(notices))
+    return Budget(memory, workers, shape_for(sweep, share) or Shape(FEWEST_BATCH_ENTRIES), tuple(notices))

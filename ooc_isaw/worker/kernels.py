@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 
+from ooc_isaw.native.bits import call
 from ooc_isaw.native.language import Array, Byte, Struct, inline, struct
 from ooc_isaw.native.table import Pool, Table
 from ooc_isaw.store.checksum import xxh64
 from ooc_isaw.store.reader import Reader, block_is_sound, exhausted, read_batch, start_reading, unread_batch
 from ooc_isaw.store.writer import Writer, sort_stash, stash_batch, write_block
-from ooc_isaw.sweep.harvest import settle
-from ooc_isaw.sweep.rows.cell import Sweep
-from ooc_isaw.sweep.rows.passes import sweep_cells
+from ooc_isaw.sweep.harvest import Reaper, settle
 
 # Why `advance` returned.
 DONE, STASH_FULL, CANCELLED, PASS_TOO_LONG = range(4)
@@ -19,14 +18,15 @@ REGROWTH = 16
 
 
 @struct
-class Chunk(Struct):
+class Pipeline(Struct):
     reader: Reader
     writer: Writer
-    sweep: Sweep
+    reaper: Reaper
+    kernel: int  # The addresses of the sweep's entry point, and of its record.
+    stepper: int
     table: Table
     spare: Table
     pool: Pool
-    first_cell: int
     cells: int  # With none, entries are only merged.
     bucket_shift: int
     enough: int  # A batch ends at the first bucket boundary past this many entries,
@@ -38,37 +38,39 @@ class Chunk(Struct):
 
 
 @inline
-def _work_batch(chunk: Chunk) -> int:
-    if chunk.cells == 0:
+def _work_batch(pipeline: Pipeline) -> int:
+    if pipeline.cells == 0:
         return 0
-    return sweep_cells(chunk.sweep, chunk.table, chunk.spare, chunk.first_cell, chunk.first_cell + chunk.cells)
+    return call(pipeline.kernel, pipeline.stepper, pipeline.table, pipeline.spare)
 
 
-def advance(chunk: Chunk) -> int:
+def advance(pipeline: Pipeline) -> int:
     """Take batches from the reader through the pass and into the stash.
 
     How much a batch will grow is unknown. One that outgrows its memory is put back, and half of it is tried.
     """
-    reader, writer = chunk.reader, chunk.writer
+    reader, writer = pipeline.reader, pipeline.writer
     while not exhausted(reader):
-        if chunk.cancelled:
+        if pipeline.cancelled:
             return CANCELLED
-        read_batch(reader, chunk.table, chunk.pool, chunk.enough, chunk.limit, chunk.bucket_shift)
-        read = chunk.table.entry_count
-        made = _work_batch(chunk)
-        kept = made >= 0 and stash_batch(writer, chunk.spare if chunk.cells & 1 else chunk.table, chunk.pool)
-        settle(chunk.sweep.harvest, kept)
+        read_batch(reader, pipeline.table, pipeline.pool, pipeline.enough, pipeline.limit, pipeline.bucket_shift)
+        read = pipeline.table.entry_count
+        made = _work_batch(pipeline)
+        kept = made >= 0 and stash_batch(
+            writer, pipeline.spare if pipeline.cells & 1 else pipeline.table, pipeline.pool
+        )
+        settle(pipeline.reaper, kept)
         if kept:
-            chunk.entries_read += read
-            chunk.entries_made += made
-            chunk.limit = min(chunk.limit + chunk.limit // REGROWTH + 1, chunk.highest_limit)
+            pipeline.entries_read += read
+            pipeline.entries_made += made
+            pipeline.limit = min(pipeline.limit + pipeline.limit // REGROWTH + 1, pipeline.highest_limit)
             continue
         unread_batch(reader)
         if made >= 0 and writer.stash.entry_count > 0:
             return STASH_FULL
         if read <= 1:
             return PASS_TOO_LONG
-        chunk.limit = read // 2
+        pipeline.limit = read // 2
     return DONE
 
 

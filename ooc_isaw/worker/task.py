@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ooc_isaw import durable
 from ooc_isaw.errors import DamageError
 from ooc_isaw.native.arena import address, record_at
-from ooc_isaw.native.bits import signed
+from ooc_isaw.native.bits import HALF_BITS, signed
 from ooc_isaw.native.table import Pool, Table, clear
 from ooc_isaw.store import blocks, files
 from ooc_isaw.store import shard as shards
@@ -20,10 +21,10 @@ from ooc_isaw.store.host import host_identity
 from ooc_isaw.store.keys import KeyLayout, KeyRange
 from ooc_isaw.store.reader import PAST_END, Bound, Cursor, Reader
 from ooc_isaw.store.shard import Shard
-from ooc_isaw.store.writer import HALF_BITS, Writer
+from ooc_isaw.store.state import Harvest
+from ooc_isaw.store.writer import Writer
 from ooc_isaw.sweep import harvest
-from ooc_isaw.sweep.rows import problem
-from ooc_isaw.sweep.rows.cell import Sweep
+from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
 from ooc_isaw.worker.workspace import CURSORS, Shape, Workspace, borrow, check_blocks
 
@@ -41,7 +42,7 @@ RETRY_SECONDS = 0.5
 @dataclass(frozen=True)
 class Task:
     folder: Path
-    N: int
+    sweep: Sweep
     lane: int
     position: int
     cells: int
@@ -59,7 +60,7 @@ class Task:
 class Outcome:
     shards: list[Shard] = field(default_factory=list)
     samples: dict[str, bytes] = field(default_factory=dict)
-    harvest: Counter[tuple[int, ...]] = field(default_factory=Counter)
+    harvest: Harvest = field(default_factory=Counter)
     entries_read: int = 0
     entries_made: int = 0
     seconds: float = 0.0
@@ -73,29 +74,29 @@ class Cancellation:
 
     def __init__(self) -> None:
         self.requested = False
-        self.chunks: dict[int, kernels.Chunk] = {}
+        self.pipelines: dict[int, kernels.Pipeline] = {}
 
     def request(self) -> None:
         self.requested = True
-        for chunk in list(self.chunks.values()):
-            chunk.cancelled = 1
+        for pipeline in list(self.pipelines.values()):
+            pipeline.cancelled = 1
 
 
 def run_task(task: Task, cancellation: Cancellation | None = None) -> Outcome:
     started, cancellation = time.perf_counter(), cancellation or Cancellation()
-    with borrow(task.shape) as workspace:
-        cancellation.chunks[id(workspace)] = workspace.chunk
-        workspace.chunk.cancelled = cancellation.requested
+    with borrow(task.shape, task.sweep) as workspace:
+        cancellation.pipelines[id(workspace)] = workspace.pipeline
+        workspace.pipeline.cancelled = cancellation.requested
         try:
             outcome = _run_pass(task, workspace)
             while time.perf_counter() - started < ONWARD_SECONDS and (onward := _go_on(task, outcome, workspace)):
                 outcome = onward
         finally:
-            del cancellation.chunks[id(workspace)]
+            del cancellation.pipelines[id(workspace)]
     if task.coordinator != host_identity():
         with files.writing_in(task.folder):
             for path in [*(task.folder / shard.name for shard in outcome.shards), task.folder]:
-                files.sync(path)
+                durable.sync(path)
     outcome.seconds = time.perf_counter() - started
     return outcome
 
@@ -121,7 +122,7 @@ def _go_on(task: Task, before: Outcome, workspace: Workspace) -> Outcome | None:
     if len(before.shards) != 1 or (table := before.shards[0]).payload > task.small_bytes:
         return None
     position = task.position + task.cells + before.further_cells
-    cells = problem.pass_cells(task.lane, position, table.entries, task.shape.batch_entries)
+    cells = task.sweep.pass_cells(task.lane, position, table.entries, task.shape.batch_entries)
     after = _run_pass(replace(task, position=position, cells=cells, inputs=(table,), patience=0), workspace)
     if after.ending != kernels.DONE:
         return None
@@ -138,23 +139,21 @@ def _go_on(task: Task, before: Outcome, workspace: Workspace) -> Outcome | None:
 class _Attempt:
     def __init__(self, task: Task, workspace: Workspace) -> None:
         self.task, self.workspace, self.outcome = task, workspace, Outcome()
-        self.layout = KeyLayout(*problem.key_bytes(task.lane))
+        self.layout = KeyLayout(*task.sweep.key_bytes(task.lane))
         self.call = workspace.library
-        chunk = self.chunk = workspace.chunk
-        reader = self.reader = record_at(Reader, chunk.reader)
-        writer = self.writer = record_at(Writer, chunk.writer)
-        sweep = self.sweep = record_at(Sweep, chunk.sweep)
+        pipeline = self.pipeline = workspace.pipeline
+        reader = self.reader = record_at(Reader, pipeline.reader)
+        writer = self.writer = record_at(Writer, pipeline.writer)
         self.data = workspace.arena.view(reader.data, task.shape.input_bytes)
 
-        sweep.N, sweep.w = task.N, task.lane
-        sweep.row, chunk.first_cell = divmod(task.position, task.lane)
-        chunk.cells, chunk.bucket_shift = task.cells, problem.bucket_shift(task.cells)
-        chunk.enough = ENOUGH_ENTRIES
-        chunk.limit = chunk.highest_limit = task.shape.batch_entries // GROWTH
-        chunk.entries_read = chunk.entries_made = 0
+        task.sweep.aim(workspace.stepper, task.lane, task.position, task.cells)
+        pipeline.cells, pipeline.bucket_shift = task.cells, task.sweep.bucket_shift(task.cells)
+        pipeline.enough = ENOUGH_ENTRIES
+        pipeline.limit = pipeline.highest_limit = task.shape.batch_entries // GROWTH
+        pipeline.entries_read = pipeline.entries_made = 0
         reader.major_bytes, reader.minor_bytes, _ = self.layout
         writer.major_bytes, writer.minor_bytes, writer.label_bytes = self.layout
-        writer.index_bits = 63 - max(problem.key_bits(task.lane)[2], HALF_BITS)
+        writer.index_bits = 63 - max(task.sweep.key_bits(task.lane)[2], HALF_BITS)
         for pointer, key in zip((reader.start, reader.stop), task.keys, strict=True):
             bound = record_at(Bound, pointer)
             bound.major, bound.minor, bound.label = map(signed, self.layout.unpack(key) if key else (PAST_END, 0, 0))
@@ -164,17 +163,18 @@ class _Attempt:
         outcome = self.outcome
         for _ in self._loads():
             self.call[kernels.begin_reading](address(self.reader))
-            while (ending := self.call[kernels.advance](address(self.chunk))) == kernels.STASH_FULL:
+            while (ending := self.call[kernels.advance](address(self.pipeline))) == kernels.STASH_FULL:
                 self._write_shard()
             if ending != kernels.DONE:
                 outcome.ending = ending
                 break
         else:
             self._write_shard()
-        reaped = record_at(harvest.Harvest, self.sweep.harvest)
-        for n, K, walks in harvest.take(reaped, self.workspace.arena, self.task.shape.limb_bits):
-            outcome.harvest[self.sweep.row, n, K] += walks
-        outcome.entries_read, outcome.entries_made = self.chunk.entries_read, self.chunk.entries_made
+        reaper = record_at(harvest.Reaper, self.pipeline.reaper)
+        height = self.task.sweep.height_class(self.task.lane, self.task.position)
+        for key, walks in harvest.take(reaper, self.workspace.arena, self.writer.limb_bits):
+            outcome.harvest[height, *key] += walks
+        outcome.entries_read, outcome.entries_made = self.pipeline.entries_read, self.pipeline.entries_made
 
     def _loads(self) -> Iterator[None]:
         """Fill the reader, as many times as it takes. Once is usual: more only leaves duplicates to merge."""
@@ -208,7 +208,7 @@ class _Attempt:
         while True:
             try:
                 sizes, rest = shards.copy_blocks(task.folder, shard, task.keys, resume, self.data[at:])
-                check_blocks(task.folder, shard, self.reader.data + at, sizes)
+                check_blocks(self.call, task.folder, shard, self.reader.data + at, sizes)
                 return sum(sizes), rest
             except DamageError:
                 if time.monotonic() >= deadline:

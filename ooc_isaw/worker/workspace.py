@@ -10,14 +10,14 @@ from typing import Any
 
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.gather import new_gatherer
-from ooc_isaw.native.language import Byte
-from ooc_isaw.native.library import Library, cached_code, compile_code
+from ooc_isaw.native.language import Byte, Struct
+from ooc_isaw.native.library import Library, cached_code, compile_code, entry_points_of
 from ooc_isaw.native.table import LIMB_BITS, LONGEST_SPAN, new_pool, new_table
 from ooc_isaw.store.reader import new_reader
 from ooc_isaw.store.shard import BLOCK_BYTES, PIECE_BYTES, Hasher, Shard, damage, seed_of
 from ooc_isaw.store.writer import new_writer
-from ooc_isaw.sweep.harvest import new_harvest
-from ooc_isaw.sweep.rows.cell import new_sweep
+from ooc_isaw.sweep.definition import Sweep
+from ooc_isaw.sweep.harvest import new_reaper
 from ooc_isaw.worker import kernels
 
 # How a workspace is shared out, for each entry that a batch may hold. These follow what tables look like near
@@ -43,13 +43,16 @@ class Shape:
     def input_bytes(self) -> int:
         return max(INPUT_BYTES * self.batch_entries, 2 * BLOCK_BYTES)
 
-    def size(self) -> int:
+    def limb_bits_for(self, sweep: Sweep) -> int:
+        return min(self.limb_bits, sweep.limb_bits)
+
+    def size(self, sweep: Sweep) -> int:
         arena = Arena(None)
-        _lay_out(arena, self)
+        _lay_out(arena, self, sweep)
         return arena.used
 
 
-def _lay_out(arena: Arena, shape: Shape) -> kernels.Chunk:
+def _lay_out(arena: Arena, shape: Shape, sweep: Sweep) -> tuple[kernels.Pipeline, Struct]:
     entries, groups = shape.batch_entries, shape.batch_entries // ENTRIES_PER_GROUP
     stashed = STASH_ENTRIES * entries
     # The batch's pool is idle while the stash is sorted, so it doubles as the scratch space.
@@ -57,68 +60,82 @@ def _lay_out(arena: Arena, shape: Shape) -> kernels.Chunk:
     stash = new_table(arena, stashed // ENTRIES_PER_GROUP, stashed)
     stash_pool = new_pool(arena, STASH_WORDS * stashed + LONGEST_SPAN)
     writer = new_writer(arena, stash, stash_pool, pool.counts, shape.block_bytes)
-    writer.limb_bits = shape.limb_bits
-    return arena.record(
-        kernels.Chunk,
+    writer.limb_bits = shape.limb_bits_for(sweep)
+    reaper = new_reaper(arena, sweep.numbers, sweep.reaped_numbers)
+    stepper = sweep.new_stepper(arena, new_gatherer(arena, pool, entries, writer.limb_bits), reaper, groups)
+    pipeline = arena.record(
+        kernels.Pipeline,
         reader=new_reader(arena, shape.input_bytes, CURSORS),
         writer=writer,
-        sweep=new_sweep(arena, new_gatherer(arena, pool, entries, shape.limb_bits), new_harvest(arena), groups),
+        reaper=reaper,
+        stepper=stepper,
         table=new_table(arena, groups, entries),
         spare=new_table(arena, groups, entries),
         pool=pool,
     )
+    return pipeline, stepper
+
+
+def _layout_of(shape: Shape, sweep: Sweep) -> object:
+    return shape, sweep.name, sweep.sizes
 
 
 class Workspace:
-    def __init__(self, shape: Shape) -> None:
-        self.shape = shape
-        self.library = load_kernels()
-        self.arena = Arena(shape.size())
-        self.chunk = _lay_out(self.arena, shape)
-        self.hasher = new_hasher()
+    def __init__(self, shape: Shape, sweep: Sweep) -> None:
+        self.layout = _layout_of(shape, sweep)
+        self.library = load_kernels(sweep)
+        self.arena = Arena(shape.size(sweep))
+        self.pipeline, self.stepper = _lay_out(self.arena, shape, sweep)
+        self.pipeline.kernel = self.library.address(sweep.kernel)
+        self.hasher = new_hasher(self.library)
 
 
 _loading = threading.Lock()
-_library: Library | None = None
+_libraries: dict[tuple[str, ...], Library] = {}
 _idle: list[Workspace] = []
 
 
-def kernels_are_compiled() -> bool:
-    return _library is not None or cached_code(kernels.__name__) is not None
+def _modules(sweep: Sweep) -> tuple[str, ...]:
+    """Each sweep is compiled apart, so that a first run waits only for its own."""
+    return kernels.__name__, sweep.kernel.__module__
 
 
-def load_kernels(poll: Callable[[], None] = lambda: None) -> Library:
+def kernels_are_compiled(sweep: Sweep) -> bool:
+    return _modules(sweep) in _libraries or cached_code(_modules(sweep)) is not None
+
+
+def load_kernels(sweep: Sweep, poll: Callable[[], None] = lambda: None) -> Library:
     """Compile them first if need be, calling `poll` meanwhile."""
-    global _library
+    modules = _modules(sweep)
     with _loading:
-        if _library is None:
-            code = cached_code(kernels.__name__) or compile_code(kernels.__name__, poll)
-            _library = Library(code, kernels.ENTRY_POINTS)
-        return _library
+        if modules not in _libraries:
+            code = cached_code(modules) or compile_code(modules, poll)
+            _libraries[modules] = Library(code, entry_points_of(modules))
+        return _libraries[modules]
 
 
-def new_hasher() -> Hasher:
-    arena, checksum = Arena(2 * PIECE_BYTES), load_kernels()[kernels.checksum]
+def new_hasher(library: Library) -> Hasher:
+    arena, checksum = Arena(2 * PIECE_BYTES), library[kernels.checksum]
     piece = arena.array(Byte, PIECE_BYTES)
     return Hasher(arena.view(piece, PIECE_BYTES), lambda size, seed: checksum(piece, size, seed))
 
 
-def check_blocks(tables: Path, shard: Shard, data: Any, sizes: list[int]) -> None:
+def check_blocks(library: Library, tables: Path, shard: Shard, data: Any, sizes: list[int]) -> None:
     """Check the blocks that lie end to end at the address `data`."""
     listed = (ctypes.c_int64 * len(sizes))(*sizes)
-    if not load_kernels()[kernels.blocks_are_sound](data, ctypes.addressof(listed), len(sizes), seed_of(shard.name)):
+    if not library[kernels.blocks_are_sound](data, ctypes.addressof(listed), len(sizes), seed_of(shard.name)):
         raise damage(tables, shard, "a block's checksum is wrong")
 
 
 @contextlib.contextmanager
-def borrow(shape: Shape) -> Iterator[Workspace]:
+def borrow(shape: Shape, sweep: Sweep) -> Iterator[Workspace]:
     """A workspace for this thread alone. One that is left by an exception is not used again."""
     workspace = None
     with contextlib.suppress(IndexError):
-        while workspace is None or workspace.shape != shape:
+        while workspace is None or workspace.layout != _layout_of(shape, sweep):
             workspace = None  # Free one of another shape before making a new one.
             workspace = _idle.pop()
-    workspace = workspace or Workspace(shape)
+    workspace = workspace or Workspace(shape, sweep)
     yield workspace
     _idle.append(workspace)
 

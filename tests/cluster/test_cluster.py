@@ -11,9 +11,11 @@ import pytest
 
 import ooc_isaw
 from ooc_isaw import ClusterError
-from ooc_isaw.cluster import remote
+from ooc_isaw.cluster import executor, remote
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.runs.job import Request, carry_out
+from ooc_isaw.sweep.rows.lanes import RowSweep
+from ooc_isaw.worker import task
 from ooc_isaw.worker.workspace import Shape
 from tests.engine.runs import Notices, half_run, tuned_run
 from tests.processes import LONG, command, started, wait_for_checkpoint, wait_for_tables
@@ -139,11 +141,12 @@ def test_a_worker_that_sees_another_folder_at_that_path(tmp_path, shared, monkey
 
 
 def test_memory_stays_under_the_limits_of_dask():
-    shape, count = remote.plan_worker("a", None, 2 << 30, 4)
-    assert count == 4 and remote.PROCESS_BYTES + count * shape.size() < 0.7 * (2 << 30)
-    assert remote.plan_worker("a", 300 << 20, None, 64)[1] < 4
+    terms = remote.Terms("", Path(), "", RowSweep(40), None, None)
+    shape, count = remote.plan_worker("a", terms, 2 << 30, 4)
+    assert count == 4 and remote.PROCESS_BYTES + count * shape.size(terms.sweep) < 0.7 * (2 << 30)
+    assert remote.plan_worker("a", terms._replace(memory=300 << 20), None, 64)[1] < 4
     with pytest.raises(ClusterError, match="the minimum is"):
-        remote.plan_worker("a", 100 << 20, None, 1)
+        remote.plan_worker("a", terms._replace(memory=100 << 20), None, 1)
 
 
 def test_no_chunk_reads_more_than_a_bounded_number_of_shards(tmp_path, long_table):
@@ -152,8 +155,8 @@ def test_no_chunk_reads_more_than_a_bounded_number_of_shards(tmp_path, long_tabl
         range(1, 18)
     )
     per_stage = {}
-    for task in tasks:
-        per_stage.setdefault((task.lane, task.position, task.cells), []).append(len(task.inputs))
+    for logged in tasks:
+        per_stage.setdefault((logged.lane, logged.position, logged.cells), []).append(len(logged.inputs))
     largest = max(per_stage.values(), key=len)
     assert len(largest) > 4 * tuning.piles
     assert sum(largest) / len(largest) < 3 * tuning.piles

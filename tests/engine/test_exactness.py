@@ -11,7 +11,7 @@ from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.results.checks import instant_checks
 from ooc_isaw.store.host import host_identity
 from ooc_isaw.store.keys import KeyLayout, KeyRange
-from ooc_isaw.sweep.rows import problem
+from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.worker import kernels
 from ooc_isaw.worker.task import Task, run_task
 from ooc_isaw.worker.workspace import Shape
@@ -70,11 +70,11 @@ def test_counts_that_are_forced_to_carry(tmp_path, long_table, limb_bits):
 
 def sweep_one_width(folder, N, w):
     position, table, walks = 0, [], {}
-    everything = KeyRange(KeyLayout(*problem.key_bytes(w)).first, None)
+    everything = KeyRange(KeyLayout(*RowSweep(N).key_bytes(w)).first, None)
     while position == 0 or table:
         cells = min(w - position % w, 16)
         outcome = run_task(
-            Task(folder, N, w, position, cells, everything, tuple(table), Shape(100_000), 1, host_identity())
+            Task(folder, RowSweep(N), w, position, cells, everything, tuple(table), Shape(100_000), 1, host_identity())
         )
         assert outcome.ending == kernels.DONE
         position, table = position + cells, outcome.shards
@@ -91,8 +91,8 @@ def test_the_widest_box_of_the_longest_chain(tmp_path):
 
 def test_counts_past_a_full_word_equal_those_of_small_limbs(tmp_path, monkeypatch):
     """Narrow boxes reach 2^63 quickly if the chain is long."""
-    monkeypatch.setattr(problem, "widths", lambda N: [6])
-    monkeypatch.setattr("ooc_isaw.runs.job.instant_checks", lambda table: [])
+    monkeypatch.setattr(RowSweep, "lanes", lambda sweep: [6])
+    monkeypatch.setattr("ooc_isaw.runs.job.first_fault", lambda table: None)
     whole, small = (tuned_run(62, tmp_path / str(bits), Tuning(Shape(100_000, limb_bits=bits))) for bits in (63, 29))
     assert whole == small
     assert max(whole.by_box().values()) > 2**66

@@ -7,7 +7,7 @@ import ooc_isaw
 from ooc_isaw import InputError, IsawError
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.runs.inspection import Query, inspect
-from ooc_isaw.sweep.rows import model, problem
+from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.worker.workspace import Shape
 from tests.engine.runs import half_run, state_of, tuned_run
 
@@ -110,7 +110,7 @@ def test_clean_removes_only_our_files_and_results_only_if_told(tmp_path):
 
 
 def test_inspect_finds_an_entry_by_either_mirror_image(tmp_path, monkeypatch):
-    monkeypatch.setattr(problem, "widths", lambda N: [3])
+    monkeypatch.setattr(RowSweep, "lanes", lambda sweep: [3])
     half_run(12, tmp_path, tasks=1)
     # After one row: a free end goes up from the left of three monomers, or from the right.
     for signature in ("0344", "(0 4 4 3)"):
@@ -124,9 +124,9 @@ def test_inspect_finds_an_entry_by_either_mirror_image(tmp_path, monkeypatch):
 
 def test_the_model_predicts_the_work_and_the_disk(long_table):
     made = long_table.provenance
-    assert model.ENTRIES.at(long_table.N) == pytest.approx(made["entries"], rel=0.05)
-    assert sum(model.lane_work(40, w) for w in problem.widths(40)) == pytest.approx(model.ENTRIES.at(40))
-    assert model.peak_disk(46, [3]) < model.peak_disk(46) / 50
+    assert RowSweep(40).model.entries.at(long_table.N) == pytest.approx(made["entries"], rel=0.05)
+    assert sum(RowSweep(40).lane_work().values()) == pytest.approx(RowSweep(40).model.entries.at(40))
+    assert RowSweep(46).peak_disk([3]) < RowSweep(46).peak_disk() / 50
 
 
 def test_estimate_leaves_nothing_behind(tmp_path, monkeypatch):

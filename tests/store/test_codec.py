@@ -10,7 +10,7 @@ from ooc_isaw.native.language import Array, Byte
 from ooc_isaw.store import blocks, codec
 from ooc_isaw.store.keys import KeyLayout
 from ooc_isaw.store.shard import seed_of
-from ooc_isaw.sweep.rows import problem
+from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.worker import kernels as entry_points
 from tests.engine.runs import half_run, state_of
 from tests.native.compiled import compile_for_test, word_array
@@ -68,7 +68,7 @@ def test_the_checksum_is_xxh64(kernels, data, seed, digest):
 def test_stock_lmdb_and_msgpack_read_a_shard(tmp_path, kernels):
     folder = half_run(20, tmp_path, tasks=12)
     lane = max(state_of(tmp_path, 20).lanes.values(), key=lambda lane: len(lane.inputs))
-    layout, records = KeyLayout(*problem.key_bytes(lane.number)), 0
+    layout, records = KeyLayout(*RowSweep(62).key_bytes(lane.number)), 0
     for shard in lane.inputs:
         keys = []
         path = str(folder / "tables" / shard.name)

@@ -1,6 +1,7 @@
 import pytest
 
 from ooc_isaw import InputError
+from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.units import GiB, MiB
 from ooc_isaw.worker import budget, limits
 
@@ -53,18 +54,20 @@ def test_cgroups_of_version_1_in_a_container(machine):
 def test_slurm_without_cgroups(machine, monkeypatch):
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "4")
     monkeypatch.setenv("SLURM_MEM_PER_CPU", "200")
-    plan = budget.plan_budget(40, None, None, compiled=True)
+    plan = budget.plan_budget(RowSweep(40), None, None, compiled=True)
     assert (plan.workers, plan.memory) == (4, 480 * MiB)
-    assert "only 800 MiB" in budget.plan_budget(40, 8 * GiB, None, compiled=True).notices[0]
+    assert "only 800 MiB" in budget.plan_budget(RowSweep(40), 8 * GiB, None, compiled=True).notices[0]
 
 
 @pytest.mark.parametrize("N", [1, 30, 46, 62])
 @pytest.mark.parametrize("compiled", [True, False])
 def test_the_minimum_that_is_named_is_accepted_and_holds_the_workers(N, compiled):
-    least = budget.least_memory(N, compiled)
+    least = budget.least_memory(RowSweep(N), compiled)
     with pytest.raises(InputError, match=f"minimum is --memory {least // MiB}MiB"):
-        budget.plan_budget(N, least - 1, 1, compiled)
+        budget.plan_budget(RowSweep(N), least - 1, 1, compiled)
     for cap in (least, least + 300 * MiB):
-        plan = budget.plan_budget(N, cap, 500, compiled)
-        assert budget.base_bytes(N) + plan.workers * (plan.shape.size() + budget.WORKER_BYTES) <= cap
+        plan = budget.plan_budget(RowSweep(N), cap, 500, compiled)
+        assert (
+            budget.base_bytes(RowSweep(N)) + plan.workers * (plan.shape.size(RowSweep(N)) + budget.WORKER_BYTES) <= cap
+        )
         assert f"allows {plan.workers} worker" in plan.notices[-1]

@@ -9,6 +9,7 @@ import stat
 from collections.abc import Mapping
 from pathlib import Path
 
+from ooc_isaw import durable
 from ooc_isaw.errors import InputError, IsawError
 
 _NO_ROOM = {
@@ -82,25 +83,10 @@ def _descriptor(path: Path) -> int | None:
 
 
 def _replace(target: Path, data: bytes) -> None:
-    temporary = target.with_name(f".ooc-isaw-{secrets.token_hex(6)}.tmp")
-    try:
-        with temporary.open("xb") as stream:
-            with contextlib.suppress(OSError):  # no older file, or a file system without modes
-                temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-        temporary.replace(target)
-    except BaseException:
-        with contextlib.suppress(OSError):
-            temporary.unlink()
-        raise
-    with contextlib.suppress(OSError):  # some network file systems cannot sync a folder
-        folder = os.open(target.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+    mode = stat.S_IMODE(target.stat().st_mode) if target.exists() else None
+    durable.replace(target, data, target.with_name(f".ooc-isaw-{secrets.token_hex(6)}.tmp"), mode)
+    with contextlib.suppress(OSError):  # We may write in a folder that we may not open.
+        durable.sync(target.parent)
 
 
 def _explain(error: OSError, name: str, size: int) -> IsawError:

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ooc_isaw.errors import InputError
-from ooc_isaw.results.checks import instant_checks, max_contacts
+from ooc_isaw.results.checks import first_fault, max_contacts
 from ooc_isaw.results.density import DensityOfStates
 from ooc_isaw.results.formats.cells import ROUNDING_REMEDY, decode, look_like_doubles, looks_rounded
 from ooc_isaw.results.formats.read_json import parse_json
@@ -19,9 +19,9 @@ _LARGEST_UNPACKED = 4 * LARGEST_FILE  # NumPy spends four bytes on a digit
 def read_table(path: str | os.PathLike[str]) -> DensityOfStates:
     """The table in a csv, tsv, json or npz export, provided that it passes every instant check."""
     table = read_unchecked(path)
-    if failed := [check for check in instant_checks(table) if not check.ok]:
+    if fault := first_fault(table):
         cause = likely_damage(table) or "Counts were changed or rounded. Export the table again."
-        raise InputError(f"cannot use {os.fspath(path)}: {failed[0].name}: {failed[0].detail}. {cause}")
+        raise InputError(f"cannot use {os.fspath(path)}: {fault}. {cause}")
     return table
 
 

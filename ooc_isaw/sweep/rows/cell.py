@@ -5,10 +5,10 @@ its bound and its charge masks once, and gathers its entries from all the groups
 """
 
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import bit_length, lowest_bit, pick, shift_right
+from ooc_isaw.native.bits import bit_length, lowest_bit, pick, popcount, shift_right
 from ooc_isaw.native.gather import FLUSH_DUE, GOLDEN, Gatherer, flush, queue, queue_group, start_table
 from ooc_isaw.native.language import Array, Half, Struct, inline, kernel, struct
-from ooc_isaw.native.table import Table
+from ooc_isaw.native.table import K_BITS, K_MASK, Group, Table
 from ooc_isaw.native.vectors import (
     BYTE_PLACES,
     WORD_PLACES,
@@ -20,11 +20,11 @@ from ooc_isaw.native.vectors import (
     places_below,
     spread,
 )
-from ooc_isaw.sweep.harvest import Harvest, reap
+from ooc_isaw.sweep.harvest import Reaper, reap
 from ooc_isaw.sweep.rows.charges import Masks, charge_masks, find_thresholds
 from ooc_isaw.sweep.rows.moves import MOST_MOVES, Move, Step, list_moves
 from ooc_isaw.sweep.rows.pruning import NEVER, Line, Sketch, find_needs, new_sketch, set_group
-from ooc_isaw.sweep.rows.signature import (
+from ooc_isaw.sweep.signature import (
     BOTH_WALLS,
     CHARGE_SHIFT,
     LEFT_WALL,
@@ -32,7 +32,7 @@ from ooc_isaw.sweep.rows.signature import (
     N_SHIFT,
     PLANE_BITS,
     RIGHT_WALL,
-    edges_below,
+    bits_below,
     occupancy,
 )
 
@@ -52,12 +52,14 @@ class Target(Struct):
 
 
 @struct
-class Sweep(Struct):
+class Stepper(Struct):
     N: int
     w: int
     row: int
+    first: int  # The pass adds cells first … end - 1.
+    end: int
     gatherer: Gatherer
-    harvest: Harvest
+    reaper: Reaper
     sketch: Sketch
     thresholds: Array[Bytes]
     moves: Array[Move]
@@ -71,12 +73,12 @@ def _slot_bits(moves: int) -> int:
     return bit_length(moves) + 2
 
 
-def new_sweep(arena: Arena, gatherer: Gatherer, harvest: Harvest, groups: int) -> Sweep:
+def new_stepper(arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Stepper:
     moves = MOVES_PER_GROUP * groups + MOST_MOVES
     return arena.record(
-        Sweep,
+        Stepper,
         gatherer=gatherer,
-        harvest=harvest,
+        reaper=reaper,
         sketch=new_sketch(arena),
         thresholds=arena.array(Bytes, 2 * BYTE_PLACES),
         moves=arena.array(Move, moves),
@@ -87,10 +89,10 @@ def new_sweep(arena: Arena, gatherer: Gatherer, harvest: Harvest, groups: int) -
 
 
 @inline
-def line_before(sweep: Sweep, i: int) -> Line:
+def line_before(stepper: Stepper, i: int) -> Line:
     """The cut-line before cell i. After the last cell it is the next row's."""
-    wraps = i == sweep.w
-    return Line(sweep.w, pick(wraps, 0, i), sweep.w - 1 - sweep.row - wraps)
+    wraps = i == stepper.w
+    return Line(stepper.w, pick(wraps, 0, i), stepper.w - 1 - stepper.row - wraps)
 
 
 @inline
@@ -98,7 +100,7 @@ def notes(least_n: int, slack: int, v: int, kink: int) -> int:
     """A piece pays at least 1 for each column to the next cell, unless it is on its way to that wall."""
     first = pick(v & RIGHT_WALL != 0, max(kink - slack, 0), 0)
     end = pick(v & LEFT_WALL != 0, min(kink + 2 + slack, PLANE_BITS), PLANE_BITS)
-    return (edges_below(end) & ~edges_below(first)) << NOTE_BITS | least_n
+    return (bits_below(end) & ~bits_below(first)) << NOTE_BITS | least_n
 
 
 @inline
@@ -107,9 +109,9 @@ def _walls_after(v: int, monomer: int, i: int, w: int) -> int:
 
 
 @kernel
-def _list_all_moves(sweep: Sweep, old: Table, i: int) -> int:
+def _list_all_moves(stepper: Stepper, old: Table, i: int) -> int:
     """The number of moves, or -1 if they do not fit."""
-    moves, groups, w, last = sweep.moves, old.groups, sweep.w, sweep.most_moves - MOST_MOVES
+    moves, groups, w, last = stepper.moves, old.groups, stepper.w, stepper.most_moves - MOST_MOVES
     count = 0
     for g in range(old.group_count):
         if count > last:
@@ -120,9 +122,17 @@ def _list_all_moves(sweep: Sweep, old: Table, i: int) -> int:
 
 
 @kernel
-def _match_targets(sweep: Sweep, old: Table, i: int, move_count: int) -> int:
+def _reap_group(stepper: Stepper, table: Table, group: Group, i: int) -> None:
+    for e in range(group.first, group.first + group.count):
+        tag, span = table.tags[e], table.spans[e]
+        contacts = popcount(tag >> (CHARGE_SHIFT + i) & 3)
+        reap(stepper.reaper, tag + contacts, stepper.gatherer.pool.counts + (span >> K_BITS), span & K_MASK)
+
+
+@kernel
+def _match_targets(stepper: Stepper, old: Table, i: int, move_count: int) -> int:
     """Chain the moves by target, reap those that finish a walk, and return the last target's number."""
-    moves, targets, slots, groups, w = sweep.moves, sweep.targets, sweep.slots, old.groups, sweep.w
+    moves, targets, slots, groups, w = stepper.moves, stepper.targets, stepper.slots, old.groups, stepper.w
     bits = _slot_bits(move_count)
     for h in range(1 << bits):
         slots[h] = 0
@@ -132,8 +142,8 @@ def _match_targets(sweep: Sweep, old: Table, i: int, move_count: int) -> int:
         source, stems = groups[move.source], move.stems
         v = _walls_after(source.major, move.monomer, i, w)
         if (stems == 0) & (move.monomer == 1):
-            if v == BOTH_WALLS and sweep.row >= w - 1:
-                reap(sweep.harvest, sweep.gatherer.pool, old, source, i)
+            if v == BOTH_WALLS and stepper.row >= w - 1:
+                _reap_group(stepper, old, source, i)
             continue
         h = shift_right(((stems ^ shift_right(stems, PLANE_BITS - 3)) + v * GOLDEN) * GOLDEN, 64 - bits)
         unused = targets[0]  # A free slot leads here, and so looks like a match.
@@ -151,15 +161,15 @@ def _match_targets(sweep: Sweep, old: Table, i: int, move_count: int) -> int:
 
 
 @inline
-def _propose(sweep: Sweep, old: Table, move: Move, masks: Masks, i: int, most_n: int, count: int) -> int:
+def _propose(stepper: Stepper, old: Table, move: Move, masks: Masks, i: int, most_n: int, count: int) -> int:
     """Queue what a move makes of a group's entries, leaving out those that are too long."""
-    gatherer, source, monomer = sweep.gatherer, old.groups[move.source], move.monomer
+    gatherer, source, monomer = stepper.gatherer, old.groups[move.source], move.monomer
     tags, spans, size = old.tags + source.first, old.spans + source.first, source.count
     queued_tags, queued_spans, stamp = gatherer.tags, gatherer.spans, gatherer.stamp
     cell = 3 << (CHARGE_SHIFT + i)
     touched = monomer * cell
     # A monomer charges the outgoing edges that it sends no line through, but for the wall's.
-    edges = edges_below(sweep.w + (i + 1 < sweep.w)) & ~occupancy(move.stems)
+    edges = bits_below(stepper.w + (i + 1 < stepper.w)) & ~occupancy(move.stems)
     change = (touched & edges << CHARGE_SHIFT) + (monomer << N_SHIFT)
     for e in range(0, size, WORD_PLACES):
         tag = load_words(tags, e)
@@ -179,29 +189,29 @@ def _stems_on(line: Line, target: Target) -> int:
 
 
 @inline
-def _survey(sweep: Sweep, targets: Array[Target], count: int, line: Line) -> int:
+def _survey(stepper: Stepper, targets: Array[Target], count: int, line: Line) -> int:
     """Find the bound and the thresholds of up to 32 targets. Returns the mask of those that are not pruned."""
-    sketch, alive = sweep.sketch, 0
+    sketch, alive = stepper.sketch, 0
     for place in range(count):
         set_group(sketch, place, _stems_on(line, targets[place]), targets[place].v)
     find_needs(sketch, line)
-    find_thresholds(sketch, line, sweep.thresholds)
+    find_thresholds(sketch, line, stepper.thresholds)
     for place in range(count):
-        alive |= (targets[place].least_n + sketch.need[place] <= sweep.N) << place
+        alive |= (targets[place].least_n + sketch.need[place] <= stepper.N) << place
     return alive
 
 
 @inline
-def _fill_target(sweep: Sweep, old: Table, new: Table, i: int, target: Target, place: int) -> bool:
-    gatherer, line, most_n = sweep.gatherer, line_before(sweep, i + 1), sweep.N - sweep.sketch.need[place]
+def _fill_target(stepper: Stepper, old: Table, new: Table, i: int, target: Target, place: int) -> bool:
+    gatherer, line, most_n = stepper.gatherer, line_before(stepper, i + 1), stepper.N - stepper.sketch.need[place]
     slack = most_n - target.least_n
-    masks = charge_masks(sweep.thresholds[BYTE_PLACES + place], line.kink, slack)
+    masks = charge_masks(stepper.thresholds[BYTE_PLACES + place], line.kink, slack)
     count, m = gatherer.count, target.last_move
     while m >= 0:
-        move = sweep.moves[m]
+        move = stepper.moves[m]
         if count + old.groups[move.source].count > gatherer.most_candidates:
             return False
-        count = _propose(sweep, old, move, masks, i, most_n, count)
+        count = _propose(stepper, old, move, masks, i, most_n, count)
         m = move.sibling
     if count == gatherer.count:  # Only a group of carries can be longer than its notes say.
         return True
@@ -213,22 +223,22 @@ def _fill_target(sweep: Sweep, old: Table, new: Table, i: int, target: Target, p
 
 
 @kernel
-def _fill_targets(sweep: Sweep, old: Table, new: Table, i: int, target_count: int) -> bool:
+def _fill_targets(stepper: Stepper, old: Table, new: Table, i: int, target_count: int) -> bool:
     for first in range(0, target_count, BYTE_PLACES):
-        targets = sweep.targets + (first + 1)
-        alive = _survey(sweep, targets, min(BYTE_PLACES, target_count - first), line_before(sweep, i + 1))
+        targets = stepper.targets + (first + 1)
+        alive = _survey(stepper, targets, min(BYTE_PLACES, target_count - first), line_before(stepper, i + 1))
         while alive != 0:
             place = lowest_bit(alive)
             alive &= alive - 1
-            if not _fill_target(sweep, old, new, i, targets[place], place):
+            if not _fill_target(stepper, old, new, i, targets[place], place):
                 return False
-    return flush(sweep.gatherer, new)
+    return flush(stepper.gatherer, new)
 
 
 @kernel
-def add_cell(sweep: Sweep, old: Table, new: Table, i: int) -> bool:
+def add_cell(stepper: Stepper, old: Table, new: Table, i: int) -> bool:
     """Fill `new` with the table after cell i. False means that memory ran out."""
-    start_table(sweep.gatherer, new)
-    sweep.targets[0].least_n, sweep.targets[0].last_move = NEVER, -1
-    move_count = _list_all_moves(sweep, old, i)
-    return move_count >= 0 and _fill_targets(sweep, old, new, i, _match_targets(sweep, old, i, move_count))
+    start_table(stepper.gatherer, new)
+    stepper.targets[0].least_n, stepper.targets[0].last_move = NEVER, -1
+    move_count = _list_all_moves(stepper, old, i)
+    return move_count >= 0 and _fill_targets(stepper, old, new, i, _match_targets(stepper, old, i, move_count))

@@ -25,7 +25,7 @@ from ooc_isaw.native.vectors import (
     words,
 )
 from ooc_isaw.sweep.rows.pruning import NEVER, Line, Sketch, at_rate, column, floor, rise_over
-from ooc_isaw.sweep.rows.signature import CHARGE_SHIFT, edges_below
+from ooc_isaw.sweep.signature import CHARGE_SHIFT, bits_below
 
 # A flat loop leaves its sites by rising one row, which takes two more monomers.
 RISE = 2
@@ -132,4 +132,4 @@ def charge_masks(thresholds: Bytes, kink: int, most_slack: int) -> Masks:
         widest,
     )
     shift = CHARGE_SHIFT - (kink == 0)  # After a row's last cell the charges have yet to move up one edge.
-    return Masks(kept << shift | edges_below(CHARGE_SHIFT), covered << shift, (covered | widest) >> kink & 1 != 0)
+    return Masks(kept << shift | bits_below(CHARGE_SHIFT), covered << shift, (covered | widest) >> kink & 1 != 0)

@@ -1,28 +1,23 @@
 """States in the paper's digits: 0 empty, 1 and 2 a loop's stems, 3 a free end, 4 empty and charged."""
 
-from typing import NamedTuple
-
-from ooc_isaw.errors import InputError
 from ooc_isaw.native.bits import signed
 from ooc_isaw.native.table import K_BITS
+from ooc_isaw.sweep.definition import State
 from ooc_isaw.sweep.rows import signature
-from ooc_isaw.sweep.rows.signature import CHARGE_SHIFT, CLOSE, EMPTY, END, N_SHIFT, OPEN
+from ooc_isaw.sweep.signature import (
+    BOTH_WALLS,
+    CHARGE_SHIFT,
+    CLOSE,
+    EMPTY,
+    END,
+    N_SHIFT,
+    OPEN,
+    mirror_walls,
+    monomers,
+    stem_at,
+)
 
 _STEMS = {"0": EMPTY, "1": OPEN, "2": CLOSE, "3": END, "4": EMPTY}
-
-
-class State(NamedTuple):
-    digits: str  # Edge 0 first.
-    v: int
-    n: int
-
-
-def parse(text: str) -> str:
-    """Digits as typed, with or without brackets, spaces and commas."""
-    digits = "".join(symbol for symbol in text if symbol not in "()[], ")
-    if not digits or not set(digits) <= _STEMS.keys():
-        raise InputError(f"'{text}' is not a signature. Give one digit from 0 to 4 for each edge, such as 3412.")
-    return digits
 
 
 def pack(digits: str) -> tuple[int, int]:
@@ -33,7 +28,7 @@ def pack(digits: str) -> tuple[int, int]:
 
 def unpack(stems: int, charges: int, w: int) -> str:
     names = {OPEN: "1", CLOSE: "2", END: "3"}
-    return "".join(names.get(signature.stem_at(stems, q), "04"[charges >> q & 1]) for q in range(w + 1))
+    return "".join(names.get(stem_at(stems, q), "04"[charges >> q & 1]) for q in range(w + 1))
 
 
 def as_stored(state: State, w: int, kink: int) -> State:
@@ -41,7 +36,7 @@ def as_stored(state: State, w: int, kink: int) -> State:
     if kink > 0 or state.digits[0] != "0" or not signature.mirror_ranks_higher(stems, state.v, w):
         return state
     image = unpack(signature.mirror_stems(stems, w), signature.mirror_edges(charges, w), w)
-    return State(image, signature.mirror_walls(state.v), state.n)
+    return State(image, mirror_walls(state.v), state.n)
 
 
 def key_of(state: State, w: int, kink: int) -> tuple[int, int, int]:
@@ -55,4 +50,4 @@ def state_of(key: tuple[int, int, int], w: int) -> State:
     major, minor, label = key
     tag = label << K_BITS
     digits = unpack(signature.stems_of(minor, w), tag >> CHARGE_SHIFT, w)
-    return State(digits, major & signature.BOTH_WALLS, signature.monomers(tag))
+    return State(digits, major & BOTH_WALLS, monomers(tag))

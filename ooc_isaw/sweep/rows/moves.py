@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 from ooc_isaw.native.bits import bit_length, lowest_bit, popcount
 from ooc_isaw.native.language import Array, Half, Struct, inline, struct
-from ooc_isaw.sweep.rows.signature import (
+from ooc_isaw.sweep.signature import (
     CLOSE,
     EMPTY,
     END,
     OPEN,
     PLANE,
     PLANE_BITS,
+    bits_below,
     closings,
-    edges_below,
     occupancy,
     stem_at,
 )
@@ -118,7 +118,7 @@ def list_moves(step: Step, stems: int, joinable: int) -> int:
         return _place(step, count, stems, END, END)
     if joinable == 0:
         return 1
-    before, edges = edges_below(i), occupancy(stems) & joinable
+    before, edges = bits_below(i), occupancy(stems) & joinable
     count = _join_left(step, 1, stems, edges & before)
     count = _join_right(step, count, stems, edges & ~before)
     if popcount(stems & PLANE & before) > popcount(closings(stems) & before):

@@ -3,37 +3,27 @@
 from ooc_isaw.native.language import inline, kernel
 from ooc_isaw.native.table import Table
 from ooc_isaw.native.vectors import BYTE_PLACES
-from ooc_isaw.sweep.rows.cell import Sweep, add_cell, line_before, notes
+from ooc_isaw.sweep.rows.cell import Stepper, add_cell, line_before, notes
 from ooc_isaw.sweep.rows.pruning import NEVER, find_needs, set_group
-from ooc_isaw.sweep.rows.signature import (
-    BOTH_WALLS,
-    CHARGE_SHIFT,
-    edges_below,
-    mirror_edges,
-    mirror_ranks_higher,
-    mirror_stems,
-    mirror_walls,
-    monomers,
-    stems_of,
-    stored_key,
-)
+from ooc_isaw.sweep.rows.signature import mirror_edges, mirror_ranks_higher, mirror_stems, stems_of, stored_key
+from ooc_isaw.sweep.signature import BOTH_WALLS, CHARGE_SHIFT, bits_below, mirror_walls, monomers
 
 
 @kernel
-def _arrive(sweep: Sweep, table: Table, kink: int) -> None:
+def _arrive(stepper: Stepper, table: Table, kink: int) -> None:
     """Turn stored keys into what the cell kernel works with."""
     for first in range(0, table.group_count, BYTE_PLACES):
         groups, count = table.groups + first, min(BYTE_PLACES, table.group_count - first)
         for place in range(count):
             group = groups[place]
-            group.major, group.minor = group.major & BOTH_WALLS, stems_of(group.minor, sweep.w)
-            set_group(sweep.sketch, place, group.minor, group.major)
-        find_needs(sweep.sketch, line_before(sweep, kink))
+            group.major, group.minor = group.major & BOTH_WALLS, stems_of(group.minor, stepper.w)
+            set_group(stepper.sketch, place, group.minor, group.major)
+        find_needs(stepper.sketch, line_before(stepper, kink))
         for place in range(count):
             group, least_n = groups[place], NEVER
             for e in range(group.first, group.first + group.count):
                 least_n = min(least_n, monomers(table.tags[e]))
-            group.notes = notes(least_n, sweep.N - least_n - sweep.sketch.need[place], group.major, kink)
+            group.notes = notes(least_n, stepper.N - least_n - stepper.sketch.need[place], group.major, kink)
 
 
 @inline
@@ -50,7 +40,7 @@ def _start_row(table: Table, w: int) -> None:
             charges = tag >> CHARGE_SHIFT << 1
             if flip:
                 charges = mirror_edges(charges, w)
-            tags[e] = charges << CHARGE_SHIFT | tag & edges_below(CHARGE_SHIFT)
+            tags[e] = charges << CHARGE_SHIFT | tag & bits_below(CHARGE_SHIFT)
 
 
 @kernel
@@ -62,18 +52,17 @@ def _depart(table: Table, w: int, kink: int) -> None:
         group.major, group.minor = stored_key(group.minor, group.major, w, kink)
 
 
-@kernel
-def sweep_cells(sweep: Sweep, table: Table, spare: Table, first: int, end: int) -> int:
-    """Add cells first … end - 1. The two tables take turns, so after an odd number the result is in `spare`.
-
-    Returns the entries made, summed over the cells, or -1 if memory ran out.
-    """
-    _arrive(sweep, table, first)
+def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:
+    first, end = stepper.first, stepper.end
+    _arrive(stepper, table, first)
     made = 0
     for i in range(first, end):
-        if not add_cell(sweep, table, spare, i):
+        if not add_cell(stepper, table, spare, i):
             return -1
         table, spare = spare, table
         made += table.entry_count
-    _depart(table, sweep.w, line_before(sweep, end).kink)
+    _depart(table, stepper.w, line_before(stepper, end).kink)
     return made
+
+
+ENTRY_POINTS = [sweep_cells]

@@ -25,7 +25,7 @@ from ooc_isaw.native.vectors import (
     most,
     store_bytes,
 )
-from ooc_isaw.sweep.rows.signature import LEFT_WALL, PLANE_BITS, RIGHT_WALL
+from ooc_isaw.sweep.signature import LEFT_WALL, PLANE_BITS, RIGHT_WALL
 
 NEVER = 255
 ALL_GROUPS = (1 << BYTE_PLACES) - 1

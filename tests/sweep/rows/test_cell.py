@@ -1,4 +1,4 @@
-from ooc_isaw.sweep.rows import problem
+from ooc_isaw.sweep.rows.lanes import RowSweep
 from tests.engine.runs import state_of, tuned_run
 from tests.sweep.rows import reference
 
@@ -10,5 +10,5 @@ def test_the_kernel_agrees_with_the_plain_sweep(tmp_path):
 
 
 def test_the_plain_sweep_agrees_with_explicit_enumeration(exact):
-    boxes = problem.boxes(10, {w: reference.sweep(10, w) for w in problem.widths(10)})
+    boxes = RowSweep(10).tally({w: reference.sweep(10, w) for w in RowSweep(10).lanes()}).boxes
     assert {key[1:]: count for key, count in boxes.items() if key[0] == 10} == exact.by_box(10)

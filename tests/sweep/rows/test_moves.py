@@ -4,7 +4,7 @@ import pytest
 
 from ooc_isaw.sweep.rows import digits
 from ooc_isaw.sweep.rows.moves import MOST_MOVES, Step, list_moves
-from ooc_isaw.sweep.rows.signature import PLANE
+from ooc_isaw.sweep.signature import PLANE
 from tests.sweep.rows import reference
 
 

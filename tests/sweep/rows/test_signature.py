@@ -2,17 +2,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ooc_isaw.store.keys import KeyLayout
-from ooc_isaw.sweep.rows import digits, problem, signature
-from ooc_isaw.sweep.rows.digits import State
+from ooc_isaw.sweep.definition import State
+from ooc_isaw.sweep.rows import digits
+from ooc_isaw.sweep.rows.lanes import RowSweep
+from ooc_isaw.sweep.signature import RIGHT_WALL
 
-DIGITS = st.text("01234", min_size=2, max_size=signature.WIDEST).map("0".__add__)
+DIGITS = st.text("01234", min_size=2, max_size=31).map("0".__add__)
 
 
 @given(DIGITS, st.integers(0, 3), st.integers(0, 62), st.data())
 def test_a_state_survives_its_key_on_disk(text, v, n, data):
     w = len(text) - 1
     layout, (major, minor, label) = (
-        KeyLayout(*problem.key_bytes(w)),
+        KeyLayout(*RowSweep(62).key_bytes(w)),
         digits.key_of(State(text, v, n), w, data.draw(st.integers(0, w - 1))),
     )
     assert digits.state_of(layout.unpack(layout.pack((major, minor % 2**64, label))), w) == (text, v, n)
@@ -24,4 +26,4 @@ def test_a_state_and_its_mirror_are_stored_as_one_group(text, v):
     one, other = digits.as_stored(State(text, v, 9), w, 0), digits.as_stored(State(image, (0, 2, 1, 3)[v], 9), w, 0)
     assert one.digits in (text, image)
     assert (one.digits.replace("4", "0"), one.v) == (other.digits.replace("4", "0"), other.v)
-    assert one.v != signature.RIGHT_WALL
+    assert one.v != RIGHT_WALL

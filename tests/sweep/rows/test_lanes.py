@@ -1,13 +1,13 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ooc_isaw.sweep.rows import problem
+from ooc_isaw.sweep.rows.lanes import RowSweep
 
 
 def row_of_passes(w, entries, room):
     passes = []
     while sum(passes) < w:
-        passes.append(problem.pass_cells(w, sum(passes), entries, room))
+        passes.append(RowSweep(62).pass_cells(w, sum(passes), entries, room))
     return passes
 
 

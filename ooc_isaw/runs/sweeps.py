@@ -1,0 +1,12 @@
+"""Choose a sweep. Nothing else above `sweep/` names one."""
+
+from ooc_isaw.store.state import RunState
+from ooc_isaw.sweep.definition import Sweep
+from ooc_isaw.sweep.rows.lanes import RowSweep
+
+SWEEPS: dict[str, type[Sweep]] = {kind.name: kind for kind in (RowSweep,)}
+LONGEST_CHAIN = max(kind.longest for kind in SWEEPS.values())
+
+
+def sweep_of(state: RunState) -> Sweep:
+    return RowSweep(state.N)

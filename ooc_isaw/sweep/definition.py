@@ -1,0 +1,162 @@
+"""What a sweep is: all that the engine and the workers know of the lattice.
+
+The work falls into independent *lanes*. A lane's *position* is the number of cells that it has swept, and it ends
+when its table is empty. Its *harvest* is the walks that have finished in it.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+from ooc_isaw.native.arena import Arena
+from ooc_isaw.native.gather import Gatherer
+from ooc_isaw.native.language import Struct
+from ooc_isaw.native.table import LIMB_BITS
+from ooc_isaw.sweep.harvest import Reaper
+from ooc_isaw.sweep.model import WorkModel
+
+Harvests = Mapping[int, Mapping[tuple[int, ...], int]]  # By lane.
+
+
+class Tally(NamedTuple):
+    """What a sweep has counted, as directed walks."""
+
+    counts: dict[tuple[int, int], int]  # By (n, K).
+    boxes: dict[tuple[int, int, int, int], int] | None = None  # By (n, w, h, K).
+    sizes: dict[tuple[int, int], tuple[int, int]] | None = None  # Σ Re² and Σ n² Rg², by (n, K).
+
+
+class State(NamedTuple):
+    """An entry as a person names it."""
+
+    digits: str  # The paper's, one for each edge of the cut-line, from the left.
+    v: int
+    n: int
+
+
+@dataclass(frozen=True)
+class Sweep(ABC):
+    """A way to count the walks of up to N monomers. It is a value: it holds no state, and travels to workers."""
+
+    N: int
+    sizes: bool = False
+
+    name: ClassVar[str]
+    longest: ClassVar[int]
+    gives_boxes: ClassVar[bool] = False
+    gives_sizes: ClassVar[bool] = False
+
+    # Lanes.
+
+    @abstractmethod
+    def lanes(self) -> list[int]: ...
+
+    @abstractmethod
+    def width(self, lane: int) -> int:
+        """What users know a lane by. Several lanes may share it."""
+
+    def lane_name(self, lane: int) -> str:
+        return f"width {self.width(lane)}"
+
+    @abstractmethod
+    def locate(self, lane: int, position: int) -> tuple[int, int]:
+        """The row, and the cells of it that have been swept."""
+
+    # Keys and passes.
+
+    @abstractmethod
+    def key_bits(self, lane: int) -> tuple[int, int, int]:
+        """The bits of a major key, a minor key and a label."""
+
+    def key_bytes(self, lane: int) -> list[int]:
+        return [-(-bits // 8) for bits in self.key_bits(lane)]
+
+    @abstractmethod
+    def pass_cells(self, lane: int, position: int, entries: int, room: int) -> int:
+        """The cells of the next pass, for a table of `entries` and a batch with `room` for so many."""
+
+    @abstractmethod
+    def bucket_shift(self, cells: int) -> int:
+        """Groups whose major keys differ above this many bits cannot meet during a pass."""
+
+    # The kernel.
+
+    @property
+    def numbers(self) -> int:
+        """How many numbers an entry has for each k. One is a count. Several are signed sums."""
+        return 1
+
+    @property
+    def reaped_numbers(self) -> int:
+        """How many of those, from the first on, a finished walk keeps."""
+        return 1
+
+    @property
+    def limb_bits(self) -> int:
+        """The widest limb that its moves leave room for."""
+        return LIMB_BITS
+
+    @property
+    @abstractmethod
+    def kernel(self) -> Callable[..., int]:
+        """`kernel(stepper, table, spare)` takes a batch through a pass, and gives it the keys of the next.
+
+        The two tables take turns, so after an odd number of cells the result is in `spare`. It returns the entries
+        made, summed over the cells, or -1 if memory ran out. It is among its module's `ENTRY_POINTS`.
+        """
+
+    @abstractmethod
+    def new_stepper(self, arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Struct:
+        """The kernel's memory, for tables of so many groups. It may depend on the class and on `sizes` alone."""
+
+    @abstractmethod
+    def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
+        """Set the stepper for a pass."""
+
+    # Results.
+
+    @abstractmethod
+    def height_class(self, lane: int, position: int) -> int:
+        """What the tally must know of the row in which a walk ends.
+
+        A harvest's keys are (height class, n, K), and then the place of the number if there are several.
+        """
+
+    @abstractmethod
+    def tally(self, harvests: Harvests) -> Tally:
+        """The table, from the harvests of all lanes."""
+
+    # Entries in words.
+
+    @abstractmethod
+    def edges(self, width: int) -> int:
+        """The digits of a signature."""
+
+    @abstractmethod
+    def key_of(self, lane: int, position: int, state: State) -> tuple[int, int, int] | None:
+        """The key of a state's first limb, as it is stored, or None if the cut-line cannot hold it."""
+
+    @abstractmethod
+    def state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> State: ...
+
+    # Predicted work. It drives estimates, the time left and the order of lanes, and never a count.
+
+    @property
+    @abstractmethod
+    def model(self) -> WorkModel: ...
+
+    def share_of_width(self, lane: int) -> float:
+        """The part of its width's work that a lane has."""
+        return 1.0
+
+    def lane_work(self) -> dict[int, float]:
+        """For each lane, the entries made, summed over its cells."""
+        profile = self.model.work_by_width
+        heights = {lane: profile.height(self.N, self.width(lane)) * self.share_of_width(lane) for lane in self.lanes()}
+        scale = self.model.entries.at(self.N) / (sum(heights.values()) or 1)
+        return {lane: scale * height for lane, height in heights.items()}
+
+    def peak_disk(self, lanes: Iterable[int] | None = None) -> int:
+        """In bytes, while these lanes are swept, or all of them."""
+        return self.model.peak_disk(self.N, map(self.width, self.lanes() if lanes is None else lanes))
