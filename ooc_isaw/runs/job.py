@@ -19,11 +19,11 @@ from ooc_isaw.results.checks import first_fault
 from ooc_isaw.results.density import DensityOfStates
 from ooc_isaw.runs import catalog
 from ooc_isaw.runs.catalog import DEFAULT_DB, DbPath
+from ooc_isaw.runs.sweeps import SWEEPS
 from ooc_isaw.store import files, folder, manifest
 from ooc_isaw.store.lock import RunLock
 from ooc_isaw.store.state import Lane, RunState
 from ooc_isaw.sweep.definition import Sweep
-from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.units import parse_duration, parse_size, size_text
 from ooc_isaw.version import __version__
 from ooc_isaw.worker import limits
@@ -47,6 +47,8 @@ class Request:
     worker_wait: float | str = WORKER_WAIT_SECONDS
     tuning: Tuning | None = None
     on_task: TaskObserver | None = None
+    sweep: str = "rows"
+    sizes: bool = False
     started: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:
@@ -108,7 +110,7 @@ def resume(db: DbPath = DEFAULT_DB, N: int | None = None, **options: Any) -> Den
 
 def carry_out(N: int, db: DbPath, request: Request) -> DensityOfStates:
     N = catalog.check_length(N)
-    job = _Job(RowSweep(N), catalog.folder_for(db, N), request)
+    job = _Job(SWEEPS[request.sweep](N, request.sizes), catalog.folder_for(db, N), request)
     table = catalog.result_of(job.finished_state() or job.work())
     if fault := first_fault(table):
         raise VerificationError(
@@ -187,7 +189,13 @@ class _Job:
             limb_bits = (
                 self.request.tuning.shape.limb_bits_for(self.sweep) if self.request.tuning else self.sweep.limb_bits
             )
-            state = RunState(self.N, limb_bits, {number: Lane(number) for number in self.sweep.lanes()})
+            state = RunState(
+                self.N,
+                limb_bits,
+                {number: Lane(number) for number in self.sweep.lanes()},
+                sweep=self.sweep.name,
+                sizes=self.sweep.sizes,
+            )
         with files.writing_in(self.folder):
             durable.sync(self.folder)  # A killed job may have replaced the manifest, but not yet made that durable.
             folder.remove_shards(self.folder, keep={shard.name for shard in state.shards()})

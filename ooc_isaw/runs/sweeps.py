@@ -9,4 +9,4 @@ LONGEST_CHAIN = max(kind.longest for kind in SWEEPS.values())
 
 
 def sweep_of(state: RunState) -> Sweep:
-    return RowSweep(state.N)
+    return SWEEPS[state.sweep](state.N, state.sizes)

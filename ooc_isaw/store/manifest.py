@@ -17,12 +17,12 @@ from ooc_isaw.store.state import Chunk, Harvest, Lane, RunState, Stage
 
 Record = TypeVar("Record")
 
-FORMAT = 1
+FORMAT = 2
 NAMES = ("manifest.json", "manifest-copy.json")
 
 # Every later format keeps this envelope, so that an older release can tell a newer file from a damaged one.
 _ENVELOPE = re.compile(rb'\{"format": ?(\d{1,9}), ?"sha256": ?"([0-9a-f]{64})", ?"run": ?(.*)\}\n?', re.DOTALL)
-_HARVEST = re.compile(rb'"harvest":\[[][\d,]*\]')
+_HARVEST = re.compile(rb'"harvest":\[[][\d,-]*\]')
 
 
 def _digest(version: bytes, body: bytes) -> bytes:

@@ -68,6 +68,9 @@ class RunState:
     seconds: float = 0.0
     peak_disk: int = 0
     jobs: list[dict[str, Any]] = field(default_factory=list)  # The settings of each start that was saved.
+    # Format 1 has none of these, and means their defaults.
+    sweep: str = "rows"
+    sizes: bool = False
 
     @property
     def finished(self) -> bool:

@@ -32,7 +32,7 @@ def test_a_state_survives_its_manifest_which_is_plain_json(tmp_path):
 @pytest.mark.parametrize("resealed", [True, False])
 def test_a_newer_format_is_refused_and_left_alone(tmp_path, resealed):
     folder = half_run(12, tmp_path, tasks=5)
-    edited = (folder / "manifest.json").read_bytes().replace(b'"format": 1', b'"format": 7')
+    edited = (folder / "manifest.json").read_bytes().replace(b'"format": %d' % manifest.FORMAT, b'"format": 7')
     for name in manifest.NAMES:
         (folder / name).write_bytes(manifest.seal(b'{"anything": 1}', 7) if resealed else edited)
     before = sorted(folder.glob("tables/*"))
