@@ -18,7 +18,7 @@ def exact():
 def kernels():
     """Compiled and cached, so that the processes which tests start need not compile."""
     from ooc_isaw.runs.sweeps import SWEEPS
-    from ooc_isaw.worker.workspace import load_kernels
+    from ooc_isaw.worker.compiled import load_kernels
 
     return [load_kernels(kind(1)) for kind in SWEEPS.values()][0]
 

@@ -18,8 +18,9 @@ from ooc_isaw.store.lock import RunLock
 from ooc_isaw.store.state import Lane, RunState
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
+from ooc_isaw.worker.compiled import load_kernels
 from ooc_isaw.worker.task import Outcome, Task
-from ooc_isaw.worker.workspace import load_kernels, new_hasher
+from ooc_isaw.worker.workspace import new_hasher
 
 # On resuming, whole files are checked for this long. The rest are checked as they are read, as all are anyway,
 # so that a short job on a huge table still gets to work.

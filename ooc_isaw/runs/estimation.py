@@ -15,8 +15,8 @@ from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.units import MiB
 from ooc_isaw.worker import limits
 from ooc_isaw.worker.budget import plan_budget
+from ooc_isaw.worker.compiled import kernels_are_compiled
 from ooc_isaw.worker.task import Outcome, Task
-from ooc_isaw.worker.workspace import kernels_are_compiled
 
 # The trial is the start of a run of this length, or less. It is long enough for its tables to leave the cache.
 TRIAL_LENGTH = 40

@@ -16,7 +16,8 @@ from ooc_isaw.store.keys import Key, KeyLayout, KeyRange
 from ooc_isaw.store.shard import BLOCK_BYTES, Shard
 from ooc_isaw.store.state import Lane, RunState
 from ooc_isaw.sweep.definition import State, Sweep
-from ooc_isaw.worker.workspace import check_blocks, load_kernels
+from ooc_isaw.worker.compiled import load_kernels
+from ooc_isaw.worker.workspace import check_blocks
 
 
 class Query(NamedTuple):

@@ -28,8 +28,8 @@ from ooc_isaw.units import parse_duration, parse_size, size_text
 from ooc_isaw.version import __version__
 from ooc_isaw.worker import limits
 from ooc_isaw.worker.budget import Budget, plan_budget
+from ooc_isaw.worker.compiled import kernels_are_compiled, load_kernels
 from ooc_isaw.worker.limits import MOST_WORKERS
-from ooc_isaw.worker.workspace import kernels_are_compiled, load_kernels
 
 WORKER_WAIT_SECONDS = 30.0
 

@@ -2,8 +2,7 @@
 
 import contextlib
 import ctypes
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from typing import Any
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.gather import new_gatherer
 from ooc_isaw.native.language import Byte, Struct
-from ooc_isaw.native.library import Library, cached_code, compile_code, entry_points_of
+from ooc_isaw.native.library import Library
 from ooc_isaw.native.table import LIMB_BITS, LONGEST_SPAN, new_pool, new_table
 from ooc_isaw.store.reader import new_reader
 from ooc_isaw.store.shard import BLOCK_BYTES, PIECE_BYTES, Hasher, Shard, damage, seed_of
@@ -19,6 +18,7 @@ from ooc_isaw.store.writer import new_writer
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.sweep.harvest import new_reaper
 from ooc_isaw.worker import kernels
+from ooc_isaw.worker.compiled import load_kernels
 
 # How a workspace is shared out, for each entry that a batch may hold. These follow what tables look like near
 # N = 46. If one runs short, batches or shards come out smaller, and nothing else changes.
@@ -90,28 +90,7 @@ class Workspace:
         self.hasher = new_hasher(self.library)
 
 
-_loading = threading.Lock()
-_libraries: dict[tuple[str, ...], Library] = {}
 _idle: list[Workspace] = []
-
-
-def _modules(sweep: Sweep) -> tuple[str, ...]:
-    """Each sweep is compiled apart, so that a first run waits only for its own."""
-    return kernels.__name__, sweep.kernel.__module__
-
-
-def kernels_are_compiled(sweep: Sweep) -> bool:
-    return _modules(sweep) in _libraries or cached_code(_modules(sweep)) is not None
-
-
-def load_kernels(sweep: Sweep, poll: Callable[[], None] = lambda: None) -> Library:
-    """Compile them first if need be, calling `poll` meanwhile."""
-    modules = _modules(sweep)
-    with _loading:
-        if modules not in _libraries:
-            code = cached_code(modules) or compile_code(modules, poll)
-            _libraries[modules] = Library(code, entry_points_of(modules))
-        return _libraries[modules]
 
 
 def new_hasher(library: Library) -> Hasher:
