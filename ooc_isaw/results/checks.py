@@ -36,7 +36,7 @@ def run_check(name: str, lengths: Iterable[int], faults: Callable[[int], Iterabl
 
 def instant_checks(table: DensityOfStates) -> list[Check]:
     """Every check that applies to the lengths in `table`, short of enumerating walks."""
-    boxed = table.lengths if table.has_boxes else ()
+    boxed, sized = table.box_lengths, table.size_lengths
     return [
         *_totals(table),
         *_values("no contacts (OEIS A173380)", table, table.count, published.no_contacts()),
@@ -48,6 +48,9 @@ def instant_checks(table: DensityOfStates) -> list[Check]:
         *run_check("divisibility by the symmetry", table.lengths, lambda N: _symmetry_faults(table, N)),
         *run_check("closed form for w + h - 1 = N", boxed, lambda N: _staircase_faults(table, N)),
         *run_check("boxes that a chain can span", boxed, lambda N: _shape_faults(table, N)),
+        *_size_totals("total end-to-end distance (Jensen)", sized, table.end_to_end, published.end_to_end_totals()),
+        *_size_totals("total radius of gyration (Jensen)", sized, table.gyration, published.gyration_totals()),
+        *run_check("symmetry and bounds of the sizes", sized, lambda N: _size_faults(table, N)),
     ]
 
 
@@ -64,6 +67,16 @@ def _totals(table: DensityOfStates) -> list[Check]:
             yield f"the counts sum to {table.total(N)}, not {known[N]}"
 
     return run_check("total walks (OEIS A001411)", known.keys() & table.lengths, faults)
+
+
+def _size_totals(
+    name: str, lengths: Iterable[int], column: Callable[[int], dict[int, int]], known: Mapping[int, int]
+) -> list[Check]:
+    def faults(N: int) -> Iterator[str]:
+        if (total := sum(column(N).values())) != known[N]:
+            yield f"the sizes sum to {total}, not {known[N]}"
+
+    return run_check(name, known.keys() & lengths, faults)
 
 
 def _values(
@@ -98,10 +111,27 @@ def _symmetry_faults(table: DensityOfStates, N: int) -> Iterator[str]:
         rods = _rod_count(N) if K == 0 else 0
         if count % IMAGES != rods:
             yield f"K = {K} has {count}, which is {count % IMAGES} modulo {IMAGES}, not {rods}"
-    if table.has_boxes:
+    if N in table.box_lengths:
         for (w, h, K), count in table.by_box(N).items():
             if w > 1 and count % IMAGES:
                 yield f"box {w} x {h}, K = {K} has {count}, which is not a multiple of {IMAGES}"
+
+
+def _size_faults(table: DensityOfStates, N: int) -> Iterator[str]:
+    """The images of a walk have its size. No walk is larger than the rod, and no two monomers are closer than 1.
+
+    A squared distance has the parity of the number of steps between the two monomers.
+    """
+    columns = [
+        ("end_to_end", table.end_to_end(N), min(N - 1, 1), (N - 1) ** 2),
+        ("gyration", table.gyration(N), comb(N, 2), N**2 * (N**2 - 1) // 12),
+    ]
+    for K, count in table.count(N).items():
+        for name, sums, least, rod in columns:
+            if not least * count <= sums[K] <= rod * count:
+                yield f"K = {K} has {name} {sums[K]}, which {count} walks cannot have"
+            elif (sums[K] - rod * count) % (2 * IMAGES):
+                yield f"K = {K} has {name} {sums[K]}, which is not {rod * count % (2 * IMAGES)} modulo {2 * IMAGES}"
 
 
 def _staircase_faults(table: DensityOfStates, N: int) -> Iterator[str]:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import copy
-import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from ooc_isaw.arguments import mapping, one_or_several, shown, whole_number
 from ooc_isaw.errors import InputError
 from ooc_isaw.results.lengths import format_lengths
 
 IMAGES = 8  # rotations and reflections of a bent walk
 ROD_IMAGES = 4
+LONGEST_BOXED = 62  # the longest chain of the row sweep, which alone gives boxes
 
 
 def reduce_count(K: int, count: int) -> int:
@@ -26,52 +27,98 @@ def expand_count(N: int, K: int, reduced: int) -> int:
     return IMAGES * (reduced - 1) + (1 if N == 1 else ROD_IMAGES)
 
 
-def _integer(value: int, name: str, least: int) -> int:
-    try:
-        number = operator.index(value)
-    except TypeError:
-        raise InputError(f"{name} must be an integer, not {value!r}.") from None
-    if number < least:
-        raise InputError(f"{name} must be at least {least}, not {number}.")
-    return number
+def _numbers(values: Any, what: str, least: Mapping[str, int]) -> tuple[int, ...]:
+    """A tuple of Python integers, one for each name in `least`."""
+    if not isinstance(values, tuple | list) or len(values) != len(least):
+        raise InputError(f"{what} must be ({', '.join(least)}), not {shown(values)}.")
+    return tuple(map(whole_number, values, least, least.values()))
+
+
+def _counts_by_length(counts: Any, name: str, least: Mapping[str, int]) -> dict[int, dict[Any, int]]:
+    """The counts that are not zero, in order, by N and then by the rest of their key."""
+    checked = [
+        (_numbers(key, f"a key of {name}", least), whole_number(count, "a count", 0))
+        for key, count in mapping(counts, name).items()
+    ]
+    by_length: dict[int, dict[Any, int]] = {}
+    for key, count in sorted(checked):
+        if count:
+            by_length.setdefault(key[0], {})[key[1:] if len(key) > 2 else key[1]] = count
+    return by_length
+
+
+def _boxes_by_length(boxes: Any) -> dict[int, dict[tuple[int, int, int], int]]:
+    by_length = _counts_by_length(boxes, "boxes", {"N": 1, "w": 1, "h": 1, "K": 0})
+    for N, held in by_length.items():
+        for w, h, _ in held:
+            if w > h:
+                raise InputError(f"a box needs 1 <= w <= h, but N = {N} has w = {w} and h = {h}.")
+    return by_length
+
+
+def _summed(boxes: Mapping[tuple[int, int, int], int]) -> dict[int, int]:
+    counts: dict[int, int] = {}
+    for (_, _, K), count in boxes.items():
+        counts[K] = counts.get(K, 0) + count
+    return counts
+
+
+def _sizes_by_length(sizes: Any, counts: Mapping[int, Mapping[int, int]]) -> dict[int, dict[int, tuple[int, ...]]]:
+    given: dict[int, dict[int, tuple[int, ...]]] = {}
+    for key, sums in mapping(sizes, "sizes").items():
+        N, K = _numbers(key, "a key of sizes", {"N": 1, "K": 0})
+        pair = _numbers(sums, "a value of sizes", {"end_to_end": 0, "gyration": 0})
+        if K in counts.get(N, ()):
+            given.setdefault(N, {})[K] = pair
+        elif any(pair):
+            raise InputError(f"N = {N}, K = {K} has sizes, but no walks.")
+    for N, held in given.items():
+        if missing := counts[N].keys() - held.keys():
+            raise InputError(f"N = {N} has sizes, but none for K = {min(missing)}.")
+    return {N: dict(sorted(given[N].items())) for N in sorted(given)}
 
 
 class DensityOfStates:
     """An immutable table of exact counts: walks of N monomers with K contacts.
 
-    Each accessor takes a length, by default the longest, and returns a new dict of Python integers in
-    ascending order, without the zero counts. Two tables are equal when their counts are, box by box if
-    both have boxes. Provenance is not compared.
+    Some or all of its lengths may also have counts by box, or sizes. Each accessor takes a length, by default
+    the longest that has what it gives, and returns a new dict of Python integers in ascending order, without the
+    zero counts. Two tables are equal when their counts are, and their boxes and sizes wherever both have them.
+    Provenance is not compared.
     """
 
-    __slots__ = ("_boxes", "_counts", "_provenance")
+    __slots__ = ("_boxes", "_counts", "_provenance", "_sizes")
 
-    def __init__(self, counts: Mapping[tuple[int, int], int], provenance: Mapping[str, Any] | None = None) -> None:
-        """A table without boxes, from counts keyed (N, K)."""
-        self._counts: dict[int, dict[int, int]] = {}
-        self._boxes: dict[int, dict[tuple[int, int, int], int]] = {}
-        self._provenance = copy.deepcopy(dict(provenance or {}))
-        for (N, K), count in sorted(counts.items()):
-            if count := _integer(count, "a count", 0):
-                self._counts.setdefault(_integer(N, "N", 1), {})[_integer(K, "K", 0)] = count
+    def __init__(
+        self,
+        counts: Mapping[tuple[int, int], int],
+        provenance: Mapping[str, Any] | None = None,
+        *,
+        sizes: Mapping[tuple[int, int], tuple[int, int]] | None = None,
+        boxes: Mapping[tuple[int, int, int, int], int] | None = None,
+    ) -> None:
+        """A table from counts keyed (N, K).
+
+        `sizes` has the same keys, and gives (end_to_end, gyration). `boxes` is keyed as in `from_boxes`.
+        Either may leave out whole lengths.
+        """
+        self._counts: dict[int, dict[int, int]] = _counts_by_length(counts, "counts", {"N": 1, "K": 0})
         if not self._counts:
             raise InputError("a table needs at least one count that is not zero.")
+        self._provenance = copy.deepcopy(dict({} if provenance is None else mapping(provenance, "provenance")))
+        self._sizes = {} if sizes is None else _sizes_by_length(sizes, self._counts)
+        self._boxes = {} if boxes is None else _boxes_by_length(boxes)
+        for N, held in self._boxes.items():
+            if _summed(held) != self._counts.get(N):
+                raise InputError(f"N = {N}: the boxes do not sum to the counts. Some are missing or changed.")
 
     @classmethod
     def from_boxes(
         cls, boxes: Mapping[tuple[int, int, int, int], int], provenance: Mapping[str, Any] | None = None
     ) -> DensityOfStates:
         """A table from counts keyed (N, w, h, K), in sites, w ≤ h, both orientations together."""
-        counts: dict[tuple[int, int], int] = {}
-        by_length: dict[int, dict[tuple[int, int, int], int]] = {}
-        for key, count in sorted(boxes.items()):
-            if count := _integer(count, "a count", 0):
-                N, w, h, K = map(operator.index, key)
-                if not 1 <= w <= h:
-                    raise InputError(f"a box needs 1 <= w <= h, but N = {N} has w = {w} and h = {h}.")
-                by_length.setdefault(N, {})[w, h, K] = count
-                counts[N, K] = counts.get((N, K), 0) + count
-        table = cls(counts, provenance)
+        by_length = _boxes_by_length(boxes)
+        table = cls({(N, K): count for N, held in by_length.items() for K, count in _summed(held).items()}, provenance)
         table._boxes = by_length
         return table
 
@@ -86,9 +133,24 @@ class DensityOfStates:
         return tuple(self._counts)
 
     @property
+    def box_lengths(self) -> tuple[int, ...]:
+        """The lengths that have counts by box."""
+        return tuple(self._boxes)
+
+    @property
+    def size_lengths(self) -> tuple[int, ...]:
+        """The lengths that have sizes."""
+        return tuple(self._sizes)
+
+    @property
     def has_boxes(self) -> bool:
-        """Whether `by_box` is available."""
+        """Whether `by_box` is available, for the `box_lengths`."""
         return bool(self._boxes)
+
+    @property
+    def has_sizes(self) -> bool:
+        """Whether `end_to_end` and `gyration` are available, for the `size_lengths`."""
+        return bool(self._sizes)
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -97,7 +159,7 @@ class DensityOfStates:
 
     def count(self, N: int | None = None) -> dict[int, int]:
         """Ω by K: all directed walks from a fixed origin."""
-        return dict(self._counts[self._held(N)])
+        return dict(self._counts[self._one(N)])
 
     def reduced(self, N: int | None = None) -> dict[int, int]:
         """ω by K: rotations and reflections counted once."""
@@ -109,43 +171,86 @@ class DensityOfStates:
 
     def by_box(self, N: int | None = None) -> dict[tuple[int, int, int], int]:
         """Ω by (w, h, K), where the walk's bounding box has w × h sites, either way round, and w ≤ h."""
-        if not self._boxes:
-            raise InputError("this table has no counts by box. Use the run, or an export made with --by-box.")
-        return dict(self._boxes[self._held(N)])
+        return dict(self._boxes[self._one(N, boxes=True)])
 
-    def select(self, lengths: Iterable[int]) -> DensityOfStates:
-        """The same table with only these lengths."""
-        wanted = sorted({_integer(N, "N", 1) for N in lengths})
-        if not wanted:
-            raise InputError("choose at least one chain length.")
-        self._require(wanted)
+    def end_to_end(self, N: int | None = None) -> dict[int, int]:
+        """Σ Re² by K: the squared distance between the chain's ends, summed over the `count` walks."""
+        return {K: sums[0] for K, sums in self._sizes[self._one(N, sizes=True)].items()}
+
+    def gyration(self, N: int | None = None) -> dict[int, int]:
+        """Σ N² Rg² by K: the squared distances of all pairs of monomers, summed over the `count` walks."""
+        return {K: sums[1] for K, sums in self._sizes[self._one(N, sizes=True)].items()}
+
+    def select(
+        self, lengths: int | Iterable[int] | None = None, *, boxes: bool = False, sizes: bool = False
+    ) -> DensityOfStates:
+        """The same table with only these lengths.
+
+        With `boxes` or `sizes`, each of them must have those. Without `lengths`, it keeps all that do.
+        """
+        wanted = self._lengths_with(None if lengths is None else one_or_several(lengths), boxes, sizes)
         part = copy.copy(self)
         part._counts = {N: self._counts[N] for N in wanted}
-        part._boxes = {N: self._boxes[N] for N in wanted if self._boxes}
+        part._boxes = {N: self._boxes[N] for N in wanted if N in self._boxes}
+        part._sizes = {N: self._sizes[N] for N in wanted if N in self._sizes}
         return part
 
-    def _held(self, N: int | None) -> int:
-        if N is None:
-            return self.N
-        self._require([_integer(N, "N", 1)])
-        return N
+    def _one(self, N: int | None, boxes: bool = False, sizes: bool = False) -> int:
+        return self._lengths_with(None if N is None else [N], boxes, sizes)[-1]
 
-    def _require(self, lengths: list[int]) -> None:
-        if missing := [N for N in lengths if N not in self._counts]:
+    def _lengths_with(self, asked: list[Any] | None, boxes: bool, sizes: bool) -> list[int]:
+        """The lengths asked for, or all that will do. If the table lacks something, it says which run gives it."""
+        if asked is None:
+            having = [N for N in self._counts if (N in self._boxes or not boxes) and (N in self._sizes or not sizes)]
+            wanted = having or [self.N]
+        elif not (wanted := sorted({whole_number(N, "N", 1) for N in asked})):
+            raise InputError("choose at least one chain length.")
+        if sizes and (missing := [N for N in wanted if N not in self._sizes]):
+            raise InputError(
+                f"{_lacking('sizes', self._sizes, missing)}. They come from `ooc-isaw run --N {missing[-1]} --sizes`, "
+                "and an export keeps them with --sizes."
+            )
+        if boxes and (missing := [N for N in wanted if N not in self._boxes]):
+            N = min(missing[-1], LONGEST_BOXED)
+            limit = ", the longest run of that sweep" if missing[-1] > N else ""
+            raise InputError(
+                f"{_lacking('counts by box', self._boxes, missing)}. They come from `ooc-isaw run --N {N} --sweep rows`"
+                f"{limit}, and an export keeps them with --by-box."
+            )
+        if missing := [N for N in wanted if N not in self._counts]:
             raise InputError(
                 f"the table holds N = {format_lengths(self._counts)}, not N = {format_lengths(missing)}. "
-                f"Choose among those, or compute the rest with `ooc-isaw run --N {max(missing)}`."
+                f"Choose among those, or compute the rest with `ooc-isaw run --N {missing[-1]}`."
             )
+        return wanted
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, DensityOfStates):
             return NotImplemented
-        if self._boxes and other._boxes:
-            return self._boxes == other._boxes
-        return self._counts == other._counts
+        return (
+            self._counts == other._counts
+            and all(self._boxes[N] == other._boxes[N] for N in self._boxes.keys() & other._boxes.keys())
+            and all(self._sizes[N] == other._sizes[N] for N in self._sizes.keys() & other._sizes.keys())
+        )
 
     def __hash__(self) -> int:
         return hash(tuple((N, *counts.items()) for N, counts in self._counts.items()))
 
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        self._sizes = {}  # A pickle of release 1.0 has none.
+        for name, value in state[1].items():
+            setattr(self, name, value)
+
     def __repr__(self) -> str:
-        return f"<DensityOfStates N = {format_lengths(self._counts)}{', by box' if self._boxes else ''}>"
+        extras = [
+            f", {name}" + ("" if len(held) == len(self._counts) else f" for N = {format_lengths(held)}")
+            for name, held in (("by box", self._boxes), ("with sizes", self._sizes))
+            if held
+        ]
+        return f"<DensityOfStates N = {format_lengths(self._counts)}{''.join(extras)}>"
+
+
+def _lacking(what: str, held: Collection[int], missing: list[int]) -> str:
+    if not held:
+        return f"this table has no {what}"
+    return f"the table has {what} for N = {format_lengths(held)}, not for N = {format_lengths(missing)}"

@@ -15,6 +15,16 @@ def walk_totals() -> dict[int, int]:
     return {row[0]: row[1] for row in _rows("walk_totals")}
 
 
+def end_to_end_totals() -> dict[int, int]:
+    """Σ Re² over all walks, by N. A single monomer has no size."""
+    return {1: 0} | {row[0]: row[1] for row in _rows("walk_end_to_end")}
+
+
+def gyration_totals() -> dict[int, int]:
+    """Σ N² Rg² over all walks, by N."""
+    return {1: 0} | {row[0]: row[1] for row in _rows("walk_gyration")}
+
+
 def no_contacts() -> dict[tuple[int, int], int]:
     """Ω at K = 0, by (N, K)."""
     return {(N, 0): count for N, count in _rows("no_contacts")}

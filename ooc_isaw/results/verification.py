@@ -32,5 +32,5 @@ def _against_enumeration(table: DensityOfStates) -> list[Check]:
 
     return [
         *run_check("explicit enumeration", short, count_faults),
-        *run_check("explicit enumeration, by box", short if table.has_boxes else [], box_faults),
+        *run_check("explicit enumeration, by box", set(short) & set(table.box_lengths), box_faults),
     ]

@@ -20,9 +20,12 @@ SUFFIXES = {".csv": "csv", ".tsv": "tsv", ".json": "json", ".npz": "npz", ".tex"
 
 def as_text(table: DensityOfStates, N: int | None = None) -> str:
     """One length as aligned columns with their totals, with no newline at the end."""
-    count, reduced = table.count(N), table.reduced(N)
-    rows = [(K, count[K], reduced[K]) for K in count]
-    return aligned([("K", "count", "reduced"), *rows, ("total", table.total(N), sum(reduced.values()))])
+    N = table.N if N is None else N
+    columns = {"count": table.count(N), "reduced": table.reduced(N)}
+    if N in table.size_lengths:
+        columns |= {"end_to_end": table.end_to_end(N), "gyration": table.gyration(N)}
+    rows = [(K, *(column[K] for column in columns.values())) for K in columns["count"]]
+    return aligned([("K", *columns), *rows, ("total", *(sum(column.values()) for column in columns.values()))])
 
 
 def as_bytes(table: DensityOfStates, format: str, by_box: bool = False) -> bytes:
