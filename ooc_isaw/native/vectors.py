@@ -58,6 +58,9 @@ class Words(tuple[int, ...]):
     def __or__(self, other: "Words | int") -> "Words":
         return self._each(operator.or_, other)
 
+    def __xor__(self, other: "Words | int") -> "Words":
+        return self._each(operator.xor, other)
+
     def __invert__(self) -> "Words":
         return spread(-1) - self
 

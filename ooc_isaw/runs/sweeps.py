@@ -2,9 +2,10 @@
 
 from ooc_isaw.store.state import RunState
 from ooc_isaw.sweep.definition import Sweep
+from ooc_isaw.sweep.diagonal.lanes import DiagonalSweep
 from ooc_isaw.sweep.rows.lanes import RowSweep
 
-SWEEPS: dict[str, type[Sweep]] = {kind.name: kind for kind in (RowSweep,)}
+SWEEPS: dict[str, type[Sweep]] = {kind.name: kind for kind in (RowSweep, DiagonalSweep)}
 LONGEST_CHAIN = max(kind.longest for kind in SWEEPS.values())
 
 

@@ -7,7 +7,7 @@ behind the cut-line that may yet make a contact. A group is (v, stems), and an e
 
 from ooc_isaw.native.bits import shift_right
 from ooc_isaw.native.language import inline
-from ooc_isaw.native.table import K_BITS, LIMB_NUMBER_BITS
+from ooc_isaw.native.table import K_BITS, LIMB_NUMBER_BITS, Group, Table
 
 PLANE_BITS = 32
 PLANE = (1 << PLANE_BITS) - 1
@@ -59,3 +59,37 @@ def monomers(tag: int) -> int:
 @inline
 def mirror_walls(v: int) -> int:
     return v >> 1 | (v & LEFT_WALL) << 1
+
+
+@inline
+def fewest_monomers(table: Table, group: Group) -> int:
+    least_n = N_MASK
+    for e in range(group.first, group.first + group.count):
+        least_n = min(least_n, monomers(table.tags[e]))
+    return least_n
+
+
+def key_bits(slots: int) -> tuple[int, int, int]:
+    return slots + V_BITS, 2 * slots, slots + CHARGE_SHIFT - K_BITS
+
+
+@inline
+def stored_key(stems: int, occupied: int, v: int, slots: int, kink: int) -> tuple[int, int]:
+    """A group's (major, minor) key in a table.
+
+    A move changes the occupancy only at its own cell. The major key is the occupancy rotated so that the
+    slots from the kink on come last, so the groups that can meet during the next cells lie together, however
+    many cells that is.
+    """
+    order = occupied >> kink | (occupied & bits_below(kink)) << (slots - kink)
+    return order << V_BITS | v, stems & PLANE | closings(stems) << slots
+
+
+@inline
+def stems_of(minor: int, slots: int) -> int:
+    return minor & bits_below(slots) | shift_right(minor, slots) << PLANE_BITS
+
+
+def bucket_shift(cells: int) -> int:
+    """A pass of so many cells has one slot more in its window."""
+    return cells + 1 + V_BITS

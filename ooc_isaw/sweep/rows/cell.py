@@ -5,9 +5,9 @@ its bound and its charge masks once, and gathers its entries from all the groups
 """
 
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import bit_length, lowest_bit, pick, popcount, shift_right
-from ooc_isaw.native.gather import FLUSH_DUE, GOLDEN, Gatherer, flush, queue, queue_group, start_table
-from ooc_isaw.native.language import Array, Half, Struct, inline, kernel, struct
+from ooc_isaw.native.bits import lowest_bit, pick, popcount
+from ooc_isaw.native.gather import FLUSH_DUE, Gatherer, flush, queue, queue_group, start_table
+from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
 from ooc_isaw.native.table import K_BITS, K_MASK, Group, Table
 from ooc_isaw.native.vectors import (
     BYTE_PLACES,
@@ -21,9 +21,10 @@ from ooc_isaw.native.vectors import (
     spread,
 )
 from ooc_isaw.sweep.harvest import Reaper, reap
+from ooc_isaw.sweep.moves import MOST_MOVES, Move
 from ooc_isaw.sweep.rows.charges import Masks, charge_masks, find_thresholds
-from ooc_isaw.sweep.rows.moves import MOST_MOVES, Move, Step, list_moves
-from ooc_isaw.sweep.rows.pruning import NEVER, Line, Sketch, find_needs, new_sketch, set_group
+from ooc_isaw.sweep.rows.moves import list_moves
+from ooc_isaw.sweep.rows.pruning import Line, Sketch, find_needs, new_sketch, set_group
 from ooc_isaw.sweep.signature import (
     BOTH_WALLS,
     CHARGE_SHIFT,
@@ -35,20 +36,11 @@ from ooc_isaw.sweep.signature import (
     bits_below,
     occupancy,
 )
+from ooc_isaw.sweep.targets import Matcher, Target, match, new_matcher, start_matching
 
 # Between cells a group's major key is v, its minor key is the stems, and its notes are
 # (edges that the next cell may join) << NOTE_BITS | (the least n of its entries).
 NOTE_BITS = 8
-# Moves that a group has on average, with room to spare. Too few makes batches smaller; it is never unsafe.
-MOVES_PER_GROUP = 3
-
-
-@struct
-class Target(Struct):
-    stems: int
-    v: Half
-    least_n: Half
-    last_move: int
 
 
 @struct
@@ -62,29 +54,17 @@ class Stepper(Struct):
     reaper: Reaper
     sketch: Sketch
     thresholds: Array[Bytes]
-    moves: Array[Move]
-    targets: Array[Target]
-    slots: Array[Half]  # A hash table of target numbers. Target 0 is unused, so 0 means free.
-    most_moves: int
-
-
-@inline
-def _slot_bits(moves: int) -> int:
-    return bit_length(moves) + 2
+    matcher: Matcher
 
 
 def new_stepper(arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Stepper:
-    moves = MOVES_PER_GROUP * groups + MOST_MOVES
     return arena.record(
         Stepper,
         gatherer=gatherer,
         reaper=reaper,
         sketch=new_sketch(arena),
         thresholds=arena.array(Bytes, 2 * BYTE_PLACES),
-        moves=arena.array(Move, moves),
-        targets=arena.array(Target, moves + 2),
-        slots=arena.array(Half, 1 << _slot_bits(moves)),
-        most_moves=moves,
+        matcher=new_matcher(arena, groups),
     )
 
 
@@ -111,13 +91,13 @@ def _walls_after(v: int, monomer: int, i: int, w: int) -> int:
 @kernel
 def _list_all_moves(stepper: Stepper, old: Table, i: int) -> int:
     """The number of moves, or -1 if they do not fit."""
-    moves, groups, w, last = stepper.moves, old.groups, stepper.w, stepper.most_moves - MOST_MOVES
+    moves, groups, w, last = stepper.matcher.moves, old.groups, stepper.w, stepper.matcher.most_moves - MOST_MOVES
     count = 0
     for g in range(old.group_count):
         if count > last:
             return -1
         group = groups[g]
-        count += list_moves(Step(moves + count, g, i, w), group.minor, group.notes >> NOTE_BITS)
+        count += list_moves(moves + count, g, i, w, group.minor, group.notes >> NOTE_BITS)
     return count
 
 
@@ -132,31 +112,15 @@ def _reap_group(stepper: Stepper, table: Table, group: Group, i: int) -> None:
 @kernel
 def _match_targets(stepper: Stepper, old: Table, i: int, move_count: int) -> int:
     """Chain the moves by target, reap those that finish a walk, and return the last target's number."""
-    moves, targets, slots, groups, w = stepper.moves, stepper.targets, stepper.slots, old.groups, stepper.w
-    bits = _slot_bits(move_count)
-    for h in range(1 << bits):
-        slots[h] = 0
-    count = 0
+    matching, groups, w, count = start_matching(stepper.matcher, move_count), old.groups, stepper.w, 0
     for m in range(move_count):
-        move = moves[m]
-        source, stems = groups[move.source], move.stems
+        move = matching.moves[m]
+        source = groups[move.source]
         v = _walls_after(source.major, move.monomer, i, w)
-        if (stems == 0) & (move.monomer == 1):
-            if v == BOTH_WALLS and stepper.row >= w - 1:
-                _reap_group(stepper, old, source, i)
-            continue
-        h = shift_right(((stems ^ shift_right(stems, PLANE_BITS - 3)) + v * GOLDEN) * GOLDEN, 64 - bits)
-        unused = targets[0]  # A free slot leads here, and so looks like a match.
-        unused.stems, unused.v = stems, v
-        while (targets[slots[h]].stems ^ stems) | (targets[slots[h]].v ^ v) != 0:
-            h = (h + 1) & ((1 << bits) - 1)
-        found = slots[h]
-        count += found == 0
-        slots[h] = number = pick(found == 0, count, found)
-        before, target = targets[found], targets[number]
-        move.sibling = before.last_move
-        target.least_n = min(before.least_n, (source.notes & N_MASK) + move.monomer)
-        target.stems, target.v, target.last_move = stems, v, m
+        if (move.stems != 0) | (move.monomer == 0):
+            count = match(matching, count, m, v, (source.notes & N_MASK) + move.monomer)
+        elif v == BOTH_WALLS and stepper.row >= w - 1:
+            _reap_group(stepper, old, source, i)
     return count
 
 
@@ -193,7 +157,7 @@ def _survey(stepper: Stepper, targets: Array[Target], count: int, line: Line) ->
     """Find the bound and the thresholds of up to 32 targets. Returns the mask of those that are not pruned."""
     sketch, alive = stepper.sketch, 0
     for place in range(count):
-        set_group(sketch, place, _stems_on(line, targets[place]), targets[place].v)
+        set_group(sketch, place, _stems_on(line, targets[place]), targets[place].major)
     find_needs(sketch, line)
     find_thresholds(sketch, line, stepper.thresholds)
     for place in range(count):
@@ -208,7 +172,7 @@ def _fill_target(stepper: Stepper, old: Table, new: Table, i: int, target: Targe
     masks = charge_masks(stepper.thresholds[BYTE_PLACES + place], line.kink, slack)
     count, m = gatherer.count, target.last_move
     while m >= 0:
-        move = stepper.moves[m]
+        move = stepper.matcher.moves[m]
         if count + old.groups[move.source].count > gatherer.most_candidates:
             return False
         count = _propose(stepper, old, move, masks, i, most_n, count)
@@ -217,15 +181,15 @@ def _fill_target(stepper: Stepper, old: Table, new: Table, i: int, target: Targe
         return True
     if new.group_count == new.most_groups:
         return False
-    group = queue_group(gatherer, new, target.v, _stems_on(line, target), count)
-    group.notes = pick(masks.next_site, notes(target.least_n, slack, target.v, line.kink), target.least_n)
+    group = queue_group(gatherer, new, target.major, _stems_on(line, target), count)
+    group.notes = pick(masks.next_site, notes(target.least_n, slack, target.major, line.kink), target.least_n)
     return count < FLUSH_DUE or flush(gatherer, new)
 
 
 @kernel
 def _fill_targets(stepper: Stepper, old: Table, new: Table, i: int, target_count: int) -> bool:
     for first in range(0, target_count, BYTE_PLACES):
-        targets = stepper.targets + (first + 1)
+        targets = stepper.matcher.targets + (first + 1)
         alive = _survey(stepper, targets, min(BYTE_PLACES, target_count - first), line_before(stepper, i + 1))
         while alive != 0:
             place = lowest_bit(alive)
@@ -239,6 +203,5 @@ def _fill_targets(stepper: Stepper, old: Table, new: Table, i: int, target_count
 def add_cell(stepper: Stepper, old: Table, new: Table, i: int) -> bool:
     """Fill `new` with the table after cell i. False means that memory ran out."""
     start_table(stepper.gatherer, new)
-    stepper.targets[0].least_n, stepper.targets[0].last_move = NEVER, -1
     move_count = _list_all_moves(stepper, old, i)
     return move_count >= 0 and _fill_targets(stepper, old, new, i, _match_targets(stepper, old, i, move_count))

@@ -22,10 +22,10 @@ from ooc_isaw.native.vectors import (
     least,
     most,
     transpose,
-    words,
 )
-from ooc_isaw.sweep.rows.pruning import NEVER, Line, Sketch, at_rate, column, floor, rise_over
+from ooc_isaw.sweep.rows.pruning import Line, Sketch, at_rate, column, floor, rise_over
 from ooc_isaw.sweep.signature import CHARGE_SHIFT, bits_below
+from ooc_isaw.sweep.survey import NEVER, masks_by_slack
 
 # A flat loop leaves its sites by rising one row, which takes two more monomers.
 RISE = 2
@@ -114,22 +114,8 @@ def find_thresholds(sketch: Sketch, line: Line, by_group: Array[Bytes]) -> None:
 
 
 @inline
-def _kept(thresholds: Bytes, slack: int) -> int:
-    return at_most(thresholds, fill(2 * slack + 1))
-
-
-@inline
 def charge_masks(thresholds: Bytes, kink: int, most_slack: int) -> Masks:
-    covered, widest = ~at_most(thresholds & 1, fill(0)), _kept(thresholds, most_slack)
-    kept = words(
-        _kept(thresholds, 0),
-        _kept(thresholds, 1),
-        _kept(thresholds, 2),
-        _kept(thresholds, 3),
-        _kept(thresholds, 4),
-        _kept(thresholds, 5),
-        _kept(thresholds, 6),
-        widest,
-    )
+    covered, widest = ~at_most(thresholds & 1, fill(0)), at_most(thresholds, fill(2 * most_slack + 1))
+    kept = masks_by_slack(thresholds, 2, most_slack)
     shift = CHARGE_SHIFT - (kink == 0)  # After a row's last cell the charges have yet to move up one edge.
     return Masks(kept << shift | bits_below(CHARGE_SHIFT), covered << shift, (covered | widest) >> kink & 1 != 0)

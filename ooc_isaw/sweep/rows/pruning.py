@@ -5,8 +5,7 @@ drawn as small as it can be. Up to three demands then remain: the left wall, the
 the row that makes the box as tall as it is wide. Only outermost pieces can meet them. A free end pays 1 for
 each row or column that it gains, and a loop 2, for there and back.
 
-Every `Bytes` here holds one number for each of 32 groups, so read it as a number. Sums stop at 255 and
-differences at 0. A flag is 255 or 0, so `x & flag` is "x where flag, else 0", and `x | ~flag` is "else never".
+It is found for 32 groups at once: `sweep/survey.py` says how to read that.
 """
 
 from typing import NamedTuple
@@ -21,14 +20,13 @@ from ooc_isaw.native.vectors import (
     equal,
     fill,
     least,
-    load_bytes,
     most,
     store_bytes,
 )
-from ooc_isaw.sweep.signature import LEFT_WALL, PLANE_BITS, RIGHT_WALL
+from ooc_isaw.sweep.signature import PLANE_BITS
+from ooc_isaw.sweep.survey import ALL_GROUPS, NEVER, has_bit, set_bits
 
-NEVER = 255
-ALL_GROUPS = (1 << BYTE_PLACES) - 1
+V_AT = 2 * PLANE_BITS  # Where a key has v, after the stems.
 
 
 class Line(NamedTuple):
@@ -83,7 +81,7 @@ class Edge(Struct):
 class Sketch(Struct):
     """The smallest futures of 32 groups."""
 
-    keys: Array[Byte]  # Byte b of each group's stems at b * 32 + group, and then v.
+    keys: Array[Byte]
     edges: Array[Edge]
     rows: Array[Bytes]  # While drawing: the rows filled inside the current loop, the one around it, and so on.
     need: Array[Byte]
@@ -101,15 +99,9 @@ def new_sketch(arena: Arena) -> Sketch:
 
 @inline
 def set_group(sketch: Sketch, place: int, stems: int, v: int) -> None:
-    keys, step = sketch.keys + place, BYTE_PLACES
-    keys[0], keys[step], keys[2 * step], keys[3 * step] = stems, stems >> 8, stems >> 16, stems >> 24
-    keys[4 * step], keys[5 * step], keys[6 * step], keys[7 * step] = stems >> 32, stems >> 40, stems >> 48, stems >> 56
-    keys[WORD_BYTES * step] = v
-
-
-@inline
-def _has_bit(sketch: Sketch, byte: int, bit: int) -> Bytes:
-    return equal(load_bytes(sketch.keys, byte * BYTE_PLACES) & bit, fill(bit))
+    set_bits(sketch.keys, place, 0, stems)
+    set_bits(sketch.keys, place, PLANE_BITS, stems >> PLANE_BITS)
+    sketch.keys[WORD_BYTES * BYTE_PLACES + place] = v
 
 
 @inline
@@ -129,7 +121,7 @@ def _draw(sketch: Sketch, line: Line) -> Bytes:
     monomers = raised = depth = xa = just_opened = fill(0)
     for q in range(line.w + 1):
         edge, y = sketch.edges[q], fill(floor(line, q))
-        opens, closes = _has_bit(sketch, q >> 3, 1 << (q & 7)), _has_bit(sketch, (PLANE_BITS + q) >> 3, 1 << (q & 7))
+        opens, closes = has_bit(sketch.keys, q), has_bit(sketch.keys, PLANE_BITS + q)
         push, pop, outside = opens & ~closes, closes & ~opens, equal(depth, fill(0))
         if q != line.kink + 1:
             monomers = monomers + depth  # Each open loop runs one column further.
@@ -183,7 +175,7 @@ def _unless_free(cost: Bytes, total: Bytes) -> Bytes:
 @inline
 def _share_demands(sketch: Sketch, line: Line) -> Bytes:
     """The cost of the cheapest way to share out the demands."""
-    touched_left, touched_right = _has_bit(sketch, WORD_BYTES, LEFT_WALL), _has_bit(sketch, WORD_BYTES, RIGHT_WALL)
+    touched_left, touched_right = has_bit(sketch.keys, V_AT), has_bit(sketch.keys, V_AT + 1)
     l = r = s = lr = ls = rs = lrs = fill(NEVER)  # noqa: E741
     right_rows = fill(0)
     for q in range(line.w, -1, -1):

@@ -1,0 +1,200 @@
+"""The cell kernel: take a table in memory through one site of the turned lattice.
+
+It works on groups. First every group's moves are listed and matched to their targets. Then each target gets
+its bound and its charge masks once, and gathers its entries from all the groups that move to it.
+"""
+
+from ooc_isaw.native.arena import Arena
+from ooc_isaw.native.bits import lowest_bit, pick
+from ooc_isaw.native.gather import FLUSH_DUE, Gatherer, flush, queue, queue_group, start_table
+from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
+from ooc_isaw.native.table import K_BITS, K_MASK, Group, Table
+from ooc_isaw.native.vectors import (
+    BYTE_PLACES,
+    WORD_PLACES,
+    Bytes,
+    at_most,
+    fill,
+    first_places,
+    load_words,
+    look_up,
+    places_below,
+    spread,
+)
+from ooc_isaw.sweep.diagonal.charges import Masks, charge_masks, find_thresholds, two_sided
+from ooc_isaw.sweep.diagonal.geometry import Row, column
+from ooc_isaw.sweep.diagonal.moves import LEFT_LINE, PINCH, list_moves
+from ooc_isaw.sweep.diagonal.pruning import Sketch, find_needs, new_sketch, set_group
+from ooc_isaw.sweep.diagonal.signature import mirror_ranks_higher
+from ooc_isaw.sweep.harvest import Reaper, reap
+from ooc_isaw.sweep.moves import MOST_MOVES, Move, Step
+from ooc_isaw.sweep.signature import (
+    BOTH_WALLS,
+    CHARGE_SHIFT,
+    LEFT_WALL,
+    N_BITS,
+    N_MASK,
+    N_SHIFT,
+    PLANE,
+    RIGHT_WALL,
+    V_BITS,
+    occupancy,
+)
+from ooc_isaw.sweep.targets import Matcher, Target, match, new_matcher, start_matching
+
+# Between cells a group's minor key is its stems. Its notes are the least n of its entries, and two flags:
+JOINABLE = 1 << N_BITS  # Some piece can afford a detour through the next cell.
+FLIPS = 2 << N_BITS  # The row has ended, and the group is to be stored as its mirror image.
+
+
+@struct
+class Stepper(Struct):
+    N: int
+    row: Row
+    first: int  # The pass adds cells first … end - 1.
+    end: int
+    gatherer: Gatherer
+    reaper: Reaper
+    sketch: Sketch
+    thresholds: Array[Bytes]
+    matcher: Matcher
+
+
+def new_stepper(arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Stepper:
+    return arena.record(
+        Stepper,
+        row=arena.record(Row),
+        gatherer=gatherer,
+        reaper=reaper,
+        sketch=new_sketch(arena),
+        thresholds=arena.array(Bytes, 2 * BYTE_PLACES),
+        matcher=new_matcher(arena, groups),
+    )
+
+
+@kernel
+def _list_all_moves(stepper: Stepper, old: Table, i: int) -> int:
+    """The number of moves, or -1 if they do not fit."""
+    moves, groups, row = stepper.matcher.moves, old.groups, stepper.row
+    last, most = i + 1 == row.cells, stepper.matcher.most_moves - MOST_MOVES
+    leftward, rightward = (i > 0) | (row.leftward != 0), (not last) | (row.rightward != 0)
+    count = 0
+    for g in range(old.group_count):
+        if count > most:
+            return -1
+        group, step = groups[g], Step(moves + count, g, i, last, leftward, rightward)
+        count += list_moves(step, group.minor, group.major >> V_BITS, pick(group.notes & JOINABLE != 0, PLANE, 0))
+    return count
+
+
+@kernel
+def _reap_group(stepper: Stepper, table: Table, group: Group) -> None:
+    """The last monomer's site was claimed, so its contacts are counted already."""
+    for e in range(group.first, group.first + group.count):
+        span = table.spans[e]
+        reap(stepper.reaper, table.tags[e], stepper.gatherer.pool.counts + (span >> K_BITS), span & K_MASK)
+
+
+@kernel
+def _match_targets(stepper: Stepper, old: Table, i: int, move_count: int) -> int:
+    """Chain the moves by target, reap those that finish a walk, and return the last target's number."""
+    matching, groups, row, count = start_matching(stepper.matcher, move_count), old.groups, stepper.row, 0
+    x, cell = column(row, i, i + 1), 1 << (V_BITS + i + 1)
+    walls = (x == 0) * LEFT_WALL | (x == row.D) * RIGHT_WALL
+    for m in range(move_count):
+        move = matching.moves[m]
+        source = groups[move.source]
+        major = source.major & ~cell | move.monomer * walls | pick(move.marks & PINCH != 0, cell >> 1, 0)
+        if (move.stems | major >> V_BITS != 0) | (move.monomer == 0):
+            count = match(matching, count, m, major, (source.notes & N_MASK) + move.monomer)
+        elif major == BOTH_WALLS and row.j >= row.D:
+            _reap_group(stepper, old, source)
+    return count
+
+
+@inline
+def _propose(stepper: Stepper, old: Table, move: Move, masks: Masks, i: int, most_n: int, count: int) -> int:
+    """Queue what a move makes of a group's entries, leaving out those that are too long."""
+    gatherer, source, monomer = stepper.gatherer, old.groups[move.source], move.monomer
+    tags, spans, size = old.tags + source.first, old.spans + source.first, source.count
+    queued_tags, queued_spans, stamp = gatherer.tags, gatherer.spans, gatherer.stamp
+    claimed = (occupancy(source.minor) | source.major >> V_BITS) >> i
+    leftward, own = move.marks & LEFT_LINE, CHARGE_SHIFT + i
+    # A monomer that no stem announced touches the two sites below it. The site above it on the left either has a stem
+    # and touches it, or gets one from it and touches the site before.
+    below = monomer & ~(claimed >> 1) & 1
+    before = leftward & ~claimed & (i > 0)
+    change = (monomer << own) + (monomer << N_SHIFT) + (monomer & claimed & ~leftward)
+    for e in range(0, size, WORD_PLACES):
+        tag = load_words(tags, e)
+        near = tag >> own - 1
+        moved = (tag & ~(1 << own)) + change + (near & before) + (near >> 1 & below) + (near >> 2 & below)
+        n = moved >> N_SHIFT & N_MASK
+        slack = spread(most_n) - n
+        single = (moved ^ moved >> 1) & look_up(masks.pairs, slack)
+        moved = moved & look_up(masks.keep, slack) & ~(single | single << 1) | single << masks.side
+        alive = first_places(size - e) & places_below(n, spread(most_n + 1))
+        count = queue(queued_tags, queued_spans, count, moved + stamp, load_words(spans, e), alive)
+    return count
+
+
+@inline
+def notes(stepper: Stepper, place: int, kink: int, least_n: int) -> int:
+    """After a survey, the notes of the group in one of its places."""
+    slack = stepper.N - stepper.sketch.need[place] - least_n
+    reachable = at_most(stepper.thresholds[BYTE_PLACES + place], fill(max(slack, 0)))
+    return (reachable >> kink + 1 & 1) * JOINABLE | least_n
+
+
+@inline
+def survey(stepper: Stepper, kink: int) -> None:
+    """Find the bounds and the thresholds of the groups in the sketch."""
+    find_needs(stepper.sketch, stepper.row, kink)
+    find_thresholds(stepper.sketch, stepper.row, kink, stepper.thresholds)
+
+
+@inline
+def _fill_target(stepper: Stepper, old: Table, new: Table, i: int, target: Target, place: int, inner: int) -> bool:
+    gatherer, row, most_n = stepper.gatherer, stepper.row, stepper.N - stepper.sketch.need[place]
+    flips = i + 1 == row.cells and row.merges_images != 0 and mirror_ranks_higher(target.stems, target.major, i + 2)
+    masks = charge_masks(stepper.thresholds[BYTE_PLACES + place], i + 1, inner, most_n - target.least_n, 1 * flips)
+    count, m = gatherer.count, target.last_move
+    while m >= 0:
+        move = stepper.matcher.moves[m]
+        if count + old.groups[move.source].count > gatherer.most_candidates:
+            return False
+        count = _propose(stepper, old, move, masks, i, most_n, count)
+        m = move.sibling
+    if count == gatherer.count:  # Only a group of carries can be longer than its notes say.
+        return True
+    if new.group_count == new.most_groups:
+        return False
+    group = queue_group(gatherer, new, target.major, target.stems, count)
+    group.notes = notes(stepper, place, i + 1, target.least_n) | flips * FLIPS
+    return count < FLUSH_DUE or flush(gatherer, new)
+
+
+@kernel
+def _fill_targets(stepper: Stepper, old: Table, new: Table, i: int, target_count: int) -> bool:
+    sketch, inner = stepper.sketch, two_sided(stepper.row, i + 1)
+    for first in range(0, target_count, BYTE_PLACES):
+        targets, count, alive = stepper.matcher.targets + (first + 1), min(BYTE_PLACES, target_count - first), 0
+        for place in range(count):
+            set_group(sketch, place, targets[place].stems, targets[place].major)
+        survey(stepper, i + 1)
+        for place in range(count):
+            alive |= (targets[place].least_n + sketch.need[place] <= stepper.N) << place
+        while alive != 0:
+            place = lowest_bit(alive)
+            alive &= alive - 1
+            if not _fill_target(stepper, old, new, i, targets[place], place, inner):
+                return False
+    return flush(stepper.gatherer, new)
+
+
+@kernel
+def add_cell(stepper: Stepper, old: Table, new: Table, i: int) -> bool:
+    """Fill `new` with the table after cell i. False means that memory ran out."""
+    start_table(stepper.gatherer, new)
+    move_count = _list_all_moves(stepper, old, i)
+    return move_count >= 0 and _fill_targets(stepper, old, new, i, _match_targets(stepper, old, i, move_count))

@@ -1,0 +1,85 @@
+"""The rows of a lane.
+
+With x = X − Y and y = X + Y every step is (±1, ±1). A lane holds the walks that span columns 0 … D and at least as
+many rows, and has a *parity*: row j holds the columns x ≡ j + parity (mod 2).
+
+Mirror images halve the work in one of three ways:
+
+- For odd D the two parities are each other's images, so only one is swept.
+- For even D a state is merged with its image at the end of each row.
+- In a *steep* lane the walk has so few spare steps, e = N − 1 − D < D / 2, that it runs from one bottom corner to the
+  far top one. Only the walks from the left are swept, and they keep within j − 2e ≤ x ≤ j + e. So a row has at most
+  3 (N − 1) / 8 + 1 sites, however wide its lane.
+"""
+
+from typing import NamedTuple
+
+from ooc_isaw.native.language import Struct, inline, struct
+
+
+class Band(NamedTuple):
+    """The sites of a lane."""
+
+    N: int
+    D: int
+    parity: int
+
+    @property
+    def spare(self) -> int:
+        return self.N - 1 - self.D
+
+    @property
+    def steep(self) -> bool:
+        return 2 * self.spare < self.D
+
+    @property
+    def merges_images(self) -> bool:
+        return self.D % 2 == 0 and not self.steep
+
+    def columns(self, j: int) -> range:
+        left, right = (max(j - 2 * self.spare, 0), min(j + self.spare, self.D)) if self.steep else (0, self.D)
+        return range(left + (left + j + self.parity) % 2, right + 1, 2)
+
+    @property
+    def slots(self) -> int:
+        """The most that a cut-line has: one more than the sites of a row."""
+        return min(self.D, 3 * self.spare if self.steep else self.D) // 2 + 2
+
+
+def bands(N: int) -> list[Band]:
+    """Those that need a sweep. With no spare step a walk starts in column 0, which one parity lacks."""
+    every = (Band(N, D, parity) for D in range(1, N) for parity in (0, 1))
+    return [band for band in every if band.columns(0) and (band.parity == 0 or band.steep or band.merges_images)]
+
+
+@struct
+class Row(Struct):
+    """The row that is being built, for the kernels."""
+
+    D: int
+    j: int
+    first_column: int
+    cells: int
+    leftward: int  # 1 if the next row has a site left of this row's first,
+    rightward: int  # and right of its last.
+    merges_images: int
+    slots: int
+
+
+def set_row(row: Row, band: Band, j: int) -> None:
+    here, above = band.columns(j), band.columns(j + 1)
+    row.D, row.j, row.first_column, row.cells = band.D, j, here[0], len(here)
+    row.leftward, row.rightward = here[0] - 1 in above, here[-1] + 1 in above
+    row.merges_images, row.slots = band.merges_images, band.slots
+
+
+@inline
+def column(row: Row, kink: int, q: int) -> int:
+    """Of the site in slot q, when `kink` cells of the row are built."""
+    return row.first_column - 1 + 2 * q - (q > kink)
+
+
+@inline
+def floor(kink: int, q: int) -> int:
+    """Its height above the row."""
+    return 1 * (q <= kink)

@@ -1,0 +1,104 @@
+"""The diagonal sweep as a value. A lane's number is 2 D + parity."""
+
+import bisect
+import functools
+import itertools
+from collections import Counter
+from collections.abc import Callable
+
+from ooc_isaw.native.arena import Arena, record_at
+from ooc_isaw.native.gather import Gatherer
+from ooc_isaw.native.language import Struct
+from ooc_isaw.sweep import signature
+from ooc_isaw.sweep.definition import Harvests, State, Sweep, Tally
+from ooc_isaw.sweep.diagonal import cell, digits, passes
+from ooc_isaw.sweep.diagonal.geometry import Band, Row, bands, set_row
+from ooc_isaw.sweep.diagonal.model import MODEL
+from ooc_isaw.sweep.harvest import LENGTHS, Reaper
+from ooc_isaw.sweep.model import WorkModel
+from ooc_isaw.sweep.pacing import Pacing
+
+PACING = Pacing(small_table=100_000, most_cuts=8, bits_per_slot=0.75, shortest_pass=3)
+SQUARE, TALL = 0, 1  # Whether a walk ends in row D or above it.
+
+
+@functools.lru_cache(maxsize=256)
+def _row_starts(band: Band) -> list[int]:
+    return [0, *itertools.accumulate(len(band.columns(j)) for j in range(band.N))]
+
+
+class DiagonalSweep(Sweep):
+    name = "diagonal"
+    longest = LENGTHS - 1  # The published totals, which check each run, end here. Words would serve to N = 77.
+
+    def _band(self, lane: int) -> Band:
+        return Band(self.N, *divmod(lane, 2))
+
+    def _row(self, lane: int, position: int) -> tuple[Row, int]:
+        row, (j, kink) = Row(), self.locate(lane, position)
+        set_row(row, self._band(lane), j)
+        return row, kink
+
+    def lanes(self) -> list[int]:
+        return [2 * band.D + band.parity for band in bands(self.N)]
+
+    def width(self, lane: int) -> int:
+        return lane // 2
+
+    def lane_name(self, lane: int) -> str:
+        return f"width {self.width(lane)}" + ("" if self.share_of_width(lane) == 1 else f", parity {lane % 2}")
+
+    def locate(self, lane: int, position: int) -> tuple[int, int]:
+        starts = _row_starts(self._band(lane))
+        j = bisect.bisect_right(starts, position) - 1
+        return j, position - starts[j]
+
+    def key_bits(self, lane: int) -> tuple[int, int, int]:
+        return signature.key_bits(self._band(lane).slots)
+
+    def pass_cells(self, lane: int, position: int, entries: int, room: int) -> int:
+        row, kink = self._row(lane, position)
+        return PACING.pass_cells(row.cells, kink, entries, room)
+
+    def bucket_shift(self, cells: int) -> int:
+        return signature.bucket_shift(cells)
+
+    @property
+    def kernel(self) -> Callable[..., int]:
+        return passes.sweep_cells
+
+    def new_stepper(self, arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Struct:
+        return cell.new_stepper(arena, gatherer, reaper, groups)
+
+    def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
+        j, stepper.first = self.locate(lane, position)
+        stepper.N, stepper.end = self.N, stepper.first + cells
+        set_row(record_at(Row, stepper.row), self._band(lane), j)
+
+    def height_class(self, lane: int, position: int) -> int:
+        return TALL if self.locate(lane, position)[0] > self.width(lane) else SQUARE
+
+    def tally(self, harvests: Harvests) -> Tally:
+        counts = Counter({(1, 0): 1})
+        for lane, harvest in harvests.items():
+            images = 1 if self._band(lane).merges_images else 2
+            for (height, n, K), walks in harvest.items():
+                counts[n, K] += walks * images * (4 if height == TALL else 2)  # Two directions, lying or standing.
+        return Tally(dict(counts))
+
+    def edges(self, width: int) -> int:
+        return width + 2
+
+    def key_of(self, lane: int, position: int, state: State) -> tuple[int, int, int] | None:
+        return digits.key_of(*self._row(lane, position), state)
+
+    def state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> State:
+        return digits.state_of(*self._row(lane, position), key)
+
+    @property
+    def model(self) -> WorkModel:
+        return MODEL
+
+    def share_of_width(self, lane: int) -> float:
+        band = self._band(lane)
+        return 0.5 if band.steep or band.merges_images else 1.0

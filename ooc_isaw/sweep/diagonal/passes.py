@@ -1,0 +1,66 @@
+"""Take a batch of stored entries through the cells of one pass, and give it the keys of the next."""
+
+from ooc_isaw.native.language import inline, kernel
+from ooc_isaw.native.table import Table
+from ooc_isaw.native.vectors import BYTE_PLACES
+from ooc_isaw.sweep.diagonal.cell import FLIPS, Stepper, add_cell, notes, survey
+from ooc_isaw.sweep.diagonal.pruning import set_group
+from ooc_isaw.sweep.diagonal.signature import from_stored, mirror_bits, mirror_group, to_stored
+from ooc_isaw.sweep.signature import BOTH_WALLS, CHARGE_SHIFT, bits_below, fewest_monomers
+
+
+@kernel
+def _arrive(stepper: Stepper, table: Table, kink: int) -> None:
+    """Turn stored keys into what the cell kernel works with."""
+    for first in range(0, table.group_count, BYTE_PLACES):
+        groups, count = table.groups + first, min(BYTE_PLACES, table.group_count - first)
+        for place in range(count):
+            group = groups[place]
+            group.minor, group.major = from_stored(group.major, group.minor, stepper.row.slots, kink)
+            set_group(stepper.sketch, place, group.minor, group.major)
+        survey(stepper, kink)
+        for place in range(count):
+            groups[place].notes = notes(stepper, place, kink, fewest_monomers(table, groups[place]))
+
+
+@inline
+def _start_row(stepper: Stepper, table: Table) -> None:
+    """Mirror the groups that are marked for it, and move all to the slots of the next row, which begin at 1."""
+    tags, cells, shift = table.tags, stepper.row.cells, stepper.row.leftward
+    for g in range(table.group_count):
+        group = table.groups[g]
+        flips = group.notes & FLIPS != 0
+        if flips:
+            group.minor, group.major = mirror_group(group.minor, group.major, cells + 1)
+        group.minor, group.major = group.minor << shift, (group.major & ~BOTH_WALLS) << shift | group.major & BOTH_WALLS
+        for e in range(group.first, group.first + group.count):
+            tag = tags[e]
+            charges = tag >> CHARGE_SHIFT
+            if flips:
+                charges = mirror_bits(charges, cells)
+            tags[e] = charges << CHARGE_SHIFT + shift | tag & bits_below(CHARGE_SHIFT)
+
+
+@kernel
+def _depart(stepper: Stepper, table: Table, kink: int) -> None:
+    if kink == stepper.row.cells:
+        _start_row(stepper, table)
+        kink = 0
+    for g in range(table.group_count):
+        group = table.groups[g]
+        group.major, group.minor = to_stored(group.minor, group.major, stepper.row.slots, kink)
+
+
+def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:
+    _arrive(stepper, table, stepper.first)
+    made = 0
+    for i in range(stepper.first, stepper.end):
+        if not add_cell(stepper, table, spare, i):
+            return -1
+        table, spare = spare, table
+        made += table.entry_count
+    _depart(stepper, table, stepper.end)
+    return made
+
+
+ENTRY_POINTS = [sweep_cells]
