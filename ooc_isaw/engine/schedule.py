@@ -165,7 +165,7 @@ class Schedule:
 
     def _pass_cells(self, lane: Lane) -> int:
         entries, tuning = sum(shard.entries for shard in lane.inputs), self._tuning
-        cells = self._sweep.pass_cells(lane.number, lane.position, entries, tuning.shape.batch_entries)
+        cells = self._sweep.pass_cells(lane.number, lane.position, entries, tuning.shape.entries_for(self._sweep))
         return min(cells, lane.longest_pass or cells, tuning.pass_cells or cells)
 
     def _plan(self, lane: Lane, workers: int) -> None:

@@ -18,6 +18,7 @@ from ooc_isaw.native.table import (
     Pool,
     Table,
     close_group,
+    split,
 )
 from ooc_isaw.native.vectors import (
     WORD_PLACES,
@@ -86,7 +87,7 @@ def new_gatherer(arena: Arena, pool: Pool, candidates: int, limb_bits: int) -> G
 
 
 @inline
-def _empty_queue(gatherer: Gatherer, table: Table) -> None:
+def empty_queue(gatherer: Gatherer, table: Table) -> None:
     gatherer.count = gatherer.largest_group = 0
     gatherer.first_group = table.group_count
     if gatherer.stamp == 0 or gatherer.stamp > LAST_STAMP - (FLUSH_DUE + 1) * STAMP:
@@ -98,7 +99,7 @@ def _empty_queue(gatherer: Gatherer, table: Table) -> None:
 @kernel
 def start_table(gatherer: Gatherer, table: Table) -> None:
     table.group_count = table.entry_count = 0
-    _empty_queue(gatherer, table)
+    empty_queue(gatherer, table)
 
 
 @inline
@@ -122,7 +123,7 @@ def queue_group(gatherer: Gatherer, table: Table, major: int, minor: int, end: i
 
 
 @kernel
-def _find_homes(gatherer: Gatherer, first: int) -> int:
+def find_homes(gatherer: Gatherer, first: int) -> int:
     """Number the distinct candidates from `first` on, and return the next number."""
     bits = min(max(bit_length(gatherer.largest_group) + SPARSENESS, FEWEST_SLOT_BITS), gatherer.slot_bits)
     gatherer.slot_bits_used = max(gatherer.slot_bits_used, bits)
@@ -140,15 +141,21 @@ def _find_homes(gatherer: Gatherer, first: int) -> int:
     return fresh >> 1
 
 
-@kernel
-def _append_entries(gatherer: Gatherer, table: Table, end: int) -> int:
-    """Give the queued groups their entries. Only the repeats stay in the queue; returns their number."""
-    tags, spans, homes, count = gatherer.tags, gatherer.spans, gatherer.homes, gatherer.count
-    following = end
+@inline
+def place_groups(gatherer: Gatherer, table: Table, end: int) -> None:
+    """After `find_homes`, point the queued groups at their entries."""
+    homes, following = gatherer.homes, end
     for g in range(table.group_count - 1, gatherer.first_group - 1, -1):
         group = table.groups[g]
         first = homes[group.first] >> 1  # A group's first candidate is never a repeat.
         group.first, group.count, following = first, following - first, first
+
+
+@kernel
+def _append_entries(gatherer: Gatherer, table: Table, end: int) -> int:
+    """Write the new entries. Only the repeats stay in the queue; returns their number."""
+    tags, spans, homes, count = gatherer.tags, gatherer.spans, gatherer.homes, gatherer.count
+    place_groups(gatherer, table, end)
     new_tags, new_spans, written, repeats = table.tags, table.spans, table.entry_count, 0
     for c in range(0, count, WORD_PLACES):
         tag, span, home = load_words(tags, c) & (STAMP - 1), load_words(spans, c), load_words(homes, c)
@@ -161,7 +168,7 @@ def _append_entries(gatherer: Gatherer, table: Table, end: int) -> int:
 
 
 @kernel
-def _carry(gatherer: Gatherer, table: Table, entry: int) -> bool:
+def carry(gatherer: Gatherer, table: Table, entry: int) -> bool:
     """Move what overflowed in an entry to a new group of one entry, in the next limb.
 
     The new group repeats a key. That is harmless: by linearity it merges at the next step.
@@ -170,11 +177,10 @@ def _carry(gatherer: Gatherer, table: Table, entry: int) -> bool:
     if table.group_count == table.most_groups or end == table.most_entries or tag >> K_BITS & LAST_LIMB == LAST_LIMB:
         return False
     counts, length = pool.counts + (table.spans[entry] >> K_BITS), table.spans[entry] & K_MASK
-    for k in range(length):
-        pool.counts[pool.used + k] = shift_right(counts[k], gatherer.limb_bits)
-        counts[k] &= (1 << gatherer.limb_bits) - 1
+    for k in range(length * pool.numbers):
+        counts[k], pool.counts[pool.used + k] = split(counts[k], gatherer.limb_bits, pool.numbers > 1)
     table.tags[end], table.spans[end] = tag + (1 << K_BITS), pool.used << K_BITS | length
-    pool.used += length
+    pool.used += length * pool.numbers
     g = gatherer.first_group
     while table.groups[g].first + table.groups[g].count <= entry:
         g += 1
@@ -219,7 +225,7 @@ def _add_up(gatherer: Gatherer, table: Table, repeats: int) -> bool:
         used += length
         if places_below(largest, seen) != 0:
             pool.used = used
-            if not _carry(gatherer, table, entry):
+            if not carry(gatherer, table, entry):
                 return False
             used = pool.used
     pool.used = used
@@ -229,7 +235,7 @@ def _add_up(gatherer: Gatherer, table: Table, repeats: int) -> bool:
 @kernel
 def flush(gatherer: Gatherer, table: Table) -> bool:
     """Turn the queue into entries. False means that memory ran out."""
-    end = _find_homes(gatherer, table.entry_count)
+    end = find_homes(gatherer, table.entry_count)
     done = end <= table.most_entries and _add_up(gatherer, table, _append_entries(gatherer, table, end))
-    _empty_queue(gatherer, table)
+    empty_queue(gatherer, table)
     return done

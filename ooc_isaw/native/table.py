@@ -5,9 +5,12 @@
 Counts lie in a `Pool` and never change once written, so entries share them freely: only adding two entries
 writes any. An entry's key is (major, minor, label). A label ends in a limb number: the entry stands for its
 counts times 2 ** (limb_bits * limb), which is how counts of any size are held in 64-bit words.
+
+An entry has one count for each k, or else a vector of signed sums. A span's length is in values of k either way.
 """
 
 from ooc_isaw.native.arena import Arena
+from ooc_isaw.native.bits import shift_right
 from ooc_isaw.native.language import Array, Half, Struct, inline, struct
 
 # tag = label << K_BITS | first k, and span = index in the pool << K_BITS | length.
@@ -47,6 +50,7 @@ class Pool(Struct):
     counts: Array[int]
     used: int
     size: int
+    numbers: int  # For each k.
 
 
 def new_table(arena: Arena, groups: int, entries: int) -> Table:
@@ -60,8 +64,16 @@ def new_table(arena: Arena, groups: int, entries: int) -> Table:
     )
 
 
-def new_pool(arena: Arena, size: int) -> Pool:
-    return arena.record(Pool, counts=arena.array(int, size), size=size)
+def new_pool(arena: Arena, size: int, numbers: int) -> Pool:
+    return arena.record(Pool, counts=arena.array(int, size), size=size, numbers=numbers)
+
+
+@inline
+def split(number: int, limb_bits: int, is_signed: bool) -> tuple[int, int]:
+    """What stays in a limb, and what is carried to the next. Both keep the sign, so that carries come to an end."""
+    sign = (number >> 63) * is_signed
+    carried = (shift_right((number ^ sign) - sign, limb_bits) ^ sign) - sign
+    return number - (carried << limb_bits), carried
 
 
 @inline

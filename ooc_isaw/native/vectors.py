@@ -52,6 +52,9 @@ class Words(tuple[int, ...]):
     def __sub__(self, other: "Words | int") -> "Words":
         return self._each(operator.sub, other)
 
+    def __mul__(self, other: "Words | int") -> "Words":  # type: ignore[override]
+        return self._each(operator.mul, other)
+
     def __and__(self, other: "Words | int") -> "Words":
         return self._each(operator.and_, other)
 

@@ -124,7 +124,7 @@ class TableView:
             check_blocks(load_kernels(self._sweep), self._tables, shard, ctypes.addressof(room), sizes)
             at = 0
             for size in sizes:
-                for entry in blocks.entries_of(view[at : at + size], self._layout):
+                for entry in blocks.entries_of(view[at : at + size], self._layout, self._sweep.numbers):
                     if keys.meets(packed := self._layout.pack(entry[0]), packed):
                         yield entry
                 at += size

@@ -4,6 +4,8 @@
     group = [major and minor key as bin, entry, ...]
     entry = [label minus the group's previous label, first k, count, ...]
 
+Where an entry has several signed numbers for each k, they follow one another, each as 2 x or as −2 x − 1.
+
 The checksum is a uint 64 and the two outer lists are array 16, since all three are filled in afterwards.
 Everything else takes msgpack's shortest form. Writers and readers touch up to 8 bytes past what they mean.
 """
@@ -55,6 +57,16 @@ def get_uint(data: Array[Byte], at: int) -> tuple[int, int]:
     marker = data[at]
     small, size = marker <= LARGEST_FIXINT, 1 << (marker & 3)
     return pick(small, marker, get_big_endian(data, at + 1, size)), pick(small, at + 1, at + 1 + size)
+
+
+@inline
+def fold_sign(number: int) -> int:
+    return number << 1 ^ number >> 63
+
+
+@inline
+def unfold_sign(folded: int) -> int:
+    return shift_right(folded, 1) ^ -(folded & 1)
 
 
 @inline

@@ -1,9 +1,10 @@
 """The kernel that merges blocks from many shards into batches of entries, in key order."""
 
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import below, pick
+from ooc_isaw.native.bits import below, lowest_bit, pick
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.table import K_BITS, LABEL_BITS, LONGEST_SPAN, Pool, Table, clear, close_group
+from ooc_isaw.native.vectors import WORD_PLACES, load_words, spread, store_words
 from ooc_isaw.store.checksum import xxh64
 from ooc_isaw.store.codec import BIN_8_BYTES, BODY_AT, CHECKSUM_AT, get_array, get_big_endian, get_uint
 
@@ -149,7 +150,7 @@ def _label_bound(bound: Bound, cursor: Cursor) -> int:
 def _read_entries(reader: Reader, cursor: Cursor, table: Table, pool: Pool, end: int, count: int) -> int:
     """Decode `count` entries, keep those in the reader's range, and return where the table's entries end."""
     data, tags, spans, counts = reader.data, table.tags, table.spans, pool.counts
-    at, label, used = cursor.at, cursor.label, pool.used
+    at, label, used, per_k = cursor.at, cursor.label, pool.used, lowest_bit(pool.numbers)
     start, stop = _label_bound(reader.start, cursor), _label_bound(reader.stop, cursor)
     for _ in range(count):
         items, at = get_array(data, at)
@@ -160,12 +161,20 @@ def _read_entries(reader: Reader, cursor: Cursor, table: Table, pool: Pool, end:
         for k in range(length):
             counts[used + k], at = get_uint(data, at)
         if start <= label < stop:
-            tags[end], spans[end] = label << K_BITS | first_k, used << K_BITS | length
+            tags[end], spans[end] = label << K_BITS | first_k, used << K_BITS | length >> per_k
             end += 1
             used += length
     cursor.at, cursor.label, pool.used = at, label, used
     cursor.entries_left -= count
     return end
+
+
+@kernel
+def _unfold_signs(pool: Pool) -> None:
+    counts = pool.counts
+    for at in range(0, pool.used, WORD_PLACES):
+        folded = load_words(counts, at)
+        store_words(counts, at, folded >> 1 ^ spread(0) - (folded & 1))
 
 
 @kernel
@@ -178,18 +187,21 @@ def read_batch(reader: Reader, table: Table, pool: Pool, enough: int, limit: int
     clear(table)
     pool.used = 0
     major = minor = end = 0
+    span_bits = lowest_bit(LONGEST_SPAN * pool.numbers)
     while True:
         cursor = reader.cursors[reader.heap[0]]
         # The sweep needs room too, so a batch takes at most half of the pool and the groups.
-        count = min(min(cursor.entries_left, limit - end), (pool.size // 2 - pool.used) // LONGEST_SPAN)
+        count = min(min(cursor.entries_left, limit - end), (pool.size // 2 - pool.used) >> span_bits)
         done = cursor.major == PAST_END or count == 0 or 2 * table.group_count >= table.most_groups
         done |= end >= enough and cursor.major >> bucket_shift != major >> bucket_shift
         if end > table.entry_count and (done or cursor.major != major or cursor.minor != minor):
             close_group(table, major, minor, end)
         if done:
-            return
+            break
         major, minor = cursor.major, cursor.minor
         end = _read_entries(reader, cursor, table, pool, end, count)
         if cursor.entries_left == 0:
             _next_group(reader, cursor)
             _sift_down(reader, 0)
+    if pool.numbers > 1:
+        _unfold_signs(pool)

@@ -1,10 +1,10 @@
 """The kernels that collect a chunk's output, and turn it into blocks in key order."""
 
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import HALF, HALF_BITS, prefetch, shift_right
+from ooc_isaw.native.bits import HALF, HALF_BITS, prefetch
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.sort import sort_words
-from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB, LONGEST_SPAN, Group, Pool, Table, close_group
+from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB, LONGEST_SPAN, Group, Pool, Table, close_group, split
 from ooc_isaw.native.vectors import WORD_PLACES, load_words, store_words
 from ooc_isaw.store.checksum import xxh64
 from ooc_isaw.store.codec import (
@@ -15,6 +15,7 @@ from ooc_isaw.store.codec import (
     FIXARRAY,
     LONGEST_UINT_BYTES,
     UINT_64,
+    fold_sign,
     put_array,
     put_array_16,
     put_big_endian,
@@ -25,10 +26,9 @@ from ooc_isaw.store.codec import (
 KEY_ROOM = 32
 # Sorted groups lie scattered in memory. Each is asked for this many groups ahead, its entries half as many.
 LOOK_AHEAD = 8
-# A block ends when less than this is left. A longer entry still fits, but then the block takes one more page.
+# A block ends when less than this is left, for each number that an entry has for a k. A longer entry still fits,
+# but then the block takes one more page.
 USUAL_ENTRY_BYTES = 256
-# The most that one can take: a group's header and key, and its own header, label, k and counts.
-LONGEST_ENTRY_BYTES = 2 * ARRAY_16_BYTES + BIN_8_BYTES + KEY_ROOM + (LONGEST_SPAN + 3) * LONGEST_UINT_BYTES
 NO_CARRY = -1
 
 
@@ -63,6 +63,11 @@ class Writer(Struct):
     written: int  # Entries, since `sort_stash`.
 
 
+def _longest_entry_bytes(numbers: int) -> int:
+    """A group's header and key, and the entry's own header, label, k and counts."""
+    return 2 * ARRAY_16_BYTES + BIN_8_BYTES + KEY_ROOM + (numbers * LONGEST_SPAN + 3) * LONGEST_UINT_BYTES
+
+
 def new_writer(arena: Arena, stash: Table, pool: Pool, scratch: Array[int], block_bytes: int) -> Writer:
     return arena.record(
         Writer,
@@ -71,9 +76,9 @@ def new_writer(arena: Arena, stash: Table, pool: Pool, scratch: Array[int], bloc
         order=arena.array(int, stash.most_groups),
         scratch=scratch,
         block_bytes=block_bytes,
-        sums=arena.array(int, K_MASK + 1),
-        carries=arena.array(int, K_MASK + 1),
-        block=arena.array(Byte, block_bytes + LONGEST_ENTRY_BYTES),
+        sums=arena.array(int, (K_MASK + 1) * pool.numbers),
+        carries=arena.array(int, (K_MASK + 1) * pool.numbers),
+        block=arena.array(Byte, block_bytes + _longest_entry_bytes(pool.numbers)),
         first_key=arena.array(Byte, KEY_ROOM),
         last_key=arena.array(Byte, KEY_ROOM),
     )
@@ -89,16 +94,17 @@ def stash_batch(writer: Writer, table: Table, pool: Pool) -> bool:
         return False
     tags, spans, sources = table.tags, table.spans, pool.counts
     new_tags, new_spans = stash.tags + stash.entry_count, stash.spans + stash.entry_count
-    last = writer.pool.size - LONGEST_SPAN
+    numbers = pool.numbers
+    last = writer.pool.size - LONGEST_SPAN * numbers
     for e in range(table.entry_count):
         if used > last:
             return False
         source, length = sources + (spans[e] >> K_BITS), spans[e] & K_MASK
         store_words(counts, used, load_words(source, 0))
-        for k in range(WORD_PLACES, length, WORD_PLACES):
+        for k in range(WORD_PLACES, length * numbers, WORD_PLACES):
             store_words(counts, used + k, load_words(source, k))
         new_tags[e], new_spans[e] = tags[e], used << K_BITS | length
-        used += length
+        used += length * numbers
     writer.pool.used = used
     for g in range(table.group_count):
         group = table.groups[g]
@@ -181,7 +187,7 @@ def _entry(writer: Writer, rank: int) -> tuple[int, int]:
 def _add_equal_labels(writer: Writer) -> tuple[int, int]:
     """Sum the next entries, and any carry into them. Returns the tag and length of the result, in `sums`."""
     sums, carries, limb_bits = writer.sums, writer.carries, writer.limb_bits
-    limb = (1 << limb_bits) - 1
+    numbers = writer.pool.numbers
     first = end = writer.next_entry
     low, high = writer.carry_tag, writer.carry_tag + writer.carry_length
     if low == NO_CARRY:
@@ -191,18 +197,16 @@ def _add_equal_labels(writer: Writer) -> tuple[int, int]:
         low, high = min(low, tag), max(high, tag + (span & K_MASK))
         end += 1
     carried = 0
-    for k in range(low & K_MASK, (low & K_MASK) + high - low):
-        sums[k] = carries[k] & limb
-        carries[k] >>= limb_bits
+    for k in range((low & K_MASK) * numbers, ((low & K_MASK) + high - low) * numbers):
+        sums[k], carries[k] = split(carries[k], limb_bits, numbers > 1)
         carried |= carries[k]
     for e in range(first, end):
         tag, span = _entry(writer, e)
-        counts, first_k = writer.pool.counts + (span >> K_BITS), tag & K_MASK
-        for k in range(first_k, first_k + (span & K_MASK)):
-            total = sums[k] + counts[k - first_k]
-            sums[k] = total & limb
-            carries[k] += shift_right(total, limb_bits)
-            carried |= carries[k]
+        counts, start = writer.pool.counts + (span >> K_BITS), (tag & K_MASK) * numbers
+        for k in range(start, start + (span & K_MASK) * numbers):
+            sums[k], more = split(sums[k] + counts[k - start], limb_bits, numbers > 1)
+            carries[k] += more
+            carried |= more
     writer.next_entry = end
     writer.carry_tag, writer.carry_length = (low + (1 << K_BITS) if carried != 0 else NO_CARRY), high - low
     return low, high - low
@@ -227,7 +231,7 @@ def _key_is_open(writer: Writer) -> bool:
 @inline
 def _put_group(writer: Writer, start: int, full: int) -> int:
     """Write the open key's entries from `start`, until the block is `full`. Returns their end, or -1."""
-    block, keys = writer.block, writer.keys
+    block, keys, numbers = writer.block, writer.keys, writer.pool.numbers
     block[start + ARRAY_16_BYTES], block[start + ARRAY_16_BYTES + 1] = (
         BIN_8,
         writer.major_bytes + writer.minor_bytes,
@@ -239,7 +243,7 @@ def _put_group(writer: Writer, start: int, full: int) -> int:
         repeated = (e + 1 < writer.entry_count) & ((keys[e + 1] ^ keys[e]) >> writer.index_bits == 0)
         if repeated or writer.carry_tag != NO_CARRY:
             tag, length = _add_equal_labels(writer)
-            counts = writer.sums + (tag & K_MASK)
+            counts = writer.sums + (tag & K_MASK) * numbers
             if writer.carry_tag != NO_CARRY and tag >> K_BITS & LAST_LIMB == LAST_LIMB:
                 return -1
         else:
@@ -248,11 +252,15 @@ def _put_group(writer: Writer, start: int, full: int) -> int:
             writer.next_entry = e + 1
         if written == 0 and start == BODY_AT + ARRAY_16_BYTES:
             _put_key(writer, writer.first_key, tag >> K_BITS)
-        at = put_uint(block, put_array(block, at, length + 2), (tag >> K_BITS) - label)
+        at = put_uint(block, put_array(block, at, length * numbers + 2), (tag >> K_BITS) - label)
         block[at] = tag & K_MASK
         at += 1
-        for k in range(length):
-            at = put_uint(block, at, counts[k])
+        if numbers == 1:
+            for k in range(length):
+                at = put_uint(block, at, counts[k])
+        else:
+            for k in range(length * numbers):
+                at = put_uint(block, at, fold_sign(counts[k]))
         label = tag >> K_BITS
         written += 1
     put_array_16(block, start, written + 1)
@@ -264,7 +272,7 @@ def _put_group(writer: Writer, start: int, full: int) -> int:
 @kernel
 def write_block(writer: Writer) -> int:
     """Encode the next block and return its size: 0 after the last, and -1 if a count outgrew its limbs."""
-    block, full = writer.block, writer.block_bytes - USUAL_ENTRY_BYTES
+    block, full = writer.block, writer.block_bytes - USUAL_ENTRY_BYTES * writer.pool.numbers
     at, groups = BODY_AT + ARRAY_16_BYTES, 0
     while groups == 0 or at < full:
         if not _key_is_open(writer):

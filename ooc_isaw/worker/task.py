@@ -122,7 +122,7 @@ def _go_on(task: Task, before: Outcome, workspace: Workspace) -> Outcome | None:
     if len(before.shards) != 1 or (table := before.shards[0]).payload > task.small_bytes:
         return None
     position = task.position + task.cells + before.further_cells
-    cells = task.sweep.pass_cells(task.lane, position, table.entries, task.shape.batch_entries)
+    cells = task.sweep.pass_cells(task.lane, position, table.entries, task.shape.entries_for(task.sweep))
     after = _run_pass(replace(task, position=position, cells=cells, inputs=(table,), patience=0), workspace)
     if after.ending != kernels.DONE:
         return None
@@ -149,7 +149,7 @@ class _Attempt:
         task.sweep.aim(workspace.stepper, task.lane, task.position, task.cells)
         pipeline.cells, pipeline.bucket_shift = task.cells, task.sweep.bucket_shift(task.cells)
         pipeline.enough = ENOUGH_ENTRIES
-        pipeline.limit = pipeline.highest_limit = task.shape.batch_entries // GROWTH
+        pipeline.limit = pipeline.highest_limit = task.shape.entries_for(task.sweep) // GROWTH
         pipeline.entries_read = pipeline.entries_made = 0
         reader.major_bytes, reader.minor_bytes, _ = self.layout
         writer.major_bytes, writer.minor_bytes, writer.label_bytes = self.layout
@@ -181,7 +181,7 @@ class _Attempt:
         reader, used = self.reader, 0
         reader.cursor_count = 0
         if self.task.position == 0:
-            block = blocks.unit_block(self.layout)
+            block = blocks.unit_block(self.layout, self.task.sweep.numbers)
             self.data[: len(block)] = block
             self._add_cursor(0, len(block))
         for shard in self.task.inputs:

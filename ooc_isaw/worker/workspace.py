@@ -27,6 +27,8 @@ BATCH_WORDS = 24  # Counts read, and all the sums of a pass.
 STASH_ENTRIES = 6
 STASH_WORDS = 6  # For each stashed entry.
 INPUT_BYTES = 96
+SUMS_WEIGHT = 4  # An entry with sums takes the place of this many with counts,
+FEWEST_ENTRIES = 512  # but a batch keeps room for what one entry can become in a cell.
 # The shards that can be merged at once. A chunk that meets more takes them in turns.
 CURSORS = 512
 
@@ -43,6 +45,11 @@ class Shape:
     def input_bytes(self) -> int:
         return max(INPUT_BYTES * self.batch_entries, 2 * BLOCK_BYTES)
 
+    def entries_for(self, sweep: Sweep) -> int:
+        """That a batch may hold. With several numbers for each k, fewer share the same pools."""
+        fewer = max(self.batch_entries // SUMS_WEIGHT, min(self.batch_entries, FEWEST_ENTRIES))
+        return self.batch_entries if sweep.numbers == 1 else fewer
+
     def limb_bits_for(self, sweep: Sweep) -> int:
         return min(self.limb_bits, sweep.limb_bits)
 
@@ -53,12 +60,12 @@ class Shape:
 
 
 def _lay_out(arena: Arena, shape: Shape, sweep: Sweep) -> tuple[kernels.Pipeline, Struct]:
-    entries, groups = shape.batch_entries, shape.batch_entries // ENTRIES_PER_GROUP
-    stashed = STASH_ENTRIES * entries
+    entries, numbers = shape.entries_for(sweep), sweep.numbers
+    groups, stashed, longest = entries // ENTRIES_PER_GROUP, STASH_ENTRIES * entries, numbers * LONGEST_SPAN
     # The batch's pool is idle while the stash is sorted, so it doubles as the scratch space.
-    pool = new_pool(arena, max(BATCH_WORDS * entries, 2 * stashed) + 8 * LONGEST_SPAN)
+    pool = new_pool(arena, max(BATCH_WORDS * shape.batch_entries, 2 * stashed) + 8 * longest, numbers)
     stash = new_table(arena, stashed // ENTRIES_PER_GROUP, stashed)
-    stash_pool = new_pool(arena, STASH_WORDS * stashed + LONGEST_SPAN)
+    stash_pool = new_pool(arena, STASH_WORDS * STASH_ENTRIES * shape.batch_entries + longest, numbers)
     writer = new_writer(arena, stash, stash_pool, pool.counts, shape.block_bytes)
     writer.limb_bits = shape.limb_bits_for(sweep)
     reaper = new_reaper(arena, sweep.numbers, sweep.reaped_numbers)

@@ -21,7 +21,7 @@ def on_words(data: Array[int], out: Array[int]) -> int:
     out[3], out[4], out[5] = bits.shift_right(a, b & 63), bits.rotate_left(a, b & 63), bits.reverse_bits(a)
     out[6], out[7] = bits.swap_bytes(a), bits.pick(bits.below(a, b), a, b)
     x, y = vectors.load_words(data, 0), vectors.load_words(data, 8)
-    vectors.store_words(out, 8, (x + y - 3 & ~y | x >> 7 ^ y) << 1)
+    vectors.store_words(out, 8, (x * y + y - 3 & ~y | x >> 7 ^ y) << 1)
     vectors.store_words(out, 16, vectors.look_up(x, (y & 15) - 2) + vectors.count_bits(y))
     mask = vectors.places_below(x, y)
     kept = vectors.choose(vectors.first_places(bits.popcount(mask)), vectors.compress(x, mask), vectors.spread(a))

@@ -31,6 +31,7 @@ from ooc_isaw.sweep.moves import MOST_MOVES, Move, Step
 from ooc_isaw.sweep.signature import (
     BOTH_WALLS,
     CHARGE_SHIFT,
+    EMPTY,
     LEFT_WALL,
     N_BITS,
     N_MASK,
@@ -40,6 +41,7 @@ from ooc_isaw.sweep.signature import (
     V_BITS,
     occupancy,
 )
+from ooc_isaw.sweep.sizes import EFFECT_SHIFT, Sizer, effect_of, finish, flush_sums, new_sizer
 from ooc_isaw.sweep.targets import Matcher, Target, match, new_matcher, start_matching
 
 # Between cells a group's minor key is its stems. Its notes are the least n of its entries, and two flags:
@@ -58,9 +60,11 @@ class Stepper(Struct):
     sketch: Sketch
     thresholds: Array[Bytes]
     matcher: Matcher
+    sizer: Sizer
+    sizes: int  # 1 if entries carry them.
 
 
-def new_stepper(arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Stepper:
+def new_stepper(arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int, sizes: bool) -> Stepper:
     return arena.record(
         Stepper,
         row=arena.record(Row),
@@ -69,6 +73,8 @@ def new_stepper(arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -
         sketch=new_sketch(arena),
         thresholds=arena.array(Bytes, 2 * BYTE_PLACES),
         matcher=new_matcher(arena, groups),
+        sizer=new_sizer(arena),
+        sizes=sizes,
     )
 
 
@@ -91,8 +97,10 @@ def _list_all_moves(stepper: Stepper, old: Table, i: int) -> int:
 def _reap_group(stepper: Stepper, table: Table, group: Group) -> None:
     """The last monomer's site was claimed, so its contacts are counted already."""
     for e in range(group.first, group.first + group.count):
-        span = table.spans[e]
-        reap(stepper.reaper, table.tags[e], stepper.gatherer.pool.counts + (span >> K_BITS), span & K_MASK)
+        counts, length = stepper.gatherer.pool.counts + (table.spans[e] >> K_BITS), table.spans[e] & K_MASK
+        if stepper.sizes:
+            counts = finish(stepper.sizer, counts, length, effect_of(1, True, group.minor, EMPTY))
+        reap(stepper.reaper, table.tags[e], counts, length)
 
 
 @kernel
@@ -125,6 +133,9 @@ def _propose(stepper: Stepper, old: Table, move: Move, masks: Masks, i: int, mos
     below = monomer & ~(claimed >> 1) & 1
     before = leftward & ~claimed & (i > 0)
     change = (monomer << own) + (monomer << N_SHIFT) + (monomer & claimed & ~leftward)
+    effect = 0
+    if stepper.sizes:
+        effect = effect_of(monomer, source.minor | source.major != 0, source.minor, move.stems) << EFFECT_SHIFT
     for e in range(0, size, WORD_PLACES):
         tag = load_words(tags, e)
         near = tag >> own - 1
@@ -134,7 +145,7 @@ def _propose(stepper: Stepper, old: Table, move: Move, masks: Masks, i: int, mos
         single = (moved ^ moved >> 1) & look_up(masks.pairs, slack)
         moved = moved & look_up(masks.keep, slack) & ~(single | single << 1) | single << masks.side
         alive = first_places(size - e) & places_below(n, spread(most_n + 1))
-        count = queue(queued_tags, queued_spans, count, moved + stamp, load_words(spans, e), alive)
+        count = queue(queued_tags, queued_spans, count, moved + stamp, load_words(spans, e) | effect, alive)
     return count
 
 
@@ -151,6 +162,11 @@ def survey(stepper: Stepper, kink: int) -> None:
     """Find the bounds and the thresholds of the groups in the sketch."""
     find_needs(stepper.sketch, stepper.row, kink)
     find_thresholds(stepper.sketch, stepper.row, kink, stepper.thresholds)
+
+
+@inline
+def _flush(stepper: Stepper, new: Table) -> bool:
+    return flush_sums(stepper.gatherer, stepper.sizer, new) if stepper.sizes else flush(stepper.gatherer, new)
 
 
 @inline
@@ -171,7 +187,7 @@ def _fill_target(stepper: Stepper, old: Table, new: Table, i: int, target: Targe
         return False
     group = queue_group(gatherer, new, target.major, target.stems, count)
     group.notes = notes(stepper, place, i + 1, target.least_n) | flips * FLIPS
-    return count < FLUSH_DUE or flush(gatherer, new)
+    return count < FLUSH_DUE or _flush(stepper, new)
 
 
 @kernel
@@ -189,7 +205,7 @@ def _fill_targets(stepper: Stepper, old: Table, new: Table, i: int, target_count
             alive &= alive - 1
             if not _fill_target(stepper, old, new, i, targets[place], place, inner):
                 return False
-    return flush(stepper.gatherer, new)
+    return _flush(stepper, new)
 
 
 @kernel

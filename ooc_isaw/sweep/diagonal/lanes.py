@@ -3,17 +3,17 @@
 import bisect
 import functools
 import itertools
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 
 from ooc_isaw.native.arena import Arena, record_at
 from ooc_isaw.native.gather import Gatherer
 from ooc_isaw.native.language import Struct
-from ooc_isaw.sweep import signature
+from ooc_isaw.sweep import signature, sizes
 from ooc_isaw.sweep.definition import Harvests, State, Sweep, Tally
 from ooc_isaw.sweep.diagonal import cell, digits, passes
 from ooc_isaw.sweep.diagonal.geometry import Band, Row, bands, set_row
-from ooc_isaw.sweep.diagonal.model import MODEL
+from ooc_isaw.sweep.diagonal.model import MODEL, SIZES_MODEL
 from ooc_isaw.sweep.harvest import LENGTHS, Reaper
 from ooc_isaw.sweep.model import WorkModel
 from ooc_isaw.sweep.pacing import Pacing
@@ -30,6 +30,7 @@ def _row_starts(band: Band) -> list[int]:
 class DiagonalSweep(Sweep):
     name = "diagonal"
     longest = LENGTHS - 1  # The published totals, which check each run, end here. Words would serve to N = 77.
+    gives_sizes = True
 
     def _band(self, lane: int) -> Band:
         return Band(self.N, *divmod(lane, 2))
@@ -64,11 +65,23 @@ class DiagonalSweep(Sweep):
         return signature.bucket_shift(cells)
 
     @property
+    def numbers(self) -> int:
+        return sizes.NUMBERS if self.sizes else 1
+
+    @property
+    def reaped_numbers(self) -> int:
+        return sizes.REAPED_NUMBERS if self.sizes else 1
+
+    @property
+    def limb_bits(self) -> int:
+        return sizes.LIMB_BITS if self.sizes else super().limb_bits
+
+    @property
     def kernel(self) -> Callable[..., int]:
         return passes.sweep_cells
 
     def new_stepper(self, arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Struct:
-        return cell.new_stepper(arena, gatherer, reaper, groups)
+        return cell.new_stepper(arena, gatherer, reaper, groups, self.sizes)
 
     def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
         j, stepper.first = self.locate(lane, position)
@@ -79,12 +92,20 @@ class DiagonalSweep(Sweep):
         return TALL if self.locate(lane, position)[0] > self.width(lane) else SQUARE
 
     def tally(self, harvests: Harvests) -> Tally:
-        counts = Counter({(1, 0): 1})
+        sums: dict[tuple[int, int], list[int]] = defaultdict(lambda: [0] * self.reaped_numbers)
+        sums[1, 0][0] = 1
         for lane, harvest in harvests.items():
             images = 1 if self._band(lane).merges_images else 2
-            for (height, n, K), walks in harvest.items():
-                counts[n, K] += walks * images * (4 if height == TALL else 2)  # Two directions, lying or standing.
-        return Tally(dict(counts))
+            for (height, n, K, *place), number in harvest.items():
+                # A walk has two directions, and a tall one may also lie.
+                sums[n, K][place[0] if place else 0] += number * images * (4 if height == TALL else 2)
+        counts = {key: numbers[0] for key, numbers in sums.items()}
+        if not self.sizes:
+            return Tally(counts)
+        turned = {(n, K): sizes.sizes_of(n, numbers) for (n, K), numbers in sums.items()}
+        return Tally(
+            counts, sizes={key: (F // 2, G // 2) for key, (F, G) in turned.items()}
+        )  # Turning doubles squares.
 
     def edges(self, width: int) -> int:
         return width + 2
@@ -97,7 +118,7 @@ class DiagonalSweep(Sweep):
 
     @property
     def model(self) -> WorkModel:
-        return MODEL
+        return SIZES_MODEL if self.sizes else MODEL
 
     def share_of_width(self, lane: int) -> float:
         band = self._band(lane)

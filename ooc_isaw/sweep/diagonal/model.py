@@ -9,3 +9,4 @@ MODEL = WorkModel(
     work_by_width=Profile(0.41, 0.24),
     table_by_width=Profile(0.39, 0.26),
 )
+SIZES_MODEL = MODEL._replace(bytes_written=Growth(2e10, 1.43, 0.0), largest_table=Growth(1.5e8, 1.37, 0.0))

@@ -1,12 +1,14 @@
 """Take a batch of stored entries through the cells of one pass, and give it the keys of the next."""
 
 from ooc_isaw.native.language import inline, kernel
-from ooc_isaw.native.table import Table
+from ooc_isaw.native.table import K_BITS, K_MASK, Table
 from ooc_isaw.native.vectors import BYTE_PLACES
 from ooc_isaw.sweep.diagonal.cell import FLIPS, Stepper, add_cell, notes, survey
+from ooc_isaw.sweep.diagonal.geometry import column
 from ooc_isaw.sweep.diagonal.pruning import set_group
 from ooc_isaw.sweep.diagonal.signature import from_stored, mirror_bits, mirror_group, to_stored
 from ooc_isaw.sweep.signature import BOTH_WALLS, CHARGE_SHIFT, bits_below, fewest_monomers
+from ooc_isaw.sweep.sizes import mirror, start_site
 
 
 @kernel
@@ -38,6 +40,8 @@ def _start_row(stepper: Stepper, table: Table) -> None:
             charges = tag >> CHARGE_SHIFT
             if flips:
                 charges = mirror_bits(charges, cells)
+            if flips and stepper.sizes:
+                mirror(stepper.gatherer.pool.counts + (table.spans[e] >> K_BITS), table.spans[e] & K_MASK)
             tags[e] = charges << CHARGE_SHIFT + shift | tag & bits_below(CHARGE_SHIFT)
 
 
@@ -55,6 +59,11 @@ def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:
     _arrive(stepper, table, stepper.first)
     made = 0
     for i in range(stepper.first, stepper.end):
+        if stepper.sizes:
+            row, middle = stepper.row, stepper.row.D // 2
+            start_site(
+                stepper.sizer, stepper.gatherer.pool, column(row, i, i + 1) - middle, row.j - middle, i - stepper.first
+            )
         if not add_cell(stepper, table, spare, i):
             return -1
         table, spare = spare, table
