@@ -18,7 +18,7 @@ from ooc_isaw.store.lock import RunLock
 from ooc_isaw.store.state import Lane, RunState
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
-from ooc_isaw.worker.compiled import load_kernels
+from ooc_isaw.worker.compiled import kernel_notice, load_kernels
 from ooc_isaw.worker.task import Outcome, Task
 from ooc_isaw.worker.workspace import new_hasher
 
@@ -55,6 +55,8 @@ class Coordinator:
         """Return when the run is finished. However else it ends, what was done is saved if it can be."""
         try:
             try:
+                if notice := kernel_notice(self._sweep):
+                    self._reporter.notice(notice)
                 self._audit()
                 while not self._state.finished:
                     self._step(executor, on_task)

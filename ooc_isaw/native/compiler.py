@@ -1,13 +1,6 @@
-"""Compile kernels with numba into one self-contained object file.
-
-Run as `python -m ooc_isaw.native.compiler MODULE…`, it writes the object for those modules' `ENTRY_POINTS`
-to stdout. It is a process of its own so that its memory is returned and its parent can answer signals.
-"""
+"""Compile kernels with numba into one self-contained object file. Only the child process imports this."""
 
 import inspect
-import os
-import sys
-import threading
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -17,7 +10,7 @@ from numba.extending import register_jitable
 
 from ooc_isaw.native import lowering  # noqa: F401  (importing it registers the instructions)
 from ooc_isaw.native.language import MARKED
-from ooc_isaw.native.library import entry_points_of, target_machine
+from ooc_isaw.native.library import target_machine
 from ooc_isaw.native.pointers import numba_type
 
 # No runtime and no exceptions: the object then needs nothing of numba or Python when it runs.
@@ -59,15 +52,3 @@ def build_module(entry_points: Iterable[Callable[..., int]]) -> Any:
 
 def build_object(entry_points: Iterable[Callable[..., int]]) -> bytes:
     return target_machine().emit_object(build_module(entry_points))
-
-
-def _exit_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)  # The parent never writes, so this returns when it is gone.
-    os._exit(1)
-
-
-if __name__ == "__main__":
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-    sys.stdout.buffer.write(build_object(entry_points_of(sys.argv[1:])))
-    sys.stdout.flush()
-    os._exit(0)

@@ -1,14 +1,27 @@
 """A sweep's kernels as machine code in this process."""
 
+import dataclasses
+import functools
+import os
 import threading
 from collections.abc import Callable
 
-from ooc_isaw.native.library import Library, cached_code, compile_code, entry_points_of
+from ooc_isaw.native.library import Library, entry_points_of
+from ooc_isaw.native.supply.code import code_for, is_cached
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
 
 _loading = threading.Lock()
-_libraries: dict[tuple[str, ...], Library] = {}
+_loaded: dict[tuple[str, ...], tuple[Library, str | None]] = {}
+
+
+def _renew_lock() -> None:
+    """A thread that held it does not exist in a forked child."""
+    global _loading
+    _loading = threading.Lock()
+
+
+os.register_at_fork(after_in_child=_renew_lock)
 
 
 def _modules(sweep: Sweep) -> tuple[str, ...]:
@@ -16,15 +29,29 @@ def _modules(sweep: Sweep) -> tuple[str, ...]:
     return kernels.__name__, sweep.kernel.__module__
 
 
+def _self_test(sweep: Sweep, library: Library) -> str | None:
+    """Of every form of the sweep that will use this code."""
+    from ooc_isaw.worker.self_test import fault_in  # It needs workspaces, which need this module.
+
+    forms = [dataclasses.replace(sweep, sizes=sizes) for sizes in (False, True) if sweep.gives_sizes or not sizes]
+    return next(filter(None, (fault_in(library, form) for form in forms if _modules(form) == _modules(sweep))), None)
+
+
 def kernels_are_compiled(sweep: Sweep) -> bool:
-    return _modules(sweep) in _libraries or cached_code(_modules(sweep)) is not None
+    return _modules(sweep) in _loaded or is_cached(_modules(sweep))
 
 
 def load_kernels(sweep: Sweep, poll: Callable[[], None] = lambda: None) -> Library:
-    """Compile them first if need be, calling `poll` meanwhile."""
+    """Compile and test them first if need be, calling `poll` meanwhile."""
     modules = _modules(sweep)
-    with _loading:
-        if modules not in _libraries:
-            code = cached_code(modules) or compile_code(modules, poll)
-            _libraries[modules] = Library(code, entry_points_of(modules))
-        return _libraries[modules]
+    if modules not in _loaded:
+        with _loading:
+            if modules not in _loaded:
+                code = code_for(modules, functools.partial(_self_test, sweep), poll)
+                _loaded[modules] = Library(code.content, entry_points_of(modules)), code.notice
+    return _loaded[modules][0]
+
+
+def kernel_notice(sweep: Sweep) -> str | None:
+    """What the user should know of the kernels that are loaded."""
+    return _loaded.get(_modules(sweep), (None, None))[1]

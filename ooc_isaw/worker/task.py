@@ -107,7 +107,7 @@ def _remove(task: Task, outcome: Outcome) -> None:
 
 
 def _run_pass(task: Task, workspace: Workspace) -> Outcome:
-    attempt, finished = _Attempt(task, workspace), False
+    attempt, finished = Attempt(task, workspace), False
     try:
         attempt.run()
         finished = attempt.outcome.ending == kernels.DONE
@@ -136,7 +136,7 @@ def _go_on(task: Task, before: Outcome, workspace: Workspace) -> Outcome | None:
     return after
 
 
-class _Attempt:
+class Attempt:
     def __init__(self, task: Task, workspace: Workspace) -> None:
         self.task, self.workspace, self.outcome = task, workspace, Outcome()
         self.layout = KeyLayout(*task.sweep.key_bytes(task.lane))

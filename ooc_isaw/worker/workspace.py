@@ -88,9 +88,9 @@ def _layout_of(shape: Shape, sweep: Sweep) -> object:
 
 
 class Workspace:
-    def __init__(self, shape: Shape, sweep: Sweep) -> None:
+    def __init__(self, shape: Shape, sweep: Sweep, library: Library | None = None) -> None:
         self.layout = _layout_of(shape, sweep)
-        self.library = load_kernels(sweep)
+        self.library = library or load_kernels(sweep)
         self.arena = Arena(shape.size(sweep))
         self.pipeline, self.stepper = _lay_out(self.arena, shape, sweep)
         self.pipeline.kernel = self.library.address(sweep.kernel)

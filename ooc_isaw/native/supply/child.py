@@ -1,0 +1,128 @@
+"""Compile and test kernels in a child process.
+
+There a crash harms nothing, the compiler's memory is returned, and the parent can answer signals meanwhile.
+"""
+
+import contextlib
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import sysconfig
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, NoReturn
+
+from ooc_isaw.errors import IsawError
+from ooc_isaw.native.library import Library, entry_points_of
+from ooc_isaw.native.supply import cache
+
+# It is given the fresh code, and says what is wrong with it, if anything. It must survive pickling.
+SelfTest = Callable[[Library], str | None]
+
+# Wrong code may loop for ever. A self-test takes about a second of the processor, or a minute on an emulator.
+SELF_TEST_SECONDS = 300.0
+_WRONG_RESULT = 3
+# Start-up files may print, so the code follows this mark.
+_MARK = b"\0ooc-isaw kernels\0"
+# The child takes this very package, whatever else of that name is on the path by now.
+_PROGRAM = """
+import sys
+sys.path[:] = sys.argv[2:]
+import ooc_isaw
+del sys.path[1]
+from ooc_isaw.native.supply.child import serve
+serve(sys.argv[1])
+"""
+
+
+class Failure(NamedTuple):
+    reason: str
+    of_the_code: bool  # And not of the install or the system, so that code for another processor may do.
+
+
+def _search_path() -> list[str]:
+    """The standard library, our own folder, and the entries of `sys.path` that imports heed."""
+    ours = [entry for entry in sys.path if isinstance(entry, str) and entry and "\0" not in entry]
+    return [sysconfig.get_path("stdlib"), str(cache.PACKAGE.parent), *ours, str(cache.PACKAGE.parent)]
+
+
+def _environment() -> dict[str, str]:
+    kept = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_") or "_CPU_" in key}
+    return kept | {
+        "OPENBLAS_NUM_THREADS": "1",  # Each of its threads would take address space.
+        "NUMBA_OPT": "0",  # The finished module is optimised once, as a whole.
+        "PYTHONWARNINGS": "ignore",
+    }
+
+
+def _failure(status: int, complaints: str) -> Failure:
+    last = "".join(complaints.strip().splitlines()[-1:])
+    if status >= 0:  # It is 0 whatever happened, if the program that we run in ignores SIGCHLD.
+        return Failure(last or f"status {status}", "Traceback" not in complaints)
+    if status == -signal.SIGVTALRM:
+        return Failure("the self-test did not end", True)
+    crashes = (signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGFPE, signal.SIGABRT, signal.SIGTRAP)
+    return Failure(f"{signal.strsignal(-status)}{last and ': '}{last}", -status in crashes)
+
+
+def compile_and_test(
+    modules: Sequence[str], self_test: SelfTest, variables: Mapping[str, str], poll: Callable[[], None]
+) -> bytes | Failure:
+    """The object for the modules' `ENTRY_POINTS`. `poll` is called meanwhile, and may raise to give up."""
+    order, pipe = pickle.dumps((modules, self_test, SELF_TEST_SECONDS)).hex(), subprocess.PIPE
+    command = [sys.executable or "", "-P", "-c", _PROGRAM, order, *_search_path()]
+    with contextlib.ExitStack() as cleanup:
+        try:
+            for end in (lifeline := os.pipe()):
+                cleanup.callback(os.close, end)
+            # Its own session keeps Ctrl-C from the child: we stop it, without a traceback.
+            child = subprocess.Popen(
+                command,
+                stdin=lifeline[0],
+                stdout=pipe,
+                stderr=pipe,
+                env={**_environment(), **variables},
+                start_new_session=True,
+            )
+        except OSError as error:
+            raise IsawError(
+                f"cannot start the Python {sys.executable!r} to compile the kernels: {error.strerror}. "
+                "Check it and the limits (ulimit -u, -n), or run `ooc-isaw run --N 8` once to fill the cache."
+            ) from error
+        cleanup.enter_context(child)
+        cleanup.callback(child.kill)
+        while True:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                output, complaints = child.communicate(timeout=cache.POLL_SECONDS)
+                break
+            poll()
+    if code := cache.unseal(output.partition(_MARK)[2]):
+        return code
+    poll()  # A batch system signals the whole tree: then the child's end is no failure.
+    return _failure(child.returncode, complaints.decode(errors="replace"))
+
+
+def _exit_with_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)  # The parent never writes, so this returns when it is gone.
+    os._exit(1)
+
+
+def serve(order: str) -> NoReturn:
+    """The child's side. It gives the code out only once that has passed."""
+    with contextlib.suppress(RuntimeError):  # Without a thread to spare, an orphan finishes its compile in vain.
+        threading.Thread(target=_exit_with_parent, daemon=True).start()
+    from ooc_isaw.native.compiler import build_object
+
+    modules, self_test, seconds = pickle.loads(bytes.fromhex(order))
+    entry_points = entry_points_of(modules)
+    code = build_object(entry_points)
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+    if fault := self_test(Library(code, entry_points)):
+        print(f"the self-test found that {fault}", file=sys.stderr, flush=True)
+        os._exit(_WRONG_RESULT)
+    sys.stdout.flush()
+    sys.stdout.buffer.write(_MARK + cache.seal(code))
+    sys.stdout.buffer.flush()
+    os._exit(0)

@@ -1,0 +1,128 @@
+"""Try fresh machine code on a small count, since a compiler may be wrong for a processor that it was not tried on.
+
+The count goes through every entry point, but stays in memory: a full disk must not pass for wrong code.
+"""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from ooc_isaw.errors import DamageError, InputError
+from ooc_isaw.native.library import Library
+from ooc_isaw.results.checks import first_fault
+from ooc_isaw.results.density import DensityOfStates
+from ooc_isaw.store import shard as shards
+from ooc_isaw.store.keys import KeyLayout, KeyRange
+from ooc_isaw.store.shard import Shard
+from ooc_isaw.store.state import Harvest
+from ooc_isaw.sweep.definition import Sweep, Tally
+from ooc_isaw.worker import kernels
+from ooc_isaw.worker.task import Attempt, Task
+from ooc_isaw.worker.workspace import Shape, Workspace, check_blocks
+
+# Long enough that groups fill several vectors. Each monomer more takes half as long again.
+LENGTH = 18
+# Up to here every walk is also visited in plain Python.
+VISITED_LENGTH = 10
+# The second forces cuts, merges and carries.
+SHAPES = (Shape(4000), Shape(300, block_bytes=600, limb_bits=9))
+# XXH64 of the bytes 0, 1, … 110 with the seed 1. That length takes each of its branches.
+HASHED_BYTES, HASH = 111, 0x23F730B4BCA4FDF8
+
+Blocks = dict[str, list[tuple[bytes, bytes]]]  # By shard, each with its first key.
+
+
+class _AttemptInMemory(Attempt):
+    def __init__(self, task: Task, workspace: Workspace, blocks: Blocks) -> None:
+        super().__init__(task, workspace)
+        self._stored = blocks
+
+    def _copy(self, shard: Shard, resume: bytes | None, at: int) -> tuple[int, bytes | None]:
+        sizes, end, rest = [], at, None
+        for key, block in self._stored[shard.name]:
+            if key >= (resume or b""):
+                if end + len(block) > len(self.data):
+                    rest = key
+                    break
+                self.data[end : end + len(block)] = block
+                end += len(block)
+                sizes.append(len(block))
+        check_blocks(self.call, self.task.folder, shard, self.reader.data + at, sizes)
+        return end - at, rest
+
+    def _write_shard(self) -> None:
+        name = shards.new_name(self.task.lane)
+        self.writer.seed = shards.seed_of(name)
+        if blocks := [(key, bytes(block)) for key, block in self._blocks({})]:
+            self._stored[name] = blocks
+            self.outcome.shards.append(Shard(name, 0, 0, self.writer.written, b"", b"", 0, 0, (), 0))
+        self._empty_stash()
+
+
+def _sweep_lane(sweep: Sweep, lane: int, shape: Shape, workspace: Workspace) -> Harvest:
+    everything = KeyRange(KeyLayout(*sweep.key_bytes(lane)).first, None)
+    task, blocks, harvest = Task(Path(), sweep, lane, 0, 0, everything, (), shape, 0, ""), Blocks(), Harvest()
+    while task.position == 0 or task.inputs:
+        entries = sum(shard.entries for shard in task.inputs)
+        cells = task.cells or sweep.pass_cells(lane, task.position, entries, shape.batch_entries)
+        attempt = _AttemptInMemory(dataclasses.replace(task, cells=cells), workspace, blocks)
+        attempt.run()
+        if attempt.outcome.ending == kernels.DONE:
+            harvest.update(attempt.outcome.harvest)
+            for shard in task.inputs:
+                del blocks[shard.name]
+            task = dataclasses.replace(
+                task, position=task.position + cells, cells=0, inputs=tuple(attempt.outcome.shards)
+            )
+        elif cells > 1:
+            task = dataclasses.replace(task, cells=cells // 2)
+        else:
+            raise OverflowError("one entry outgrew the memory")
+    return harvest
+
+
+def _walks(walk: list[complex], contacts: int) -> Iterator[tuple[list[complex], int]]:
+    yield walk, contacts
+    steps = (1, 1j, -1, -1j)
+    for site in (walk[-1] + step for step in steps if len(walk) < VISITED_LENGTH):
+        if site not in walk:
+            yield from _walks([*walk, site], contacts + sum(site + step in walk for step in steps) - 1)
+
+
+def _visited() -> tuple[Counter[tuple[int, int]], ...]:
+    """The walks, their Σ Re² and their Σ n² Rg², by (n, K). Those that start rightwards are a quarter of all."""
+    counts, ends, pairs = (Counter[tuple[int, int]]() for _ in range(3))
+    for walk, K in _walks([0, 1], 0):
+        n = len(walk)
+        counts[n, K] += 4
+        ends[n, K] += 4 * round(abs(walk[-1]) ** 2)
+        pairs[n, K] += 4 * round(n * sum(abs(site) ** 2 for site in walk) - abs(sum(walk)) ** 2)
+    return counts, ends, pairs
+
+
+def _fault_of(tally: Tally, sizes: bool) -> str | None:
+    counts, ends, pairs = _visited()
+    for key in counts:
+        if tally.counts.get(key) != counts[key]:
+            return f"(N, K) = {key} has {tally.counts.get(key, 0)} walks, not {counts[key]}"
+        if sizes and (tally.sizes or {}).get(key) != (ends[key], pairs[key]):
+            return f"(N, K) = {key} has wrong sizes"
+    return first_fault(DensityOfStates.from_boxes(tally.boxes) if tally.boxes else DensityOfStates(tally.counts))
+
+
+def fault_in(library: Library, sweep: Sweep) -> str | None:
+    """What the code gets wrong for this kind of sweep, if anything. The sweep's own N does not matter."""
+    sweep, tallies = dataclasses.replace(sweep, N=LENGTH), []
+    try:
+        for shape in SHAPES:
+            workspace = Workspace(shape, sweep, library)
+            workspace.hasher.buffer[:HASHED_BYTES] = bytes(range(HASHED_BYTES))
+            if workspace.hasher.digest(HASHED_BYTES, 1) % (1 << 64) != HASH:
+                return "a checksum is wrong"
+            tallies.append(sweep.tally({lane: _sweep_lane(sweep, lane, shape, workspace) for lane in sweep.lanes()}))
+        if tallies[0] != tallies[1]:
+            return "the counts depend on how the work is cut"
+        return _fault_of(tallies[0], sweep.sizes)
+    except (DamageError, InputError, ArithmeticError, AssertionError, LookupError, ValueError) as error:
+        return f"a count ends in {error!r}"  # Wrong code may hand anything to Python.

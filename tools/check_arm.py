@@ -1,0 +1,79 @@
+"""Compile the kernels and count N = 20 on emulated ARM processors, with and without SVE.
+
+The whole product runs under qemu, compiler and self-test included, so each case takes minutes. Its counts must
+equal explicit enumeration, and its boxes and sizes those of a run here. Falling back on generic code is a failure.
+It needs Debian with `apt-get install qemu-user`.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from ooc_isaw import DensityOfStates
+from ooc_isaw.runs.sweeps import SWEEPS, sweep_of
+from ooc_isaw.store import manifest
+from ooc_isaw.sweep.definition import Sweep, Tally
+from ooc_isaw.sweep.explicit import enumerate_walks
+from tools import arm_python
+
+# LLVM's name for each processor, and qemu's. Debian 12's has no Neoverse V2, but `max` has all that it has.
+PROCESSORS = {"neoverse-n1": "neoverse-n1", "neoverse-v2": "max,sve128=on,pauth-impdef=on", "a64fx": "a64fx"}
+CHECKOUT = Path(__file__).parent.parent
+COUNT = """
+import sys
+from ooc_isaw.runs.job import Request, carry_out
+def tell(progress):
+    if progress.notice and "self-test" in progress.notice:
+        sys.exit(progress.notice)
+carry_out({sweep.N}, {db!r}, Request(workers=1, progress=tell, sweep={sweep.name!r}, sizes={sweep.sizes}))
+"""
+
+
+def count(python: str | Path, sweep: Sweep, variables: dict[str, str]) -> Tally | str:
+    """The result, or why there is none."""
+    with tempfile.TemporaryDirectory() as db:
+        program = COUNT.format(sweep=sweep, db=db)
+        done = subprocess.run([python, "-c", program], env=os.environ | variables, capture_output=True, text=True)
+        if done.returncode:
+            return f"status {done.returncode}: {''.join(done.stderr.splitlines()[-1:])}"
+        state = manifest.read(next(Path(db).iterdir()), sweep.N)[0]
+    return sweep_of(state).tally({number: lane.harvest for number, lane in state.lanes.items()})
+
+
+def verdict(emulated: Tally | str, native: Tally | str, explicit: DensityOfStates) -> str:
+    if isinstance(emulated, str):
+        return f"FAILED with {emulated}"
+    return "right" if emulated == native and DensityOfStates(emulated.counts).count() == explicit.count() else "WRONG"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--N", type=int, default=20)
+    parser.add_argument("--processors", nargs="+", choices=PROCESSORS, default=list(PROCESSORS))
+    parser.add_argument("--sweeps", nargs="+", choices=SWEEPS, default=list(SWEEPS))
+    parser.add_argument("--folder", type=Path, help="keep the ARM Python and its kernels here, for the next time")
+    options = parser.parse_args()
+    if not shutil.which(arm_python.EMULATOR):
+        sys.exit(f"{arm_python.EMULATOR} is missing. Run: apt-get install qemu-user")
+    kinds = [SWEEPS[name] for name in options.sweeps]
+    sweeps = [kind(options.N, sizes) for kind in kinds for sizes in (False, True) if kind.gives_sizes or not sizes]
+    explicit, verdicts = DensityOfStates.from_boxes(enumerate_walks(options.N)), []
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = (options.folder or Path(scratch)).absolute()
+        arm_python.install(folder)
+        for sweep in sweeps:
+            native = count(sys.executable, sweep, {})
+            for name in options.processors:
+                python = arm_python.launcher(folder, PROCESSORS[name], CHECKOUT)
+                variables = {"NUMBA_CPU_NAME": name, "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(folder)}
+                verdicts.append(verdict(count(python, sweep, variables), native, explicit))
+                print(f"{name:12} {sweep.name + ' with sizes' * sweep.sizes:20} {verdicts[-1]}", flush=True)
+    sys.exit(set(verdicts) != {"right"})
+
+
+if __name__ == "__main__":
+    main()
