@@ -21,8 +21,8 @@ from ooc_isaw.worker import kernels
 from ooc_isaw.worker.task import Attempt, Task
 from ooc_isaw.worker.workspace import Shape, Workspace, check_blocks
 
-# Long enough that groups fill several vectors. Each monomer more takes half as long again.
-LENGTH = 18
+# Long enough that groups fill several vectors. Each monomer more takes half as long again, and sizes ten times.
+LENGTH, LENGTH_WITH_SIZES = 17, 12
 # Up to here every walk is also visited in plain Python.
 VISITED_LENGTH = 10
 # The second forces cuts, merges and carries.
@@ -65,7 +65,7 @@ def _sweep_lane(sweep: Sweep, lane: int, shape: Shape, workspace: Workspace) -> 
     task, blocks, harvest = Task(Path(), sweep, lane, 0, 0, everything, (), shape, 0, ""), Blocks(), Harvest()
     while task.position == 0 or task.inputs:
         entries = sum(shard.entries for shard in task.inputs)
-        cells = task.cells or sweep.pass_cells(lane, task.position, entries, shape.batch_entries)
+        cells = task.cells or sweep.pass_cells(lane, task.position, entries, shape.entries_for(sweep))
         attempt = _AttemptInMemory(dataclasses.replace(task, cells=cells), workspace, blocks)
         attempt.run()
         if attempt.outcome.ending == kernels.DONE:
@@ -113,7 +113,7 @@ def _fault_of(tally: Tally, sizes: bool) -> str | None:
 
 def fault_in(library: Library, sweep: Sweep) -> str | None:
     """What the code gets wrong for this kind of sweep, if anything. The sweep's own N does not matter."""
-    sweep, tallies = dataclasses.replace(sweep, N=LENGTH), []
+    sweep, tallies = dataclasses.replace(sweep, N=LENGTH_WITH_SIZES if sweep.sizes else LENGTH), []
     try:
         for shape in SHAPES:
             workspace = Workspace(shape, sweep, library)

@@ -1,0 +1,69 @@
+"""Deliberately broken kernels: each calls the real one, and then spoils a little of its result."""
+
+import copy
+
+import pytest
+
+import ooc_isaw
+from ooc_isaw.native.bits import call
+from ooc_isaw.native.supply import cache, code
+from ooc_isaw.native.table import Table
+from ooc_isaw.runs.sweeps import SWEEPS
+from ooc_isaw.worker import compiled
+from ooc_isaw.worker.self_test import fault_in
+from tests.engine.runs import Notices
+from tests.native.compiled import compile_for_test
+
+FORMS = [kind(9, sizes) for kind in SWEEPS.values() for sizes in (False, True) if kind.gives_sizes or not sizes]
+
+
+def with_kernel(library, kernel):
+    address = compile_for_test(kernel)
+    broken = copy.copy(library)
+    broken.address = lambda entry_point: address.address(kernel)
+    return broken
+
+
+def losing_a_group(library, sweep):
+    real = library.address(sweep.kernel)
+
+    def kernel(stepper: int, table: Table, spare: Table) -> int:
+        if table.group_count == 9:
+            table.group_count = 8
+        return call(real, stepper, table, spare)
+
+    return with_kernel(library, kernel)
+
+
+@pytest.mark.parametrize("sweep", FORMS, ids=repr)
+def test_a_broken_kernel_is_caught_and_a_sound_one_passes(sweep):
+    library = compiled.load_kernels(sweep)
+    assert fault_in(library, sweep) is None
+    assert fault_in(losing_a_group(library, sweep), sweep) is not None
+
+
+@pytest.mark.parametrize("sweep", [form for form in FORMS if form.sizes], ids=repr)
+def test_wrong_sizes_are_caught_even_when_the_first_run_wants_none(sweep, monkeypatch):
+    library, real, given = compiled.load_kernels(sweep), type(sweep).tally, []
+
+    def tally(self, harvests):
+        right = real(self, harvests)
+        return right._replace(sizes=right.sizes and right.sizes | {(7, 1): (0, 0)})
+
+    def code_for(modules, self_test, poll):
+        given.append(self_test(library))
+        return code.code_for(modules, self_test, poll)
+
+    monkeypatch.setattr(type(sweep), "tally", tally)
+    monkeypatch.setattr(compiled, "code_for", code_for)
+    monkeypatch.setattr(compiled, "_loaded", {})
+    compiled.load_kernels(type(sweep)(9))
+    assert given == ["(N, K) = (7, 1) has wrong sizes"]
+
+
+def test_a_run_on_generic_code_says_so(tmp_path, monkeypatch, kernels, exact):
+    real, notices = cache.read, Notices()
+    monkeypatch.setattr(cache, "read", lambda name: name.endswith("-generic") and real(name.removesuffix("-generic")))
+    monkeypatch.setattr(compiled, "_loaded", {})
+    assert ooc_isaw.run(12, tmp_path, progress=notices).count() == exact.select(range(1, 13)).count()
+    assert len(notices) == 1 and "failed their self-test" in notices[0]
