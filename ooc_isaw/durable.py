@@ -2,11 +2,19 @@
 
 import contextlib
 import errno
+import fcntl
 import os
 from pathlib import Path
 
 
 def _sync_descriptor(descriptor: int) -> None:
+    if full_sync := getattr(fcntl, "F_FULLFSYNC", None):  # On macOS, `fsync` stops at the drive's cache.
+        try:
+            fcntl.fcntl(descriptor, full_sync)
+            return
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOTTY):  # Not every file system has it.
+                raise
     try:
         os.fsync(descriptor)
     except OSError as error:
@@ -21,6 +29,12 @@ def sync(path: Path) -> None:
         _sync_descriptor(descriptor)
     finally:
         os.close(descriptor)
+
+
+def check_length(path: Path, written: int) -> None:
+    """A network file system may lose the end of a file as late as `close`, and not everyone hears of that."""
+    if (size := path.stat().st_size) < written:
+        raise OSError(errno.EIO, f"only {size} of {written} bytes of {path.name} were kept, as when a quota is reached")
 
 
 def replace(path: Path, content: bytes, draft: Path, mode: int | None = None) -> None:
@@ -38,6 +52,7 @@ def replace(path: Path, content: bytes, draft: Path, mode: int | None = None) ->
             file.write(content)
             file.flush()
             _sync_descriptor(file.fileno())
+        check_length(draft, len(content))
         draft.replace(path)
     except BaseException:
         with contextlib.suppress(OSError):

@@ -67,6 +67,8 @@ def write_failure(folder: Path, error: Exception) -> StorageError:
         return StorageError(
             f"cannot write in {folder}: {os.strerror(code).lower()}. Choose a --db that you can write to."
         )
+    elif code in (errno.EMFILE, errno.ENFILE):
+        cause = f"too many files are open. {kept}: raise the limit (ulimit -n) or lower --workers"
     elif code == errno.ENOSPC or free < _NEARLY_FULL:
         cause = f"the disk is full ({size_text(free)} free). {kept}: make room, or move the folder"
     else:

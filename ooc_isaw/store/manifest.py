@@ -52,8 +52,8 @@ def _build(kind: type[Record], record: dict[str, Any], **converted: Any) -> Reco
 
 
 def _shard(record: dict[str, Any]) -> Shard:
-    first, last = bytes.fromhex(record["first"]), bytes.fromhex(record["last"])
-    return _build(Shard, record, first=first, last=last, tree_pages=tuple(record["tree_pages"]))
+    binary = {name: bytes.fromhex(record.get(name, "")) for name in ("first", "last", "page_checksums")}
+    return _build(Shard, record, tree_pages=tuple(record["tree_pages"]), **binary)
 
 
 def _harvest(record: dict[str, Any]) -> Harvest:

@@ -9,18 +9,18 @@ import errno
 import itertools
 import os
 import re
-import struct
 import threading
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import lmdb
 
+from ooc_isaw import durable
 from ooc_isaw.errors import DamageError, StorageError
-from ooc_isaw.store import files
+from ooc_isaw.store import files, tree
 from ooc_isaw.store.keys import KeyRange
 from ooc_isaw.units import KiB, MiB
 
@@ -28,9 +28,7 @@ NAME = re.compile(r"\d+-[0-9a-f]{16}\.lmdb")
 
 # A block fills whole pages, after LMDB's header. Larger ones cost less Python for each entry, but a chunk
 # reads half of one too many at each end of its range.
-PAGE_HEADER = struct.Struct("=8x2xHI")  # Flags, and the length of a run of overflow pages.
-BLOCK_BYTES = 32 * KiB - PAGE_HEADER.size
-_OVERFLOW_PAGE = 0x04
+BLOCK_BYTES = 32 * KiB - tree.PAGE_HEADER.size
 
 # A write transaction keeps its pages on the heap, so it is committed at this size.
 TRANSACTION_BYTES = 1 * MiB
@@ -45,6 +43,14 @@ _OPTIONS: dict[str, Any] = {"subdir": False, "lock": False, "lib_version": 0, "m
 _OPEN_LOCKS = [threading.Lock() for _ in range(1021)]
 
 
+def _renew_locks() -> None:
+    """A thread that held one does not exist in a forked child."""
+    _OPEN_LOCKS[:] = (threading.Lock() for _ in range(len(_OPEN_LOCKS)))
+
+
+os.register_at_fork(after_in_child=_renew_locks)
+
+
 @dataclass(frozen=True, slots=True)
 class Shard:
     name: str
@@ -57,6 +63,18 @@ class Shard:
     page_bytes: int
     tree_pages: tuple[int, ...]  # The pages that hold no part of a large block.
     tree_checksum: int
+    page_checksums: bytes = b""  # See `tree.Tree`. A small tree has none, nor has any of format 1.
+
+
+class Fingerprint(NamedTuple):
+    """The fields of a `Shard` that come from reading its file."""
+
+    size: int
+    checksum: int
+    page_bytes: int
+    tree_pages: tuple[int, ...]
+    tree_checksum: int
+    page_checksums: bytes
 
 
 @dataclass(frozen=True)
@@ -81,12 +99,17 @@ def damage(folder: Path, shard: Shard, reason: str) -> DamageError:
     return DamageError(f"{folder / shard.name} is damaged: {reason}")
 
 
+def _bytes_in_use(env: Any) -> int:
+    return (env.info()["last_pgno"] + 1) * env.stat()["psize"]
+
+
 def write_blocks(path: Path, blocks: Iterator[tuple[bytes, memoryview]]) -> int:
     """Write a new file, without syncing it, and return its page size."""
     with files.writing_in(path.parent):
         path.touch(exist_ok=False)
     try:
-        with lmdb.open(os.fsencode(path), sync=False, meminit=True, create=False, **_OPTIONS) as env:
+        # NFS may report a full quota only at `close`, and LMDB ignores that. So we close the file first.
+        with lmdb.open(os.fsencode(path), sync=False, meminit=True, create=False, **_OPTIONS) as env, path.open("r+b"):
             block = next(blocks, None)
             while block is not None:
                 # The map counts against `ulimit -v`, so it grows with the data. Tiny blocks need the slack.
@@ -98,29 +121,35 @@ def write_blocks(path: Path, blocks: Iterator[tuple[bytes, memoryview]]) -> int:
                             raise AssertionError("blocks were made out of order")
                         size += len(block[1])
                         block = next(blocks, None)
-            return env.stat()["psize"]
+            written, page_bytes = _bytes_in_use(env), env.stat()["psize"]
+        durable.check_length(path, written)
     except (lmdb.Error, OSError) as error:
-        failure = files.write_failure(path.parent, files.probe(path) or error)
+        is_vague = getattr(error, "errno", errno.EIO) == errno.EIO
+        failure = files.write_failure(path.parent, (is_vague and files.probe(path)) or error)
         files.remove(path)
         raise failure from error
+    return page_bytes
 
 
-def fingerprint(path: Path, page_bytes: int, hasher: Hasher) -> tuple[int, int, tuple[int, ...], int]:
-    """Read a whole file for its size, its checksum, its tree pages and theirs."""
-    checksum, size, page, tree_pages, tree_checksum = seed_of(path.name), 0, 0, [], 0
+def fingerprint(path: Path, page_bytes: int, hasher: Hasher) -> Fingerprint:
+    """Read a whole file for its checksums. A page that is not where it says it is was lost on the way."""
+    checksum, size, page, tree_pages, running = seed_of(path.name), 0, 0, [], [0]
     with path.open("rb") as file:
         while count := file.readinto(hasher.buffer):
             checksum = hasher.digest(count, checksum)
             while (at := page * page_bytes - size) + page_bytes <= count:
-                flags, run = PAGE_HEADER.unpack_from(hasher.buffer, at)
-                if flags & _OVERFLOW_PAGE:
+                number, flags, run = tree.PAGE_HEADER.unpack_from(hasher.buffer, at)
+                if number != page:
+                    raise OSError(errno.EIO, f"page {page} of {path.name} is not as it was written")
+                if flags & tree.OVERFLOW_PAGE:
                     page += max(run, 1)
                 else:
                     tree_pages.append(page)
-                    tree_checksum = zlib.crc32(hasher.buffer[at : at + page_bytes], tree_checksum)
+                    running.append(zlib.crc32(hasher.buffer[at : at + page_bytes], running[-1]))
                     page += 1
             size += count
-    return size, checksum % (1 << 64), tuple(tree_pages), tree_checksum
+    each = b"".join(map(tree.CHECKSUM.pack, running[1:])) if len(tree_pages) > tree.FEW_PAGES else b""
+    return Fingerprint(size, checksum % (1 << 64), page_bytes, tuple(tree_pages), running[-1], each)
 
 
 @contextlib.contextmanager
@@ -129,6 +158,8 @@ def _reading(folder: Path, shard: Shard) -> Iterator[None]:
         yield
     except FileNotFoundError:
         raise damage(folder, shard, "it is missing") from None
+    except tree.WrongPage:
+        raise damage(folder, shard, "the checksum of its index is wrong") from None
     except lmdb.MemoryError:
         raise MemoryError from None
     except lmdb.Error as error:
@@ -155,26 +186,26 @@ def check_whole(folder: Path, shard: Shard, hasher: Hasher) -> None:
             raise damage(folder, shard, "its checksum is wrong")
 
 
-def _check_tree(folder: Path, shard: Shard) -> None:
-    checksum = 0
-    with (folder / shard.name).open("rb", buffering=0) as file:
-        for page in shard.tree_pages:
-            checksum = zlib.crc32(os.pread(file.fileno(), shard.page_bytes, page * shard.page_bytes), checksum)
-    if checksum != shard.tree_checksum:
-        raise damage(folder, shard, "the checksum of its index is wrong")
+def _check_tree(folder: Path, shard: Shard, keys: KeyRange) -> None:
+    with _reading(folder, shard), (folder / shard.name).open("rb", buffering=0) as file:
+        check_size(folder, shard)
+        if shard.page_checksums:
+            tree.Tree(file.fileno(), shard.page_bytes, shard.tree_pages, shard.page_checksums).check(keys)
+        else:
+            tree.check_all(file.fileno(), shard.page_bytes, shard.tree_pages, shard.tree_checksum)
 
 
 @contextlib.contextmanager
 def _cursor(folder: Path, shard: Shard) -> Iterator[Any]:
-    """Its keys and values are views of the map: touching one after the `with` would crash."""
-    check_size(folder, shard)
-    with _reading(folder, shard):
-        _check_tree(folder, shard)
-        with (
-            _OPEN_LOCKS[hash(shard.name) % len(_OPEN_LOCKS)],
-            lmdb.open(os.fsencode(folder / shard.name), readonly=True, map_size=1, **_OPTIONS) as env,
-            env.begin(buffers=True) as transaction,
-        ):
+    """For a checked tree. Its keys and values are views of the map: touching one after the `with` would crash."""
+    with (
+        _reading(folder, shard),
+        _OPEN_LOCKS[hash(shard.name) % len(_OPEN_LOCKS)],
+        lmdb.open(os.fsencode(folder / shard.name), readonly=True, map_size=1, **_OPTIONS) as env,
+    ):
+        if (written := _bytes_in_use(env)) > shard.size:  # Release 1.0.0 could record such a file as sound.
+            raise damage(folder, shard, f"only {shard.size} of its {written} bytes were kept")
+        with env.begin(buffers=True) as transaction:
             yield transaction.cursor()
 
 
@@ -187,6 +218,7 @@ def copy_blocks(
     """
     sizes: list[int] = []
     used = 0
+    _check_tree(folder, shard, KeyRange(resume or keys.start, keys.stop))
     while True:
         with _cursor(folder, shard) as cursor:
             start = resume or max(keys.start, shard.first)
@@ -202,6 +234,7 @@ def copy_blocks(
                 if used + len(block) > len(room):
                     return sizes, resume
                 if used > mapped:
+                    check_size(folder, shard)
                     break
                 room[used : used + len(block)] = block
                 used += len(block)
@@ -211,6 +244,7 @@ def copy_blocks(
 
 
 def block_keys(folder: Path, shard: Shard) -> list[bytes]:
+    _check_tree(folder, shard, KeyRange(shard.first, None))
     with _cursor(folder, shard) as cursor:
         return [bytes(key) for key in cursor.iternext(values=False)]
 

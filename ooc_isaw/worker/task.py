@@ -240,21 +240,10 @@ class Attempt:
         page_bytes = shards.write_blocks(path, self._blocks(sizes))
         keys, payload = list(sizes), sum(sizes.values())
         with files.writing_in(task.folder):
-            size, checksum, tree_pages, tree_checksum = shards.fingerprint(path, page_bytes, self.workspace.hasher)
+            found = shards.fingerprint(path, page_bytes, self.workspace.hasher)
         last = bytes(self.workspace.arena.view(writer.last_key, sum(self.layout)))
         self.outcome.shards.append(
-            Shard(
-                path.name,
-                size,
-                payload,
-                writer.written,
-                keys[0],
-                last,
-                checksum,
-                page_bytes,
-                tree_pages,
-                tree_checksum,
-            )
+            Shard(path.name, payload=payload, entries=writer.written, first=keys[0], last=last, **found._asdict())
         )
         self.outcome.samples[path.name] = shards.sample(keys, task.samples)
         self._empty_stash()
