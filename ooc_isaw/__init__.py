@@ -24,9 +24,12 @@ if TYPE_CHECKING:
     from ooc_isaw.results.formats.reading import read_table
     from ooc_isaw.results.shipped import shipped_table
     from ooc_isaw.results.verification import verify
-    from ooc_isaw.runs.catalog import RunStatus, clean, load, status
+    from ooc_isaw.runs.catalog import RunStatus, load, status
+    from ooc_isaw.runs.cleaning import clean
     from ooc_isaw.runs.estimation import Estimate, estimate
-    from ooc_isaw.runs.job import resume, run
+    from ooc_isaw.runs.parts.merging import merge
+    from ooc_isaw.runs.parts.part import Part, read_part
+    from ooc_isaw.runs.starting import resume, run
 
 # Each is imported when it is first used, so that the command line starts quickly.
 _HOMES = {
@@ -34,9 +37,12 @@ _HOMES = {
     "analysis.thermo": "specific_heat_peaks thermodynamics",
     "analysis.zeros": "first_zero partition_zeros",
     "runs.estimation": "Estimate estimate",
-    "runs.job": "resume run",
+    "runs.starting": "resume run",
+    "runs.cleaning": "clean",
+    "runs.parts.merging": "merge",
+    "runs.parts.part": "Part read_part",
     "engine.progress": "Progress",
-    "runs.catalog": "RunStatus clean load status",
+    "runs.catalog": "RunStatus load status",
     "results.density": "DensityOfStates",
     "results.formats.export": "write_table",
     "results.formats.reading": "read_table",
@@ -49,6 +55,7 @@ __all__ = [
     "Stopped", "StorageError", "VerificationError", "__version__", "clean", "estimate", "first_zero", "load",
     "partition_zeros", "plot_density", "plot_heat", "plot_zeros", "read_table", "resume", "run", "save_figure",
     "shipped_table", "specific_heat_peaks", "status", "thermodynamics", "verify", "write_table",
+    "Part", "merge", "read_part",
 ]  # fmt: skip
 
 

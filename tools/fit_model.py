@@ -12,7 +12,6 @@ from collections.abc import Callable
 import numpy as np
 
 from ooc_isaw.runs import catalog
-from ooc_isaw.store import manifest
 from ooc_isaw.store.state import Lane, RunState
 from ooc_isaw.sweep.model import PIVOT, Growth, Profile
 
@@ -36,7 +35,7 @@ def fit_profile(states: list[RunState], measure: Callable[[Lane], int]) -> Profi
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("db")
-    states = [manifest.read(folder, N)[0] for N, folder in catalog.find(parser.parse_args().db).items()]
+    states = [run.read()[0] for run in catalog.find(parser.parse_args().db)]
     states = [state for state in states if state.finished]
     lengths = np.array([state.N for state in states], dtype=float)
     totals = {

@@ -1,15 +1,13 @@
 """The `ooc-isaw` entry point: the commands, and how each kind of failure ends."""
 
-import contextlib
-import os
 import signal
 import sys
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
-from ooc_isaw.cli import manage, physics, running, tables
-from ooc_isaw.errors import InputError, IsawError
+from ooc_isaw.cli import manage, physics, results, running, streams, tables, words
+from ooc_isaw.errors import IsawError
 from ooc_isaw.version import __version__
 
 app = typer.Typer(
@@ -19,7 +17,7 @@ app = typer.Typer(
     no_args_is_help=True,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for commands in (running, manage, tables, physics):
+for commands in (running, results, manage, tables, physics):
     commands.register(app)
 
 
@@ -42,37 +40,27 @@ def _options(
     """
 
 
-def _point_to_capital_n(arguments: list[str]) -> None:
-    typed = [word.partition("=")[0] for word in arguments]
-    own = {"--n"} if arguments[:1] == ["inspect"] else set()  # There it is the paper's partial length.
-    if wrong := ({"--n", "-n", "-N"} - own).intersection(typed):
-        raise InputError(
-            f"there is no option {min(wrong)}. The number of monomers is --N, with two dashes and a capital."
-        )
-
-
-def _drop_stdout() -> None:
-    """Else Python would try to flush it again as it exits, and complain."""
-    with contextlib.suppress(OSError, ValueError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _fail(message: str, status: int) -> None:
-    with contextlib.suppress(OSError):  # The log may be on the disk that is full.
-        print(f"error: {message}", file=sys.stderr)
+def _fail(message: str, status: int) -> NoReturn:
+    print(f"error: {words.as_called(message)}", file=sys.stderr)
     sys.exit(status)
 
 
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):  # A path that is not valid in the locale prints as it was typed.
-        with contextlib.suppress(AttributeError):
-            stream.reconfigure(errors="surrogateescape")  # type: ignore[union-attr]
+def _dispatch() -> None:
+    group = typer.main.get_command(app)
     try:
-        try:
-            _point_to_capital_n(sys.argv[1:])
-            app(prog_name="ooc-isaw")
-        finally:
-            sys.stdout.flush()
+        group(words.understood(sys.argv[1:], group), prog_name="ooc-isaw")
+    except SystemExit as ending:
+        if isinstance(ending.__context__, BrokenPipeError):  # typer has turned it into status 1.
+            raise ending.__context__ from None
+        if not ending.code:
+            sys.stdout.flush()  # It is no success until the output has arrived.
+        raise
+
+
+def main() -> None:
+    streams.prepare()
+    try:
+        _dispatch()
     except IsawError as error:
         _fail(str(error), error.status)
     except MemoryError:
@@ -82,9 +70,8 @@ def main() -> None:
             raise
         _fail("runs need a POSIX system. On Windows, use WSL.", 1)
     except BrokenPipeError:
-        _drop_stdout()
         sys.exit(128 + signal.SIGPIPE)
     except OSError as error:
-        _drop_stdout()
-        where = f"use {error.filename}" if error.filename else "write the output"
-        _fail(f"cannot {where}: {error.strerror or error}. Put that right, and give the command again.", 1)
+        _fail(f"{streams.cause_of(error)}. Put that right, and give the command again.", 1)
+    finally:
+        streams.settle()

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ooc_isaw.cli import options
-from ooc_isaw.cli.options import Db, Json, WhichRun
+from ooc_isaw.cli.options import Db, Json, WhichLane, WhichPart, WhichRun, WhichSizes, WhichSweep
 from ooc_isaw.cli.source import say
 from ooc_isaw.units import duration_text, size_text
 
 if TYPE_CHECKING:
+    from ooc_isaw.runs.catalog import RunStatus
     from ooc_isaw.runs.inspection import Inspection
 
 
@@ -22,41 +23,63 @@ def register(app: typer.Typer) -> None:
         app.command()(command)
 
 
-def status(db: Db = None, as_json: Json = False) -> None:
+def status(
+    db: Db = None,
+    length: Annotated[str | None, typer.Option("--N", metavar="N", help="List only runs of N monomers.")] = None,
+    sweep: WhichSweep = None,
+    sizes: WhichSizes = False,
+    part: WhichPart = None,
+    lane: WhichLane = None,
+    as_json: Json = False,
+) -> None:
     """List the runs: running, interrupted or finished.
 
     It is safe while they run. The share done is that of the last checkpoint.
     """
     from ooc_isaw.runs import catalog
 
-    found = catalog.status(options.db_or_default(db))
+    N = options.optional_length(length)
+    found = catalog.status(options.db_or_default(db), N, sweep=sweep, sizes=sizes, part=part, lane=options.lane(lane))
     if as_json:
         print(json.dumps([dataclasses.asdict(run) for run in found], indent=2))
         return
     if not found:
-        say(f"There is no run in {db or 'the current folder'}.")
-    for run in found:
-        line = f"N = {run.N:<2}  {run.state:11}"
+        say(f"There is no {'such ' * any((length, sweep, sizes, part, lane))}run in {db or 'the current folder'}.")
+    kinds = [_kind(run) for run in found]
+    for run, kind in zip(found, kinds, strict=True):
+        line = f"N = {run.N:<2}  {run.state:11}  {kind:{max(map(len, kinds))}}"
         if run.state == "finished":
             line += f"  took {duration_text(run.seconds)}"
-        elif run.state != "unreadable":
+        elif run.state in ("running", "interrupted"):
             line += f"  {int(1000 * run.fraction) / 10}% of the work in {duration_text(run.seconds)}"
             line += f", {run.widths_done} of {run.widths} widths, disk {size_text(run.disk)}"
         print(f"{line}  {run.folder}", *filter(None, (run.holder, run.problem)), sep="\n        ")
 
 
+def _kind(run: RunStatus) -> str:
+    from ooc_isaw.store.state import Kind
+
+    return str(Kind(run.sweep, run.sizes, run.part))
+
+
 def inspect(
     db: Db = None,
     length: WhichRun = None,
+    sweep: WhichSweep = None,
+    sizes: WhichSizes = False,
+    part: WhichPart = None,
+    lane: WhichLane = None,
     width: Annotated[int | None, typer.Option(metavar="W", help="List this width's shards and first entries.")] = None,
     signature: Annotated[
         str | None,
-        typer.Option(metavar="DIGITS", help="Show this entry's k-array: w + 1 of the paper's digits, such as 3412."),
+        typer.Option(
+            metavar="DIGITS", help="Show this entry's k-array: the paper's digit for each edge, such as 3412."
+        ),
     ] = None,
     v: Annotated[
         int | None, typer.Option("--v", min=0, max=3, help="Its walls: 0 none, 1 left, 2 right, 3 both.")
     ] = None,
-    n: Annotated[int | None, typer.Option("--n", min=0, max=62, help="Its monomers so far.")] = None,
+    n: Annotated[int | None, typer.Option("--n", min=0, max=72, help="Its monomers so far.")] = None,
     entries: Annotated[int, typer.Option(min=0, help="How many entries to list with --width.")] = 10,
 ) -> None:
     """Show the tables of a live or interrupted run.
@@ -65,7 +88,7 @@ def inspect(
     """
     from ooc_isaw.runs import inspection
 
-    query = inspection.Query(width, signature, v, n, entries)
+    query = inspection.Query(width, signature, v, n, entries, sweep, sizes, part, options.lane(lane))
     _show(
         inspection.inspect(options.db_or_default(db), options.optional_length(length), query),
         signature is None and width is not None,
@@ -73,8 +96,10 @@ def inspect(
 
 
 def _show(seen: Inspection, with_shards: bool) -> None:
-    done = sum(lane.finished for lane in seen.state.lanes.values())
-    print(f"N = {seen.state.N}: {done} of {len(seen.state.lanes)} widths are finished, and keep no table.")
+    from ooc_isaw.runs.catalog import widths_done
+
+    done, widths = widths_done(seen.state)
+    print(f"N = {seen.state.N} ({seen.state.kind}): {done} of {widths} widths are finished, and keep no table.")
     for lane in seen.lanes:
         row, kink = seen.sweep.locate(lane.number, lane.position)
         shards = lane.inputs
@@ -92,13 +117,21 @@ def _show(seen: Inspection, with_shards: bool) -> None:
 def clean(
     db: Db = None,
     length: WhichRun = None,
+    sweep: WhichSweep = None,
+    sizes: WhichSizes = False,
+    part: WhichPart = None,
+    lane: WhichLane = None,
     results: Annotated[bool, typer.Option("--results", help="Remove the run even if it is finished.")] = False,
 ) -> None:
     """Remove an unfinished run's files.
 
     It removes one run, and only files that ooc-isaw made. A run that is going is left alone.
     """
-    from ooc_isaw.runs import catalog
+    from ooc_isaw.runs import cleaning
 
-    was = catalog.clean(options.db_or_default(db), options.optional_length(length), results=results)
-    say(f"Removed the run of N = {was.N} in {was.folder}, with {size_text(was.disk)} of tables.")
+    N, number = options.optional_length(length), options.lane(lane)
+    was = cleaning.clean(
+        options.db_or_default(db), N, results=results, sweep=sweep, sizes=sizes, part=part, lane=number
+    )
+    which = f" of N = {was.N} ({_kind(was)})" if was.N else ""
+    say(f"Removed the run{which} in {was.folder}, with {size_text(was.disk)} of tables.")

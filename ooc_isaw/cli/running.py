@@ -4,27 +4,42 @@ import contextlib
 import dataclasses
 import json
 import shlex
-import shutil
 import signal
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
-from ooc_isaw.cli import STARTED, options
-from ooc_isaw.cli.display import Display
-from ooc_isaw.cli.options import Db, Json, Length, Memory, WhichRun, Workers
+from ooc_isaw.cli import STARTED, options, results
+from ooc_isaw.cli.options import (
+    Db,
+    Json,
+    Lane,
+    Length,
+    Memory,
+    Part,
+    Sizes,
+    Sweep,
+    WhichLane,
+    WhichPart,
+    WhichRun,
+    WhichSizes,
+    WhichSweep,
+    Workers,
+)
+from ooc_isaw.cli.results import Output
 from ooc_isaw.cli.signals import Signals
+from ooc_isaw.cli.words import program
 from ooc_isaw.errors import ClusterError, InputError, Stopped, StorageError
 from ooc_isaw.units import duration_text, size_text
 
 if TYPE_CHECKING:
-    from ooc_isaw.runs.job import Request
+    from ooc_isaw.runs.naming import Run
+    from ooc_isaw.runs.request import Request
 
 TimeLimit = Annotated[
     str | None,
-    typer.Option(metavar="TIME", help="Save and exit with status 75 before this long: 90s, 2h or 11:30:00."),
+    typer.Option(metavar="TIME", help="Save and exit with status 75 before this long: 90s, 2h, 11:30:00 or 2-12."),
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress. Warnings still appear.")]
 Scheduler = Annotated[
@@ -39,9 +54,10 @@ TaskLog = Annotated[str | None, typer.Option(metavar="FILE", help="Append a line
 
 
 class Settings(NamedTuple):
-    """The options of `run` and `resume`, as typed."""
+    """The options of `run` and `resume` that do not choose the run, as typed."""
 
     db: str | None
+    output: str | None
     memory: str | None
     workers: str | None
     time_limit: str | None
@@ -59,6 +75,11 @@ def register(app: typer.Typer) -> None:
 def run(
     length: Length,
     db: Db = None,
+    sweep: Sweep = None,
+    sizes: Sizes = False,
+    part: Part = None,
+    lane: Lane = None,
+    output: Output = None,
     memory: Memory = None,
     workers: Workers = None,
     time_limit: TimeLimit = None,
@@ -73,13 +94,23 @@ def run(
     The same command again continues an unfinished run, or prints a finished one at once. It is safe to kill
     at any time. `export` gives the shorter chains too.
     """
-    settings = Settings(db, memory, workers, time_limit, scheduler, scheduler_file, worker_wait, task_log)
-    _carry_out(options.length(length), settings, quiet)
+    from ooc_isaw.runs import job
+    from ooc_isaw.runs.parts.sharing import label_of
+
+    settings = Settings(db, output, memory, workers, time_limit, scheduler, scheduler_file, worker_wait, task_log)
+    N, request = options.length(length), dataclasses.replace(_request(settings), sweep=sweep, sizes=sizes)
+    planned = job.plan(N, options.db_or_default(db), request, label_of(part, options.lane(lane)))
+    _carry_out(planned, request, settings, quiet)
 
 
 def resume(
     db: Db = None,
     length: WhichRun = None,
+    sweep: WhichSweep = None,
+    sizes: WhichSizes = False,
+    part: WhichPart = None,
+    lane: WhichLane = None,
+    output: Output = None,
     memory: Memory = None,
     workers: Workers = None,
     time_limit: TimeLimit = None,
@@ -94,22 +125,19 @@ def resume(
     Memory, workers and the machine may all differ from before.
     """
     from ooc_isaw.runs import catalog
+    from ooc_isaw.runs.finding import Choice
 
-    settings = Settings(db, memory, workers, time_limit, scheduler, scheduler_file, worker_wait, task_log)
-    _request(settings)  # A bad option is reported before a missing run.
-    _carry_out(catalog.choose(options.db_or_default(db), options.optional_length(length))[0], settings, quiet)
+    settings = Settings(db, output, memory, workers, time_limit, scheduler, scheduler_file, worker_wait, task_log)
+    request = _request(settings)  # A bad option is reported before a missing run.
+    choice = Choice.checked(options.optional_length(length), sweep, sizes, part, options.lane(lane))
+    _carry_out(catalog.choose(options.db_or_default(db), choice), request, settings, quiet)
 
 
 def _request(settings: Settings) -> "Request":
-    from ooc_isaw.runs.job import WORKER_WAIT_SECONDS, Request
+    from ooc_isaw.runs.request import Request
 
-    request = Request(
-        settings.memory,
-        options.workers(settings.workers),
-        settings.time_limit,
-        started=STARTED,
-        worker_wait=WORKER_WAIT_SECONDS if settings.worker_wait is None else settings.worker_wait,
-    )
+    workers = options.workers(settings.workers)
+    request = Request(settings.memory, workers, settings.time_limit, worker_wait=settings.worker_wait, started=STARTED)
     chosen = {
         "--scheduler": settings.scheduler,
         "--scheduler-file": settings.scheduler_file,
@@ -120,81 +148,101 @@ def _request(settings: Settings) -> "Request":
     return request
 
 
-def _program() -> list[str]:
-    """How to call us again from the same shell."""
-    called = Path(sys.argv[0])
-    if called.name == "__main__.py":
-        return [sys.executable, "-m", "ooc_isaw"]
-    found = shutil.which(called.name)
-    return [called.name if found and Path(found).absolute() == called.absolute() else sys.argv[0]]
+def _to_continue(run: "Run", settings: Settings) -> str:
+    from ooc_isaw.runs import naming
+    from ooc_isaw.store.folder import has_begun
 
-
-def _resume_command(N: int, settings: Settings, begun: bool) -> str:
-    words = [*_program(), "resume" if begun else "run", "--N", str(N)]
+    words = [*program(), "resume" if has_begun(run.folder) else "run", *naming.options(run.N, run.kind).split()]
     for name, value in settings._asdict().items():
         words += [] if value is None else [f"--{name.replace('_', '-')}", value]
-    return shlex.join(words)
+    return f"To continue:\n  {shlex.join(words)}"
 
 
-def _carry_out(N: int, settings: Settings, quiet: bool) -> None:
-    display, db = Display(quiet), options.db_or_default(settings.db)
+def _exit_on(stopped: Stopped, signals: Signals) -> tuple[str, typer.Exit]:
+    if signals.received:
+        return f"Stopped by {signal.Signals(signals.received).name}.", typer.Exit(128 + signals.received)
+    return f"{str(stopped).capitalize()}.", typer.Exit(stopped.status)
+
+
+def _carry_out(run: "Run", request: "Request", settings: Settings, quiet: bool) -> None:
+    from ooc_isaw.runs import catalog, job
+    from ooc_isaw.runs.display import Display
+    from ooc_isaw.runs.task_log import TaskLog
+
+    results.check_output(settings.output, is_part=run.kind.part is not None)
+    display = Display(quiet)
     with Signals() as signals, contextlib.ExitStack() as cleanup:
-        from ooc_isaw.results.checks import instant_checks
-        from ooc_isaw.results.formats.export import as_text
-        from ooc_isaw.runs import catalog, job
-        from ooc_isaw.runs.task_log import TaskLog
-
-        log = None if settings.task_log is None else cleanup.enter_context(TaskLog(settings.task_log))
-        request = dataclasses.replace(_request(settings), progress=display, stop=signals.stop, on_task=log)
-        where = catalog.folder_for(db, N)
-        (display.warn if settings.db is None else display.say)(f"N = {N}, in the folder {where}")
+        request = dataclasses.replace(request, progress=display, stop=signals.stop)
+        if settings.task_log is not None:
+            log = cleanup.enter_context(contextlib.closing(TaskLog(settings.task_log, display.warn)))
+            request = dataclasses.replace(request, on_task=log)
+        (display.warn if settings.db is None else display.say)(f"{run}, in the folder {run.folder}")
         try:
             if settings.scheduler is not None or settings.scheduler_file is not None:
                 from ooc_isaw.cluster.connection import connect
 
                 client = cleanup.enter_context(connect(settings.scheduler, settings.scheduler_file, signals.stop))
                 request = dataclasses.replace(request, client=client)
-            table = job.carry_out(N, db, request)
+            result = job.finish(run, request)
         except Stopped as stopped:
-            cause = (
-                f"Stopped by {signal.Signals(signals.received).name}" if signals.received else str(stopped).capitalize()
-            )
-            display.warn(f"{cause}. To continue:\n  {_resume_command(N, settings, N in catalog.find(db))}")
-            raise typer.Exit(128 + signals.received if signals.received else stopped.status) from None
+            cause, ending = _exit_on(stopped, signals)
+            display.warn(f"{cause} {_to_continue(run, settings)}")
+            raise ending from None
         except (StorageError, ClusterError) as error:
-            if any(each.N == N and each.state == "interrupted" for each in catalog.status(db)):
-                error.args = (f"{error}\nTo continue:\n  {_resume_command(N, settings, begun=True)}",)
+            if (seen := catalog.glance(run)).state == "interrupted" and seen.widths:
+                error.args = (f"{error}\n{_to_continue(run, settings)}",)
             raise
         finally:
             display.clear()
-    made = table.provenance
+    made = result.provenance
     display.say(f"Finished in {duration_text(made['seconds'])}, with at most {size_text(made['peak_disk'])} on disk.")
-    print(as_text(table, N))
-    print(
-        "\nChecked against:",
-        *(f"  {check.name}: {check.detail}" for check in instant_checks(table)),
-        sep="\n",
-    )
+    again = run.command("run", Path(options.db_or_default(settings.db)))
+    results.hand_over(result, settings.output, display.say, again)
 
 
 def estimate(
-    length: Length, memory: Memory = None, workers: Workers = None, db: Db = None, as_json: Json = False
+    length: Length,
+    sweep: Sweep = None,
+    sizes: Sizes = False,
+    part: Part = None,
+    lane: Lane = None,
+    memory: Memory = None,
+    workers: Workers = None,
+    db: Db = None,
+    as_json: Json = False,
 ) -> None:
     """Predict a run's time and disk on this machine.
 
     It times a short run in a temporary folder under --db, and scales that by a model of the work.
     """
     from ooc_isaw.runs import estimation
+    from ooc_isaw.runs.display import Display
+    from ooc_isaw.store.state import Kind
 
-    N, display = options.length(length), Display(quiet=False)
-    guess = estimation.estimate(
-        N, options.db_or_default(db), memory=memory, workers=options.workers(workers), progress=display
-    )
-    display.clear()
+    N, display = options.length(length), Display()
+    with Signals() as signals:
+        try:
+            guess = estimation.estimate(
+                N,
+                options.db_or_default(db),
+                sweep=sweep,
+                sizes=sizes,
+                part=part,
+                lane=options.lane(lane),
+                memory=memory,
+                workers=options.workers(workers),
+                progress=display,
+                stop=signals.stop,
+            )
+        except Stopped as stopped:
+            cause, ending = _exit_on(stopped, signals)
+            display.warn(cause)
+            raise ending from None
     if as_json:
         print(json.dumps(dataclasses.asdict(guess), indent=2))
         return
-    print(f"N = {N} with {guess.workers} worker{'s' * (guess.workers > 1)} and {size_text(guess.memory)} of memory")
+    means = f"{guess.workers} worker{'s' * (guess.workers > 1)} and {size_text(guess.memory)} of memory"
+    print(f"N = {N} ({Kind(guess.sweep, guess.sizes, guess.part)}) with {means}")
     print(f"time           {duration_text(guess.seconds)}")
     print(f"peak disk      {size_text(guess.peak_disk)} ({size_text(guess.free_disk)} free)")
     print(f"bytes written  {size_text(guess.bytes_written)}")

@@ -58,7 +58,8 @@ class Source(NamedTuple):
         from ooc_isaw.runs import catalog
 
         try:
-            table = catalog.load(catalog.DEFAULT_DB if self.db is None else self.db, N)
+            load = catalog.load if checked else catalog.load_unchecked
+            table = load(catalog.DEFAULT_DB if self.db is None else self.db, N)
         except IsawError as error:
             if self.db is None:
                 hint = "Give --db DIR for a run elsewhere, or --shipped for the table in the package."

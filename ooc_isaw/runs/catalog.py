@@ -1,28 +1,27 @@
-"""Find the runs under a `--db`, and read or remove them. Nothing here computes."""
+"""Tell the state of the runs under a `--db`, choose one, and read its table. Nothing here sweeps."""
 
-import contextlib
-import operator
 import os
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from ooc_isaw.errors import DamageError, InputError, IsawError, StorageError
+from ooc_isaw.arguments import flag
+from ooc_isaw.errors import InputError, IsawError, StorageError, VerificationError
+from ooc_isaw.results.checks import first_fault
 from ooc_isaw.results.density import DensityOfStates
-from ooc_isaw.runs.sweeps import LONGEST_CHAIN, sweep_of
-from ooc_isaw.store import folder, lock, manifest
-from ooc_isaw.store.state import RunState
-
-DEFAULT_DB = "."
-
-DbPath = str | os.PathLike[str]
+from ooc_isaw.runs import naming, outcome
+from ooc_isaw.runs.finding import DEFAULT_DB, Choice, DbPath, db_path, find
+from ooc_isaw.runs.naming import Run
+from ooc_isaw.runs.parts.sharing import Share
+from ooc_isaw.runs.sweeps import SWEEPS, able, sweep_of
+from ooc_isaw.store import folder, lock
+from ooc_isaw.store.state import Kind, RunState
 
 
 @dataclass(frozen=True)
 class RunStatus:
     N: int
     folder: str
-    state: Literal["running", "interrupted", "finished", "unreadable"]
+    state: Literal["running", "interrupted", "finished", "wrong", "unreadable"]
     fraction: float = 0.0  # Of the work, at the last checkpoint.
     seconds: float = 0.0  # Summed over all of its jobs.
     disk: int = 0
@@ -30,147 +29,152 @@ class RunStatus:
     widths: int = 0
     holder: str | None = None
     problem: str | None = None
+    sweep: str = Kind().sweep
+    sizes: bool = False
+    part: str | None = None  # "part 3/16" or "lane 17".
 
 
-def check_length(N: int) -> int:
-    with contextlib.suppress(TypeError):
-        if not isinstance(N, bool) and 1 <= operator.index(N) <= LONGEST_CHAIN:
-            return operator.index(N)
-    raise InputError(f"N must be a whole number of monomers from 1 to {LONGEST_CHAIN}, not {N!r}.")
+def widths_done(state: RunState) -> tuple[int, int]:
+    """Those whose every lane is finished, and all of them."""
+    sweep = sweep_of(state)
+    widths = {sweep.width(number) for number in state.lanes}
+    return len(widths - {sweep.width(lane.number) for lane in state.lanes.values() if not lane.finished}), len(widths)
 
 
-def db_path(db: DbPath) -> Path:
-    if not os.fspath(db):
-        raise InputError("--db is empty. Name a folder, or leave the option out to use the current one.")
-    path = Path(os.path.expanduser(db))  # noqa: PTH111  (`Path.expanduser` raises on a name like `~old`.)
-    folder.check_db(path)
-    return path
-
-
-def find(db: DbPath) -> dict[int, Path]:
-    """The runs by length. `db` may also be one run's own folder, under any name."""
-    path = db_path(db)
-    candidates = {N: folder.for_length(path, N) for N in range(1, LONGEST_CHAIN + 1)}
-    found = {N: run for N, run in candidates.items() if folder.has_begun(run)}
-    if folder.is_run(path):
-        found[folder.named_length(path) or manifest.read(path, None, harvests=False)[0].N] = path
-    return dict(sorted(found.items()))
-
-
-def folder_for(db: DbPath, N: int) -> Path:
-    return find(db).get(N) or folder.for_length(db_path(db), N)
-
-
-def result_of(state: RunState) -> DensityOfStates:
-    last = state.jobs[-1]
-    provenance = {
-        "version": last["version"],
-        "command": f"ooc-isaw run --N {state.N}{last['options']}",
-        "jobs": state.jobs,
-        "seconds": round(state.seconds, 1),
-        "peak_disk": state.peak_disk,
-        "bytes_written": sum(lane.bytes_written for lane in state.lanes.values()),
-        "entries": sum(lane.entries_made for lane in state.lanes.values()),
-        "largest_table": max((lane.largest_table for lane in state.lanes.values()), default=0),
-    }
-    harvests = {number: lane.harvest for number, lane in state.lanes.items()}
-    tally = sweep_of(state).tally(harvests)
-    return (
-        DensityOfStates.from_boxes(tally.boxes, provenance)
-        if tally.boxes
-        else DensityOfStates(tally.counts, provenance)
-    )
-
-
-def _status(N: int, run: Path) -> RunStatus:
-    holder = lock.holder(run)
+def glance(run: Run) -> RunStatus:
+    """A run's status, short of checking its table."""
+    holder = lock.holder(run.folder)
     who = lock.describe(holder) if holder else None
+    seen = RunStatus(run.N, str(run.folder), "running" if holder else "interrupted", holder=who, **run.kind._asdict())
+    if not folder.has_begun(run.folder):
+        return seen
     try:
-        state, faults = manifest.read(run, N, harvests=False)
+        state, faults = run.read(harvests=False)
     except StorageError as error:
-        return RunStatus(N, str(run), "unreadable", holder=who, problem=str(error))
-    return RunStatus(
-        N,
-        str(run),
-        "finished" if state.finished else "running" if holder else "interrupted",
-        1.0 if state.finished else state.fraction,
-        state.seconds,
-        folder.table_bytes(run),
-        sum(lane.finished for lane in state.lanes.values()),
-        len(state.lanes),
-        who,
-        None if holder else " and ".join(faults) or None,
+        return replace(seen, state="unreadable", problem=str(error))
+    done, widths = widths_done(state)
+    return replace(
+        seen,
+        state="finished" if state.finished else seen.state,
+        fraction=1.0 if state.finished else state.fraction,
+        seconds=state.seconds,
+        disk=folder.table_bytes(run.folder),
+        widths_done=done,
+        widths=widths,
+        problem=None if holder else " and ".join(faults) or None,
     )
 
 
-def status(db: DbPath = DEFAULT_DB) -> list[RunStatus]:
-    """Every run under `db`, by length. It is safe to call while they run."""
-    return [_status(N, run) for N, run in find(db).items()]
+def status_of(run: Run) -> RunStatus:
+    seen = glance(run)
+    try:
+        if seen.state == "finished" and run.kind.part is None:
+            _checked_table(run, run.read()[0])
+    except (StorageError, VerificationError) as error:
+        return replace(seen, state="unreadable" if isinstance(error, StorageError) else "wrong", problem=str(error))
+    return seen
 
 
-def _no_run(db: DbPath, N: int | None) -> InputError:
-    others = ", ".join(map(str, find(db)))
-    which, there = f" of N = {N}" if N else "", f" (only of N = {others})" if others else ""
-    return InputError(
-        f"there is no run{which} in {os.fspath(db)}{there}. Check --db, or start one with `ooc-isaw run`."
-    )
+def status(
+    db: DbPath = DEFAULT_DB,
+    N: int | None = None,
+    *,
+    sweep: str | None = None,
+    sizes: bool = False,
+    part: Share | None = None,
+    lane: int | None = None,
+) -> list[RunStatus]:
+    """Every run under `db` that fits the options, by length. It is safe to call while they run."""
+    return [status_of(run) for run in Choice.checked(N, sweep, sizes, part, lane).matching(find(db))]
 
 
-def choose(db: DbPath, N: int | None) -> tuple[int, Path]:
-    """The run of length N. Without N, the only unfinished one, or if there is none, the longest."""
+def choices(runs: list[Run]) -> str:
+    """A line for each, with the options that choose it."""
+    states = zip(runs, map(glance, runs), strict=True)
+    return "".join(f"\n  {naming.options(run.N, run.kind)}  {s.state}, {s.fraction:.0%} done" for run, s in states)
+
+
+def choose(db: DbPath, choice: Choice) -> Run:
+    """The only run that fits, or else the only unfinished one, or if there is none, the longest whole one."""
     found = find(db)
-    if not found or (N is not None and check_length(N) not in found):
-        raise _no_run(db, N)
-    if N is None and len(found) > 1:
-        unfinished = [run for run in status(db) if run.state != "finished"]
-        if len(unfinished) > 1:
-            listed = "".join(f"\n  --N {run.N}  {run.state}, {run.fraction:.0%} done" for run in unfinished)
-            raise InputError(f"{os.fspath(db)} has several unfinished runs. Choose one:{listed}")
-        N = unfinished[0].N if unfinished else None
-    N = N or max(found)
-    return N, found[N]
+    runs = choice.meant(found) or choice.matching(found)
+    if not runs:
+        raise choice.absent(db)
+    if len(runs) == 1:
+        return runs[0]
+    unfinished = [run for run in runs if glance(run).state != "finished"]
+    if len(unfinished) > 1:
+        raise InputError(f"{os.fspath(db)} has several unfinished runs. Choose one:{choices(unfinished)}")
+    if whole := unfinished or [run for run in runs if run.kind.part is None]:
+        return max(whole, key=lambda run: run.N)
+    raise InputError(f"{os.fspath(db)} has several finished parts. Choose one:{choices(runs)}")
 
 
-def load(db: DbPath = DEFAULT_DB, N: int | None = None) -> DensityOfStates:
-    """The result of the longest finished run under `db`, or with N, of the shortest one that reaches N."""
-    found = find(db)
+def _checked_table(run: Run, state: RunState) -> DensityOfStates:
+    table = outcome.unchecked_table(state)
+    if fault := first_fault(table):
+        raise outcome.wrong_result(run, fault)
+    return table
+
+
+def load(
+    db: DbPath = DEFAULT_DB, N: int | None = None, *, sweep: str | None = None, sizes: bool = False, boxes: bool = False
+) -> DensityOfStates:
+    """The checked table of the longest finished run under `db`, or with N, of the shortest one that reaches N.
+
+    With `sweep`, `sizes` or `boxes`, only the runs that have those count.
+    """
+    return _checked_table(*_finished(db, Choice.checked(N, sweep, sizes), flag(boxes, "boxes")))
+
+
+def load_unchecked(
+    db: DbPath = DEFAULT_DB, N: int | None = None, *, sweep: str | None = None, sizes: bool = False, boxes: bool = False
+) -> DensityOfStates:
+    """What `load` would check, for a caller that will run the checks itself and report on them."""
+    return outcome.unchecked_table(_finished(db, Choice.checked(N, sweep, sizes), flag(boxes, "boxes"))[1])
+
+
+def _finished(db: DbPath, choice: Choice, boxes: bool) -> tuple[Run, RunState]:
+    found = [run for run in find(db) if folder.has_begun(run.folder) and (choice.N or 1) <= run.N]
+    fitting = [run for run in choice._replace(N=None).matching(found) if SWEEPS[run.kind.sweep].gives_boxes >= boxes]
+    whole = [run for run in fitting if run.kind.part is None]
     obstacle: IsawError | None = None
-    for length in [length for length in found if length >= N] if N else reversed(found):
+    for run in sorted(whole, key=lambda run: run.N if choice.N else -run.N):
         try:
-            state, _ = manifest.read(found[length], length)
+            state, _ = run.read()
         except StorageError as error:
-            if N is None:  # It may be the longest, and a shorter one must not pass for it.
+            if choice.N is None:  # It may be the longest, and a shorter one must not pass for it.
                 raise
             obstacle = obstacle or error
             continue
         if state.finished:
-            return result_of(state)
+            return run, state
         obstacle = obstacle or IsawError(
-            f"the run of N = {length} in {os.fspath(db)} is unfinished ({state.fraction:.0%} done), so it has no "
-            "table yet. Finish it with `ooc-isaw resume`."
+            f"the run of {run} in {os.fspath(db)} is unfinished ({state.fraction:.0%} done), so it has no "
+            f"table yet. Finish it with `{run.command('resume', db_path(db))}`."
         )
-    raise obstacle or _no_run(db, N)
-
-
-def clean(db: DbPath = DEFAULT_DB, N: int | None = None, *, results: bool = False) -> RunStatus:
-    """Remove one run's files, and return what it was. A finished one is removed only with `results`."""
-    if results and N is None and len(find(db)) > 1:
+    if not obstacle and fitting:
         raise InputError(
-            f"{os.fspath(db)} has several runs, and --results may remove a finished one. Choose it with --N."
+            f"{os.fspath(db)} holds parts of N = {fitting[-1].N}, and no whole run. Add them up with "
+            "`ooc-isaw merge`, and give its file as --table."
         )
-    N, run = choose(db, N)
-    with lock.RunLock(run):
-        was = _status(N, run)
-        try:
-            finished = manifest.read(run, N)[0].finished
-        except DamageError:
-            finished = not folder.shard_files(run)  # It may well be.
-        if finished and not results:
-            raise InputError(
-                f"{run} {'holds' if was.state == 'finished' else 'may hold'} results. Add --results to remove them."
-            )
-        folder.remove_run(run)
-    with contextlib.suppress(OSError):  # It stays if it holds anything of someone else's.
-        if folder.named_length(run):
-            run.rmdir()
-    return was
+    raise obstacle or _lack(db, choice, boxes)
+
+
+def _lack(db: DbPath, choice: Choice, boxes: bool) -> InputError:
+    """Say how to get what no run has."""
+    if not (found := find(db)):
+        return choice.absent(db)
+    N = choice.N or found[-1].N
+    wanted = " and ".join(filter(None, ("boxes" * boxes, "sizes" * choice.sizes)))
+    lacking = "there is no run" + (f" with {wanted}" if wanted else "") + (f" of N = {N} or more" if choice.N else "")
+    lacking += (f" by --sweep {choice.sweep}" if choice.sweep else "") + f" in {os.fspath(db)}"
+    lacking += f", only of {', '.join(map(str, found))}"
+    if names := [name for name in able(N, sizes=choice.sizes, boxes=boxes) if choice.sweep in (None, name)]:
+        command = naming.command("run", naming.options(N, Kind(names[0], choice.sizes)), db_path(db))
+        return InputError(f"{lacking}. Compute it with `{command}`.")
+    offers = (
+        f"--sweep {name} gives {'boxes' if kind.gives_boxes else 'sizes'} to N = {kind.longest}"
+        for name, kind in SWEEPS.items()
+    )
+    return InputError(f"{lacking}. No one run gives that: {', and '.join(offers)}.")

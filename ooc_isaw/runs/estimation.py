@@ -1,17 +1,24 @@
 """Predict a run on this machine: time a short one, and scale it by the model."""
 
+import contextlib
 import os
 import tempfile
+import threading
 import time
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ooc_isaw.engine.progress import Observer, Progress
 from ooc_isaw.errors import Stopped
-from ooc_isaw.runs import catalog, job
-from ooc_isaw.runs.catalog import DEFAULT_DB, DbPath
-from ooc_isaw.store import files
-from ooc_isaw.sweep.rows.lanes import RowSweep
+from ooc_isaw.runs import job, sweeps
+from ooc_isaw.runs.display import observing
+from ooc_isaw.runs.finding import DEFAULT_DB, DbPath, anchored, db_path
+from ooc_isaw.runs.naming import check_length
+from ooc_isaw.runs.parts.sharing import Share, label_of, lanes_of
+from ooc_isaw.runs.request import Request
+from ooc_isaw.store import files, folder
+from ooc_isaw.store.state import Kind
 from ooc_isaw.units import MiB
 from ooc_isaw.worker import limits
 from ooc_isaw.worker.budget import plan_budget
@@ -36,6 +43,9 @@ class Estimate:
     peak_disk: int
     bytes_written: int
     free_disk: int
+    sweep: str = Kind().sweep
+    sizes: bool = False
+    part: str | None = None
 
 
 class _Trial:
@@ -55,6 +65,11 @@ class _Trial:
         if self._progress and (progress.phase == "compiling" or progress.notice):
             self._progress(progress)
 
+    def tell(self, N: int, notice: str | None) -> None:
+        if self._progress and notice:
+            seconds = time.monotonic() - self._started
+            self._progress(Progress(N, "finished", 1.0, seconds, None, limits.resident_size(), 0, notice))
+
     def count(self, task: Task, outcome: Outcome) -> None:
         self.entries += outcome.entries_made
         self.seconds += outcome.seconds
@@ -62,9 +77,9 @@ class _Trial:
             raise Stopped("the trial is over")
 
 
-def _disk_speed(folder: Path) -> float:
-    path, started = folder / "trial", time.perf_counter()
-    with files.writing_in(folder), path.open("wb") as file:
+def _disk_speed(place: Path) -> float:
+    started = time.perf_counter()
+    with files.writing_in(place), tempfile.TemporaryFile(dir=place) as file:
         noise = os.urandom(MiB)  # Some file systems compress.
         for _ in range(DISK_TRIAL_BYTES // MiB):
             file.write(noise)
@@ -73,36 +88,64 @@ def _disk_speed(folder: Path) -> float:
     return DISK_TRIAL_BYTES / (time.perf_counter() - started)
 
 
+@contextlib.contextmanager
+def _scratch_in(db: Path) -> Iterator[str]:
+    """It lies in `db` itself, where `clean` finds it if we are killed."""
+    created = folder.create(db)
+    try:
+        with files.writing_in(db):
+            scratch = tempfile.TemporaryDirectory(prefix=folder.TRIAL_PREFIX, dir=db, ignore_cleanup_errors=True)
+        with scratch as name:
+            yield name
+    finally:
+        with contextlib.suppress(OSError):  # Someone else may have begun to use them.
+            for path in created:
+                path.rmdir()
+
+
 def estimate(
     N: int,
     db: DbPath = DEFAULT_DB,
     *,
+    sweep: str | None = None,
+    sizes: bool = False,
+    part: Share | None = None,
+    lane: int | None = None,
     memory: int | str | None = None,
     workers: int | None = None,
-    progress: Observer | None = None,
+    progress: Observer | bool | None = None,
+    stop: threading.Event | None = None,
 ) -> Estimate:
-    """The time and disk of a whole run with these options. It takes up to 30 s, and leaves nothing behind."""
-    N, trial = catalog.check_length(N), _Trial(progress)
-    request = job.Request(memory, workers, progress=trial.observe, on_task=trial.count)
-    sweep = RowSweep(N)
-    budget = plan_budget(sweep, request.cap, workers, kernels_are_compiled(sweep))
-    place, peak, written = (
-        files.nearest_folder(catalog.db_path(db)),
-        sweep.peak_disk(),
-        int(sweep.model.bytes_written.at(N)),
-    )
-    with files.writing_in(place):
-        scratch = tempfile.TemporaryDirectory(prefix="ooc-isaw-estimate-", dir=place, ignore_cleanup_errors=True)
-    with scratch:
+    """The time and disk of a run with these options, from its start. It takes up to 30 s, and leaves nothing."""
+    with observing(progress) as observer:
+        request = Request(memory, workers, progress=observer, stop=stop, sweep=sweep, sizes=sizes)
+        return _estimate(check_length(N), anchored(db_path(db)), request, label_of(part, lane))
+
+
+def _estimate(N: int, db: Path, request: Request, part: str | None) -> Estimate:
+    sweep, trial = sweeps.choose_sweep(N, request.sweep, request.sizes), _Trial(request.progress)
+    lanes, work = lanes_of(sweep, part), sweep.lane_work()
+    budget = plan_budget(sweep, request.cap, request.workers, kernels_are_compiled(sweep))
+    entries, peak = sum(work[lane] for lane in lanes), sweep.peak_disk(lanes)
+    written = int(sweep.model.bytes_written.at(N) * entries / sweep.model.entries.at(N))
+    request = replace(request, progress=trial.observe, on_task=trial.count, sweep=sweep.name)
+    is_short = N <= TRIAL_LENGTH  # Then the trial is the run itself, and may finish.
+    with _scratch_in(db) as scratch:
         try:
-            tried = job.carry_out(min(N, TRIAL_LENGTH), scratch.name, request)
+            run = job.plan(min(N, TRIAL_LENGTH), scratch, request, part if is_short else None)
+            made = job.finish(run, request).provenance
         except Stopped:
-            tried = None
-        if tried is not None and tried.N == N:
-            made = tried.provenance
+            if request.stop and request.stop.is_set():
+                raise
+            made = None
+        if made and is_short:
             seconds, peak, written = made["seconds"], made["peak_disk"], made["bytes_written"]
         else:
-            seconds = sweep.model.entries.at(N) * trial.seconds / trial.entries / budget.workers
+            seconds = entries * trial.seconds / trial.entries / budget.workers
             if peak > limits.usable_memory() - budget.memory:  # The tables outgrow the page cache.
-                seconds = max(seconds, 2 * written / _disk_speed(Path(scratch.name)))  # Written, and read back.
-    return Estimate(N, budget.workers, budget.memory, round(seconds, 1), peak, written, files.free_space(place))
+                seconds = max(seconds, 2 * written / _disk_speed(db))  # Written, and read back.
+    trial.tell(N, sweeps.advice(sweep, part, seconds))
+    free = files.free_space(db)
+    return Estimate(
+        N, budget.workers, budget.memory, round(seconds, 1), peak, written, free, sweep.name, sweep.sizes, part
+    )

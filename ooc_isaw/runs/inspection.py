@@ -9,8 +9,9 @@ from typing import NamedTuple
 from ooc_isaw.errors import DamageError, InputError
 from ooc_isaw.native.table import LAST_LIMB
 from ooc_isaw.runs import catalog
+from ooc_isaw.runs.finding import Choice, DbPath
 from ooc_isaw.runs.sweeps import sweep_of
-from ooc_isaw.store import blocks, folder, manifest
+from ooc_isaw.store import blocks, folder
 from ooc_isaw.store import shard as shards
 from ooc_isaw.store.keys import Key, KeyLayout, KeyRange
 from ooc_isaw.store.shard import BLOCK_BYTES, Shard
@@ -26,6 +27,10 @@ class Query(NamedTuple):
     v: int | None = None
     n: int | None = None
     entries: int = 0
+    sweep: str | None = None  # These choose the run.
+    sizes: bool = False
+    part: str | None = None
+    lane: int | None = None
 
 
 class Found(NamedTuple):
@@ -40,16 +45,16 @@ class Inspection(NamedTuple):
     entries: list[Found]
 
 
-def inspect(db: catalog.DbPath, N: int | None, query: Query) -> Inspection:
+def inspect(db: DbPath, N: int | None, query: Query) -> Inspection:
     if len({part is None for part in (query.signature, query.v, query.n)}) > 1:
         raise InputError("an entry is named by --signature, --v and --n together. Give all three.")
-    N, run_folder = catalog.choose(db, N)
+    run = catalog.choose(db, Choice.checked(N, query.sweep, query.sizes, query.part, query.lane))
     while True:
-        state, _ = manifest.read(run_folder, N)
+        state, _ = run.read()
         try:
-            return _answer(run_folder, state, query)
+            return _answer(run.folder, state, query)
         except DamageError:  # A live run deletes a table once it has a newer checkpoint.
-            if manifest.read(run_folder, N)[0].generation == state.generation:
+            if run.read()[0].generation == state.generation:
                 raise
 
 

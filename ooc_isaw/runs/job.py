@@ -1,138 +1,73 @@
-"""`run` and `resume`: check the request, take the lock, set up the workers, and check the result."""
+"""One job on one run: take the lock, set up the workers, sweep what is left, and check the result."""
 
-import math
 import os
-import threading
 import time
-from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from ooc_isaw import durable
-from ooc_isaw.engine.coordinator import Coordinator, TaskObserver
+from ooc_isaw.engine.coordinator import Coordinator
 from ooc_isaw.engine.executors import Executor, Threads
-from ooc_isaw.engine.progress import Observer, Phase, Reporter
+from ooc_isaw.engine.progress import Phase, Reporter
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.engine.stopping import Stopping
-from ooc_isaw.errors import InputError, VerificationError
+from ooc_isaw.errors import InputError
 from ooc_isaw.results.checks import first_fault
 from ooc_isaw.results.density import DensityOfStates
-from ooc_isaw.runs import catalog
-from ooc_isaw.runs.catalog import DEFAULT_DB, DbPath
-from ooc_isaw.runs.sweeps import SWEEPS
+from ooc_isaw.runs import outcome, sweeps
+from ooc_isaw.runs.finding import DbPath, anchored, db_path, place
+from ooc_isaw.runs.naming import Run, check_length
+from ooc_isaw.runs.parts.part import Part, part_of
+from ooc_isaw.runs.parts.sharing import lanes_of
+from ooc_isaw.runs.request import Request
 from ooc_isaw.store import files, folder, manifest
 from ooc_isaw.store.lock import RunLock
-from ooc_isaw.store.state import Lane, RunState
-from ooc_isaw.sweep.definition import Sweep
-from ooc_isaw.units import parse_duration, parse_size, size_text
+from ooc_isaw.store.state import Kind, Lane, RunState
+from ooc_isaw.units import size_text
 from ooc_isaw.version import __version__
 from ooc_isaw.worker import limits
 from ooc_isaw.worker.budget import Budget, plan_budget
 from ooc_isaw.worker.compiled import kernels_are_compiled, load_kernels
-from ooc_isaw.worker.limits import MOST_WORKERS
-
-WORKER_WAIT_SECONDS = 30.0
+from ooc_isaw.worker.task import Outcome, Task
 
 
-@dataclass(frozen=True)
-class Request:
-    """What a job is asked to do. `tuning` is for tests and benchmarks."""
-
-    memory: int | str | None = None
-    workers: int | None = None
-    time_limit: float | str | None = None
-    progress: Observer | None = None
-    stop: threading.Event | None = None
-    client: Any = None
-    worker_wait: float | str = WORKER_WAIT_SECONDS
-    tuning: Tuning | None = None
-    on_task: TaskObserver | None = None
-    sweep: str = "rows"
-    sizes: bool = False
-    started: float = field(default_factory=time.monotonic)
-
-    def __post_init__(self) -> None:
-        if self.workers is not None and not (isinstance(self.workers, int) and 1 <= self.workers <= MOST_WORKERS):
-            raise InputError(f"--workers must be a whole number from 1 to {MOST_WORKERS}, not {self.workers!r}.")
-        if self.workers is not None and self.client is not None:
-            raise InputError("--workers counts local threads, and a cluster has its own. Leave it out.")
-        _ = _seconds(self.time_limit), _seconds(self.worker_wait), self.cap  # Each raises on a bad value.
-
-    @property
-    def cap(self) -> int | None:
-        return (
-            parse_size(self.memory)
-            if isinstance(self.memory, str)
-            else None
-            if self.memory is None
-            else int(self.memory)
-        )
-
-    @property
-    def options(self) -> str:
-        """As they would be typed, for the result's provenance."""
-        memory = "".join(self.memory.split()) if isinstance(self.memory, str) else self.memory and f"{self.memory}B"
-        return "".join(f" --{name} {value}" for name, value in (("memory", memory), ("workers", self.workers)) if value)
+def plan(N: int, db: DbPath, request: Request, part: str | None = None) -> Run:
+    """The run that a request means, whether or not it has begun."""
+    sweep = sweeps.choose_sweep(check_length(N), request.sweep, request.sizes)
+    lanes_of(sweep, part)  # It refuses a lane that there is not.
+    return place(anchored(db_path(db)), sweep.N, Kind(sweep.name, sweep.sizes, part))
 
 
-def _seconds(duration: float | str | None) -> float | None:
-    if isinstance(duration, str):
-        return parse_duration(duration)
-    if duration is not None and not 0 < duration < math.inf:
-        raise InputError(f"a time limit must be a number of seconds above zero, not {duration!r}.")
-    return duration
-
-
-def run(
-    N: int,
-    db: DbPath = DEFAULT_DB,
-    *,
-    memory: int | str | None = None,
-    workers: int | None = None,
-    time_limit: float | str | None = None,
-    progress: Observer | None = None,
-    stop: threading.Event | None = None,
-    client: Any = None,
-) -> DensityOfStates:
-    """Count the walks of up to N monomers, going on from what `db` holds.
-
-    `memory` is in bytes, or a text like "1GiB". `time_limit` is in seconds, or a text like "2h". At that limit,
-    or when `stop` is set, the run is saved and `Stopped` is raised. `progress` is called with a `Progress` a
-    few times a second. `client` is a Dask `Client`, whose workers then do the work.
-    """
-    return carry_out(N, db, Request(memory, workers, time_limit, progress, stop, client))
-
-
-def resume(db: DbPath = DEFAULT_DB, N: int | None = None, **options: Any) -> DensityOfStates:
-    """Continue a run that exists. N may be left out if only one is unfinished. The options are `run`'s."""
-    return run(catalog.choose(db, N)[0], db, **options)
+def finish(run: Run, request: Request) -> DensityOfStates | Part:
+    job = _Job(run._replace(folder=anchored(run.folder)), request)
+    state = job.finished_state() or job.work()
+    result = part_of(state) if state.part else outcome.unchecked_table(state)
+    if isinstance(result, DensityOfStates) and (fault := first_fault(result)):
+        raise outcome.wrong_result(run, fault)
+    job.reporter.fraction, job.reporter.disk = 1.0, 0
+    job.reporter.phase("finished")
+    return result
 
 
 def carry_out(N: int, db: DbPath, request: Request) -> DensityOfStates:
-    N = catalog.check_length(N)
-    job = _Job(SWEEPS[request.sweep](N, request.sizes), catalog.folder_for(db, N), request)
-    table = catalog.result_of(job.finished_state() or job.work())
-    if fault := first_fault(table):
-        raise VerificationError(
-            f"the result in {job.folder} is wrong: {fault}. Do not use it. The machine's "
-            "memory may be faulty: run again with another --db, and report a fault if the same happens."
-        )
-    job.reporter.fraction, job.reporter.disk = 1.0, 0
-    job.reporter.phase("finished")
+    """A whole run, with the options that only tests and tools have."""
+    table = finish(plan(N, db, request), request)
+    assert isinstance(table, DensityOfStates)
     return table
 
 
 class _Job:
-    def __init__(self, sweep: Sweep, run_folder: Path, request: Request) -> None:
-        self.sweep, self.N, self.folder, self.request = sweep, sweep.N, run_folder, request
+    def __init__(self, run: Run, request: Request) -> None:
+        self.run, self.folder, self.request = run, run.folder, request
+        self.sweep = sweeps.SWEEPS[run.kind.sweep](run.N, run.kind.sizes)
         self.reporter = Reporter(self.sweep, request.progress)
-        self.stopping = Stopping(request.stop, _seconds(request.time_limit), request.started)
+        self.stopping = Stopping(request.stop, request.limit_seconds, request.started)
+        self._record: dict[str, Any] = {}
 
     def finished_state(self) -> RunState | None:
         """A finished run is read without the lock, so it may lie where we cannot write."""
         if not folder.has_begun(self.folder):
             return None
-        state, faults = manifest.read(self.folder, self.N)
+        state, faults = self.run.read()
         needs_tidying = (faults or folder.shard_files(self.folder)) and os.access(self.folder, os.W_OK)
         if not state.finished or needs_tidying:
             return None
@@ -152,25 +87,40 @@ class _Job:
             for notice in budget.notices if local else ():
                 self.reporter.notice(notice)
             self._warn_of_disk(state)
+            self._advise(state, budget.workers)
             if state.lanes:
                 load_kernels(self.sweep, lambda: self._pause("compiling"))
             executor, tuning = self._executor(budget, lock)
             if tuning.shape.limb_bits_for(self.sweep) != state.limb_bits:
                 raise InputError(f"this run has limbs of {state.limb_bits} bits, and cannot change them.")
-            state.jobs.append(
-                {
-                    "version": __version__,
-                    "started": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
-                    "options": request.options,
-                    "memory": budget.memory if local else request.cap,
-                    "workers": executor.workers,
-                    "cluster": not local,
-                }
-            )
+            self._record = {
+                "version": __version__,
+                "started": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
+                "options": request.options,
+                "memory": budget.memory if local else request.cap,
+                "workers": executor.workers,
+                "cluster": not local,
+                "core_seconds": 0.0,
+                "peak_memory": limits.peak_resident_size(),
+            }
+            state.jobs.append(self._record)
             Coordinator(self.sweep, self.folder, state, lock, tuning, self.reporter, self.stopping).work(
-                executor, request.on_task
+                executor, self._account
             )
         return state
+
+    def _account(self, task: Task, done: Outcome) -> None:
+        """The job's record is part of the state, so each checkpoint saves these with the work that they stand for."""
+        self._record["core_seconds"] = round(self._record["core_seconds"] + done.seconds, 6)
+        self._record["peak_memory"] = limits.peak_resident_size()
+        if self.request.on_task:
+            self.request.on_task(task, done)
+
+    def _advise(self, state: RunState, workers: int) -> None:
+        work = self.sweep.lane_work()
+        seconds = sum(work[lane] for lane in state.lanes) * sweeps.USUAL_SECONDS_PER_ENTRY / workers
+        if advice := sweeps.advice(self.sweep, state.part, seconds, state.fraction):
+            self.reporter.notice(advice)
 
     def _pause(self, phase: Phase) -> None:
         self.reporter.phase(phase)
@@ -183,19 +133,14 @@ class _Job:
     def _open(self) -> RunState:
         """The state to go on from, durable in both manifests, with no leftover beside it."""
         if folder.has_begun(self.folder):
-            state, faults = manifest.read(self.folder, self.N)
+            state, faults = self.run.read()
             self._tell_of(faults if state.generation else [])  # The very first write may end between the copies.
         else:
             limb_bits = (
                 self.request.tuning.shape.limb_bits_for(self.sweep) if self.request.tuning else self.sweep.limb_bits
             )
-            state = RunState(
-                self.N,
-                limb_bits,
-                {number: Lane(number) for number in self.sweep.lanes()},
-                sweep=self.sweep.name,
-                sizes=self.sweep.sizes,
-            )
+            lanes = {number: Lane(number) for number in lanes_of(self.sweep, self.run.kind.part)}
+            state = RunState(self.run.N, limb_bits, lanes, **self.run.kind._asdict())
         with files.writing_in(self.folder):
             durable.sync(self.folder)  # A killed job may have replaced the manifest, but not yet made that durable.
             folder.remove_shards(self.folder, keep={shard.name for shard in state.shards()})
@@ -229,6 +174,6 @@ class _Job:
         from ooc_isaw.cluster.executor import SMALLEST_CHUNK, Cluster
 
         shape = request.tuning.shape if request.tuning else None
-        terms = remote.Terms(remote.release(), self.folder.absolute(), lock.token, self.sweep, request.cap, shape)
-        cluster = Cluster(request.client, terms, _seconds(request.worker_wait) or 0, lambda: self._pause("connecting"))
+        terms = remote.Terms(remote.release(), self.folder, lock.token, self.sweep, request.cap, shape)
+        cluster = Cluster(request.client, terms, request.wait_seconds, lambda: self._pause("connecting"))
         return cluster, request.tuning or Tuning(cluster.shape, smallest_chunk=SMALLEST_CHUNK)

@@ -1,8 +1,9 @@
 """Where runs live under `--db`, and which files are ours. Nothing else there is ever touched."""
 
 import contextlib
+import errno
 import os
-import re
+import stat
 from collections.abc import Collection
 from pathlib import Path
 
@@ -11,33 +12,58 @@ from ooc_isaw.errors import InputError, StorageError
 from ooc_isaw.store import files, lock, manifest, shard
 
 PREFIX = "ooc-isaw-N"
+TRIAL_PREFIX = "ooc-isaw-estimate-"
 TABLES = "tables"
 
 
-def _exists(path: Path) -> bool:
-    return os.path.exists(path)  # noqa: PTH110  (`Path.exists` raises where we may not look.)
+def _may_exist(path: Path) -> bool:
+    """True also where we may not look, so that whoever reads it meets the true cause."""
+    try:
+        path.lstat()
+    except OSError as error:
+        return error.errno not in (errno.ENOENT, errno.ENOTDIR)
+    return True
+
+
+def _check_folder(path: Path) -> str | None:
+    """What keeps `path` from being a folder that we can enter, or from becoming one."""
+    try:
+        for each in (*reversed(path.parents), path):
+            if not _may_exist(each):
+                return None
+            if each.is_symlink() and not _may_exist(Path(os.path.realpath(each))):
+                return f"{each} is a link to {each.readlink()}, which does not exist"
+            if not stat.S_ISDIR(each.stat().st_mode):
+                return f"{each} is a file, not a folder"
+            os.stat(os.path.join(each, os.curdir))  # noqa: PTH116, PTH118  (A `Path` would drop the dot.)
+    except OSError as error:
+        fault = f"cannot enter {each}: {error.strerror}"
+        if error.errno in (errno.ENAMETOOLONG, errno.ELOOP):
+            return fault
+        raise StorageError(f"{fault}. Put that right, or choose another --db.") from error
+    return None
 
 
 def check_db(db: Path) -> None:
-    for path in (db, *db.parents):
-        if _exists(path) and not path.is_dir():
-            raise InputError(f"{path} is a file, but --db must be a folder. Name a folder: it need not exist yet.")
+    if fault := _check_folder(db):
+        raise InputError(f"{fault}. Name a folder as --db: it need not exist yet.")
 
 
 def is_run(folder: Path) -> bool:
-    """Whether a folder of any name holds a run, so that a moved or renamed one can be given as `--db`."""
-    return _exists(folder / manifest.NAMES[1]) or (
-        _exists(folder / manifest.NAMES[0]) and named_length(folder) is not None
-    )
+    """Whether a folder of any name holds a run. Many programs have a `manifest.json`, so that says nothing."""
+    return _may_exist(folder / manifest.NAMES[1])
 
 
-def named_length(folder: Path) -> int | None:
-    match = re.fullmatch(rf"{PREFIX}(\d+)", folder.name)
-    return int(match[1]) if match else None
+def holds_our_files(folder: Path) -> bool:
+    """For a folder that has a run's name. A job may have been killed before its first manifest."""
+    return has_begun(folder) or _may_exist(folder / lock.NAMES[0])
 
 
-def for_length(db: Path, N: int) -> Path:
-    return db / f"{PREFIX}{N}"
+def trials(db: Path) -> list[Path]:
+    """The folders in which estimates run, or ran."""
+    with contextlib.suppress(OSError):
+        return [path for path in db.glob(f"{TRIAL_PREFIX}*") if path.is_dir() and not path.is_symlink()]
+    return []
 
 
 def shard_files(folder: Path) -> list[Path]:
@@ -49,22 +75,20 @@ def shard_files(folder: Path) -> list[Path]:
 
 def has_begun(folder: Path) -> bool:
     """The first manifest comes before any shard, so shards without one mean that it was lost."""
-    return any(_exists(folder / name) for name in manifest.NAMES) or bool(shard_files(folder))
+    return any(_may_exist(folder / name) for name in manifest.NAMES) or bool(shard_files(folder))
 
 
-def create(folder: Path) -> None:
-    try:
-        missing = [path for path in (folder, *folder.parents) if not _exists(path)]
+def create(folder: Path) -> list[Path]:
+    """Returns the folders that were new, innermost first."""
+    if fault := _check_folder(folder):
+        raise StorageError(f"{fault}, and the run needs that name for its folder. Choose another --db.")
+    with files.writing_in(folder):
+        missing = [path for path in (folder, *folder.parents) if not _may_exist(path)]
         folder.mkdir(parents=True, exist_ok=True)
         for path in missing:
             with contextlib.suppress(PermissionError):  # We may write in a folder that we may not list.
                 durable.sync(path.parent)
-    except FileExistsError:
-        raise StorageError(
-            f"{folder} is a file, and the run needs that name for its folder. Choose another --db."
-        ) from None
-    except OSError as error:
-        raise files.write_failure(folder, error) from error
+    return missing
 
 
 def remove_shards(folder: Path, keep: Collection[str] = ()) -> None:
@@ -80,12 +104,19 @@ def remove_tables(folder: Path) -> None:
 
 
 def remove_run(folder: Path) -> None:
-    """Call it with the lock held. Shards go first: a run without them still opens, and redoes their widths."""
+    """Call it with the lock held. Shards go first, so that what a failure leaves is still seen to be a run."""
+    manifests = [folder / name for name in manifest.NAMES]
+    try:
+        with contextlib.suppress(FileNotFoundError, NotADirectoryError):
+            next((folder / TABLES).iterdir(), None)  # One that cannot be listed would pass for empty.
+        for path in (*shard_files(folder), *map(files.draft_of, manifests), *manifests):
+            path.unlink(missing_ok=True)
+    except OSError as error:
+        raise StorageError(
+            f"cannot remove {error.filename}: {error.strerror}. Put that right, and give the command again."
+        ) from error
     remove_tables(folder)
-    for name in manifest.NAMES:
-        files.remove(files.draft_of(folder / name))
-        files.remove(folder / name)
-    for name in lock.NAMES:
+    for name in reversed(lock.NAMES):
         files.remove(folder / name)
 
 

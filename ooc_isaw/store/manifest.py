@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import json
 import re
+import shlex
 from collections import Counter
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,7 +14,7 @@ from ooc_isaw.errors import DamageError, StorageError
 from ooc_isaw.store import files
 from ooc_isaw.store.keys import KeyRange
 from ooc_isaw.store.shard import Shard
-from ooc_isaw.store.state import Chunk, Harvest, Lane, RunState, Stage
+from ooc_isaw.store.state import Chunk, Harvest, Kind, Lane, RunState, Stage
 
 Record = TypeVar("Record")
 
@@ -88,8 +89,8 @@ def _too_new(path: Path, version: int) -> StorageError:
     )
 
 
-def read(folder: Path, N: int | None, *, harvests: bool = True) -> tuple[RunState, list[str]]:
-    """The newest sound copy, and what is wrong with the other. `N` is what the folder's name says, if anything.
+def read(folder: Path, N: int | None, *, kind: Kind | None = None, harvests: bool = True) -> tuple[RunState, list[str]]:
+    """The newest sound copy, and what is wrong with the other. `N` and `kind` are what the folder's name says.
 
     Harvests are nearly all of a large manifest. A state that is read without them is only for looking at.
     """
@@ -109,16 +110,19 @@ def read(folder: Path, N: int | None, *, harvests: bool = True) -> tuple[RunStat
             claimed = max([claimed, *map(int, re.findall(rb'"format":\s*(\d{1,9})', content[:100]))])
         elif int(match[1]) > FORMAT:
             raise _too_new(path, int(match[1]))
-        elif N in (None, (state := sound.get(match[2]) or _decode(match[3], harvests)).N):
-            sound[match[2]] = state
         else:
-            faults.append(f"{path} belongs to a run of N = {state.N}")
+            state = sound.get(match[2]) or _decode(match[3], harvests)
+            if N in (None, state.N) and kind in (None, state.kind):
+                sound[match[2]] = state
+            else:
+                faults.append(f"{path} belongs to a run of N = {state.N} ({state.kind})")
     if sound:
         return max(sound.values(), key=lambda state: state.generation), faults
     if claimed > FORMAT:
         raise _too_new(folder / NAMES[0], claimed)
     raise DamageError(
-        f"{' and '.join(faults)}. Restore either from a backup, or start afresh after `ooc-isaw clean` with --results."
+        f"{' and '.join(faults)}. Restore either from a backup, or start afresh after "
+        f"`ooc-isaw clean --results --db {shlex.quote(str(folder))}`."
     )
 
 

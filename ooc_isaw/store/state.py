@@ -58,6 +58,17 @@ class Lane:
         return self.inputs + ([shard for _, shard in self.stage.output] if self.stage else [])
 
 
+class Kind(NamedTuple):
+    """With N, all that tells one run from another."""
+
+    sweep: str = "rows"
+    sizes: bool = False
+    part: str | None = None  # "part 3/16" or "lane 17". The lanes themselves are those of the run's state.
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, (self.sweep, "sizes" * self.sizes, self.part)))
+
+
 @dataclass
 class RunState:
     N: int
@@ -71,6 +82,11 @@ class RunState:
     # Format 1 has none of these, and means their defaults.
     sweep: str = "rows"
     sizes: bool = False
+    part: str | None = None
+
+    @property
+    def kind(self) -> Kind:
+        return Kind(self.sweep, self.sizes, self.part)
 
     @property
     def finished(self) -> bool:

@@ -89,6 +89,12 @@ def resident_size() -> int:
     return _own_pages(1) or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # macOS counts that in bytes.
 
 
+def peak_resident_size() -> int:
+    """Linux's `ru_maxrss` may be that of the process which started this one, so it is only the fallback."""
+    peak = re.search(r"VmHWM:\s*(\d+) kB", _read(PROC / "self/status"))
+    return int(peak[1]) * 1024 if peak else resident_size()
+
+
 def is_in_memory(path: Path) -> bool:
     """Whether files there would take RAM."""
     real, kind, depth = path.resolve(), "", -1

@@ -33,7 +33,7 @@ def test_run_prints_the_table_on_stdout_and_touches_only_its_own_folder(tmp_path
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        *((f"run --N {N}", "from 1 to 62") for N in ("0", "-3", "abc", "63", "4.5")),
+        *((f"run --N {N}", "from 1 to 72") for N in ("0", "-3", "abc", "73", "4.5")),
         ("run --N 9 --memory 12", "such as 512M"),
         ("run --N 9 --memory 20M", "the minimum is --memory"),
         ("run --N 9 --workers 0", "from 1 to"),
@@ -42,7 +42,7 @@ def test_run_prints_the_table_on_stdout_and_touches_only_its_own_folder(tmp_path
         ("run --N 9 --workers 2 --scheduler tcp://127.0.0.1:1", "Give only one"),
         ("run --n 9", "is --N"),
         ("export --n=9", "is --N"),
-        ("estimate --N 99", "from 1 to 62"),
+        ("estimate --N 99", "from 1 to 72"),
         ("resume", "there is no run"),
         ("clean", "there is no run"),
     ],
@@ -77,7 +77,7 @@ def test_resume_lists_several_unfinished_runs(tmp_path, capsys):
     for N in (13, 14):
         half_run(N, tmp_path, tasks=4)
     status, _, err = invoke(capsys, "resume", "--db", tmp_path)
-    assert status == 2 and "--N 13  interrupted" in err and "--N 14  interrupted" in err
+    assert status == 2 and "--N 13 --sweep rows  interrupted" in err and "--N 14 --sweep rows  interrupted" in err
     assert invoke(capsys, "export", "--db", tmp_path)[:2] == (1, "")
     assert "324932" in invoke(capsys, "resume", "--db", tmp_path, "--N", 13).out
     assert "881500" in invoke(capsys, "resume", "--db", tmp_path).out
@@ -164,7 +164,7 @@ def test_a_terminal_gets_a_bar(tmp_path):
     )
     shown = os.read(ours, 1 << 16).decode()
     os.close(ours), os.close(theirs)
-    assert "\r[" in shown and "memory" in shown and "disk" in shown
+    assert "━" in shown and "memory" in shown and "disk" in shown
 
 
 def test_output_that_is_closed_or_full(tmp_path):

@@ -37,7 +37,7 @@ def test_a_finished_run_is_not_touched_again(tmp_path):
 
 @pytest.mark.parametrize(
     "arguments",
-    [{"N": 0}, {"N": 63}, {"N": 4.0}, {"N": True}, {"workers": 0}, {"memory": 12}, {"memory": "12"}, {"time_limit": 0}],
+    [{"N": 0}, {"N": 73}, {"N": 4.0}, {"N": True}, {"workers": 0}, {"memory": 12}, {"memory": "12"}, {"time_limit": 0}],
 )
 def test_bad_arguments_leave_nothing_behind(tmp_path, arguments):
     with pytest.raises(InputError):

@@ -1,0 +1,80 @@
+"""Remove a run's files, and what killed commands have left."""
+
+import contextlib
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from ooc_isaw.arguments import flag
+from ooc_isaw.errors import BusyError, DamageError, InputError
+from ooc_isaw.runs import catalog
+from ooc_isaw.runs.catalog import RunStatus
+from ooc_isaw.runs.finding import DEFAULT_DB, Choice, DbPath, db_path, find
+from ooc_isaw.runs.naming import Run, named_run
+from ooc_isaw.runs.parts.sharing import Share
+from ooc_isaw.store import folder, lock
+from ooc_isaw.store.state import Kind
+
+
+def clean(
+    db: DbPath = DEFAULT_DB,
+    N: int | None = None,
+    *,
+    results: bool = False,
+    sweep: str | None = None,
+    sizes: bool = False,
+    part: Share | None = None,
+    lane: int | None = None,
+) -> RunStatus:
+    """Remove one run's files, and return what it was. A finished one is removed only with `results`.
+
+    The trials of killed estimates go too.
+    """
+    choice, path = Choice.checked(N, sweep, sizes, part, lane), db_path(db)
+    results = flag(results, "results")
+    trials = remove_dead_trials(path)
+    try:
+        runs = choice.meant(find(path))
+    except DamageError:  # A folder of any name, whose manifests no longer say what it holds.
+        runs = [Run(0, Kind(), path)]
+    if len(runs) > 1 and results:
+        raise InputError(
+            f"{os.fspath(db)} has several runs, and --results may remove a finished one. "
+            f"Choose it with --N and its kind:{catalog.choices(runs)}"
+        )
+    run = catalog.choose(db, choice) if len(runs) > 1 else runs[0] if runs else None
+    if trials and choice == Choice() and not results and (run is None or catalog.glance(run).state == "finished"):
+        return trials[0]
+    if run is None:
+        raise choice.absent(db)
+    return _remove(run, results)
+
+
+def _remove(run: Run, results: bool) -> RunStatus:
+    with lock.RunLock(run.folder):
+        was = catalog.status_of(run)
+        try:
+            finished = folder.has_begun(run.folder) and run.read(harvests=False)[0].finished
+        except DamageError:
+            finished = not folder.shard_files(run.folder)  # It may well be.
+        if finished and not results:
+            folder.remove_tables(run.folder)  # Its last job may have been killed before it could.
+            raise InputError(
+                f"{run.folder} {'may hold' if was.state == 'unreadable' else 'holds'} results. "
+                "Add --results to remove them."
+            )
+        folder.remove_run(run.folder)
+    with contextlib.suppress(OSError):  # It stays if it holds anything of someone else's.
+        if named_run(run.folder):
+            run.folder.rmdir()
+    return replace(was, holder=None, state="interrupted" if was.state == "running" else was.state)  # We held it.
+
+
+def remove_dead_trials(db: Path) -> list[RunStatus]:
+    removed = []
+    for trial in folder.trials(db):
+        with contextlib.suppress(BusyError, OSError):
+            runs = [_remove(run, results=True) for run in find(trial)]
+            trial.rmdir()
+            removed += runs or [RunStatus(0, str(trial), "interrupted")]
+    return removed

@@ -1,0 +1,49 @@
+"""What a finished run gives: its table, and the record of how that was made."""
+
+from typing import Any
+
+from ooc_isaw.errors import VerificationError
+from ooc_isaw.results.density import DensityOfStates
+from ooc_isaw.runs.naming import Run, options
+from ooc_isaw.runs.sweeps import sweep_of
+from ooc_isaw.store.state import Kind, RunState
+from ooc_isaw.sweep.definition import Harvests, Sweep
+
+
+def provenance_of(state: RunState) -> dict[str, Any]:
+    last, lanes = state.jobs[-1], state.lanes.values()
+    choice = f"--N {state.N}" if state.kind == Kind() else options(state.N, state.kind)
+    made = {
+        "version": last["version"],
+        "command": f"ooc-isaw run {choice}{last['options']}",
+        "sweep": state.sweep,
+        "jobs": state.jobs,
+        "seconds": round(state.seconds, 1),
+        "peak_disk": state.peak_disk,
+        "bytes_written": sum(lane.bytes_written for lane in lanes),
+        "entries": sum(lane.entries_made for lane in lanes),
+        "largest_table": max((lane.largest_table for lane in lanes), default=0),
+    }
+    if all("core_seconds" in job for job in state.jobs):  # Jobs of release 1.0.0 did not record them.
+        made["core_seconds"] = round(sum(job["core_seconds"] for job in state.jobs), 1)
+        made["peak_memory"] = max(job["peak_memory"] for job in state.jobs)
+    return made
+
+
+def tallied(sweep: Sweep, harvests: Harvests, provenance: dict[str, Any]) -> DensityOfStates:
+    tally = sweep.tally(harvests)
+    if tally.boxes:
+        return DensityOfStates.from_boxes(tally.boxes, provenance)
+    return DensityOfStates(tally.counts, provenance, sizes=tally.sizes)
+
+
+def unchecked_table(state: RunState) -> DensityOfStates:
+    harvests = {number: lane.harvest for number, lane in state.lanes.items()}
+    return tallied(sweep_of(state), harvests, provenance_of(state))
+
+
+def wrong_result(run: Run, fault: str) -> VerificationError:
+    return VerificationError(
+        f"the result in {run.folder} is wrong: {fault}. Do not use it. The machine's memory may be faulty: run "
+        "again with another --db, and report a fault if the same happens."
+    )

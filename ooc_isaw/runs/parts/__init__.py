@@ -1,0 +1,1 @@
+"""Runs in parts: how lanes are shared out, a part and its file, and how parts add up."""

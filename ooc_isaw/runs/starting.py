@@ -1,0 +1,71 @@
+"""`run` and `resume`, as the API has them."""
+
+import threading
+from typing import Any, overload
+
+from ooc_isaw.engine.progress import Observer
+from ooc_isaw.results.density import DensityOfStates
+from ooc_isaw.runs import catalog, job
+from ooc_isaw.runs.display import observing
+from ooc_isaw.runs.finding import DEFAULT_DB, Choice, DbPath, anchored, db_path
+from ooc_isaw.runs.parts.part import Part
+from ooc_isaw.runs.parts.sharing import Share, label_of
+from ooc_isaw.runs.request import Request
+from ooc_isaw.units import Duration
+
+
+@overload
+def run(N: int, db: DbPath = ..., *, part: None = ..., lane: None = ..., **options: Any) -> DensityOfStates: ...
+@overload
+def run(N: int, db: DbPath = ..., *, part: Share, **options: Any) -> Part: ...
+@overload
+def run(N: int, db: DbPath = ..., *, lane: int, **options: Any) -> Part: ...
+def run(  # type: ignore[misc]
+    N: int,
+    db: DbPath = DEFAULT_DB,
+    *,
+    sweep: str | None = None,
+    sizes: bool = False,
+    part: Share | None = None,
+    lane: int | None = None,
+    memory: int | str | None = None,
+    workers: int | None = None,
+    time_limit: Duration | None = None,
+    progress: Observer | bool | None = None,
+    stop: threading.Event | None = None,
+    client: Any = None,
+    worker_wait: Duration | None = None,
+) -> DensityOfStates | Part:
+    """Count the walks of up to N monomers, going on from what `db` holds.
+
+    `sweep` is "rows" or "diagonal", and `sizes` adds the radius of gyration and the end-to-end distance. With
+    `part`, such as "3/16", or `lane`, only those lanes are swept, and the result is a `Part` for `merge`.
+
+    `memory` is in bytes, or a text like "1GiB". `time_limit` is in seconds, a `timedelta`, or a text like "2h". At
+    that limit, or when `stop` is set, the run is saved and `Stopped` is raised. `progress` is True for a bar, or a
+    function that is called with a `Progress` a few times a second. `client` is a Dask `Client`, whose workers
+    then do the work, and `worker_wait` is how long it may be without any.
+    """
+    with observing(progress) as observer:
+        request = Request(memory, workers, time_limit, observer, stop, client, worker_wait, sweep=sweep, sizes=sizes)
+        return job.finish(job.plan(N, db, request, label_of(part, lane)), request)
+
+
+def resume(
+    db: DbPath = DEFAULT_DB,
+    N: int | None = None,
+    *,
+    sweep: str | None = None,
+    sizes: bool = False,
+    part: Share | None = None,
+    lane: int | None = None,
+    progress: Observer | bool | None = None,
+    **options: Any,
+) -> Any:
+    """Continue a run that exists, and give what `run` would. The options are `run`'s.
+
+    N, `sweep`, `sizes`, `part` and `lane` are needed only to choose among several unfinished runs.
+    """
+    chosen = catalog.choose(anchored(db_path(db)), Choice.checked(N, sweep, sizes, part, lane))
+    with observing(progress) as observer:
+        return job.finish(chosen, Request(progress=observer, **options))
