@@ -32,6 +32,8 @@ TRIAL_SECONDS = 12.0
 WHOLE_SECONDS = 25.0
 SHORTEST_TRIAL_SECONDS = 2.0
 DISK_TRIAL_BYTES = 64 * MiB
+# A pass of fewer entries spends much of its time on its file. A long run has almost all its work in larger ones.
+LARGE_PASS = 200_000
 
 
 @dataclass(frozen=True)
@@ -56,24 +58,32 @@ class _Trial:
         self._deadline: float | None = None
         self.entries = 0
         self.seconds = 0.0
+        self._large_entries, self._large_seconds = 0, 0.0
+
+    @property
+    def seconds_per_entry(self) -> float:
+        return self._large_seconds / self._large_entries if self._large_entries else self.seconds / self.entries
 
     def observe(self, progress: Progress) -> None:
         now = time.monotonic()
         if progress.phase == "sweeping" and self._deadline is None:
             left = self._started + WHOLE_SECONDS - now
             self._deadline = now + max(min(TRIAL_SECONDS, left), SHORTEST_TRIAL_SECONDS)
-        if self._progress and (progress.phase == "compiling" or progress.notice):
+        if self._progress is not None and (progress.phase == "compiling" or progress.notice):
             self._progress(progress)
 
     def tell(self, N: int, notice: str | None) -> None:
-        if self._progress and notice:
+        if self._progress is not None and notice:
             seconds = time.monotonic() - self._started
             self._progress(Progress(N, "finished", 1.0, seconds, None, limits.resident_size(), 0, notice))
 
     def count(self, task: Task, outcome: Outcome) -> None:
         self.entries += outcome.entries_made
         self.seconds += outcome.seconds
-        if self._deadline is not None and time.monotonic() > self._deadline:
+        if outcome.entries_made >= LARGE_PASS * (1 + len(outcome.tables_between)):
+            self._large_entries += outcome.entries_made
+            self._large_seconds += outcome.seconds
+        if self.entries and self._deadline is not None and time.monotonic() > self._deadline:
             raise Stopped("the trial is over")
 
 
@@ -141,7 +151,8 @@ def _estimate(N: int, db: Path, request: Request, part: str | None) -> Estimate:
         if made and is_short:
             seconds, peak, written = made["seconds"], made["peak_disk"], made["bytes_written"]
         else:
-            seconds = entries * trial.seconds / trial.entries / budget.workers
+            done, spent = (trial.entries, trial.seconds) if is_short else (0, 0.0)
+            seconds = (spent + max(entries - done, 0) * trial.seconds_per_entry) / budget.workers
             if peak > limits.usable_memory() - budget.memory:  # The tables outgrow the page cache.
                 seconds = max(seconds, 2 * written / _disk_speed(db))  # Written, and read back.
     trial.tell(N, sweeps.advice(sweep, part, seconds))
