@@ -14,6 +14,8 @@ _Kind = TypeVar("_Kind")
 
 def parse_json(text: str) -> DensityOfStates:
     document = load_object(text)
+    if document.get("format") == "ooc-isaw part":
+        raise InputError("it is a part, which holds only some of the walks. Add all parts up with `ooc-isaw merge`.")
     if "format_version" not in document:
         raise InputError("it is JSON, but not an export. Make one with `ooc-isaw export --format json`.")
     version = whole_number(str(document["format_version"]), "format_version")

@@ -12,6 +12,7 @@ from ooc_isaw.results.density import DensityOfStates
 from ooc_isaw.results.verification import verify
 from ooc_isaw.runs import naming, outcome
 from ooc_isaw.runs.finding import DbPath, find
+from ooc_isaw.runs.naming import Run
 from ooc_isaw.runs.parts.part import Part, part_of, read_part
 from ooc_isaw.runs.parts.sharing import division_of, lanes_of
 from ooc_isaw.runs.sweeps import SWEEPS
@@ -33,13 +34,16 @@ def merge(parts: Part | DbPath | Iterable[Part | DbPath]) -> DensityOfStates:
 
     Each is a `Part`, a part's file, or a `db`, which stands for its finished parts.
     """
-    given = [named for place, each in enumerate(one_or_several(parts), 1) for named in _parts_in(each, place)]
+    found = [each for place, item in enumerate(one_or_several(parts), 1) for each in _parts_in(item, place)]
+    given = [each for each in found if isinstance(each, Named)]
+    unfinished = [each for each in found if isinstance(each, Run)]
     if not given:
-        raise InputError("there is nothing to merge. Give the files of the parts.")
+        remedy = f"Finish them:{_lines(map(_resuming, unfinished))}" if unfinished else "Give the parts' files."
+        raise InputError(f"there is no finished part to merge. {remedy}")
     sweep = _common_sweep(given)
     sources = _by_lane(sweep, given)
     if missing := [lane for lane in sweep.lanes() if lane not in sources]:
-        raise _incomplete(sweep, missing, {named.part.part for named in given})
+        raise _incomplete(sweep, missing, {named.part.part for named in given}, unfinished)
     harvests = {lane: named.part.harvests[lane] for lane, named in sources.items()}
     try:
         table = outcome.tallied(sweep, harvests, _provenance(sweep, given, sources))
@@ -54,14 +58,15 @@ def merge(parts: Part | DbPath | Iterable[Part | DbPath]) -> DensityOfStates:
     return table
 
 
-def _parts_in(given: Any, place: int) -> Iterator[Named]:
+def _parts_in(given: Any, place: int) -> Iterator[Named | Run]:
+    """A run stands for a part that is unfinished."""
     if isinstance(given, Part):
         yield Named(f"item {place}", given)
     elif not os.path.isdir(name := path_text(given, "each part that is not a Part")):  # noqa: PTH112
         yield Named(name, read_part(name))
     elif runs := [run for run in find(name) if run.kind.part and folder.has_begun(run.folder)]:
         states = ((run, run.read()[0]) for run in runs)
-        yield from (Named(str(run.folder), part_of(state)) for run, state in states if state.finished)
+        yield from (Named(str(run.folder), part_of(state)) if state.finished else run for run, state in states)
     else:
         raise InputError(f"the folder {name} holds no run of a part. Name the parts' files themselves.")
 
@@ -105,9 +110,22 @@ def _command(sweep: Sweep, label: str) -> str:
     return naming.command("run", f"{choice} --output {naming.part_suffix(label)}.json", Path())
 
 
-def _incomplete(sweep: Sweep, missing: list[int], labels: set[str]) -> InputError:
+def _resuming(run: Run) -> str:
+    return run.command("resume", run.folder)
+
+
+def _lines(commands: Iterable[str]) -> str:
+    return "".join(f"\n  {command}" for command in commands)
+
+
+def _incomplete(sweep: Sweep, missing: list[int], labels: set[str], unfinished: list[Run]) -> InputError:
     """A part that was not given is named if all of it is missing. Other lanes are named one by one."""
     left, commands = set(missing), []
+    for run in unfinished:
+        is_alike = (run.N, run.kind.sweep, run.kind.sizes) == (sweep.N, sweep.name, sweep.sizes)
+        if is_alike and left & (lanes := set(run.read(harvests=False)[0].lanes)):
+            left -= lanes
+            commands.append(_resuming(run))
     for count in sorted(filter(None, set(map(division_of, labels)))):
         for label in (f"part {index}/{count}" for index in range(1, min(count, len(sweep.lanes())) + 1)):
             if label not in labels and left >= (lanes := set(lanes_of(sweep, label))):
@@ -116,10 +134,7 @@ def _incomplete(sweep: Sweep, missing: list[int], labels: set[str]) -> InputErro
     commands += [_command(sweep, f"lane {lane}") for lane in sorted(left)]
     named = ", ".join(_lane_text(sweep, lane) for lane in missing[:MOST_NAMED])
     more = f" and {len(missing) - MOST_NAMED} more" if len(missing) > MOST_NAMED else ""
-    return InputError(
-        f"the parts lack {named}{more}. Add the files of these commands, with --db where one has begun:"
-        + "".join(f"\n  {command}" for command in commands)
-    )
+    return InputError(f"the parts lack {named}{more}. Merge again with what these give:{_lines(commands)}")
 
 
 def _provenance(sweep: Sweep, given: list[Named], sources: dict[int, Named]) -> dict[str, Any]:
