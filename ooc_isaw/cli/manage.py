@@ -133,5 +133,7 @@ def clean(
     was = cleaning.clean(
         options.db_or_default(db), N, results=results, sweep=sweep, sizes=sizes, part=part, lane=number
     )
-    which = f" of N = {was.N} ({_kind(was)})" if was.N else ""
-    say(f"Removed the run{which} in {was.folder}, with {size_text(was.disk)} of tables.")
+    if was.N:
+        say(f"Removed the run of N = {was.N} ({_kind(was)}) in {was.folder}, with {size_text(was.disk)} of tables.")
+    else:
+        say(f"Removed our files at {was.folder}.")

@@ -13,7 +13,7 @@ from ooc_isaw.runs.finding import DEFAULT_DB, Choice, DbPath, db_path, find
 from ooc_isaw.runs.naming import Run
 from ooc_isaw.runs.parts.sharing import Share
 from ooc_isaw.runs.sweeps import SWEEPS, able, sweep_of
-from ooc_isaw.store import folder, lock
+from ooc_isaw.store import folder, lock, verdict
 from ooc_isaw.store.state import Kind, RunState
 
 
@@ -68,7 +68,7 @@ def glance(run: Run) -> RunStatus:
 def status_of(run: Run) -> RunStatus:
     seen = glance(run)
     try:
-        if seen.state == "finished" and run.kind.part is None:
+        if seen.state == "finished" and run.kind.part is None and not verdict.holds(run.folder):
             _checked_table(run, run.read()[0])
     except (StorageError, VerificationError) as error:
         return replace(seen, state="unreadable" if isinstance(error, StorageError) else "wrong", problem=str(error))

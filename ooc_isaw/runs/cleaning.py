@@ -2,11 +2,13 @@
 
 import contextlib
 import os
+import time
 from dataclasses import replace
 from pathlib import Path
 
 from ooc_isaw.arguments import flag
 from ooc_isaw.errors import BusyError, DamageError, InputError
+from ooc_isaw.results.formats.output import DRAFT_NAME
 from ooc_isaw.runs import catalog
 from ooc_isaw.runs.catalog import RunStatus
 from ooc_isaw.runs.finding import DEFAULT_DB, Choice, DbPath, db_path, find
@@ -14,6 +16,9 @@ from ooc_isaw.runs.naming import Run, named_run
 from ooc_isaw.runs.parts.sharing import Share
 from ooc_isaw.store import folder, lock
 from ooc_isaw.store.state import Kind
+
+# An export is written at once, so a draft that has not changed for this long has lost its writer.
+DRAFT_SECONDS = 60.0
 
 
 def clean(
@@ -28,11 +33,11 @@ def clean(
 ) -> RunStatus:
     """Remove one run's files, and return what it was. A finished one is removed only with `results`.
 
-    The trials of killed estimates go too.
+    What killed commands have left in `db` goes too: an estimate's trial, or the draft of an export.
     """
     choice, path = Choice.checked(N, sweep, sizes, part, lane), db_path(db)
     results = flag(results, "results")
-    trials = remove_dead_trials(path)
+    leftovers = _remove_leftovers(path)
     try:
         runs = choice.meant(find(path))
     except DamageError:  # A folder of any name, whose manifests no longer say what it holds.
@@ -43,8 +48,8 @@ def clean(
             f"Choose it with --N and its kind:{catalog.choices(runs)}"
         )
     run = catalog.choose(db, choice) if len(runs) > 1 else runs[0] if runs else None
-    if trials and choice == Choice() and not results and (run is None or catalog.glance(run).state == "finished"):
-        return trials[0]
+    if leftovers and choice == Choice() and not results and (run is None or catalog.glance(run).state == "finished"):
+        return RunStatus(0, str(leftovers[0]), "interrupted", problem="a killed command left it")
     if run is None:
         raise choice.absent(db)
     return _remove(run, results)
@@ -70,11 +75,17 @@ def _remove(run: Run, results: bool) -> RunStatus:
     return replace(was, holder=None, state="interrupted" if was.state == "running" else was.state)  # We held it.
 
 
-def remove_dead_trials(db: Path) -> list[RunStatus]:
+def _remove_leftovers(db: Path) -> list[Path]:
     removed = []
     for trial in folder.trials(db):
         with contextlib.suppress(BusyError, OSError):
-            runs = [_remove(run, results=True) for run in find(trial)]
+            for run in find(trial):
+                _remove(run, results=True)
             trial.rmdir()
-            removed += runs or [RunStatus(0, str(trial), "interrupted")]
+            removed.append(trial)
+    for draft in db.glob(DRAFT_NAME.format("[0-9a-f]" * 12)):
+        with contextlib.suppress(OSError):
+            if time.time() - draft.stat().st_mtime > DRAFT_SECONDS:
+                draft.unlink()
+                removed.append(draft)
     return removed

@@ -19,7 +19,7 @@ from ooc_isaw.runs.naming import Run, check_length
 from ooc_isaw.runs.parts.part import Part, part_of
 from ooc_isaw.runs.parts.sharing import lanes_of
 from ooc_isaw.runs.request import Request
-from ooc_isaw.store import files, folder, manifest
+from ooc_isaw.store import files, folder, manifest, verdict
 from ooc_isaw.store.lock import RunLock
 from ooc_isaw.store.state import Kind, Lane, RunState
 from ooc_isaw.units import size_text
@@ -39,10 +39,12 @@ def plan(N: int, db: DbPath, request: Request, part: str | None = None) -> Run:
 
 def finish(run: Run, request: Request) -> DensityOfStates | Part:
     job = _Job(run._replace(folder=anchored(run.folder)), request)
-    state = job.finished_state() or job.work()
+    state = (before := job.finished_state()) or job.work()
     result = part_of(state) if state.part else outcome.unchecked_table(state)
     if isinstance(result, DensityOfStates) and (fault := first_fault(result)):
         raise outcome.wrong_result(run, fault)
+    if not before and not state.part:
+        verdict.record(job.folder, state)
     job.reporter.fraction, job.reporter.disk = 1.0, 0
     job.reporter.phase("finished")
     return result
@@ -87,12 +89,12 @@ class _Job:
             for notice in budget.notices if local else ():
                 self.reporter.notice(notice)
             self._warn_of_disk(state)
-            self._advise(state, budget.workers)
             if state.lanes:
                 load_kernels(self.sweep, lambda: self._pause("compiling"))
             executor, tuning = self._executor(budget, lock)
             if tuning.shape.limb_bits_for(self.sweep) != state.limb_bits:
                 raise InputError(f"this run has limbs of {state.limb_bits} bits, and cannot change them.")
+            self._advise(state, executor.workers)
             self._record = {
                 "version": __version__,
                 "started": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
@@ -113,10 +115,12 @@ class _Job:
         """The job's record is part of the state, so each checkpoint saves these with the work that they stand for."""
         self._record["core_seconds"] = round(self._record["core_seconds"] + done.seconds, 6)
         self._record["peak_memory"] = limits.peak_resident_size()
-        if self.request.on_task:
+        if self.request.on_task is not None:
             self.request.on_task(task, done)
 
     def _advise(self, state: RunState, workers: int) -> None:
+        if state.part and not state.lanes:
+            self.reporter.notice(f"{state.part} is empty, since there are only {len(self.sweep.lanes())} lanes")
         work = self.sweep.lane_work()
         seconds = sum(work[lane] for lane in state.lanes) * sweeps.USUAL_SECONDS_PER_ENTRY / workers
         if advice := sweeps.advice(self.sweep, state.part, seconds, state.fraction):

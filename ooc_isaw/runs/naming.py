@@ -11,7 +11,7 @@ from ooc_isaw.store import manifest
 from ooc_isaw.store.folder import PREFIX
 from ooc_isaw.store.state import Kind, RunState
 
-_NAME = re.compile(rf"{PREFIX}(\d+)(?:-([a-z]+))?(?:-part(\d+)of(\d+)|-lane(\d+))?", re.ASCII)
+_NAME = re.compile(rf"{PREFIX}(\d+)(?:-([a-z]+))?(?:-part([1-9]\d*)of([1-9]\d*)|-lane(0|[1-9]\d*))?", re.ASCII)
 
 
 class Run(NamedTuple):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ooc_isaw import durable
 from ooc_isaw.errors import InputError, StorageError
-from ooc_isaw.store import files, lock, manifest, shard
+from ooc_isaw.store import files, lock, manifest, shard, verdict
 
 PREFIX = "ooc-isaw-N"
 TRIAL_PREFIX = "ooc-isaw-estimate-"
@@ -109,7 +109,7 @@ def remove_run(folder: Path) -> None:
     try:
         with contextlib.suppress(FileNotFoundError, NotADirectoryError):
             next((folder / TABLES).iterdir(), None)  # One that cannot be listed would pass for empty.
-        for path in (*shard_files(folder), *map(files.draft_of, manifests), *manifests):
+        for path in (*shard_files(folder), folder / verdict.NAME, *map(files.draft_of, manifests), *manifests):
             path.unlink(missing_ok=True)
     except OSError as error:
         raise StorageError(

@@ -95,7 +95,7 @@ def read(folder: Path, N: int | None, *, kind: Kind | None = None, harvests: boo
     Harvests are nearly all of a large manifest. A state that is read without them is only for looking at.
     """
     sound: dict[bytes, RunState] = {}
-    faults, claimed = [], FORMAT
+    faults, claimed, strangers = [], FORMAT, 0
     for path in (folder / name for name in NAMES):
         try:
             content = path.read_bytes()
@@ -116,10 +116,13 @@ def read(folder: Path, N: int | None, *, kind: Kind | None = None, harvests: boo
                 sound[match[2]] = state
             else:
                 faults.append(f"{path} belongs to a run of N = {state.N} ({state.kind})")
+                strangers += 1
     if sound:
         return max(sound.values(), key=lambda state: state.generation), faults
     if claimed > FORMAT:
         raise _too_new(folder / NAMES[0], claimed)
+    if strangers == len(NAMES):
+        raise DamageError(f"{faults[0]}, and so does its copy. Rename the folder, and give it as --db.")
     raise DamageError(
         f"{' and '.join(faults)}. Restore either from a backup, or start afresh after "
         f"`ooc-isaw clean --results --db {shlex.quote(str(folder))}`."

@@ -70,8 +70,10 @@ def test_a_wrong_count_is_never_returned(tmp_path):
         )
         with pytest.raises(ooc_isaw.VerificationError, match="total walks"):
             tuned_run(8, tmp_path)
-    with pytest.raises(ooc_isaw.VerificationError):
-        ooc_isaw.run(8, tmp_path)
+    for way in (lambda db: ooc_isaw.run(8, db), ooc_isaw.load):
+        with pytest.raises(ooc_isaw.VerificationError):
+            way(tmp_path)
+    assert ooc_isaw.status(tmp_path)[0].state == "wrong"
 
 
 def test_files_that_resist_deletion_do_not_break_a_run(tmp_path, monkeypatch, exact):

@@ -12,6 +12,7 @@ from pathlib import Path
 from ooc_isaw import durable
 from ooc_isaw.errors import InputError, IsawError
 
+DRAFT_NAME = ".ooc-isaw-{}.tmp"  # with 12 hexadecimal digits; `clean` removes what a kill leaves
 _NO_ROOM = {
     errno.ENOSPC: "the disk is full",
     errno.EDQUOT: "the disk quota is used up",
@@ -84,7 +85,7 @@ def _descriptor(path: Path) -> int | None:
 
 def _replace(target: Path, data: bytes) -> None:
     mode = stat.S_IMODE(target.stat().st_mode) if target.exists() else None
-    durable.replace(target, data, target.with_name(f".ooc-isaw-{secrets.token_hex(6)}.tmp"), mode)
+    durable.replace(target, data, target.with_name(DRAFT_NAME.format(secrets.token_hex(6))), mode)
     with contextlib.suppress(OSError):  # We may write in a folder that we may not open.
         durable.sync(target.parent)
 
