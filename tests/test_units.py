@@ -30,6 +30,8 @@ def test_durations():
         "11:30:00": 41400,
         "30:00": 1800,
         "2-00:00:01": 172801,
+        "2-12": 216000,
+        "2-12:30": 217800,
         "1h 30 min": 5400,
         "1.5d": 129600,
     }
@@ -42,7 +44,7 @@ def test_durations():
     ]
 
 
-@pytest.mark.parametrize("text", ["", "12", "-1G", "1,5G", "lots", "1e9", "0s", "1:75"])
+@pytest.mark.parametrize("text", ["", "12", "-1G", "1,5G", "lots", "1e9", "0s", "1:75", "0-0", "2-1:75"])
 @pytest.mark.parametrize("parse", [parse_size, parse_duration])
 def test_anything_else_is_refused_with_examples(parse, text):
     with pytest.raises(InputError, match="such as"):

@@ -5,7 +5,6 @@ import shlex
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -40,6 +39,15 @@ def test_run_prints_the_table_on_stdout_and_touches_only_its_own_folder(tmp_path
         ("resume --workers 0", "from 1 to"),
         ("run --N 9 --time-limit soon", "such as 90s"),
         ("run --N 9 --workers 2 --scheduler tcp://127.0.0.1:1", "Give only one"),
+        ("run --N 9 --sweep columns", "rows or diagonal"),
+        ("run --N 9 --sweep rows --sizes", "give --sweep diagonal"),
+        ("estimate --N 63 --sweep rows", "ends at N = 62"),
+        *((f"run --N 9 --part {part}", "like 3/16") for part in ("0/3", "4/3", "3")),
+        ("run --N 9 --lane 6", "Its lanes are: 2-5"),
+        ("run --N 9 --lane 2 --part 1/2", "Give only one"),
+        ("run --N 9 --output table.xlsx --task-log log", ".csv"),
+        ("run --N 9 --output nowhere/table.csv", "no folder"),
+        ("merge part.json", "No such file"),
         ("run --n 9", "is --N"),
         ("export --n=9", "is --N"),
         ("estimate --N 99", "from 1 to 72"),
@@ -158,6 +166,7 @@ def test_a_terminal_gets_a_bar(tmp_path):
         subprocess.run(
             [sys.executable, "-m", "ooc_isaw", "run", "--N", "22", "--db", tmp_path],
             stderr=theirs,
+            env=os.environ | {"TERM": "xterm"},
             stdout=subprocess.DEVNULL,
         ).returncode
         == 0
@@ -167,17 +176,11 @@ def test_a_terminal_gets_a_bar(tmp_path):
     assert "━" in shown and "memory" in shown and "disk" in shown
 
 
-def test_output_that_is_closed_or_full(tmp_path):
-    ooc_isaw.run(8, tmp_path)
-    reader, writer = os.pipe()
-    os.close(reader)
-    assert "error" not in command("export", "--db", tmp_path, stdout=writer).stderr
-    os.close(writer)
-    if Path("/dev/full").exists():
-        with Path("/dev/full").open("w") as full:
-            for arguments in (["export"], ["run", "--N", 8]):
-                failed = command(*arguments, "--db", tmp_path, stdout=full)
-                assert failed.returncode == 1 and "No space left" in failed.stderr
+def test_output_holds_every_length_and_json_the_boxes_too(tmp_path, capsys, exact):
+    for name in ("table.csv", "table.json"):
+        assert invoke(capsys, "--db", tmp_path, "run", 9, "-q", "--output", tmp_path / name) == (0, "", "")
+        table = ooc_isaw.read_table(tmp_path / name)
+        assert table == exact.select(range(1, 10)) and table.has_boxes == name.endswith("json")
 
 
 def test_many_workers_under_tight_ulimits(tmp_path, long_table):

@@ -1,6 +1,10 @@
+import os
 import shutil
 import threading
+from datetime import timedelta
+from functools import partial
 
+import numpy as np
 import pytest
 
 import ooc_isaw
@@ -9,7 +13,7 @@ from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.runs.inspection import Query, inspect
 from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.worker.workspace import Shape
-from tests.engine.runs import half_run, state_of, tuned_run
+from tests.engine.runs import Notices, half_run, state_of, tuned_run
 
 
 def test_every_public_name_exists():
@@ -35,14 +39,51 @@ def test_a_finished_run_is_not_touched_again(tmp_path):
     assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")} == before
 
 
-@pytest.mark.parametrize(
-    "arguments",
-    [{"N": 0}, {"N": 73}, {"N": 4.0}, {"N": True}, {"workers": 0}, {"memory": 12}, {"memory": "12"}, {"time_limit": 0}],
-)
-def test_bad_arguments_leave_nothing_behind(tmp_path, arguments):
-    with pytest.raises(InputError):
-        ooc_isaw.run(**{"N": 8, "db": tmp_path / "db"} | arguments)
+BAD_ARGUMENTS = {
+    "N": [0, 73, 4.0, True, "8"],
+    "db": [None, 3, "a\0b"],
+    "sweep": ["both", 1],
+    "sizes": ["no"],
+    "part": [3, (0, 3), (1, 2, 3), 0.5],
+    "lane": [-1, 99, "3"],
+    "workers": [0, True, 2.0],
+    "memory": [12, "12", [1], float("nan"), True],
+    "time_limit": [0, timedelta(0), [60], np.timedelta64("NaT"), np.array([1, 2])],
+    "worker_wait": ["soon"],
+    "progress": ["bar"],
+    "stop": [True],
+    "client": ["tcp://127.0.0.1:1"],
+}
+
+
+@pytest.mark.parametrize(("name", "values"), BAD_ARGUMENTS.items())
+def test_bad_arguments_leave_nothing_behind(tmp_path, name, values):
+    for value in values:
+        with pytest.raises(InputError):
+            ooc_isaw.run(**{"N": 8, "db": tmp_path / "db", name: value})
     assert not (tmp_path / "db").exists()
+
+
+def test_numpy_and_timedelta_arguments(tmp_path):
+    two, waits = np.int64(2), {"time_limit": timedelta(hours=1), "worker_wait": np.timedelta64(1, "m")}
+    table = ooc_isaw.run(np.int8(6), tmp_path, workers=two, memory=np.float32(2**30), sizes=np.False_, **waits)
+    assert table.provenance["command"] == "ooc-isaw run --N 6 --memory 1073741824B --workers 2"
+    assert ooc_isaw.load(tmp_path, two) == ooc_isaw.resume(tmp_path, np.uint8(6), time_limit=np.float64(9)) == table
+    assert ooc_isaw.run(6, tmp_path, part=np.array([1, 2])).part == "part 1/2"
+    assert ooc_isaw.run(6, tmp_path, lane=two).lanes == (2,)
+
+
+def test_a_run_stays_in_its_folder_when_the_program_changes_to_another(tmp_path, monkeypatch, exact):
+    (tmp_path / "elsewhere").mkdir()
+    half_run(14, tmp_path / "runs", tasks=3)
+    for start in (partial(ooc_isaw.resume, "runs"), partial(ooc_isaw.run, 13, "runs")):
+        monkeypatch.chdir(tmp_path)
+        table = start(progress=lambda _: os.chdir(tmp_path / "elsewhere"))
+        assert table == exact.select(table.lengths)
+    assert [run.state for run in ooc_isaw.status(tmp_path / "runs")] == ["finished"] * 2
+    (tmp_path / "elsewhere").rmdir()  # It is empty, and now the current folder is gone.
+    with pytest.raises(InputError, match="cannot find the current folder"):
+        ooc_isaw.run(5)
 
 
 def test_an_unfinished_run_is_never_loaded(tmp_path):
@@ -134,3 +175,19 @@ def test_estimate_leaves_nothing_behind(tmp_path, monkeypatch):
     short, long = (ooc_isaw.estimate(N, tmp_path / "new", workers=2, memory="1G") for N in (20, 48))
     assert short.seconds < long.seconds and short.peak_disk < long.peak_disk < long.bytes_written
     assert list(tmp_path.iterdir()) == []
+
+
+def test_estimate_scales_a_part_by_its_share_and_names_the_quicker_sweep(tmp_path, monkeypatch):
+    monkeypatch.setattr("ooc_isaw.runs.estimation.SHORTEST_TRIAL_SECONDS", 0)
+    monkeypatch.setattr("ooc_isaw.runs.estimation.TRIAL_SECONDS", 0)
+    monkeypatch.setattr("ooc_isaw.runs.estimation._Trial.seconds_per_entry", 1e-7)
+    monkeypatch.setattr("ooc_isaw.runs.estimation._disk_speed", lambda place: float("inf"))
+    notices = Notices()
+    rows, whole, part, sized = (
+        ooc_isaw.estimate(54, tmp_path, workers=1, memory="1G", progress=notices, **kind)
+        for kind in ({}, {"sweep": "diagonal"}, {"sweep": "diagonal", "part": "2/4"}, {"sizes": True, "lane": 10})
+    )
+    assert [notice[:16] for notice in notices if "disk" not in notice] == ["--sweep diagonal"]
+    assert whole.seconds < rows.seconds / 2 and part.seconds == pytest.approx(whole.seconds / 4, rel=0.05)
+    assert part.bytes_written == pytest.approx(whole.bytes_written / 4, rel=0.05) and part.peak_disk <= whole.peak_disk
+    assert (sized.sweep, sized.sizes, sized.part) == ("diagonal", True, "lane 10") and sized.peak_disk < part.peak_disk
