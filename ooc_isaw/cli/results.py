@@ -99,7 +99,8 @@ def _hand_over_table(table: DensityOfStates, output: str | None, say: Callable[[
         return
     format = _format(output)
     say(f"Checked against:{checks}")
-    _deliver(as_bytes(table, format, by_box=table.has_boxes and format == "json"), output, say)
+    by_box, sizes = table.has_boxes and format == "json", table.has_sizes and format != "bfile"
+    _deliver(as_bytes(table, format, by_box, sizes), output, say)
 
 
 def _deliver(data: bytes, output: str, say: Callable[[str], None]) -> None:

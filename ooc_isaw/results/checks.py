@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from math import comb, isqrt
 from typing import NamedTuple
 
+from ooc_isaw.errors import VerificationError
 from ooc_isaw.results import published
 from ooc_isaw.results.density import IMAGES, ROD_IMAGES, DensityOfStates
 from ooc_isaw.results.lengths import format_lengths
@@ -57,6 +58,12 @@ def instant_checks(table: DensityOfStates) -> list[Check]:
 def first_fault(table: DensityOfStates) -> str | None:
     """The first instant check that fails, in words. Every way in or out for a table asks this."""
     return next((f"{check.name}: {check.detail}" for check in instant_checks(table) if not check.ok), None)
+
+
+def require_sound(table: DensityOfStates) -> None:
+    """Keep a table that a program built or changed from leaving as if it were exact."""
+    if fault := first_fault(table):
+        raise VerificationError(f"the table is wrong: {fault}. `verify` lists every check.")
 
 
 def _totals(table: DensityOfStates) -> list[Check]:

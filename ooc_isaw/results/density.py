@@ -6,7 +6,7 @@ import copy
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from ooc_isaw.arguments import mapping, one_or_several, shown, whole_number
+from ooc_isaw.arguments import flag, mapping, one_or_several, shown, whole_number
 from ooc_isaw.errors import InputError
 from ooc_isaw.results.lengths import format_lengths
 
@@ -34,12 +34,19 @@ def _numbers(values: Any, what: str, least: Mapping[str, int]) -> tuple[int, ...
     return tuple(map(whole_number, values, least, least.values()))
 
 
+def _are_plain(counts: Mapping[Any, Any], least: list[int]) -> bool:
+    """Whether all is Python integers within bounds already. By columns, this is ten times as quick to tell."""
+    if {*map(type, counts)} != {tuple} or {*map(len, counts)} != {len(least)}:
+        return False
+    columns: list[Collection[Any]] = [*([key[place] for key in counts] for place in range(len(least))), counts.values()]
+    return all({*map(type, each)} == {int} and min(each) >= low for each, low in zip(columns, [*least, 0], strict=True))
+
+
 def _counts_by_length(counts: Any, name: str, least: Mapping[str, int]) -> dict[int, dict[Any, int]]:
     """The counts that are not zero, in order, by N and then by the rest of their key."""
-    checked = [
-        (_numbers(key, f"a key of {name}", least), whole_number(count, "a count", 0))
-        for key, count in mapping(counts, name).items()
-    ]
+    checked = list(mapping(counts, name).items())
+    if not _are_plain(counts, list(least.values())):
+        checked = [(_numbers(key, f"a key of {name}", least), whole_number(n, "a count", 0)) for key, n in checked]
     by_length: dict[int, dict[Any, int]] = {}
     for key, count in sorted(checked):
         if count:
@@ -114,11 +121,16 @@ class DensityOfStates:
 
     @classmethod
     def from_boxes(
-        cls, boxes: Mapping[tuple[int, int, int, int], int], provenance: Mapping[str, Any] | None = None
+        cls,
+        boxes: Mapping[tuple[int, int, int, int], int],
+        provenance: Mapping[str, Any] | None = None,
+        *,
+        sizes: Mapping[tuple[int, int], tuple[int, int]] | None = None,
     ) -> DensityOfStates:
         """A table from counts keyed (N, w, h, K), in sites, w ≤ h, both orientations together."""
         by_length = _boxes_by_length(boxes)
-        table = cls({(N, K): count for N, held in by_length.items() for K, count in _summed(held).items()}, provenance)
+        counts = {(N, K): count for N, held in by_length.items() for K, count in _summed(held).items()}
+        table = cls(counts, provenance, sizes=sizes)
         table._boxes = by_length
         return table
 
@@ -188,12 +200,24 @@ class DensityOfStates:
 
         With `boxes` or `sizes`, each of them must have those. Without `lengths`, it keeps all that do.
         """
-        wanted = self._lengths_with(None if lengths is None else one_or_several(lengths), boxes, sizes)
+        asked = None if lengths is None else one_or_several(lengths)
+        wanted = self._lengths_with(asked, flag(boxes, "boxes"), flag(sizes, "sizes"))
         part = copy.copy(self)
         part._counts = {N: self._counts[N] for N in wanted}
         part._boxes = {N: self._boxes[N] for N in wanted if N in self._boxes}
         part._sizes = {N: self._sizes[N] for N in wanted if N in self._sizes}
         return part
+
+    def to_pandas(self, *, by_box: bool = False, sizes: bool = False) -> Any:
+        """A `DataFrame` with the rows and columns of the CSV export. Counts stay Python integers, so sums are exact."""
+        from ooc_isaw.results.formats.notebook import as_data_frame
+
+        return as_data_frame(self, flag(by_box, "by_box"), flag(sizes, "sizes"))
+
+    def _repr_html_(self) -> str:
+        from ooc_isaw.results.formats.notebook import as_html
+
+        return as_html(self)
 
     def _one(self, N: int | None, boxes: bool = False, sizes: bool = False) -> int:
         return self._lengths_with(None if N is None else [N], boxes, sizes)[-1]
@@ -248,6 +272,21 @@ class DensityOfStates:
             if held
         ]
         return f"<DensityOfStates N = {format_lengths(self._counts)}{''.join(extras)}>"
+
+
+def as_table(value: object, name: str = "table") -> DensityOfStates:
+    """An argument that must be a table."""
+    if not isinstance(value, DensityOfStates):
+        raise InputError(
+            f"{name} must be a DensityOfStates, not {shown(value)}. "
+            "Get one from run, load, read_table or shipped_table()."
+        )
+    return value
+
+
+def one_length(table: object, N: int | None, *, sizes: bool = False) -> int:
+    """The arguments `table` and N as a length that the table holds, by default the longest."""
+    return as_table(table)._one(N, sizes=sizes)
 
 
 def _lacking(what: str, held: Collection[int], missing: list[int]) -> str:

@@ -4,6 +4,7 @@ from functools import cache
 
 from ooc_isaw.results import published
 from ooc_isaw.results.density import DensityOfStates
+from ooc_isaw.results.verification import enumerated
 from ooc_isaw.sweep.explicit import enumerate_walks
 
 PROVENANCE = {"version": "1.0.0", "command": "ooc-isaw run --N 14", "settings": {"db": "/données"}}
@@ -13,6 +14,18 @@ PROVENANCE = {"version": "1.0.0", "command": "ooc-isaw run --N 14", "settings": 
 def short_chains():
     """N = 1 to 14, with boxes."""
     return DensityOfStates.from_boxes(enumerate_walks(14), PROVENANCE)
+
+
+@cache
+def sized():
+    """N = 1 to 14, with boxes and sizes."""
+    return DensityOfStates.from_boxes(boxes_of(short_chains()), PROVENANCE, sizes=sizes_of(enumerated(14, sizes=True)))
+
+
+def uneven():
+    """Counts to N = 42, boxes to 12 and sizes to 10, as the shipped table has each to a length of its own."""
+    boxes, sizes = boxes_of(sized().select(range(1, 13))), sizes_of(sized().select(range(1, 11)))
+    return DensityOfStates(counts_of(mixed()), PROVENANCE, boxes=boxes, sizes=sizes)
 
 
 @cache
@@ -28,6 +41,10 @@ def counts_of(table):
 
 def boxes_of(table):
     return {(N, *key): count for N in table.lengths for key, count in table.by_box(N).items()}
+
+
+def sizes_of(table):
+    return {(N, K): (table.end_to_end(N)[K], table.gyration(N)[K]) for N in table.size_lengths for K in table.count(N)}
 
 
 def mixed():

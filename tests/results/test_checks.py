@@ -7,7 +7,7 @@ from ooc_isaw.results import published
 from ooc_isaw.results.checks import instant_checks, max_contacts
 from ooc_isaw.results.density import DensityOfStates
 from ooc_isaw.results.verification import verify
-from tests.results.tables import boxes_of, counts_of, paper, short_chains
+from tests.results.tables import boxes_of, counts_of, paper, short_chains, sized, sizes_of
 
 
 def failures(checks):
@@ -67,6 +67,25 @@ def test_a_fault_that_keeps_the_total_is_caught_by_the_papers_table():
 def test_enumeration_catches_what_the_instant_checks_cannot(other, caught):
     table = DensityOfStates.from_boxes(changed(boxes_of(short_chains()), {(13, 5, 5, 3): 8, other: -8}), {})
     assert set(failures(verify(table))) == caught
+
+
+@pytest.mark.parametrize(
+    ("changes", "caught"),
+    [
+        ({}, set()),
+        ({3: (16, 0)}, {"total end-to-end distance (Jensen)"}),
+        ({3: (0, 16)}, {"total radius of gyration (Jensen)"}),
+        ({3: (8, 0), 4: (-8, 0)}, {"symmetry and bounds of the sizes"}),
+        ({6: (0, 16 * 10**6), 0: (0, -16 * 10**6)}, {"symmetry and bounds of the sizes"}),
+        ({3: (0, 16), 4: (0, -16)}, set()),
+    ],
+)
+def test_each_check_of_the_sizes_catches_its_own_fault_and_enumeration_all(changes, caught):
+    sizes = sizes_of(sized())
+    for K, (end_to_end, gyration) in changes.items():
+        sizes[13, K] = (sizes[13, K][0] + end_to_end, sizes[13, K][1] + gyration)
+    table = DensityOfStates(counts_of(sized()), sizes=sizes)
+    assert set(failures(verify(table))) == caught | ({"explicit enumeration, sizes"} if changes else set())
 
 
 def test_checks_and_the_commands_load_no_heavy_package():

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from ooc_isaw.errors import InputError
-from ooc_isaw.results.density import DensityOfStates
+from ooc_isaw.results.density import LONGEST_BOXED, DensityOfStates
 from ooc_isaw.results.lengths import format_lengths, parse_lengths
-from tests.results.tables import boxes_of, counts_of, paper, short_chains
+from ooc_isaw.sweep.rows.lanes import RowSweep
+from tests.results.tables import boxes_of, counts_of, paper, short_chains, sized, sizes_of, uneven
 
 
 def test_the_accessors_of_a_small_table():
@@ -75,3 +76,57 @@ def test_lengths_are_parsed_and_spelled(text, lengths):
 def test_bad_lengths_are_refused(text):
     with pytest.raises(InputError, match="40-42"):
         parse_lengths(text)
+
+
+def test_sizes_are_held_by_contacts():
+    assert (sized().end_to_end(4), sized().gyration(4)) == ({0: 156, 1: 8}, {0: 400, 1: 64})
+    assert sized().has_sizes and not short_chains().has_sizes
+
+
+def test_without_a_length_boxes_and_sizes_come_from_the_lengths_that_have_them():
+    table = uneven()
+    assert (table.N, table.by_box(), table.gyration()) == (42, sized().by_box(12), sized().gyration(10))
+    assert table.select(boxes=True).lengths == table.box_lengths == tuple(range(1, 13))
+    assert table.select(boxes=True, sizes=True).lengths == table.size_lengths == tuple(range(1, 11))
+    assert not table.select(41).has_boxes
+    assert repr(table) == "<DensityOfStates N = 1-14,41-42, by box for N = 1-12, with sizes for N = 1-10>"
+
+
+def test_missing_boxes_and_sizes_name_the_run_that_gives_them():
+    with pytest.raises(InputError, match="sizes for N = 1-10, not for N = 11,41.*`ooc-isaw run --N 41 --sizes`"):
+        uneven().select([9, 11, 41], sizes=True)
+    with pytest.raises(InputError, match="`ooc-isaw run --N 13 --sweep rows`"):
+        uneven().by_box(13)
+    with pytest.raises(InputError, match="--N 62 --sweep rows`, the longest"):
+        uneven().by_box(70)
+
+
+def test_the_limit_that_is_named_for_boxes_is_the_row_sweeps():
+    assert RowSweep.longest == LONGEST_BOXED
+
+
+def test_equality_compares_sizes_where_both_have_them():
+    assert sized() == short_chains()
+    assert sized() != DensityOfStates(counts_of(sized()), sizes=sizes_of(sized()) | {(4, 1): (8, 80)})
+
+
+def test_a_pickle_from_before_sizes_loads():
+    old = DensityOfStates({(2, 0): 4})
+    del old._sizes
+    assert repr(pickle.loads(pickle.dumps(old))) == "<DensityOfStates N = 2>"
+
+
+@pytest.mark.parametrize(
+    ("extras", "cause"),
+    [
+        ({"sizes": {(4, 0): (156, 400)}}, "none for K = 1"),
+        ({"sizes": {(5, 0): (8, 8)}}, "no walks"),
+        ({"sizes": {(4, 0): (156.0, 400)}}, "end_to_end must be a whole number"),
+        ({"sizes": {(4, 0): 156}}, r"must be \(end_to_end, gyration\)"),
+        ({"boxes": {(4, 2, 2, 1): 8}}, "do not sum"),
+        ({"boxes": [8]}, "must be a dict"),
+    ],
+)
+def test_sizes_and_boxes_must_go_with_the_counts(extras, cause):
+    with pytest.raises(InputError, match=cause):
+        DensityOfStates({(4, 0): 28, (4, 1): 8}, **extras)

@@ -5,14 +5,15 @@ from ooc_isaw.results.shipped import shipped_table
 from ooc_isaw.results.verification import verify
 
 
-def test_it_holds_every_length_and_box_up_to_50():
+def test_it_holds_counts_boxes_and_sizes_without_gaps():
     table = shipped_table()
-    assert (table.N, table.lengths, table.has_boxes) == (50, tuple(range(1, 51)), True)
+    for held, least in [(table.lengths, 50), (table.box_lengths, 50), (table.size_lengths, 36)]:
+        assert held == tuple(range(1, max(least, *held) + 1))
 
 
 def test_it_passes_every_check():
     checks = verify(shipped_table())
-    assert len(checks) == 12
+    assert len(checks) == 16
     assert [check for check in checks if not check.ok] == []
 
 
@@ -22,10 +23,12 @@ def test_its_counts_read_back_from_a_csv(tmp_path):
 
 
 def test_it_names_the_command_and_version_that_made_it():
-    provenance = shipped_table().provenance
-    assert "run --N 50" in provenance["command"]
-    assert provenance["version"]
+    table, provenance = shipped_table(), shipped_table().provenance
+    for name, held in [("counts", table.lengths), ("boxes", table.box_lengths), ("sizes", table.size_lengths)]:
+        origin = provenance.get(name, provenance)
+        assert all(f"run --N {held[-1]} " in run["command"] and run["version"] for run in origin.get("parts", [origin]))
 
 
 def test_its_short_chains_are_what_a_run_gives(tmp_path):
     assert shipped_table().select(range(1, 25)) == ooc_isaw.run(24, db=tmp_path)
+    assert shipped_table().select(range(1, 25)) == ooc_isaw.run(24, db=tmp_path, sizes=True)

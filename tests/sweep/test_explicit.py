@@ -1,24 +1,38 @@
 from collections import Counter
+from itertools import combinations
 
 import pytest
 
 from ooc_isaw.errors import InputError
 from ooc_isaw.results import published
-from ooc_isaw.sweep.explicit import LONGEST, enumerate_walks
+from ooc_isaw.sweep.explicit import LONGEST, LONGEST_WITH_SIZES, enumerate_walks, enumerate_with_sizes
 
 
-def naive(N):
-    """Every walk in every direction, with its contacts counted pair by pair."""
-    found = Counter()
+def every_walk(N):
+    """In every direction, with its contacts counted pair by pair."""
     walks = [[0j]]
     while walks:
         walk = walks.pop()
-        w, h = sorted((len({site.real for site in walk}), len({site.imag for site in walk})))
-        K = sum(abs(a - b) == 1 for index, a in enumerate(walk) for b in walk[index + 2 :])
-        found[len(walk), w, h, K] += 1
+        yield walk, sum(abs(a - b) == 1 for index, a in enumerate(walk) for b in walk[index + 2 :])
         if len(walk) < N:
             walks += [[*walk, walk[-1] + step] for step in (1, 1j, -1, -1j) if walk[-1] + step not in walk]
+
+
+def naive(N):
+    found = Counter()
+    for walk, K in every_walk(N):
+        w, h = sorted((len({site.real for site in walk}), len({site.imag for site in walk})))
+        found[len(walk), w, h, K] += 1
     return dict(found)
+
+
+@pytest.mark.parametrize("N", [1, 2, 3, 9])
+def test_sizes_equal_a_naive_enumeration(N):
+    ends, pairs = Counter(), Counter()
+    for walk, K in every_walk(N):
+        ends[len(walk), K] += round(abs(walk[-1]) ** 2)
+        pairs[len(walk), K] += sum(round(abs(a - b) ** 2) for a, b in combinations(walk, 2))
+    assert enumerate_with_sizes(N) == (naive(N), {key: (ends[key], pairs[key]) for key in ends})
 
 
 @pytest.mark.parametrize("N", [1, 2, 3, 4, 10])
@@ -39,6 +53,7 @@ def test_keys_and_counts_are_python_integers():
 
 def test_no_tally_can_overflow():
     assert published.walk_totals()[LONGEST] < 2**63
+    assert published.gyration_totals()[LONGEST_WITH_SIZES] < 2**63
 
 
 @pytest.mark.parametrize("N", [0, LONGEST + 1])

@@ -13,9 +13,9 @@ ROUNDING_REMEDY = (
 )
 SPREADSHEET_DIGITS = 15
 _SHOWN_WHOLE = 1000  # below this, even the three digits of 1.69E+02 are the whole number
-_FREE_BITS = 53 + 3  # a double holds any multiple of 8 that has no more bits than this
+_DOUBLE_BITS = 53
 _CONVINCING_BITS = 12
-_LONGEST_CELL = 100  # the largest known total has 31 digits
+_LONGEST_CELL = 100  # the largest known sum has 37 digits
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = [
@@ -24,6 +24,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_FENCE = re.compile(r"^[ \t]*(?:```|~~~).*$", re.MULTILINE)
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.'\u2019_\s])(?:[0-9]{2,3}\1)*[0-9]{3}")
 _ZERO_FRACTION = re.compile(r"(.+)[.,]0+")
 _SCIENTIFIC = re.compile(r"[0-9]+(?:[.,][0-9]*)?[eE][+-]?[0-9]{1,2}")
@@ -44,6 +45,14 @@ def decode(data: bytes) -> str:
     if "\0" in text:
         raise InputError("it is not a text file. Give an export in csv, tsv, json or npz format.")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def unfenced(text: str) -> str:
+    """What stands within Markdown's code fences, if there are any. Each line keeps its number."""
+    parts = _FENCE.split(text)
+    if len(parts) == 1 or len(parts) % 2 == 0:  # With a fence lost, there is no telling what was within.
+        return "".join(parts)
+    return "".join(part if place % 2 else "\n" * part.count("\n") for place, part in enumerate(parts))
 
 
 def whole_number(cell: str, name: str) -> int:
@@ -79,10 +88,11 @@ def looks_rounded(count: int) -> bool:
     return len(digits.rstrip("0")) <= SPREADSHEET_DIGITS < len(digits)
 
 
-def look_like_doubles(counts: Collection[int]) -> bool:
+def look_like_doubles(counts: Collection[int], zero_bits: int) -> bool:
     """Whether every count fits a double, though true ones would do so by a chance of under 1 in 4,000.
 
-    The errors of such rounding are small multiples of 8 of either sign, so they can cancel in the total.
+    True ones end in `zero_bits` zeros by symmetry, which a double holds for free. The errors of such
+    rounding are small multiples of 8 of either sign, so they can cancel in the total.
     """
-    surplus = sum(max(0, count.bit_length() - _FREE_BITS) for count in counts)
+    surplus = sum(max(0, count.bit_length() - _DOUBLE_BITS - zero_bits) for count in counts)
     return surplus >= _CONVINCING_BITS and all(float(count) == count for count in counts)

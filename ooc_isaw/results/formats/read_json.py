@@ -4,10 +4,11 @@ import json
 from typing import Any, TypeVar
 
 from ooc_isaw.errors import InputError
+from ooc_isaw.results.columns import SIZES
 from ooc_isaw.results.density import DensityOfStates
 from ooc_isaw.results.formats.cells import whole_number
-from ooc_isaw.results.formats.export import JSON_FORMAT_VERSION
 from ooc_isaw.results.formats.records import Records
+from ooc_isaw.results.formats.write_json import JSON_FORMAT_VERSION
 
 _Kind = TypeVar("_Kind")
 
@@ -23,23 +24,17 @@ def parse_json(text: str) -> DensityOfStates:
         raise InputError(f"it has format version {version}, which is newer than this program. Upgrade ooc-isaw.")
     lengths = _member(document, "lengths", list)
     provenance = _member(document, "provenance", dict) if document.get("provenance") else {}
-    table = _counts(lengths).table(provenance)
+    table = _counts(lengths).table(provenance, _boxes(lengths))
     for length in lengths:
         N = whole_number(str(length["N"]), "N")
+        if N not in table.lengths:
+            raise InputError(f"N = {N} has no counts. Export the table again.")
         if "total" in length and whole_number(str(length["total"]), f"N = {N}: total") != table.total(N):
             raise InputError(
                 f"N = {N}: the counts sum to {table.total(N)}, but the total is given as {length['total']}. "
                 "Counts are missing, rounded or changed. Export the table again."
             )
-    if not any("boxes" in length for length in lengths):
-        return table
-    boxed = _boxes(lengths).table(provenance)
-    for N in sorted({*table.lengths, *boxed.lengths}):
-        if N not in boxed.lengths or N not in table.lengths or boxed.count(N) != table.count(N):
-            raise InputError(
-                f"N = {N}: the boxes do not sum to the counts. Some are missing or changed. Export the table again."
-            )
-    return boxed
+    return table
 
 
 def load_object(text: str) -> dict[str, Any]:
@@ -78,23 +73,28 @@ def _counts(lengths: list[Any]) -> Records:
     records = Records()
     for length in lengths:
         counts = _member(length, "count", dict)
-        reduced = _member(length, "reduced", dict) if "reduced" in length else None
+        further = {name: _member(length, name, dict) for name in ("reduced", *SIZES) if name in length}
         N = str(length.get("N", ""))
+        if len(further.keys() & SIZES) == 1:
+            raise InputError(f"N = {N} has only one of end_to_end and gyration. Export the table again.")
         for K, count in counts.items():
-            cells = {"N": N, "K": K, "count": str(count)}
-            if reduced is not None:
-                cells["reduced"] = str(reduced.get(K, ""))
-            records.add(cells, f"N = {N}, K = {K}")
+            cells = {name: str(column.get(K, "")) for name, column in further.items()}
+            records.add({"N": N, "K": K, "count": str(count), **cells}, f"N = {N}, K = {K}")
     return records
 
 
-def _boxes(lengths: list[Any]) -> Records:
-    records = Records()
+def _boxes(lengths: list[Any]) -> dict[tuple[int, int, int, int], int]:
+    """They are most of the shipped table, so they skip the slower `Records`. They must sum to its counts."""
+    boxes: dict[tuple[int, int, int, int], int] = {}
     for length in lengths:
-        for box in _member(length, "boxes", list):
-            counts = _member(box, "count", dict)
-            N, w, h = str(length["N"]), str(box.get("w", "")), str(box.get("h", ""))
-            for K, count in counts.items():
-                cells = {"N": N, "w": w, "h": h, "K": K, "count": str(count)}
-                records.add(cells, f"N = {N}, box {w} x {h}, K = {K}")
-    return records
+        for box in _member(length, "boxes", list) if "boxes" in length else ():
+            counts, before = _member(box, "count", dict), len(boxes)
+            named = {"N": length["N"], "w": box.get("w", ""), "h": box.get("h", "")}
+            try:
+                N, w, h = (whole_number(str(cell), name) for name, cell in named.items())
+                boxes |= {(N, w, h, whole_number(K, "K")): whole_number(str(n), "count") for K, n in counts.items()}
+                if len(boxes) != before + len(counts):
+                    raise InputError("it appears a second time. Remove the repeat.")
+            except InputError as error:
+                raise InputError("N = {N}, box {w} x {h}: ".format(**named) + str(error)) from None
+    return boxes

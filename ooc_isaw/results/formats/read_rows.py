@@ -53,7 +53,9 @@ def _names(cells: list[str]) -> list[str]:
 
 
 def _is_note(filled: list[str]) -> bool:
-    """A comment or a row of sums, but not a row that begins with a spreadsheet's error, like #N/A."""
+    """A comment, a Markdown rule or a row of sums, but not a row that begins with a spreadsheet's error, like #N/A."""
+    if all(re.fullmatch(r":?-+:?", cell) for cell in filled):
+        return True
     if filled[0].startswith("#") and not any(cell.isdecimal() for cell in filled):
         return True
     return re.match(r"#( |$)|((grand |sub)?totals?|sum)\b", filled[0], re.IGNORECASE) is not None
@@ -71,6 +73,6 @@ def _find_header(lines: Iterator[tuple[int, str]]) -> tuple[str, list[str]]:
                 raise InputError(f"line {number} names the column {repeated[0]} twice. Remove one of them.")
             return delimiter, header
     raise InputError(
-        "it has no header N,K,count,reduced or N,w,h,K,count. "
-        "Give an export in csv, tsv, json or npz format; latex and bfile are not read back."
+        "it has no header N,K,count or N,w,h,K,count. "
+        "Give an export in csv, tsv, json or npz format, or what `run` printed; latex and bfile are not read back."
     )

@@ -3,38 +3,47 @@
 import os
 from pathlib import Path
 
+from ooc_isaw.arguments import path_text
 from ooc_isaw.errors import InputError
 from ooc_isaw.results.checks import first_fault, max_contacts
 from ooc_isaw.results.density import DensityOfStates
-from ooc_isaw.results.formats.cells import ROUNDING_REMEDY, decode, look_like_doubles, looks_rounded
+from ooc_isaw.results.formats.cells import ROUNDING_REMEDY, decode, look_like_doubles, looks_rounded, unfenced
 from ooc_isaw.results.formats.read_json import parse_json
 from ooc_isaw.results.formats.read_npz import parse_npz
+from ooc_isaw.results.formats.read_printed import is_printed, parse_printed
 from ooc_isaw.results.formats.read_rows import parse_rows
-from ooc_isaw.results.published import walk_totals
+from ooc_isaw.results.published import end_to_end_totals, gyration_totals, walk_totals
 
 LARGEST_FILE = 64 << 20  # bytes; several times an export by box of every length with a known total
 _LARGEST_UNPACKED = 4 * LARGEST_FILE  # NumPy spends four bytes on a digit
+_COUNT_ZERO_BITS, _SIZE_ZERO_BITS = 3, 4  # counts are multiples of 8, and sizes may be of 16
 
 
 def read_table(path: str | os.PathLike[str]) -> DensityOfStates:
     """The table in a csv, tsv, json or npz export, provided that it passes every instant check."""
+    path = path_text(path, "path")
     table = read_unchecked(path)
     if fault := first_fault(table):
-        cause = likely_damage(table) or "Counts were changed or rounded. Export the table again."
+        cause = likely_damage(table) or "Numbers were changed or rounded. Export the table again."
         raise InputError(f"cannot use {os.fspath(path)}: {fault}. {cause}")
     return table
 
 
 def read_unchecked(path: str | os.PathLike[str]) -> DensityOfStates:
     """What the file says, for a caller that will run the checks itself and report on them."""
+    if not os.fspath(path):
+        raise InputError("the name of the table's file is empty. Give a file name.")
     try:
         table = _parse(_read(Path(path)))
         for N in table.lengths:
-            if look_like_doubles(_as_written(table, N)):
-                raise InputError(
-                    f"the counts for N = {N} were rounded to floating point, which keeps about 16 digits. "
-                    "Export the table again, and handle the counts as integers or text."
-                )
+            columns = [("counts", _as_written(table, N), _COUNT_ZERO_BITS)]
+            columns += [("sizes", sums, _SIZE_ZERO_BITS) for sums, _ in _sizes(table, N)]
+            for name, numbers, zero_bits in columns:
+                if look_like_doubles(numbers, zero_bits):
+                    raise InputError(
+                        f"the {name} for N = {N} were rounded to floating point, which keeps about 16 digits. "
+                        f"Export the table again, and handle the {name} as integers or text."
+                    )
         return table
     except InputError as error:
         raise InputError(f"cannot use {os.fspath(path)}: {error}") from None
@@ -50,14 +59,30 @@ def likely_damage(table: DensityOfStates) -> str | None:
             return f"Rows are missing: N = {N} lacks K = {', '.join(missing)}. Export the table again."
         if looks_rounded(max(_as_written(table, N))) or looks_rounded(max(table.reduced(N).values())):
             return f"The last digits of the large counts were rounded to zero. {ROUNDING_REMEDY}"
-        if table.has_boxes and table.total(N) < known:
+        if N in table.box_lengths and table.total(N) < known:
             return "Rows are missing, or a count was changed. Export the table again."
         return "A count was changed, rounded or cut short. Export the table again."
+    for N in table.size_lengths:
+        for sums, known in _sizes(table, N):
+            if sum(sums) != known and looks_rounded(max(sums)):
+                return f"The last digits of the large sizes were rounded to zero. {ROUNDING_REMEDY}"
+            if sum(sums) != known:
+                return "A size was changed, rounded or cut short. Export the table again."
     return None
 
 
+def _sizes(table: DensityOfStates, N: int) -> list[tuple[list[int], int]]:
+    """Each column of sizes that this length has, with its published total."""
+    if N not in table.size_lengths:
+        return []
+    return [
+        (list(table.end_to_end(N).values()), end_to_end_totals()[N]),
+        (list(table.gyration(N).values()), gyration_totals()[N]),
+    ]
+
+
 def _as_written(table: DensityOfStates, N: int) -> list[int]:
-    return list(table.by_box(N).values() if table.has_boxes else table.count(N).values())
+    return list(table.by_box(N).values() if N in table.box_lengths else table.count(N).values())
 
 
 def _read(path: Path) -> bytes:
@@ -81,8 +106,10 @@ def _parse(data: bytes) -> DensityOfStates:
         return parse_npz(data, _LARGEST_UNPACKED)
     if data.startswith(b"\x1f\x8b"):
         raise InputError("it is compressed. Unpack it first, with gunzip.")
-    text = decode(data)
+    text = unfenced(decode(data))
     if not text.strip():
         raise InputError("it is empty. Export the table again.")
     is_json = text.lstrip().startswith(("{", "[{", "[\n")) or '"format_version"' in text
-    return parse_json(text) if is_json else parse_rows(text)
+    if is_json:
+        return parse_json(text)
+    return parse_printed(text) if is_printed(text) else parse_rows(text)

@@ -4,10 +4,10 @@ import json
 import numpy as np
 import pytest
 
-from ooc_isaw.errors import InputError
+from ooc_isaw.errors import InputError, VerificationError
 from ooc_isaw.results.density import DensityOfStates
 from ooc_isaw.results.formats.export import as_bytes, as_text, write_table
-from tests.results.tables import PROVENANCE, short_chains
+from tests.results.tables import PROVENANCE, paper, short_chains, sized, uneven
 
 HUGE = 8 * (10**24 + 1)
 BIG = DensityOfStates.from_boxes({(60, 8, 9, 1): HUGE}, {})
@@ -50,7 +50,8 @@ def test_latex_rows_fill_their_columns(by_box, columns):
     latex = text([9, 10], "latex", by_box)
     assert latex.count("{" + "r" * columns + "}") == latex.count(r"\end{") == 2
     assert {line.count("&") for line in latex.splitlines() if line.endswith(r"\\")} == {columns - 1}
-    assert r"16\,268" in latex
+    assert r"16\,268" in latex and "fragment" in latex
+    assert latex.count(r"\endhead") == (2 if by_box else 0)
 
 
 @pytest.mark.parametrize("format", ["csv", "tsv", "latex", "bfile"])
@@ -70,8 +71,8 @@ def test_big_integers_survive_npz_without_pickle():
 
 @pytest.mark.parametrize(("name", "format"), [("t.TSV", "tsv"), ("t.tex", "latex"), ("t", "csv"), ("t.txt", "csv")])
 def test_the_suffix_chooses_the_format(tmp_path, name, format):
-    write_table(BIG, tmp_path / name)
-    assert (tmp_path / name).read_bytes() == as_bytes(BIG, format)
+    write_table(paper(), tmp_path / name)
+    assert (tmp_path / name).read_bytes() == as_bytes(paper(), format)
 
 
 def test_an_unknown_format_writes_nothing(tmp_path):
@@ -80,3 +81,40 @@ def test_an_unknown_format_writes_nothing(tmp_path):
     with pytest.raises(InputError, match="Choose one of"):
         write_table(BIG, tmp_path / "t.csv", "xlsx")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_wrong_table_is_not_written(tmp_path):
+    with pytest.raises(VerificationError, match="N = 60: the counts sum to"):
+        write_table(BIG, tmp_path / "t.csv")
+    assert not list(tmp_path.iterdir())
+
+
+def test_sizes_in_each_format_with_columns():
+    table = sized().select(4)
+    assert as_bytes(table, "csv", sizes=True) == b"N,K,count,end_to_end,gyration\n4,0,28,156,400\n4,1,8,8,64\n"
+    assert json.loads(as_bytes(table, "json", sizes=True))["lengths"][0]["gyration"] == {"0": "400", "1": "64"}
+    assert np.load(io.BytesIO(as_bytes(table, "npz", sizes=True)))["end_to_end"].tolist() == ["156", "8"]
+    assert rb"Total & 36 & 164 & 464 \\" in as_bytes(table, "latex", sizes=True)
+    assert as_text(table).splitlines()[::3] == [
+        "    K  count  reduced  end_to_end  gyration",
+        "total     36        5         164       464",
+    ]
+
+
+@pytest.mark.parametrize("format", ["csv", "json", "latex", "bfile"])
+def test_sizes_are_written_only_on_request(format):
+    assert as_bytes(sized(), format) == as_bytes(short_chains(), format)
+
+
+def test_an_export_of_boxes_or_sizes_has_the_lengths_that_have_them():
+    assert as_bytes(uneven(), "json", by_box=True) == as_bytes(sized().select(range(1, 13)), "json", by_box=True)
+    assert as_bytes(uneven(), "tsv", sizes=True) == as_bytes(sized().select(range(1, 11)), "tsv", sizes=True)
+
+
+@pytest.mark.parametrize(
+    ("format", "by_box", "cause"),
+    [("bfile", False, "Drop --sizes"), ("csv", True, "only json"), ("latex", True, "only json")],
+)
+def test_a_format_without_room_for_sizes_says_so(format, by_box, cause):
+    with pytest.raises(InputError, match=cause):
+        as_bytes(sized(), format, by_box, sizes=True)

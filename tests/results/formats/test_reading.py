@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 
 from ooc_isaw.errors import InputError
-from ooc_isaw.results.formats.export import as_bytes
+from ooc_isaw.results.formats.export import as_bytes, as_text
 from ooc_isaw.results.formats.reading import LARGEST_FILE, read_table
-from tests.results.tables import PROVENANCE, mixed, paper, short_chains
+from ooc_isaw.results.formats.write_json import as_json
+from ooc_isaw.results.shipped import shipped_table
+from tests.results.tables import PROVENANCE, mixed, paper, short_chains, sized, sizes_of, uneven
 
 
 @pytest.fixture
@@ -67,6 +69,12 @@ SAME = {
     "column order": lambda text: columns(text, 3, 2, 0, 1),
     "only count": lambda text: columns(text, 0, 1, 2),
     "only reduced": lambda text: columns(text, 0, 1, 3),
+    "empty reduced": lambda text: re.sub(r",\d+\n", ",\n", text),
+    "Markdown fence": lambda text: f"Here it is:\n\n```csv\n{text}```\nIt took 2 hours, with 4 cores.\n",
+    "half a fence": lambda text: f"{text}```\n",
+    "Markdown table": lambda text: re.sub(
+        r"(?m)^(.+)$", r"| \1 |", text.replace("\n", "\n--:,---,---,---\n", 1)
+    ).replace(",", " | "),
     "further columns": lambda text: "\n".join(f"note,{line},," for line in text.splitlines()),
     "blank rows": lambda text: text.replace("\n", "\n\n,,,\n"),
     "title": lambda text: ("Données: count by N and K,,,\n\n" + text).encode("cp1252"),
@@ -151,6 +159,12 @@ def test_json_counts_may_be_numbers_unless_they_passed_through_doubles(read):
         ('{\n "format"', '// note\n{"format"', "not valid JSON"),
         ('"total":"36"', '"total":"37"', "total is given as 37"),
         ('{"w":2,"h":2,"count":{"1":"8"}},', "", "boxes do not sum"),
+        (
+            '{"w":2,"h":2,"count":{"1":"8"}},',
+            '{"w":2,"h":2,"count":{"1":"8"}},' * 2,
+            "N = 4, box 2 x 2: it appears a second",
+        ),
+        ('{"w":2,"h":2,"count":{"1":"8"}},', '{"w":2,"h":2,"count":{"1":"8.5"}},', "box 2 x 2: count is '8.5'"),
         ('{"0":"28",', '{"0":"28","0":"28",', "appears twice"),
         ('"count":{"0":"1"},', '"count":[1],', "not an object"),
     ],
@@ -198,3 +212,67 @@ def test_paths_that_hold_no_export(tmp_path):
     for path, cause in [(huge, "64 MiB"), (tmp_path, "--db"), (tmp_path / "absent", "No such file")]:
         with pytest.raises(InputError, match=cause):
             read_table(path)
+
+
+@pytest.mark.parametrize("format", ["csv", "tsv", "json", "npz"])
+def test_sizes_read_back(read, format):
+    table = shipped_table().select(sizes=True)
+    assert sizes_of(read(as_bytes(table, format, sizes=True))) == sizes_of(table)
+
+
+def test_json_holds_boxes_and_sizes_for_some_lengths_only(read):
+    back = read(as_json(uneven(), by_box=True, sizes=True))
+    assert (back, repr(back)) == (uneven(), repr(uneven()))
+
+
+def last_column(text, change):
+    return re.sub(r"\d+(?=\n)", lambda match: change(match[0]), text)
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda text: last_column(text, zeroed), "large sizes were rounded to zero"),
+        (
+            lambda text: last_column(text, lambda cell: f"{float(cell):.0f}"),
+            "sizes for N = 36 were rounded to floating",
+        ),
+        (lambda text: last_column(text, lambda cell: f"{int(cell):.2E}"), "line 2: gyration is .* scientific"),
+        (lambda text: text[:-2], "A size was changed, rounded or cut short"),
+        (lambda text: text[: text.rindex(",")], "gyration is empty"),
+        (lambda text: text.rsplit(",", 2)[0], "none for K = 25"),
+        (lambda text: text.replace("end_to_end,gyration", "gyration,end_to_end"), "sizes sum to"),
+    ],
+)
+def test_damaged_sizes_are_refused_with_the_cause(read, damage, cause):
+    with pytest.raises(InputError, match=cause):
+        read(damage(as_bytes(shipped_table().select(36), "csv", sizes=True).decode()))
+
+
+def printed(table, N):
+    return f"{as_text(table, N)}\n\nChecked against:\n  total walks (OEIS A001411): N = 1-{N}\n"
+
+
+@pytest.mark.parametrize("N", [1, 4, 14])
+def test_what_run_prints_reads_back(read, N):
+    for table in (short_chains(), sized()):
+        back = read(printed(table, N))
+        assert (back, back.has_sizes) == (table.select(N), table.has_sizes)
+
+
+def test_a_log_of_several_jobs_gives_each_of_their_tables(read):
+    log = "12% done\n" * 500 + printed(paper(), 41) + printed(sized(), 9) + printed(paper(), 41)
+    assert read(log) == mixed().select([9, 41])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        (r"(?s)total .*", "", "breaks off after line 6"),
+        (r" +2 .*\n", "", "lacks K = 2"),
+        ("5916", "5924", "total was changed"),
+    ],
+)
+def test_a_damaged_printed_table_is_refused(read, old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        read(re.sub(old, new, printed(short_chains(), 9)))

@@ -1,0 +1,59 @@
+"""Reading what `run` prints, alone or within a job's log. It has no column N, so its total tells the length."""
+
+import re
+from collections.abc import Iterator
+
+from ooc_isaw.errors import InputError
+from ooc_isaw.results.density import DensityOfStates
+from ooc_isaw.results.formats.cells import whole_number
+from ooc_isaw.results.formats.records import Records
+from ooc_isaw.results.published import walk_totals
+
+_HEADER = re.compile(r"^[ \t]*K[ \t]+count[ \t]+reduced([ \t]+end_to_end[ \t]+gyration)?[ \t]*$", re.MULTILINE)
+
+_Rows = list[tuple[int, dict[str, str]]]  # each with the number of its line
+
+
+def is_printed(text: str) -> bool:
+    return _HEADER.search(text) is not None
+
+
+def parse_printed(text: str) -> DensityOfStates:
+    """A log may hold several tables, and the same one again, since a finished run prints it each time."""
+    lengths = {total: N for N, total in walk_totals().items()}
+    records, seen = Records(), []
+    for *rows, (last, totals) in _tables(text):
+        if (cells := [row for _, row in rows]) in seen:
+            continue
+        seen.append(cells)
+        total = whole_number(totals["count"], f"line {last}: the total")
+        if total not in lengths:
+            raise InputError(
+                f"line {last}: no chain has {total} walks in all, so the total was changed. "
+                "Write the table again with `ooc-isaw export`."
+            )
+        for number, row in rows:
+            records.add(row | {"N": str(lengths[total])}, f"line {number}")
+    return records.table()
+
+
+def _tables(text: str) -> Iterator[_Rows]:
+    """The rows of each table, down to its total."""
+    lines = ((number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip())
+    for start, first in lines:
+        if not _HEADER.match(first):
+            continue
+        header = first.split()
+        rows: _Rows = []
+        for number, line in lines:
+            if len(cells := line.split()) != len(header):
+                break
+            rows.append((number, dict(zip(header, cells, strict=True))))
+            if cells[0] == "total":
+                break
+        if not rows or rows[-1][1]["K"] != "total":
+            raise InputError(
+                f"the table that begins on line {start} breaks off after line {rows[-1][0] if rows else start}, "
+                "before its total. Write it again with `ooc-isaw export`."
+            )
+        yield rows
