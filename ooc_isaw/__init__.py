@@ -15,8 +15,10 @@ from ooc_isaw.errors import (
 from ooc_isaw.version import __version__
 
 if TYPE_CHECKING:
-    from ooc_isaw.analysis.figures import plot_density, plot_heat, plot_zeros, save_figure
-    from ooc_isaw.analysis.thermo import specific_heat_peaks, thermodynamics
+    from ooc_isaw.analysis.canvas import save_figure
+    from ooc_isaw.analysis.figures import plot_density, plot_heat, plot_size, plot_theta, plot_zeros
+    from ooc_isaw.analysis.thermo import mean_sizes, specific_heat_peaks, thermodynamics
+    from ooc_isaw.analysis.theta import theta_point
     from ooc_isaw.analysis.zeros import first_zero, partition_zeros
     from ooc_isaw.engine.progress import Progress
     from ooc_isaw.results.density import DensityOfStates
@@ -33,8 +35,10 @@ if TYPE_CHECKING:
 
 # Each is imported when it is first used, so that the command line starts quickly.
 _HOMES = {
-    "analysis.figures": "plot_density plot_heat plot_zeros save_figure",
-    "analysis.thermo": "specific_heat_peaks thermodynamics",
+    "analysis.canvas": "save_figure",
+    "analysis.figures": "plot_density plot_heat plot_size plot_theta plot_zeros",
+    "analysis.thermo": "mean_sizes specific_heat_peaks thermodynamics",
+    "analysis.theta": "theta_point",
     "analysis.zeros": "first_zero partition_zeros",
     "runs.estimation": "Estimate estimate",
     "runs.starting": "resume run",
@@ -55,7 +59,7 @@ __all__ = [
     "Stopped", "StorageError", "VerificationError", "__version__", "clean", "estimate", "first_zero", "load",
     "partition_zeros", "plot_density", "plot_heat", "plot_zeros", "read_table", "resume", "run", "save_figure",
     "shipped_table", "specific_heat_peaks", "status", "thermodynamics", "verify", "write_table",
-    "Part", "merge", "read_part",
+    "Part", "merge", "read_part", "mean_sizes", "plot_size", "plot_theta", "theta_point",
 ]  # fmt: skip
 
 

@@ -5,13 +5,16 @@ import re
 import shlex
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
+from jupyter_client.manager import KernelManager
 
 import ooc_isaw
 from ooc_isaw.cli.main import app
 from tests.processes import PROGRAM, TEXT
+from tools import redraw_docs
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -27,10 +30,41 @@ def run(command, folder):
     return done.stdout
 
 
+def in_jupyter(cells, folder):
+    """What a fresh kernel of this Python shows for each cell, by media type."""
+    with tempfile.TemporaryDirectory() as home:  # A socket's path must be short.
+        environment = os.environ | {"PYTHONPATH": str(ROOT), "IPYTHONDIR": home}
+        environment.pop("MPLBACKEND", None)
+        manager = KernelManager(transport="ipc", ip=f"{home}/socket", connection_file=f"{home}/kernel.json")
+        manager.kernel_spec.argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        manager.start_kernel(cwd=str(folder), env=environment)
+        client = manager.client()
+        try:
+            client.start_channels()
+            client.wait_for_ready(300)
+            return [shown_for(client, cell) for cell in cells]
+        finally:
+            client.stop_channels()
+            manager.shutdown_kernel(now=True)
+
+
+def shown_for(client, cell):
+    messages = []
+    reply = client.execute_interactive(
+        cell, timeout=300, output_hook=lambda message: messages.append(message["content"])
+    )
+    assert reply["content"]["status"] == "ok", "\n".join(reply["content"].get("traceback", []))
+    shown = {kind: data for message in messages for kind, data in message.get("data", {}).items()}
+    return shown | {"printed": "".join(message.get("text", "") for message in messages)}
+
+
 def test_the_tutorial(tmp_path, kernels):
     script = f'set -e; ooc-isaw() {{ {shlex.join(PROGRAM)} "$@"; }}\n' + "".join(examples("tutorial.md", "sh"))
     shown = run(["bash", "-c", script], tmp_path)
-    shown += run([sys.executable, "-c", "".join(examples("tutorial.md", "python"))], tmp_path)
+    table, printed, frame, *pictures = in_jupyter(examples("tutorial.md", "python"), tmp_path)
+    assert ">164</td>" in table["text/html"] and "gyration" in frame["text/html"]
+    assert [len(each["image/png"]) > 10_000 for each in pictures] == [True, True]
+    shown += printed["printed"]
     for expected in examples("tutorial.md", "text"):
         assert expected in shown
     assert (tmp_path / "heat.png").stat().st_size > 10_000
@@ -48,6 +82,12 @@ def test_the_slurm_array_script_gives_parts_that_merge(tmp_path, kernels):
 def test_python_examples(tmp_path, page):
     assert (code := "".join(examples(page, "python")))
     run([sys.executable, "-c", code], tmp_path)
+
+
+def test_the_docs_give_what_the_shipped_table_does():
+    for name, passage in redraw_docs.passages().items():
+        page = (ROOT / "docs" / name).read_text()
+        assert redraw_docs.with_passage(page, passage) == page, "run `python -m tools.redraw_docs`"
 
 
 def test_the_docs_name_every_public_name_and_command():

@@ -1,1 +1,1 @@
-"""Thermodynamics, partition function zeros and figures."""
+"""Thermodynamics, sizes, partition function zeros, the theta point and figures."""

@@ -1,158 +1,179 @@
-"""Figures for a paper. They are drawn without pyplot, so they need no display and leave no global state."""
+"""Figures for a paper. They need no display and leave no global state."""
 
 from __future__ import annotations
 
-import io
-import os
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+from collections.abc import Iterable
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from ooc_isaw.analysis.extras import require
-from ooc_isaw.analysis.temperatures import Temperature, parse_temperatures, temperature
-from ooc_isaw.analysis.thermo import thermodynamics
+from ooc_isaw.analysis.canvas import add_key, length_styles, new_figure, series_style
+from ooc_isaw.analysis.temperatures import Temperature, several_temperatures
+from ooc_isaw.analysis.thermo import mean_sizes, thermodynamics
+from ooc_isaw.analysis.theta import METHODS, NU, PUBLISHED, theta_point
 from ooc_isaw.analysis.zeros import partition_zeros
+from ooc_isaw.arguments import flag
 from ooc_isaw.errors import InputError
-from ooc_isaw.results.density import DensityOfStates
-from ooc_isaw.results.formats.output import write_output
+from ooc_isaw.results.density import DensityOfStates, as_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# Without a date in it, the same figure is the same file.
-_METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
-# Journals refuse the default Type 3 fonts.
-_SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "ooc-isaw"}
-_DOTS_PER_INCH = 300
-_WIDTH, _PANEL_HEIGHT, _STRIP_HEIGHT, _LABEL_HEIGHT = 4.8, 3.0, 0.7, 0.6  # inches
-
-# From the palette of Okabe and Ito. Dashes and markers vary too, for print in grey.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
-_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (2, 1)))
-_MARKERS = "os^Dv<>"
+Lengths = int | Iterable[int] | None
+Temperatures = str | Iterable[Temperature] | None
 
 # Finer where the freezing peak is, which is narrow.
 _HEAT_TEMPERATURES = "0.02:0.5:0.004,0.51:3:0.01"
+_SIZE_TEMPERATURES = "0.5:3:0.02"
+_SIZE_CURVES = 4
+_THETA_SHORTEST = 12  # The crossings of shorter chains scatter far, and would squeeze the rest together.
 _NEAR_ORIGIN = 3.0  # |u| within which the zeros form their ring
 _RING_MARGIN = 0.3
+_GUIDE: dict[str, Any] = {"color": "0.6", "linewidth": 0.7, "zorder": 0}
+_U = r"$u=\exp(\epsilon/k_\mathrm{B}T)$"
 
 
-def plot_heat(
-    table: DensityOfStates,
-    lengths: Iterable[int] | None = None,
-    temperatures: Iterable[Temperature] | None = None,
-) -> Figure:
+def plot_heat(table: DensityOfStates, lengths: Lengths = None, temperatures: Temperatures = None) -> Figure:
     """The specific heat for one monomer against temperature, by default for the longest chain up to T = 3."""
-    styles = _styles(table, lengths)
-    grid = parse_temperatures(_HEAT_TEMPERATURES) if temperatures is None else sorted(map(temperature, temperatures))
-    if len(set(grid)) < 2 or grid[-1].is_infinite():
-        raise InputError("a curve needs a range of finite temperatures, such as --T 0.05:2.")
-    figure, (axes,) = _figure()
-    for N, style in styles.items():
-        heat = [thermodynamics(table, T, N).specific_heat for T in grid]
-        axes.plot([float(T) for T in grid], heat, **style)[0].set_marker("")
-    axes.set(xlabel=r"Temperature $k_\mathrm{B}T/\epsilon$", ylabel=r"Specific heat $C/Nk_\mathrm{B}$")
-    axes.set_xlim(0 if temperatures is None else float(grid[0]), float(grid[-1]))
+    chosen, grid = _chosen(table, lengths), _grid(temperatures, _HEAT_TEMPERATURES)
+    figure, axes = _curves(grid, {N: [each.specific_heat for each in thermodynamics(table, grid, N)] for N in chosen})
+    axes.set_ylabel(r"Specific heat $C/Nk_\mathrm{B}$")
     axes.margins(y=0.1)
     axes.set_ylim(bottom=0)
-    _key(figure, list(styles))
+    if temperatures is None:
+        axes.set_xlim(left=0)
     return figure
 
 
-def plot_density(table: DensityOfStates, lengths: Iterable[int] | None = None) -> Figure:
+def plot_size(
+    table: DensityOfStates, lengths: Lengths = None, temperatures: Temperatures = None, *, end_to_end: bool = False
+) -> Figure:
+    """⟨Rg²⟩ / N^(8/7), or the same for Re, against temperature. The curves cross near the theta point."""
+    chosen = as_table(table).select(spaced_lengths(table) if lengths is None else lengths, sizes=True).lengths
+    grid, end_to_end = _grid(temperatures, _SIZE_TEMPERATURES), flag(end_to_end, "end_to_end")
+    figure, axes = _curves(
+        grid,
+        {
+            N: [(each.Re2 if end_to_end else each.Rg2) / N ** (2 * NU) for each in mean_sizes(table, grid, N)]
+            for N in chosen
+        },
+    )
+    axes.set_ylabel(rf"Size $\langle R_\mathrm{{{'e' if end_to_end else 'g'}}}^2\rangle/N^{{8/7}}$")
+    if grid[0] < (theta := PUBLISHED[0].T) < grid[-1]:
+        axes.axvline(theta, **_GUIDE)
+        axes.annotate(
+            r"published $\theta$",
+            (theta, 0),
+            (4, 8),
+            xycoords=axes.get_xaxis_transform(),
+            textcoords="offset points",
+            color="0.35",
+            fontsize="small",
+        )
+    return figure
+
+
+def spaced_lengths(table: DensityOfStates) -> list[int]:
+    """The longest chain with sizes and a few of its parity, far enough apart for their curves to be told apart."""
+    held = table.select(sizes=True).lengths
+    step = 2 * max(1, round(held[-1] / (2 * (_SIZE_CURVES + 1))))
+    spaced = sorted({*range(held[-1], 0, -step)[:_SIZE_CURVES]} & {*held})
+    return spaced if len(spaced) > 1 else list(held[-_SIZE_CURVES:])
+
+
+def plot_theta(table: DensityOfStates, lengths: Lengths = None) -> Figure:
+    """The crossings of each method against 1/N, the spread of their extrapolations, and the published value."""
+    theta = theta_point(table, lengths)
+    longer = [each for each in theta.crossings if each.N >= _THETA_SHORTEST]
+    drawn = longer if longer and lengths is None else theta.crossings
+    if not drawn:
+        raise InputError("these chains are too short to have a crossing. Choose longer ones.")
+    figure, (axes,) = new_figure()
+    right = 1.05 / drawn[0].N
+    for place, method in enumerate(METHODS):
+        style = series_style(place, method.replace("_", " "))
+        style["linestyle"] = ""
+        for odd, face in enumerate([style["color"], "none"]):
+            if points := [(1 / each.N, each.u) for each in drawn if each.method == method and odd == each.N % 2]:
+                axes.plot(*zip(*points, strict=True), **style)[0].set_markerfacecolor(face)
+                style["label"] = None  # One entry in the legend serves both parities.
+        if fits := [each for each in theta.extrapolations if each.method == method]:
+            spread = min(each.lowest for each in fits), max(each.highest for each in fits)
+            axes.vlines(0.012 * right * (place + 1), *spread, color=style["color"], linewidth=2)
+    if theta.extrapolations:
+        top = max(each.highest for each in theta.extrapolations)
+        axes.annotate("range of fits", (0, top), (5, 4), textcoords="offset points", color="0.35", fontsize="small")
+    axes.axhline(PUBLISHED[0].u, color="0.3", linewidth=0.7, zorder=0, label=f"published, {PUBLISHED[0].u}")
+    axes.set(xlabel="$1/N$  (filled: even $N$, hollow: odd $N$)", ylabel=f"Crossing {_U}", xlim=(0, right))
+    figure.legend(
+        loc="outside upper center",
+        ncols=4,
+        frameon=False,
+        fontsize="small",
+        handletextpad=0.3,
+        columnspacing=1,
+        handlelength=1.4,
+    )
+    return figure
+
+
+def plot_density(table: DensityOfStates, lengths: Lengths = None) -> Figure:
     """Ω against K, on a logarithmic scale."""
-    styles = _styles(table, lengths)
-    figure, (axes,) = _figure()
+    styles = length_styles(_chosen(table, lengths))
+    figure, (axes,) = new_figure()
     for N, style in styles.items():
         counts = table.count(N)
         axes.plot(list(counts), [float(count) for count in counts.values()], **style)[0].set_linewidth(0.8)
     axes.set(xlabel="Contacts $K$", ylabel=r"Density of states $\Omega_N(K)$", yscale="log")
     axes.locator_params(axis="x", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
-    _key(figure, list(styles))
+    add_key(figure, list(styles))
     return figure
 
 
-def plot_zeros(table: DensityOfStates, lengths: Iterable[int] | None = None) -> Figure:
-    """The zeros of Z in the plane of u. If some lie far from the ring, a strip below shows them all."""
-    styles = _styles(table, lengths)
+def plot_zeros(table: DensityOfStates, lengths: Lengths = None) -> Figure:
+    """The zeros of Z in the plane of u. If some lie far from the ring, a strip below shows how far."""
+    styles = length_styles(_chosen(table, lengths))
     zeros = {N: [complex(zero) for zero in partition_zeros(table, N)] for N in styles}
     everything = [u for found in zeros.values() for u in found]
     if not everything:
         raise InputError("Z has no zeros below N = 4. Choose a longer chain.")
     near = [u for u in everything if abs(u) < _NEAR_ORIGIN] or everything
-    figure, panels = _figure(strip=len(near) < len(everything))
-    for axes in panels:
-        for N, style in styles.items():
-            axes.plot([u.real for u in zeros[N]], [u.imag for u in zeros[N]], **style)[0].set_linestyle("")
-        axes.axhline(0, color="0.8", linewidth=0.6, zorder=0)
-        axes.axvline(0, color="0.8", linewidth=0.6, zorder=0)
-        axes.set_ylabel("Im $u$")
-    panels[-1].set_xlabel(r"Re $u$,  $u=\exp(\epsilon/k_\mathrm{B}T)$")
+    figure, (ring, *strips) = new_figure(strip=len(near) < len(everything))
+    for N, style in styles.items():
+        ring.plot([u.real for u in zeros[N]], [u.imag for u in zeros[N]], **style)[0].set_linestyle("")
+    ring.axhline(0, **_GUIDE)
+    ring.axvline(0, **_GUIDE)
     right = max(1.0, *(u.real for u in near)) + _RING_MARGIN
     top = max(1.0, *(u.imag for u in near)) + _RING_MARGIN
-    panels[0].set(xlim=(min(u.real for u in near) - _RING_MARGIN, right), ylim=(-top, top), aspect="equal")
-    for strip in panels[1:]:
-        strip.set_title("All zeros", fontsize="medium", loc="left")
-        strip.margins(y=0.2)
-    _key(figure, list(styles), outside=True)  # inside, a marker of the legend would pass for a zero
+    ring.set(xlim=(min(u.real for u in near) - _RING_MARGIN, right), ylim=(-top, top), aspect="equal")
+    ring.set(xlabel=f"Re $u$,  {_U}", ylabel="Im $u$")
+    for strip in strips:
+        for N, style in styles.items():
+            strip.plot([abs(u) for u in zeros[N]], [N] * len(zeros[N]), **style)[0].set_linestyle("")
+        strip.set(xscale="log", xlabel="$|u|$ of every zero", ylabel="$N$", ylim=(min(styles) - 1, max(styles) + 1))
+        strip.locator_params(axis="y", integer=True, nbins=4, min_n_ticks=1)
+        strip.xaxis.set_major_formatter("{x:g}")
+        strip.tick_params(which="minor", labelbottom=False)
+    add_key(figure, list(styles), outside=True)  # inside, a marker of the legend would pass for a zero
     return figure
 
 
-def figure_format(path: str | os.PathLike[str]) -> str:
-    """The picture format that a file's name asks for. A name with no suffix, as a pipe has, gets png."""
-    format = Path(path).suffix.lower().removeprefix(".") or "png"
-    if format not in _METADATA:
-        raise InputError(f"cannot draw a .{format} file. End the name in .png, .svg or .pdf.")
-    return format
+def _chosen(table: DensityOfStates, lengths: Lengths) -> tuple[int, ...]:
+    return as_table(table).select(table.N if lengths is None else lengths).lengths
 
 
-def figure_bytes(figure: Figure, format: str) -> bytes:
-    buffer = io.BytesIO()
-    with require("matplotlib", "matplotlib").rc_context(_SAVING):
-        figure.savefig(buffer, format=format, dpi=_DOTS_PER_INCH, metadata=_METADATA[format])
-    return buffer.getvalue()
+def _grid(temperatures: Temperatures, default: str) -> list[Decimal]:
+    grid = sorted(several_temperatures(default if temperatures is None else temperatures))
+    if len(set(grid)) < 2 or grid[-1].is_infinite():
+        raise InputError("a curve needs a range of finite temperatures, such as --T 0.05:2.")
+    return grid
 
 
-def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
-    """Write a png, svg or pdf file, atomically."""
-    write_output(path, figure_bytes(figure, figure_format(path)))
-
-
-def _figure(strip: bool = False) -> tuple[Figure, list[Axes]]:
-    heights = [_PANEL_HEIGHT, _STRIP_HEIGHT] if strip else [_PANEL_HEIGHT]
-    size = (_WIDTH, sum(heights) + _LABEL_HEIGHT * len(heights))
-    figure = require("matplotlib.figure", "matplotlib").Figure(figsize=size, layout="constrained")
-    panels = list(figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0])
-    for axes in panels:
-        axes.tick_params(which="both", direction="in", top=True, right=True, pad=5)
-    return figure, panels
-
-
-def _styles(table: DensityOfStates, lengths: Iterable[int] | None) -> dict[int, dict[str, Any]]:
-    """How to draw each length: a colour of its own, or where there are too many, its place on a scale."""
-    chosen = (table.N,) if lengths is None else table.select(lengths).lengths
-    if len(chosen) > len(_COLOURS):
-        scale = _colour_scale(chosen)
-        return {N: {"color": scale.to_rgba(N), "linewidth": 1, "marker": "o", "markersize": 2} for N in chosen}
-    hollow = {"markersize": 4, "markerfacecolor": "none", "markeredgewidth": 0.9}
-    return {
-        N: {"label": f"$N={N}$", "color": colour, "linestyle": dashes, "marker": marker, **hollow}
-        for N, colour, dashes, marker in zip(chosen, _COLOURS, _DASHES, _MARKERS, strict=False)
-    }
-
-
-def _colour_scale(lengths: Sequence[int]) -> Any:
-    norm = require("matplotlib.colors", "matplotlib").Normalize(lengths[0], lengths[-1])
-    return require("matplotlib.cm", "matplotlib").ScalarMappable(norm, "viridis_r")
-
-
-def _key(figure: Figure, lengths: Sequence[int], outside: bool = False) -> None:
-    if len(lengths) > len(_COLOURS):
-        bar = figure.colorbar(_colour_scale(lengths), ax=figure.axes, label="Monomers $N$")
-        bar.locator = require("matplotlib.ticker", "matplotlib").MaxNLocator(integer=True, steps=[1, 2, 5, 10])
-    elif outside:
-        handles, labels = figure.axes[0].get_legend_handles_labels()
-        figure.legend(handles, labels, loc="outside upper center", ncols=4, frameon=False, handletextpad=0)
-    else:
-        figure.axes[0].legend(frameon=False, handlelength=2.6)
+def _curves(grid: list[Decimal], values: dict[int, list[float]]) -> tuple[Figure, Axes]:
+    """A curve against temperature for each length."""
+    figure, (axes,) = new_figure()
+    for N, style in length_styles(list(values)).items():
+        axes.plot([float(T) for T in grid], values[N], **style)[0].set_marker("")
+    axes.set(xlabel=r"Temperature $k_\mathrm{B}T/\epsilon$", xlim=(float(grid[0]), float(grid[-1])))
+    add_key(figure, list(values))
+    return figure, axes

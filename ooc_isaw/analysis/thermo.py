@@ -4,20 +4,18 @@ Sums run over the excitation j = K_max − K, with weights Ω e^(−j/T). Then n
 each quantity is a sum of terms of one sign: nothing overflows and nothing cancels.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
-from itertools import pairwise
 from math import log
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, overload
 
-from ooc_isaw.analysis.temperatures import Temperature, temperature
-from ooc_isaw.results.density import DensityOfStates
+from ooc_isaw.analysis.roots import Number, sign_changes
+from ooc_isaw.analysis.temperatures import Temperature, at_each, temperature
+from ooc_isaw.results.density import DensityOfStates, one_length
 
 _CONTEXT = Context(prec=50, Emin=MIN_EMIN, Emax=MAX_EMAX)
 _SCAN_STEP = Decimal("0.05")  # in 1/T; the features of the specific heat are ten times as wide or more
 _BISECTIONS = 70  # narrows one step to below 1e-22
-
-Number = TypeVar("Number", float, Decimal)
 
 
 class Thermodynamics(NamedTuple, Generic[Number]):
@@ -30,6 +28,15 @@ class Thermodynamics(NamedTuple, Generic[Number]):
     energy: Number
     entropy: Number
     specific_heat: Number
+
+
+class MeanSizes(NamedTuple, Generic[Number]):
+    """The thermal means of the squared end-to-end distance and radius of gyration, in lattice units."""
+
+    N: int
+    T: Number
+    Re2: Number
+    Rg2: Number
 
 
 class Peak(NamedTuple):
@@ -57,16 +64,52 @@ class _Ensemble:
         return self.mean(lambda j: (j - self.excitation) ** order)
 
 
-def thermodynamics(table: DensityOfStates, T: Temperature, N: int | None = None) -> Thermodynamics[float]:
-    """The state of a chain of N monomers, by default the longest, at temperature T, which may be infinite."""
-    state = decimal_thermodynamics(table, T, N)
-    return Thermodynamics(state.N, *map(float, state[1:]))
+@overload
+def thermodynamics(table: DensityOfStates, T: Temperature, N: int | None = None) -> Thermodynamics[float]: ...  # type: ignore[overload-overlap]
+@overload
+def thermodynamics(
+    table: DensityOfStates, T: Iterable[Temperature], N: int | None = None
+) -> list[Thermodynamics[float]]: ...
+def thermodynamics(
+    table: DensityOfStates, T: Temperature | Iterable[Temperature], N: int | None = None
+) -> Thermodynamics[float] | list[Thermodynamics[float]]:
+    """The state of a chain of N monomers, by default the longest, at temperature T, which may be infinite.
+
+    Several temperatures give a list.
+    """
+    N = one_length(table, N)
+    return at_each(T, lambda T: Thermodynamics(N, *map(float, decimal_thermodynamics(table, T, N)[1:])))
+
+
+@overload
+def mean_sizes(table: DensityOfStates, T: Temperature, N: int | None = None) -> MeanSizes[float]: ...  # type: ignore[overload-overlap]
+@overload
+def mean_sizes(table: DensityOfStates, T: Iterable[Temperature], N: int | None = None) -> list[MeanSizes[float]]: ...
+def mean_sizes(
+    table: DensityOfStates, T: Temperature | Iterable[Temperature], N: int | None = None
+) -> MeanSizes[float] | list[MeanSizes[float]]:
+    """⟨Re²⟩ and ⟨Rg²⟩ of a chain of N monomers, by default the longest that has sizes.
+
+    Several temperatures give a list.
+    """
+    N = one_length(table, N, sizes=True)
+    return at_each(T, lambda T: MeanSizes(N, *map(float, decimal_sizes(table, T, N)[1:])))
+
+
+def decimal_sizes(table: DensityOfStates, T: Temperature, N: int) -> MeanSizes[Decimal]:
+    T, counts = temperature(T), table.count(N)
+    with localcontext(_CONTEXT):
+        ensemble = _Ensemble(counts, 1 / T)
+
+        def mean(sums: dict[int, int]) -> Decimal:
+            return ensemble.mean(lambda j: Decimal(sums[ensemble.ground - j]) / counts[ensemble.ground - j])
+
+        return MeanSizes(N, T, mean(table.end_to_end(N)), mean(table.gyration(N)) / N**2)
 
 
 def decimal_thermodynamics(table: DensityOfStates, T: Temperature, N: int | None = None) -> Thermodynamics[Decimal]:
     """The same in decimals, which hold a specific heat of 1e-400 where a float does not."""
-    N = table.N if N is None else N
-    T = temperature(T)
+    N, T = one_length(table, N), temperature(T)
     with localcontext(_CONTEXT):
         beta = 1 / T
         ensemble = _Ensemble(table.count(N), beta)
@@ -85,6 +128,7 @@ def decimal_thermodynamics(table: DensityOfStates, T: Temperature, N: int | None
 
 def specific_heat_peaks(table: DensityOfStates, N: int | None = None) -> list[Peak]:
     """Every local maximum of the specific heat, coldest first. There is none below N = 4."""
+    N = one_length(table, N)
     counts = table.count(N)
     if len(counts) == 1:
         return []
@@ -104,8 +148,8 @@ def specific_heat_peaks(table: DensityOfStates, N: int | None = None) -> list[Pe
         grid = [index * _SCAN_STEP for index in range(int(_frozen_beta(counts) / float(_SCAN_STEP)) + 2)]
         # The slope is monotonic between its turning points, so even a peak that barely rises from a
         # shoulder, far narrower than the grid, is bracketed.
-        turns = [grid[0], *(beta for beta, _ in _crossings(bend, grid)), grid[-1]]
-        maxima = [1 / beta for beta, falling in _crossings(slope, turns) if falling]
+        turns = [grid[0], *(beta for beta, _ in sign_changes(bend, grid, _BISECTIONS)), grid[-1]]
+        maxima = [1 / beta for beta, falling in sign_changes(slope, turns, _BISECTIONS) if falling]
     states = [thermodynamics(table, T, N) for T in sorted(maxima)]
     return [Peak(state.N, state.T, state.specific_heat) for state in states]
 
@@ -115,15 +159,3 @@ def _frozen_beta(counts: dict[int, int]) -> float:
     ground = max(counts)
     growth = ((log(count) - log(counts[ground])) / (ground - K) for K, count in counts.items() if ground > K)
     return 8 + max(0, *growth)
-
-
-def _crossings(function: Callable[[Decimal], Decimal], grid: list[Decimal]) -> list[tuple[Decimal, bool]]:
-    """Where the function changes sign between neighbours of the grid, and whether it falls there."""
-    found = []
-    for (low, falling), (high, ends_positive) in pairwise((point, function(point) > 0) for point in grid):
-        if falling != ends_positive:
-            for _ in range(_BISECTIONS):
-                middle = (low + high) / 2
-                low, high = (middle, high) if (function(middle) > 0) == falling else (low, middle)
-            found.append((high, falling))
-    return found

@@ -6,8 +6,8 @@ from decimal import Context, Decimal
 from typing import Any, NamedTuple
 
 from ooc_isaw.analysis.extras import require
-from ooc_isaw.errors import InputError
-from ooc_isaw.results.density import DensityOfStates
+from ooc_isaw.arguments import whole_number
+from ooc_isaw.results.density import DensityOfStates, one_length
 
 DEFAULT_DIGITS = 15
 MOST_DIGITS = 1000
@@ -31,9 +31,7 @@ def partition_zeros(table: DensityOfStates, N: int | None = None, *, digits: int
 
     Both parts have `digits` significant digits, and are proven right to within one unit of the last.
     """
-    if not 1 <= digits <= MOST_DIGITS:
-        raise InputError(f"--digits must be from 1 to {MOST_DIGITS}, not {digits}.")
-    N = table.N if N is None else N
+    N, digits = one_length(table, N), whole_number(digits, "digits", 1, MOST_DIGITS)
     counts = table.count(N)
     roots = _isolate([counts.get(K, 0) for K in range(max(counts) + 1)], digits)
     roots.sort(key=lambda root: _order(complex(root)))

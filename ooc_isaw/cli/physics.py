@@ -1,16 +1,15 @@
-"""The commands `thermo`, `zeros` and `plot`."""
+"""The commands `thermo`, `zeros` and `theta`."""
 
 from __future__ import annotations
 
-import os
-import sys
+from collections.abc import Iterable
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ooc_isaw.cli.source import Output, Source, SourceDb, TableFile, check_output, deliver, say
-from ooc_isaw.errors import InputError
+from ooc_isaw.cli.source import Need, Output, Shipped, Source, SourceDb, TableFile, check_output, deliver, say
+from ooc_isaw.errors import InputError, IsawError, StorageError, VerificationError
 
 if TYPE_CHECKING:
     from ooc_isaw.results.density import DensityOfStates
@@ -20,18 +19,6 @@ class ReportFormat(StrEnum):
     text = "text"
     csv = "csv"
     json = "json"
-
-
-class Picture(StrEnum):
-    heat = "heat"
-    density = "density"
-    zeros = "zeros"
-
-
-class PictureFormat(StrEnum):
-    png = "png"
-    svg = "svg"
-    pdf = "pdf"
 
 
 Lengths = Annotated[
@@ -47,7 +34,7 @@ Format = Annotated[
 def register(app: typer.Typer) -> None:
     app.command()(thermo)
     app.command()(zeros)
-    app.command()(plot)
+    app.command()(theta)
 
 
 def thermo(
@@ -56,14 +43,20 @@ def thermo(
         str | None,
         typer.Option(
             "--T",
+            "-T",
             metavar="T",
             help="Temperatures: a value (1.5, or inf), a list (0.5,1,2), or a range FIRST:LAST:STEP "
             "(0.1:3:0.05; 0.1:3 takes 100 steps).",
         ),
     ] = None,
     peaks: Annotated[bool, typer.Option("--peaks", help="Give each maximum of the specific heat.")] = False,
+    sizes: Annotated[
+        bool,
+        typer.Option("--sizes", help="Add Re2 and Rg2: the mean squared end-to-end distance and radius of gyration."),
+    ] = False,
     db: SourceDb = None,
     table: TableFile = None,
+    shipped: Shipped = False,
     format: Format = None,
     output: Output = None,
 ) -> None:
@@ -72,23 +65,36 @@ def thermo(
     A contact has energy -1, and k_B = 1. The specific heat is for one monomer, and the rest for the whole
     chain. Without --db or --table it reads the table that comes with the package.
     """
-    from ooc_isaw.analysis.report import render
+    from ooc_isaw.analysis.report import SIZE_DIGITS, render, rounded
     from ooc_isaw.analysis.temperatures import parse_temperatures
-    from ooc_isaw.analysis.thermo import Peak, Thermodynamics, decimal_thermodynamics, specific_heat_peaks
+    from ooc_isaw.analysis.thermo import (
+        MeanSizes,
+        Peak,
+        Thermodynamics,
+        decimal_sizes,
+        decimal_thermodynamics,
+        specific_heat_peaks,
+    )
 
     if peaks == (temperatures is not None):
         raise InputError("give either --T with the temperatures, as in --T 1.5, or --peaks.")
     grid = [] if temperatures is None else parse_temperatures(temperatures)
     output, chosen = _destination(output, format)
-    density = _load(db, table, lengths)
+    density = longest_or_asked(Source(db, table, shipped, prefers_shipped=True), Need.parsed(lengths, sizes=sizes))
+    rows: Iterable[tuple[Any, ...]]  # Each begins with N and T.
+    columns: tuple[str, ...] = Peak._fields if peaks else Thermodynamics._fields
     if peaks:
-        found = [peak for N in density.lengths for peak in specific_heat_peaks(density, N)]
+        rows = [peak for N in density.lengths for peak in specific_heat_peaks(density, N)]
         _note_short_chains(density, "the specific heat has no peak")
-        text = render(Peak._fields, found, chosen)
     else:
-        states = (decimal_thermodynamics(density, T, N) for N in density.lengths for T in grid)
-        text = render(Thermodynamics._fields, states, chosen)
-    deliver(text.encode(), output, chosen)
+        rows = (decimal_thermodynamics(density, T, N) for N in density.lengths for T in grid)
+    if sizes:
+        columns += MeanSizes._fields[2:]
+        rows = (
+            (N, T, *rest, *(rounded(size, SIZE_DIGITS) for size in decimal_sizes(density, T, N)[2:]))
+            for N, T, *rest in rows
+        )
+    deliver(render(columns, rows, chosen).encode(), output, chosen)
 
 
 def zeros(
@@ -99,6 +105,7 @@ def zeros(
     digits: Annotated[int, typer.Option(help="Significant digits, from 1 to 1000. All are certified.")] = 15,
     db: SourceDb = None,
     table: TableFile = None,
+    shipped: Shipped = False,
     format: Format = None,
     output: Output = None,
 ) -> None:
@@ -111,67 +118,67 @@ def zeros(
     from ooc_isaw.analysis.zeros import Zero, partition_zeros
 
     output, chosen = _destination(output, format)
-    density = _load(db, table, lengths)
+    density = longest_or_asked(Source(db, table, shipped, prefers_shipped=True), Need.parsed(lengths))
     each = 1 if first else None
     found = [zero for N in density.lengths for zero in partition_zeros(density, N, digits=digits)[:each]]
     _note_short_chains(density, "Z has no zeros")
     deliver(render(Zero._fields, found, chosen, digits).encode(), output, chosen)
 
 
-def plot(
-    picture: Annotated[Picture, typer.Argument(case_sensitive=False, help="What to draw.")],
-    lengths: Lengths = None,
-    output: Annotated[
+def theta(
+    lengths: Annotated[
         str | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="A png, svg or pdf file. Default: one named like heat-N40-42.png, here.",
-        ),
-    ] = None,
-    temperatures: Annotated[
-        str | None,
-        typer.Option("--T", metavar="T", help="For heat, the range FIRST:LAST or FIRST:LAST:STEP. Default: up to 3."),
+        typer.Option("--N", metavar="N", help="Use only the crossings at these lengths: 48 or 20-40. Default: all."),
     ] = None,
     db: SourceDb = None,
     table: TableFile = None,
-    format: Annotated[
-        PictureFormat | None, typer.Option(case_sensitive=False, help="Default: from the ending of --output.")
-    ] = None,
+    shipped: Shipped = False,
+    format: Format = None,
+    output: Output = None,
 ) -> None:
-    """Draw the specific heat, the density of states or the zeros.
+    """Locate the collapse transition.
 
-    No display is needed. Without --db or --table it reads the table that comes with the package.
+    For each N it finds the u = exp(1/T) at which a local exponent has its exact value at the theta point. The
+    text gives a bracket and extrapolations to infinite N, and csv and json give every crossing. Without --db
+    or --table it reads the table that comes with the package.
     """
-    from ooc_isaw.analysis import figures
-    from ooc_isaw.analysis.temperatures import parse_temperatures
-    from ooc_isaw.results.lengths import format_lengths
+    from ooc_isaw.analysis.report import THETA_DIGITS, render
+    from ooc_isaw.analysis.theta import Crossing, theta_point
+    from ooc_isaw.analysis.theta_report import summarize
 
-    if temperatures is not None and picture != Picture.heat:
-        raise InputError(f"--T does not apply to `plot {picture}`. Leave it out.")
-    grid = None if temperatures is None else parse_temperatures(temperatures)
-    target = check_output(output)
-    if output == "-" and sys.stdout.isatty():
-        raise InputError("a picture would garble the terminal. Give --output FILE.")
-    chosen = format.value if format else figures.figure_format(target or "")
-    density = _load(db, table, lengths)
-    if output is None:
-        target = check_output(f"{picture}-N{format_lengths(density.lengths)}.{chosen}")
-    # A notebook passes its own backend on, and matplotlib fails at import where that one is not installed.
-    os.environ.pop("MPLBACKEND", None)
-    if picture == Picture.heat:
-        figure = figures.plot_heat(density, density.lengths, grid)
-    elif picture == Picture.density:
-        figure = figures.plot_density(density, density.lengths)
-    else:
-        figure = figures.plot_zeros(density, density.lengths)
-    deliver(figures.figure_bytes(figure, chosen), target, chosen)
+    output, chosen = _destination(output, format)
+    wanted = Need.parsed(lengths).lengths
+    found = theta_point(table_for_theta(Source(db, table, shipped, prefers_shipped=True), wanted), wanted)
+    text = summarize(found) if chosen == "text" else render(Crossing._fields, found.crossings, chosen, THETA_DIGITS)
+    deliver(text.encode(), output, chosen)
 
 
-def _load(db: str | None, file: str | None, lengths: str | None) -> DensityOfStates:
-    table = Source.or_shipped(db, file).load(lengths)
-    return table.select([table.N]) if lengths is None else table
+def table_for_theta(source: Source, lengths: tuple[int, ...] | None) -> DensityOfStates:
+    """Among runs, the longest counts and the longest sizes may be in two."""
+    from ooc_isaw.analysis.theta import STEP
+    from ooc_isaw.results.comparison import united
+
+    table = source.read(Need((max(lengths) + STEP,) if lengths and source.db is None else None))
+    if source.db is not None and not table.has_sizes:
+        try:
+            sized = source.read(Need(sizes=True))
+        except (StorageError, VerificationError):
+            raise
+        except IsawError:  # There is none, or it is unfinished.
+            pass
+        else:
+            table = united({"the longest run": table, "the run with sizes": sized})
+    if not table.has_sizes:
+        say(
+            "This table has no sizes, so only the entropy method applies. "
+            f"They come from `ooc-isaw run --N {table.N} --sizes`."
+        )
+    return table
+
+
+def longest_or_asked(source: Source, need: Need) -> DensityOfStates:
+    table = source.load(need)
+    return table.select(table.N) if need.lengths is None else table
 
 
 def _destination(output: str | None, format: ReportFormat | None) -> tuple[str | None, str]:

@@ -1,9 +1,14 @@
+import pickle
+
 import pytest
 
-from ooc_isaw.analysis.figures import figure_bytes, plot_density, plot_heat, plot_zeros, save_figure
+from ooc_isaw.analysis.canvas import figure_bytes, save_figure
+from ooc_isaw.analysis.figures import plot_density, plot_heat, plot_size, plot_theta, plot_zeros
 from ooc_isaw.analysis.thermo import specific_heat_peaks
+from ooc_isaw.analysis.theta import theta_point
 from ooc_isaw.analysis.zeros import partition_zeros
 from ooc_isaw.errors import InputError
+from ooc_isaw.results.shipped import shipped_table
 from tests.results.tables import paper, short_chains
 
 
@@ -25,8 +30,10 @@ def test_the_density_is_drawn_for_the_longest_chain_on_a_log_scale():
 def test_no_zero_is_left_out_of_view():
     ring, strip = plot_zeros(paper()).axes
     zeros = [complex(zero) for zero in partition_zeros(paper())]
-    assert [complex(*point) for point in strip.lines[0].get_xydata()] == zeros
-    assert all(strip.viewLim.contains(u.real, u.imag) for u in zeros)
+    assert [complex(*point) for point in ring.lines[0].get_xydata()] == zeros
+    assert strip.lines[0].get_xydata().tolist() == [[abs(u), 42] for u in zeros]
+    assert all(strip.viewLim.contains(abs(u), 42) for u in zeros)
+    assert ring.get_xlabel() and strip.get_xlabel()
     assert ring.viewLim.contains(zeros[0].real, zeros[0].imag)
 
 
@@ -51,3 +58,30 @@ def test_what_cannot_be_drawn_is_refused():
     for temperatures in ([1.5], [1, "inf"]):
         with pytest.raises(InputError, match="range of finite"):
             plot_heat(paper(), temperatures=temperatures)
+
+
+@pytest.mark.parametrize(("end_to_end", "mean"), [(False, 10.3806655682), (True, 58.3118664178)])
+def test_the_size_is_drawn_scaled(end_to_end, mean):
+    (axes,) = plot_size(shipped_table(), 30, [1.5, 2], end_to_end=end_to_end).axes
+    assert axes.lines[0].get_ydata()[0] == pytest.approx(mean / 30 ** (8 / 7))
+
+
+def test_by_default_several_sizes_are_drawn_and_the_longest_cross():
+    *_, shorter, longer = curves = plot_size(shipped_table()).axes[0].get_legend_handles_labels()[0]
+    assert len(curves) == 4
+    gap = longer.get_ydata() - shorter.get_ydata()
+    assert gap[0] < 0 < gap[-1]
+
+
+def test_every_crossing_is_drawn_against_one_over_n_with_the_published_value():
+    *sequences, published = plot_theta(shipped_table(), range(20, 31)).axes[0].lines
+    crossings = theta_point(shipped_table(), range(20, 31)).crossings
+    assert {tuple(point) for line in sequences for point in line.get_xydata()} == {
+        (1 / each.N, each.u) for each in crossings
+    }
+    assert published.get_ydata()[0] == 1.9474
+
+
+def test_a_figure_shows_itself_to_a_notebook_even_after_pickling():
+    picture, _ = pickle.loads(pickle.dumps(plot_density(paper())))._repr_png_()
+    assert picture.startswith(b"\x89PNG")

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import pytest
 
+import ooc_isaw
 from ooc_isaw.results.formats.export import write_table
 from tests.results.commands import invoke
-from tests.results.tables import mixed, paper
+from tests.results.tables import mixed, paper, short_chains, sized
 
 TABLE = ("--table", "table.csv")
 
@@ -86,6 +87,11 @@ def test_the_papers_figure_needs_no_run(capsys):
         (["zeros", "--digits", "0"], "from 1 to 1000"),
         (["plot", "heat", "--output", "heat.gif"], ".png, .svg or .pdf"),
         (["plot", "zeros", "--T", "1:2"], "does not apply"),
+        (["plot", "heat", "--end-to-end"], "does not apply"),
+        (["plot", "heat", "--T", "0,5"], "write 0.5, with a point, and for a range 0:5"),
+        (["thermo", "--T", "1", "--sizes", "--N", "41"], "`ooc-isaw run --N 41 --sizes`"),
+        (["plot", "size"], "`ooc-isaw run --N 42 --sizes`"),
+        (["theta", "--N", "42"], "needs N - 2 and N + 2"),
     ],
 )
 def test_bad_input_exits_2_with_the_cause(capsys, arguments, cause):
@@ -101,3 +107,70 @@ def test_a_missing_extra_gives_the_install_command_and_thermo_needs_none(capsys,
         status, _, err = invoke(capsys, *command, *TABLE)
         assert status == 1 and 'pip install ".[physics]"' in err
     assert invoke(capsys, "thermo", *TABLE, "--peaks").status == 0
+
+
+def test_sizes_add_two_columns_of_twelve_digits(capsys):
+    plain, with_sizes = (
+        invoke(capsys, "thermo", "--shipped", "--N", "30", "-T", "1.5", "--format", "csv", *more).out.splitlines()
+        for more in ([], ["--sizes"])
+    )
+    assert with_sizes == [plain[0] + ",Re2,Rg2", plain[1] + ",58.3118664178,10.3806655682"]
+
+
+def test_without_a_length_sizes_are_of_the_longest_chain_that_has_them(capsys):
+    rows = json.loads(invoke(capsys, "thermo", "--peaks", "--sizes", "--format", "json").out)
+    assert {row["N"] for row in rows} == {ooc_isaw.shipped_table().size_lengths[-1]}
+    assert all(row["Re2"] > row["Rg2"] > 0 for row in rows)
+
+
+def test_theta_gives_every_crossing_as_csv_or_json(capsys):
+    header, *rows = invoke(capsys, "theta", "--N", "34", "--format", "csv").out.splitlines()
+    assert header == "N,method,u,T"
+    assert [row.split(",")[1] for row in rows] == ["entropy", "end_to_end", "gyration"]
+    assert rows[1].startswith("34,end_to_end,2.012398")
+    assert json.loads(invoke(capsys, "theta", "--N", "34", "--format", "json").out)[2]["method"] == "gyration"
+
+
+def test_theta_without_sizes_gives_one_side_and_names_the_run_for_the_other(capsys):
+    write_table(ooc_isaw.shipped_table().select(range(1, 31)), "counts.csv")
+    status, out, err = invoke(capsys, "theta", "--table", "counts.csv")
+    assert status == 0 and "One side only: u > 1.88" in out and "1.9474" in out
+    assert "`ooc-isaw run --N 30 --sizes`" in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "name"),
+    [
+        (["size"], "size-N8,10,12,14"),
+        (["size", "--end-to-end", "--N", "9,13", "--T", "0:3"], "end-to-end-N9,13"),
+        (["theta"], "theta-N1-14"),
+    ],
+)
+def test_pictures_of_sizes(capsys, arguments, name):
+    write_table(sized(), "sizes.csv", sizes=True)
+    assert invoke(capsys, "plot", *arguments, "--table", "sizes.csv", "--format", "svg").status == 0
+    assert (r"R_\mathrm{e}" in Path(f"{name}.svg").read_text()) == ("--end-to-end" in arguments)
+
+
+def test_a_run_in_this_folder_is_used_where_the_shipped_table_lacks_something_and_else_mentioned(
+    capsys, monkeypatch, kernels
+):
+    monkeypatch.setattr("ooc_isaw.results.shipped.shipped_table", lambda: short_chains().select(range(1, 11)))
+    thermo = ("thermo", "--T", "1", "--format", "csv")
+    assert "--db" not in invoke(capsys, *thermo).err
+    ooc_isaw.run(12, sizes=True)
+    _, out, err = invoke(capsys, *thermo)
+    assert "\n10,1," in out and "Using the shipped table" in err and "N = 12" in err and "--db ." in err
+    for need in (["--N", "12"], ["--sizes"]):
+        _, out, err = invoke(capsys, *thermo, *need)
+        assert "\n12,1," in out and "current folder" in err
+        assert invoke(capsys, *thermo, *need, "--shipped").status == 2
+    status, _, err = invoke(capsys, *thermo, "--N", "13")
+    assert status == 2 and "`ooc-isaw run --N 13`" in err
+
+
+def test_theta_takes_counts_and_sizes_from_two_runs(capsys, kernels):
+    ooc_isaw.run(14, "runs")
+    ooc_isaw.run(11, "runs", sizes=True)
+    rows = json.loads(invoke(capsys, "theta", "--db", "runs", "--format", "json").out)
+    assert {row["method"]: row["N"] for row in rows} == {"entropy": 12, "end_to_end": 9, "gyration": 9}

@@ -1,14 +1,15 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
 
-from ooc_isaw.errors import IsawError
+import ooc_isaw
 from ooc_isaw.results.density import DensityOfStates
 from ooc_isaw.results.formats.export import as_bytes, write_table
 from ooc_isaw.results.formats.reading import read_table
 from tests.results.commands import invoke
-from tests.results.tables import PROVENANCE, counts_of, mixed, short_chains
+from tests.results.tables import PROVENANCE, counts_of, mixed, short_chains, sized
 
 
 @pytest.fixture(autouse=True)
@@ -59,24 +60,22 @@ def test_the_shipped_table_is_read_only_when_asked_for(capsys, monkeypatch, comm
     assert status == 0 and out and "the shipped table" in err
 
 
-def test_export_asks_the_db_for_the_longest_length_wanted(capsys, monkeypatch):
-    runs = {("runs", 9): short_chains()}
-    monkeypatch.setattr("ooc_isaw.runs.catalog.load", lambda db, N: runs[db, N])
+def test_export_asks_the_db_for_the_longest_length_wanted(capsys, kernels):
+    for N in (8, 9):
+        ooc_isaw.run(N, "runs")
     status, out, _ = invoke(capsys, "export", "--db", "runs", "--N", "7-9")
     assert (status, out.encode()) == (0, as_bytes(short_chains().select([7, 8, 9]), "csv"))
 
 
-def test_a_run_that_cannot_be_loaded_or_is_wrong_is_not_exported(capsys, monkeypatch):
-    def load(db, N):
-        if db == "unfinished":
-            raise IsawError("the run is unfinished")
-        return DensityOfStates({(2, 0): 12})
-
-    monkeypatch.setattr("ooc_isaw.runs.catalog.load", load)
-    for db, cause in [("unfinished", "is unfinished"), ("wrong", "sum to 12, not 4")]:
-        status, _, err = invoke(capsys, "export", "--db", db, "--output", "t.csv")
-        assert status == 1 and cause in err
-    assert not Path("t.csv").exists()
+def test_a_wrong_run_is_used_by_no_command_and_verify_names_its_fault(capsys, monkeypatch, kernels):
+    ooc_isaw.run(2, "runs")
+    monkeypatch.setattr("ooc_isaw.runs.outcome.unchecked_table", lambda state: DensityOfStates({(2, 0): 12}))
+    for command in (["export"], ["thermo", "--T", "1"], ["zeros"], ["theta"], ["plot", "density", "--format", "svg"]):
+        status, _, err = invoke(capsys, *command, "--db", "runs", "--output", "t.txt")
+        assert status == 1 and "sum to 12, not 4" in err
+    assert not Path("t.txt").exists()
+    status, out, _ = invoke(capsys, "verify", "--db", "runs")
+    assert status == 1 and re.search("FAILED +total walks.*sum to 12, not 4", out)
 
 
 def test_verify_lists_what_it_checked(capsys):
@@ -86,8 +85,60 @@ def test_verify_lists_what_it_checked(capsys):
 
 
 def test_verify_exits_1_and_names_the_mismatch_and_its_cause(capsys):
-    write_table(DensityOfStates(counts_of(mixed()) | {(41, 7): 0}), "gap.csv")
+    Path("gap.csv").write_bytes(as_bytes(DensityOfStates(counts_of(mixed()) | {(41, 7): 0}), "csv"))
     status, out, err = invoke(capsys, "verify", "--table", "gap.csv")
     assert status == 1
     assert "FAILED  total walks" in out and "passed" not in out
     assert "N = 41 lacks K = 7" in err
+
+
+def test_export_takes_boxes_and_sizes_from_the_runs_that_have_them(capsys, kernels):
+    ooc_isaw.run(9, "runs")
+    ooc_isaw.run(10, "runs", sizes=True)
+    ooc_isaw.run(11, "runs", sweep="diagonal")
+    for options, N in [([], 11), (["--sizes"], 10), (["--by-box"], 9), (["--sweep", "rows"], 9)]:
+        expected = as_bytes(sized().select(range(1, N + 1)), "csv", "--by-box" in options, "--sizes" in options)
+        assert invoke(capsys, "export", "--db", "runs", *options).out.encode() == expected
+
+
+def test_a_table_reads_back_from_what_run_prints(capsys, kernels):
+    Path("run.log").write_text(invoke(capsys, "run", "--N", "10", "--sizes", "--db", "runs").out)
+    out = invoke(capsys, "export", "--table", "run.log", "--sizes").out
+    assert out.encode() == as_bytes(sized().select(10), "csv", sizes=True)
+
+
+def test_verify_against_names_a_difference_that_no_other_check_can_see(capsys):
+    true = ooc_isaw.shipped_table().select([30, 31])
+    counts = counts_of(true)
+    write_table(true.select(31), "true.csv")
+    write_table(DensityOfStates(counts | {(31, 7): counts[31, 7] + 8, (31, 9): counts[31, 9] - 8}), "moved.csv")
+    assert invoke(capsys, "verify", "--table", "moved.csv").status == 0
+    status, out, err = invoke(capsys, "verify", "--table", "moved.csv", "--against", "true.csv")
+    assert status == 1 and "differs from true.csv" in err
+    assert f"N = 31: K = 7 has {counts[31, 7] + 8}, not {counts[31, 7]} (and 1 more)" in out
+
+
+def test_verify_against_never_compares_a_run_with_itself(capsys, kernels):
+    ooc_isaw.run(12, "runs")
+    assert invoke(capsys, "verify", "--db", "runs", "--against", "runs").status == 2
+    status, out, _ = invoke(capsys, "verify", "--table", "boxes.json", "--against", "runs")
+    assert status == 0 and re.search("ok +the other table, by box +N = 1-12", out)
+    ooc_isaw.run(10, "runs", sweep="diagonal")
+    status, out, err = invoke(capsys, "verify", "--db", "runs", "--against", "runs")
+    assert status == 0 and re.search("ok +the other table +N = 1-10", out)
+    assert "Comparing with the run by --sweep diagonal" in err
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--against", "./plain.csv"], "being verified"),
+        (["--against", "boxes.json", "--N", "41"], "share no length"),
+        (["--against", "absent.csv"], "No such file"),
+        (["--against", "."], "no run"),
+        (["--sweep", "rows"], "chooses among the runs"),
+    ],
+)
+def test_a_comparison_that_cannot_be_made_exits_2(capsys, options, cause):
+    status, out, err = invoke(capsys, "verify", "--table", "plain.csv", *options)
+    assert (status, out) == (2, "") and cause in err

@@ -1,0 +1,166 @@
+"""The theta point, from where the local exponents of finite chains take their exact values there.
+
+At the theta point γ = 8/7 and ν = 4/7 (Duplantier and Saleur). Each local exponent compares N − 2 with N + 2,
+since the square lattice makes even and odd chains differ.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from itertools import pairwise
+from math import exp, log
+from typing import NamedTuple
+
+from ooc_isaw.analysis.extrapolation import Extrapolation, extrapolate
+from ooc_isaw.analysis.roots import sign_changes
+from ooc_isaw.arguments import one_or_several, whole_number
+from ooc_isaw.errors import InputError
+from ooc_isaw.results.density import DensityOfStates, as_table
+from ooc_isaw.results.lengths import format_lengths
+
+GAMMA, NU = 8 / 7, 4 / 7
+METHODS = ("entropy", "end_to_end", "gyration")
+STEP = 2
+
+# In 1/T: fine around the collapse, and on to where every chain of the tables is frozen.
+_SCAN = [index / 100 for index in range(200)] + [index / 20 for index in range(40, 321)]
+_BISECTIONS = 48  # narrows one step to the last bit of a float
+_TREND = 3  # crossings of one parity that must run the same way before the last is taken for a bound
+
+
+class Published(NamedTuple):
+    source: str
+    u: float
+    u_error: float
+    T: float
+    T_error: float
+
+    @classmethod
+    def from_u(cls, source: str, u: float, error: float) -> "Published":
+        return cls(source, u, error, 1 / log(u), error / (u * log(u) ** 2))
+
+    @classmethod
+    def from_T(cls, source: str, T: float, error: float) -> "Published":
+        return cls(source, exp(1 / T), error * exp(1 / T) / T**2, T, error)
+
+
+PUBLISHED = (
+    Published.from_u("Beaton, Guttmann and Jensen, arXiv:1911.05852", 1.9474, 0.001),
+    Published.from_T("Caracciolo and others, arXiv:1012.1177", 1.4986, 0.0011),
+)
+
+
+class Crossing(NamedTuple):
+    """Where the local exponent of one method, at N monomers, has its value at the theta point."""
+
+    N: int
+    method: str
+    u: float
+    T: float
+
+
+class ThetaPoint(NamedTuple):
+    """The crossings, the two that bracket the theta point in u, and the extrapolations to infinite N.
+
+    `lower` is None unless the entropy sequence is rising, and `upper` unless a sequence of sizes is falling.
+    """
+
+    crossings: list[Crossing]
+    lower: Crossing | None
+    upper: Crossing | None
+    extrapolations: list[Extrapolation]
+
+
+def theta_point(table: DensityOfStates, lengths: int | Iterable[int] | None = None) -> ThetaPoint:
+    """Locate the collapse by each method that the table allows, from these lengths, by default all."""
+    table = as_table(table)
+    possible = _centres(table.lengths)
+    if not possible:
+        raise InputError(
+            f"the theta point needs three lengths N - 2, N and N + 2, but the table holds N = "
+            f"{format_lengths(table.lengths)}. Use a whole run, or an export of all its lengths."
+        )
+    wanted = possible if lengths is None else {whole_number(N, "N", 1) for N in one_or_several(lengths)}
+    if beyond := sorted({*wanted} - {*possible}):
+        raise InputError(
+            f"a crossing at N needs N - 2 and N + 2 too, so this table has them for N = {format_lengths(possible)}, "
+            f"not for N = {format_lengths(beyond)}. Choose among those."
+        )
+    sequences = {method: [each for each in _crossings(table, method) if each.N in wanted] for method in METHODS}
+    halves = [[each for each in found if odd == each.N % 2] for found in sequences.values() for odd in (0, 1)]
+    rising = [half[-1] for half in halves if _runs(half, +1) and half[0].method == "entropy"]
+    falling = [half[-1] for half in halves if _runs(half, -1) and half[0].method != "entropy"]
+    fits = (extrapolate(half[0].method, {each.N: each.u for each in half}) for half in halves if half)
+    return ThetaPoint(
+        sorted((each for found in sequences.values() for each in found), key=lambda each: each.N),
+        max(rising, key=lambda each: each.u, default=None),
+        min(falling, key=lambda each: each.u, default=None),
+        [fit for fit in fits if fit],
+    )
+
+
+def _centres(lengths: Sequence[int]) -> list[int]:
+    return [N for N in lengths if N - STEP in lengths and N + STEP in lengths]
+
+
+def _runs(sequence: Sequence[Crossing], sign: int) -> bool:
+    return len(sequence) >= _TREND and all(sign * (b.u - a.u) > 0 for a, b in pairwise(sequence[-_TREND:]))
+
+
+def _crossings(table: DensityOfStates, method: str) -> list[Crossing]:
+    """The longest chain takes its hottest crossing, and each other the one nearest the next longer chain's."""
+    excess = _entropy_excess(table) if method == "entropy" else _size_excess(table, method)
+    sized = [N for N in table.size_lengths if N > 1]  # One monomer has no size to take the logarithm of.
+    found: list[Crossing] = []
+    for N in reversed(_centres(table.lengths if method == "entropy" else sized)):
+        if roots := _roots(excess, N):
+            target = found[-1].u if found else 1.0
+            beta = min(roots, key=lambda beta: abs(exp(beta) - target))
+            found.append(Crossing(N, method, exp(beta), 1 / beta))
+    return found[::-1]
+
+
+def _weighted(column: Callable[[int], dict[int, int]]) -> Callable[[int, float], float]:
+    """Σ column(K) u^(K − K_max). Its terms have one sign and cannot overflow, so floats keep 15 digits."""
+
+    @cache
+    def coefficients(N: int) -> list[float]:
+        values = column(N)
+        return [float(values.get(K, 0)) for K in range(max(values) + 1)]
+
+    @cache
+    def total(N: int, beta: float) -> float:
+        factor, value = exp(-beta), 0.0
+        for coefficient in coefficients(N):
+            value = value * factor + coefficient
+        return value
+
+    return total
+
+
+def _entropy_excess(table: DensityOfStates) -> Callable[[int, float], float]:
+    """The local γ, less 8/7."""
+    Z, ground = _weighted(table.count), {N: max(table.count(N)) for N in table.lengths}
+
+    def excess(N: int, beta: float) -> float:
+        ratio = Z(N + STEP, beta) / Z(N, beta) * Z(N - STEP, beta) / Z(N, beta)
+        curvature = log(ratio) + beta * (ground[N + STEP] + ground[N - STEP] - 2 * ground[N])
+        return 1 + curvature / log((N + STEP) * (N - STEP) / N**2) - GAMMA
+
+    return excess
+
+
+def _size_excess(table: DensityOfStates, method: str) -> Callable[[int, float], float]:
+    """The local ν, less 4/7."""
+    Z, sums = _weighted(table.count), _weighted(table.gyration if method == "gyration" else table.end_to_end)
+
+    def size(N: int, beta: float) -> float:
+        return sums(N, beta) / Z(N, beta) / (N**2 if method == "gyration" else 1)
+
+    def excess(N: int, beta: float) -> float:
+        return log(size(N + STEP, beta) / size(N - STEP, beta)) / (2 * log((N + STEP) / (N - STEP))) - NU
+
+    return excess
+
+
+def _roots(excess: Callable[[int, float], float], N: int) -> list[float]:
+    return [beta for beta, _ in sign_changes(lambda beta: excess(N, beta), _SCAN, _BISECTIONS)]

@@ -1,0 +1,73 @@
+"""The theta point as text for a reader: the last crossings, the bracket, the fits and the published values."""
+
+from math import log
+
+from ooc_isaw.analysis.extrapolation import FITS, SHORTEST, WINDOWS
+from ooc_isaw.analysis.theta import METHODS, PUBLISHED, Crossing, ThetaPoint
+from ooc_isaw.results.formats.layout import aligned
+
+_SHOWN = 4  # of each sequence
+
+
+def summarize(theta: ThetaPoint) -> str:
+    published = (
+        f"  u = {each.u:.4f} +- {each.u_error:.4f}, T = {each.T:.4f} +- {each.T_error:.4f}  {each.source}"
+        for each in PUBLISHED
+    )
+    parts = [
+        _last_crossings(theta),
+        _bracket(theta),
+        _fits(theta),
+        "\n".join(["Published, the first as u and the second as T:", *published]),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def _last_crossings(theta: ThetaPoint) -> str:
+    rows = [
+        (each.method, each.N, f"{each.u:.7f}", f"{each.T:.7f}")
+        for method in METHODS
+        for each in [each for each in theta.crossings if each.method == method][-_SHOWN:]
+    ]
+    if not rows:
+        return "No crossings: these chains are too short."
+    return "Crossings of the longest chains, where u = exp(1/T):\n" + aligned([("method", "N", "u", "T"), *rows])
+
+
+def _bracket(theta: ThetaPoint) -> str:
+    def origin(bound: Crossing) -> str:
+        return f"{bound.method} at N = {bound.N}"
+
+    lower, upper = theta.lower, theta.upper
+    if lower and upper and lower.u < upper.u:
+        return (
+            f"Bracket: {lower.u:.4f} < u < {upper.u:.4f}, or {upper.T:.4f} < T < {lower.T:.4f},\n"
+            f"if the sequences keep their directions: from {origin(lower)} and {origin(upper)}."
+        )
+    if (bound := lower or upper) and not (lower and upper):
+        in_u, in_T = "><" if lower else "<>"
+        return (
+            f"One side only: u {in_u} {bound.u:.4f}, or T {in_T} {bound.T:.4f},\n"
+            f"if the sequence keeps its direction: from {origin(bound)}."
+        )
+    return "No bracket: these lengths do not show sequences that close in from both sides."
+
+
+def _fits(theta: ThetaPoint) -> str:
+    if not theta.extrapolations:
+        return f"No extrapolation: it needs crossings at {max(WINDOWS)} successive even or odd N >= {SHORTEST}."
+    rows = [
+        (each.method, each.parity, each.N, *(f"{u:.4f}" for u in (each.u, each.lowest, each.highest)), _T(each.u))
+        for each in theta.extrapolations
+    ]
+    lowest = min(each.lowest for each in theta.extrapolations)
+    highest = max(each.highest for each in theta.extrapolations)
+    return (
+        f"Extrapolations to infinite N, each the median and the range of {FITS} fits:\n"
+        + aligned([("method", "parity", "to N", "u", "lowest", "highest", "T"), *rows])
+        + f"\nAll fits lie in {lowest:.4f} <= u <= {highest:.4f}. That is their spread, and not an error bar."
+    )
+
+
+def _T(u: float) -> str:
+    return f"{1 / log(u):.4f}" if u > 1 else "none"

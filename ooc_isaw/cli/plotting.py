@@ -1,0 +1,111 @@
+"""The command `plot`."""
+
+import os
+import sys
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from ooc_isaw.cli.physics import longest_or_asked, table_for_theta
+from ooc_isaw.cli.source import Need, Shipped, Source, SourceDb, TableFile, check_output, deliver, say
+from ooc_isaw.errors import InputError
+
+
+class Picture(StrEnum):
+    heat = "heat"
+    density = "density"
+    zeros = "zeros"
+    size = "size"
+    theta = "theta"
+
+
+class PictureFormat(StrEnum):
+    png = "png"
+    svg = "svg"
+    pdf = "pdf"
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(plot)
+
+
+def plot(
+    picture: Annotated[Picture, typer.Argument(case_sensitive=False, help="What to draw.")],
+    lengths: Annotated[
+        str | None,
+        typer.Option(
+            "--N",
+            metavar="N",
+            help="Chain lengths in monomers: 42, 40,41,42 or 40-42. "
+            "Default: the longest; for size a few, and for theta all.",
+        ),
+    ] = None,
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A png, svg or pdf file. Default: one named like heat-N40-42.png, here.",
+        ),
+    ] = None,
+    temperatures: Annotated[
+        str | None,
+        typer.Option(
+            "--T",
+            "-T",
+            metavar="T",
+            help="For heat and size, the range FIRST:LAST or FIRST:LAST:STEP. Default: up to 3.",
+        ),
+    ] = None,
+    end_to_end: Annotated[
+        bool, typer.Option("--end-to-end", help="For size, draw the end-to-end distance, not the radius of gyration.")
+    ] = False,
+    db: SourceDb = None,
+    table: TableFile = None,
+    shipped: Shipped = False,
+    format: Annotated[
+        PictureFormat | None, typer.Option(case_sensitive=False, help="Default: from the ending of --output.")
+    ] = None,
+) -> None:
+    """Draw the specific heat, the density of states, the zeros, the size or the theta point.
+
+    No display is needed. Without --db or --table it reads the table that comes with the package.
+    """
+    from ooc_isaw.analysis import canvas, figures
+    from ooc_isaw.analysis.temperatures import parse_temperatures
+    from ooc_isaw.results.lengths import format_lengths
+
+    if temperatures is not None and picture not in (Picture.heat, Picture.size):
+        raise InputError(f"--T does not apply to `plot {picture}`. Leave it out.")
+    if end_to_end and picture != Picture.size:
+        raise InputError(f"--end-to-end does not apply to `plot {picture}`. Leave it out, or use `plot size`.")
+    grid = None if temperatures is None else parse_temperatures(temperatures)
+    if temperatures is not None and grid and len(grid) == 2 and "," in temperatures:
+        say(f"--T {temperatures} is two temperatures. For the range, give --T {temperatures.replace(',', ':')}")
+    target = check_output(output)
+    if output == "-" and sys.stdout.isatty():
+        raise InputError("a picture would garble the terminal. Give --output FILE.")
+    chosen = format.value if format else canvas.figure_format(target or "")
+    source, need = Source(db, table, shipped, prefers_shipped=True), Need.parsed(lengths, sizes=picture == Picture.size)
+    if picture == Picture.theta:
+        density = table_for_theta(source, need.lengths)
+    elif picture == Picture.size:
+        density = source.load(need)
+        density = density.select(need.lengths or figures.spaced_lengths(density))
+    else:
+        density = longest_or_asked(source, need)
+    if output is None:
+        name = "end-to-end" if end_to_end else picture
+        target = check_output(f"{name}-N{format_lengths(need.lengths or density.lengths)}.{chosen}")
+    # A notebook passes its own backend on, and matplotlib fails at import where that one is not installed.
+    os.environ.pop("MPLBACKEND", None)
+    draw = {
+        Picture.heat: lambda: figures.plot_heat(density, density.lengths, grid),
+        Picture.density: lambda: figures.plot_density(density, density.lengths),
+        Picture.zeros: lambda: figures.plot_zeros(density, density.lengths),
+        Picture.size: lambda: figures.plot_size(density, density.lengths, grid, end_to_end=end_to_end),
+        Picture.theta: lambda: figures.plot_theta(density, need.lengths),
+    }
+    deliver(canvas.figure_bytes(draw[picture](), chosen), target, chosen)
