@@ -1,6 +1,7 @@
 """Tell the state of the runs under a `--db`, choose one, and read its table. Nothing here sweeps."""
 
 import os
+import shlex
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -156,7 +157,7 @@ def _finished(db: DbPath, choice: Choice, boxes: bool) -> tuple[Run, RunState]:
     if not obstacle and fitting:
         raise InputError(
             f"{os.fspath(db)} holds parts of N = {fitting[-1].N}, and no whole run. Add them up with "
-            "`ooc-isaw merge`, and give its file as --table."
+            f"`ooc-isaw merge {shlex.quote(str(db_path(db)))} --output table.json`, and give that file as --table."
         )
     raise obstacle or _lack(db, choice, boxes)
 

@@ -116,7 +116,5 @@ class Choice(NamedTuple):
         kind = ", ".join(filter(None, (self.sweep, "sizes" * self.sizes, self.part)))
         which = (f" of N = {self.N}" if self.N else "") + (f" ({kind})" if kind else "")
         listed = "".join(f"\n  {options(run.N, run.kind)}" for run in find(db))
-        return InputError(
-            f"there is no run{which} in {os.fspath(db)}. Check --db, or start one with `ooc-isaw run`."
-            + (listed and f" It has only:{listed}")
-        )
+        remedy = f"It has only:{listed}" if listed else "Check --db, or start one with the command `run`."
+        return InputError(f"there is no run{which} in {os.fspath(db)}. {remedy}")

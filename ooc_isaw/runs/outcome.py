@@ -2,12 +2,17 @@
 
 from typing import Any
 
-from ooc_isaw.errors import VerificationError
+from ooc_isaw.errors import InputError, VerificationError
 from ooc_isaw.results.density import DensityOfStates
 from ooc_isaw.runs.naming import Run, options
 from ooc_isaw.runs.sweeps import sweep_of
 from ooc_isaw.store.state import Kind, RunState
 from ooc_isaw.sweep.definition import Harvests, Sweep
+
+_REMEDY = (
+    "Do not use it. The machine's memory may be faulty: run again with another --db, and report a fault if the "
+    "same happens."
+)
 
 
 def provenance_of(state: RunState) -> dict[str, Any]:
@@ -32,9 +37,12 @@ def provenance_of(state: RunState) -> dict[str, Any]:
 
 def tallied(sweep: Sweep, harvests: Harvests, provenance: dict[str, Any]) -> DensityOfStates:
     tally = sweep.tally(harvests)
-    if tally.boxes:
-        return DensityOfStates.from_boxes(tally.boxes, provenance)
-    return DensityOfStates(tally.counts, provenance, sizes=tally.sizes)
+    try:
+        if tally.boxes:
+            return DensityOfStates.from_boxes(tally.boxes, provenance)
+        return DensityOfStates(tally.counts, provenance, sizes=tally.sizes)
+    except InputError as error:  # A negative count, say. That is no fault of the caller's.
+        raise VerificationError(f"the result for N = {sweep.N} is wrong: {error} {_REMEDY}") from None
 
 
 def unchecked_table(state: RunState) -> DensityOfStates:
@@ -43,7 +51,4 @@ def unchecked_table(state: RunState) -> DensityOfStates:
 
 
 def wrong_result(run: Run, fault: str) -> VerificationError:
-    return VerificationError(
-        f"the result in {run.folder} is wrong: {fault}. Do not use it. The machine's memory may be faulty: run "
-        "again with another --db, and report a fault if the same happens."
-    )
+    return VerificationError(f"the result in {run.folder} is wrong: {fault}. {_REMEDY}")

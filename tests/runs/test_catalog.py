@@ -36,6 +36,16 @@ def test_a_miscount_in_a_finished_run_leaves_by_no_way(tmp_path, monkeypatch, ca
     assert ooc_isaw.clean(tmp_path, results=True).state == "wrong" and list(tmp_path.iterdir()) == []
 
 
+def test_sums_that_are_not_even_a_table_are_called_wrong(tmp_path):
+    ooc_isaw.run(6, tmp_path)
+    state = state_of(tmp_path, 6)
+    state.lanes[2].harvest[2, 6, 2] = -1
+    manifest.write(tmp_path / "ooc-isaw-N6", manifest.encode(state))
+    assert ooc_isaw.status(tmp_path)[0].state == "wrong"
+    with pytest.raises(ooc_isaw.VerificationError, match="Do not use it"):
+        ooc_isaw.load(tmp_path)
+
+
 def test_the_command_named_for_an_unfinished_run_can_be_pasted(tmp_path, capsys):
     half_run(12, db := tmp_path / "it's here", tasks=5)
     command = invoke(capsys, "export", "--db", db).err.split("`")[1]

@@ -45,12 +45,8 @@ def merge(parts: Part | DbPath | Iterable[Part | DbPath]) -> DensityOfStates:
     if missing := [lane for lane in sweep.lanes() if lane not in sources]:
         raise _incomplete(sweep, missing, {named.part.part for named in given}, unfinished)
     harvests = {lane: named.part.harvests[lane] for lane, named in sources.items()}
-    try:
-        table = outcome.tallied(sweep, harvests, _provenance(sweep, given, sources))
-        fault = next((f"{check.name}: {check.detail}" for check in verify(table) if not check.ok), None)
-    except InputError as error:  # The sums are not even those of a table.
-        fault = str(error).rstrip(".")
-    if fault:
+    table = outcome.tallied(sweep, harvests, _provenance(sweep, given, sources))
+    if fault := next((f"{check.name}: {check.detail}" for check in verify(table) if not check.ok), None):
         raise VerificationError(
             f"the parts add up to a wrong table: {fault}. A machine's memory may be faulty. Run the parts again "
             "in new folders, and merge both sets: that names the lane."
