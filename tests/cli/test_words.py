@@ -26,7 +26,7 @@ def test_what_is_understood(typed, meant):
 
 @pytest.mark.parametrize(
     ("typed", "remedy"),
-    [("thermo -T 1", "is --T"), ("plot heat --t=1:2", "is --T"), ("run -N30", "is --N"), ("run 9 -db x", "Type --db")],
+    [("thermo -t 1", "is --T"), ("plot heat --t=1:2", "is --T"), ("run -N30", "is --N"), ("run 9 -db x", "Type --db")],
 )
 def test_a_slip_is_told_what_to_type(typed, remedy):
     with pytest.raises(InputError, match=remedy):
