@@ -27,6 +27,14 @@ class Tally(NamedTuple):
     sizes: dict[tuple[int, int], tuple[int, int]] | None = None  # Σ Re² and Σ n² Rg², by (n, K).
 
 
+class Batching(NamedTuple):
+    """Where a batch may end during a pass."""
+
+    bucket_shift: int  # Groups whose major keys differ above this many bits cannot meet.
+    # Those whose major keys differ at all seldom meet, so a batch of this many entries ends there. Or None.
+    cut_entries: int | None
+
+
 class State(NamedTuple):
     """An entry as a person names it."""
 
@@ -77,8 +85,7 @@ class Sweep(ABC):
         """The cells of the next pass, for a table of `entries` and a batch with `room` for so many."""
 
     @abstractmethod
-    def bucket_shift(self, cells: int) -> int:
-        """Groups whose major keys differ above this many bits cannot meet during a pass."""
+    def batching(self, lane: int, position: int, cells: int) -> Batching: ...
 
     # The kernel.
 

@@ -69,27 +69,5 @@ def fewest_monomers(table: Table, group: Group) -> int:
     return least_n
 
 
-def key_bits(slots: int) -> tuple[int, int, int]:
-    return slots + V_BITS, 2 * slots, slots + CHARGE_SHIFT - K_BITS
-
-
-@inline
-def stored_key(stems: int, occupied: int, v: int, slots: int, kink: int) -> tuple[int, int]:
-    """A group's (major, minor) key in a table.
-
-    A move changes the occupancy only at its own cell. The major key is the occupancy rotated so that the
-    slots from the kink on come last, so the groups that can meet during the next cells lie together, however
-    many cells that is.
-    """
-    order = occupied >> kink | (occupied & bits_below(kink)) << (slots - kink)
-    return order << V_BITS | v, stems & PLANE | closings(stems) << slots
-
-
-@inline
-def stems_of(minor: int, slots: int) -> int:
-    return minor & bits_below(slots) | shift_right(minor, slots) << PLANE_BITS
-
-
-def bucket_shift(cells: int) -> int:
-    """A pass of so many cells has one slot more in its window."""
-    return cells + 1 + V_BITS
+def label_bits(slots: int) -> int:
+    return slots + CHARGE_SHIFT - K_BITS

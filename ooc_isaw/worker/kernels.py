@@ -28,9 +28,7 @@ class Pipeline(Struct):
     spare: Table
     pool: Pool
     cells: int  # With none, entries are only merged.
-    bucket_shift: int
-    enough: int  # A batch ends at the first bucket boundary past this many entries,
-    limit: int  # or anywhere at this many. The limit follows what has fitted,
+    limit: int  # On a batch's entries. It follows what has fitted,
     highest_limit: int  # up to this.
     cancelled: int  # Set from another thread.
     entries_read: int
@@ -53,7 +51,7 @@ def advance(pipeline: Pipeline) -> int:
     while not exhausted(reader):
         if pipeline.cancelled:
             return CANCELLED
-        read_batch(reader, pipeline.table, pipeline.pool, pipeline.enough, pipeline.limit, pipeline.bucket_shift)
+        read_batch(reader, pipeline.table, pipeline.pool, pipeline.limit)
         read = pipeline.table.entry_count
         made = _work_batch(pipeline)
         kept = made >= 0 and stash_batch(

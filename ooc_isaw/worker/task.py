@@ -147,13 +147,14 @@ class Attempt:
         self.data = workspace.arena.view(reader.data, task.shape.input_bytes)
 
         task.sweep.aim(workspace.stepper, task.lane, task.position, task.cells)
-        pipeline.cells, pipeline.bucket_shift = task.cells, task.sweep.bucket_shift(task.cells)
-        pipeline.enough = ENOUGH_ENTRIES
+        batching = task.sweep.batching(task.lane, task.position, task.cells)
+        pipeline.cells, reader.bucket_shift, reader.enough = task.cells, batching.bucket_shift, ENOUGH_ENTRIES
+        reader.plenty = batching.cut_entries or 0
         pipeline.limit = pipeline.highest_limit = task.shape.entries_for(task.sweep) // GROWTH
         pipeline.entries_read = pipeline.entries_made = 0
         reader.major_bytes, reader.minor_bytes, _ = self.layout
         writer.major_bytes, writer.minor_bytes, writer.label_bytes = self.layout
-        writer.index_bits = 63 - max(task.sweep.key_bits(task.lane)[2], HALF_BITS)
+        writer.index_bits = 63 - max(*task.sweep.key_bits(task.lane)[::2], HALF_BITS)
         for pointer, key in zip((reader.start, reader.stop), task.keys, strict=True):
             bound = record_at(Bound, pointer)
             bound.major, bound.minor, bound.label = map(signed, self.layout.unpack(key) if key else (PAST_END, 0, 0))

@@ -7,7 +7,8 @@ leads down to a charge. The kink has only its first edge.
 from ooc_isaw.native.table import K_BITS
 from ooc_isaw.sweep.definition import State
 from ooc_isaw.sweep.diagonal.geometry import Row, column
-from ooc_isaw.sweep.diagonal.signature import from_stored, mirror_ranks_higher, to_stored
+from ooc_isaw.sweep.diagonal.keys import from_stored, to_stored
+from ooc_isaw.sweep.diagonal.signature import mirror_ranks_higher
 from ooc_isaw.sweep.signature import (
     BOTH_WALLS,
     CHARGE_SHIFT,

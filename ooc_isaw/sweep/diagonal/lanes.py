@@ -10,15 +10,16 @@ from ooc_isaw.native.arena import Arena, record_at
 from ooc_isaw.native.gather import Gatherer
 from ooc_isaw.native.language import Struct
 from ooc_isaw.sweep import signature, sizes
-from ooc_isaw.sweep.definition import Harvests, State, Sweep, Tally
-from ooc_isaw.sweep.diagonal import cell, digits, passes
+from ooc_isaw.sweep.definition import Batching, Harvests, State, Sweep, Tally
+from ooc_isaw.sweep.diagonal import cell, digits, keys, passes
 from ooc_isaw.sweep.diagonal.geometry import Band, Row, bands, set_row
 from ooc_isaw.sweep.diagonal.model import MODEL, SIZES_MODEL
 from ooc_isaw.sweep.harvest import LENGTHS, Reaper
 from ooc_isaw.sweep.model import WorkModel
-from ooc_isaw.sweep.pacing import Pacing
 
-PACING = Pacing(small_table=100_000, most_cuts=8, bits_per_slot=0.75, shortest_pass=3)
+# A table with fewer entries goes to the end of its row in one pass: it then fits the cache whole.
+SMALL_TABLE = 100_000
+CUT_ENTRIES = 100_000
 SQUARE, TALL = 0, 1  # Whether a walk ends in row D or above it.
 
 
@@ -55,14 +56,19 @@ class DiagonalSweep(Sweep):
         return j, position - starts[j]
 
     def key_bits(self, lane: int) -> tuple[int, int, int]:
-        return signature.key_bits(self._band(lane).slots)
+        slots = self._band(lane).slots
+        return *keys.key_bits(slots), signature.label_bits(slots)
 
     def pass_cells(self, lane: int, position: int, entries: int, room: int) -> int:
         row, kink = self._row(lane, position)
-        return PACING.pass_cells(row.cells, kink, entries, room)
+        middle = keys.middle(row.slots)
+        return (middle if entries >= SMALL_TABLE and kink < middle < row.cells else row.cells) - kink
 
-    def bucket_shift(self, cells: int) -> int:
-        return signature.bucket_shift(cells)
+    def batching(self, lane: int, position: int, cells: int) -> Batching:
+        slots, kink = self._band(lane).slots, self.locate(lane, position)[1]
+        if kink < keys.middle(slots) < kink + cells:  # The pass outruns its window.
+            return Batching(keys.key_bits(slots)[0], None)
+        return Batching(keys.bucket_shift(slots), CUT_ENTRIES)
 
     @property
     def numbers(self) -> int:

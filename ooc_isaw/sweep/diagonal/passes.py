@@ -5,8 +5,9 @@ from ooc_isaw.native.table import K_BITS, K_MASK, Table
 from ooc_isaw.native.vectors import BYTE_PLACES
 from ooc_isaw.sweep.diagonal.cell import FLIPS, Stepper, add_cell, notes, survey
 from ooc_isaw.sweep.diagonal.geometry import column
+from ooc_isaw.sweep.diagonal.keys import from_stored, to_stored
 from ooc_isaw.sweep.diagonal.pruning import set_group
-from ooc_isaw.sweep.diagonal.signature import from_stored, mirror_bits, mirror_group, to_stored
+from ooc_isaw.sweep.diagonal.signature import mirror_bits, mirror_group
 from ooc_isaw.sweep.signature import BOTH_WALLS, CHARGE_SHIFT, bits_below, fewest_monomers
 from ooc_isaw.sweep.sizes import mirror, start_site
 

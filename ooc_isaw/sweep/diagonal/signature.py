@@ -12,7 +12,7 @@ Each site of the cut-line is a slot of `sweep/signature.py`. With 2 cells of row
 A site is empty, or has one stem, or is *pinched*: it has both stems of one loop, and closes it. Pinches are a mask
 beside the stems. Charge q lies below sites q and q + 1, except that it is too far below the kink to touch it.
 
-In memory a group's major key is (pinches, v). In a table, a pinch is an occupied slot without a stem.
+In memory a group's major key is (pinches, v).
 """
 
 from ooc_isaw.native.bits import bit_length, reverse_bits, shift_right
@@ -23,13 +23,10 @@ from ooc_isaw.sweep.signature import (
     PLANE_BITS,
     RIGHT_WALL,
     V_BITS,
-    bits_below,
     closings,
     mirror_walls,
     occupancy,
     stem_at,
-    stems_of,
-    stored_key,
 )
 
 
@@ -61,16 +58,3 @@ def mirror_ranks_higher(stems: int, major: int, slots: int) -> bool:
     image, image_major = mirror_group(stems, major, slots)
     q = max(bit_length(occupancy(stems ^ image) | (major ^ image_major) >> V_BITS) - 1, 0)
     return _rank(image, image_major, q) < _rank(stems, major, q)
-
-
-@inline
-def to_stored(stems: int, major: int, slots: int, kink: int) -> tuple[int, int]:
-    return stored_key(stems, occupancy(stems) | major >> V_BITS, major & BOTH_WALLS, slots, kink)
-
-
-@inline
-def from_stored(major: int, minor: int, slots: int, kink: int) -> tuple[int, int]:
-    """The stems, and the major key in memory."""
-    stems, order = stems_of(minor, slots), major >> V_BITS
-    occupied = (order << kink | order >> (slots - kink)) & bits_below(slots)
-    return stems, (occupied & ~occupancy(stems)) << V_BITS | major & BOTH_WALLS

@@ -14,10 +14,7 @@ from ooc_isaw.sweep.signature import (
     OPEN,
     mirror_walls,
     monomers,
-    occupancy,
     stem_at,
-    stems_of,
-    stored_key,
 )
 
 _STEMS = {"0": EMPTY, "1": OPEN, "2": CLOSE, "3": END, "4": EMPTY}
@@ -45,12 +42,12 @@ def as_stored(state: State, w: int, kink: int) -> State:
 def key_of(state: State, w: int, kink: int) -> tuple[int, int, int]:
     """The key of its first limb."""
     stems, charges = pack(state.digits)
-    major, minor = stored_key(stems, occupancy(stems), state.v, w + 1, kink)
+    major, minor = signature.stored_key(stems, state.v, w, kink)
     return major, minor, (charges << CHARGE_SHIFT | state.n << N_SHIFT) >> K_BITS
 
 
 def state_of(key: tuple[int, int, int], w: int) -> State:
     major, minor, label = key
     tag = label << K_BITS
-    digits = unpack(stems_of(minor, w + 1), tag >> CHARGE_SHIFT, w)
+    digits = unpack(signature.stems_of(minor, w), tag >> CHARGE_SHIFT, w)
     return State(digits, major & BOTH_WALLS, monomers(tag))

@@ -1,21 +1,26 @@
 """The row sweep as a value. A lane is a width of the box, and its number is that width."""
 
+import math
 from collections import Counter
 from collections.abc import Callable
 
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.gather import Gatherer
 from ooc_isaw.native.language import Struct
-from ooc_isaw.sweep import signature
-from ooc_isaw.sweep.definition import Harvests, State, Sweep, Tally
+from ooc_isaw.sweep.definition import Batching, Harvests, State, Sweep, Tally
 from ooc_isaw.sweep.harvest import Reaper
 from ooc_isaw.sweep.model import WorkModel
-from ooc_isaw.sweep.pacing import Pacing
 from ooc_isaw.sweep.rows import cell, digits, passes
 from ooc_isaw.sweep.rows.model import MODEL
-from ooc_isaw.sweep.signature import PLANE_BITS
+from ooc_isaw.sweep.signature import PLANE_BITS, V_BITS, label_bits
 
-PACING = Pacing(small_table=100_000, most_cuts=8, bits_per_slot=0.75, shortest_pass=3)
+# A table with fewer entries goes to the end of its row in one pass: it then fits the cache whole.
+SMALL_TABLE = 100_000
+# Otherwise a pass is half a row, unless the large buckets would then be cut into more batches than this.
+# Near this figure the duplicates of the cuts cost as much as one more pass in each row.
+MOST_CUTS = 8
+BITS_PER_EDGE = 0.75  # Each edge outside the window shrinks them by about 2 ** BITS_PER_EDGE.
+SHORTEST_PASS = 3
 
 
 class RowSweep(Sweep):
@@ -33,13 +38,22 @@ class RowSweep(Sweep):
         return divmod(position, lane)
 
     def key_bits(self, lane: int) -> tuple[int, int, int]:
-        return signature.key_bits(self.edges(lane))
+        edges = self.edges(lane)
+        return edges + V_BITS, 2 * edges, label_bits(edges)
 
     def pass_cells(self, lane: int, position: int, entries: int, room: int) -> int:
-        return PACING.pass_cells(lane, position % lane, entries, room)
+        """Longer passes use the disk less, but have larger buckets. One that must be cut leaves duplicates."""
+        w, kink = lane, position % lane
+        if entries < SMALL_TABLE:
+            return w - kink
+        outside = math.ceil(math.log2(entries / (MOST_CUTS * room)) / BITS_PER_EDGE)
+        if outside <= w // 2:
+            return (w if kink >= w // 2 else w // 2) - kink
+        count = math.ceil((w - kink) / max(w - outside, SHORTEST_PASS))
+        return math.ceil((w - kink) / count)
 
-    def bucket_shift(self, cells: int) -> int:
-        return signature.bucket_shift(cells)
+    def batching(self, lane: int, position: int, cells: int) -> Batching:
+        return Batching(cells + 1 + V_BITS, None)
 
     @property
     def kernel(self) -> Callable[..., int]:

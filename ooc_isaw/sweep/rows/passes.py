@@ -5,16 +5,13 @@ from ooc_isaw.native.table import Table
 from ooc_isaw.native.vectors import BYTE_PLACES
 from ooc_isaw.sweep.rows.cell import Stepper, add_cell, line_before, notes
 from ooc_isaw.sweep.rows.pruning import find_needs, set_group
-from ooc_isaw.sweep.rows.signature import mirror_edges, mirror_ranks_higher, mirror_stems
+from ooc_isaw.sweep.rows.signature import mirror_edges, mirror_ranks_higher, mirror_stems, stems_of, stored_key
 from ooc_isaw.sweep.signature import (
     BOTH_WALLS,
     CHARGE_SHIFT,
     bits_below,
     fewest_monomers,
     mirror_walls,
-    occupancy,
-    stems_of,
-    stored_key,
 )
 
 
@@ -25,7 +22,7 @@ def _arrive(stepper: Stepper, table: Table, kink: int) -> None:
         groups, count = table.groups + first, min(BYTE_PLACES, table.group_count - first)
         for place in range(count):
             group = groups[place]
-            group.major, group.minor = group.major & BOTH_WALLS, stems_of(group.minor, stepper.w + 1)
+            group.major, group.minor = group.major & BOTH_WALLS, stems_of(group.minor, stepper.w)
             set_group(stepper.sketch, place, group.minor, group.major)
         find_needs(stepper.sketch, line_before(stepper, kink))
         for place in range(count):
@@ -56,7 +53,7 @@ def _depart(table: Table, w: int, kink: int) -> None:
         _start_row(table, w)
     for g in range(table.group_count):
         group = table.groups[g]
-        group.major, group.minor = stored_key(group.minor, occupancy(group.minor), group.major, w + 1, kink)
+        group.major, group.minor = stored_key(group.minor, group.major, w, kink)
 
 
 def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:

@@ -17,6 +17,8 @@ from ooc_isaw.sweep.signature import (
     PLANE,
     PLANE_BITS,
     RIGHT_WALL,
+    V_BITS,
+    bits_below,
     closings,
     mirror_walls,
     occupancy,
@@ -46,3 +48,21 @@ def mirror_ranks_higher(stems: int, v: int, w: int) -> bool:
     image = mirror_stems(stems, w)
     q = max(bit_length(occupancy(stems ^ image)) - 1, 0)
     return stem_at(image, q) > stem_at(stems, q)
+
+
+@inline
+def stored_key(stems: int, v: int, w: int, kink: int) -> tuple[int, int]:
+    """A group's (major, minor) key in a table.
+
+    A move changes the occupancy only at its own cell. The major key is the occupancy rotated so that the
+    edges from the kink on come last, so the groups that can meet during the next cells lie together, however
+    many cells that is.
+    """
+    occupied = occupancy(stems)
+    order = occupied >> kink | (occupied & bits_below(kink)) << (w + 1 - kink)
+    return order << V_BITS | v, stems & PLANE | closings(stems) << (w + 1)
+
+
+@inline
+def stems_of(minor: int, w: int) -> int:
+    return minor & bits_below(w + 1) | shift_right(minor, w + 1) << PLANE_BITS
