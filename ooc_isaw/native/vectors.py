@@ -8,7 +8,7 @@ import ctypes
 import operator
 from collections.abc import Callable
 
-from ooc_isaw.native.bits import below, popcount, shift_right, signed
+from ooc_isaw.native.bits import below, popcount, shift_right, signed, swap_bytes
 from ooc_isaw.native.language import Array, Byte, inline
 
 BYTE_PLACES = 32
@@ -147,6 +147,10 @@ def places_below(a: Words, b: Words) -> int:
 
 def count_bits(vector: Words) -> Words:
     return Words(map(popcount, vector))
+
+
+def swap_each(vector: Words) -> Words:
+    return Words(map(swap_bytes, vector))
 
 
 def look_up(table: Words, indices: Words) -> Words:

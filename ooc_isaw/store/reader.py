@@ -4,9 +4,8 @@ from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import below, lowest_bit, pick
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.table import K_BITS, LABEL_BITS, LONGEST_SPAN, Pool, Table, clear, close_group
-from ooc_isaw.native.vectors import WORD_PLACES, load_words, spread, store_words
 from ooc_isaw.store.checksum import xxh64
-from ooc_isaw.store.codec import BIN_8_BYTES, BODY_AT, CHECKSUM_AT, get_array, get_big_endian, get_uint
+from ooc_isaw.store.codec import BIN_8_BYTES, BODY_AT, CHECKSUM_AT, get_array, get_big_endian, get_uint, unfold_sign
 
 # A major key above every real one: the end of the table, and the key of a cursor that has reached it.
 PAST_END = 1 << 62
@@ -161,8 +160,13 @@ def _read_entries(reader: Reader, cursor: Cursor, table: Table, pool: Pool, end:
         label += step
         first_k, length = data[at], items - 2
         at += 1
-        for k in range(length):
-            counts[used + k], at = get_uint(data, at)
+        if per_k == 0:
+            for k in range(length):
+                counts[used + k], at = get_uint(data, at)
+        else:
+            for k in range(length):
+                folded, at = get_uint(data, at)
+                counts[used + k] = unfold_sign(folded)
         if start <= label < stop:
             tags[end], spans[end] = label << K_BITS | first_k, used << K_BITS | length >> per_k
             end += 1
@@ -170,14 +174,6 @@ def _read_entries(reader: Reader, cursor: Cursor, table: Table, pool: Pool, end:
     cursor.at, cursor.label, pool.used = at, label, used
     cursor.entries_left -= count
     return end
-
-
-@kernel
-def _unfold_signs(pool: Pool) -> None:
-    counts = pool.counts
-    for at in range(0, pool.used, WORD_PLACES):
-        folded = load_words(counts, at)
-        store_words(counts, at, folded >> 1 ^ spread(0) - (folded & 1))
 
 
 @kernel
@@ -200,11 +196,9 @@ def read_batch(reader: Reader, table: Table, pool: Pool, limit: int) -> None:
         if end > table.entry_count and (done or cursor.major != major or cursor.minor != minor):
             close_group(table, major, minor, end)
         if done:
-            break
+            return
         major, minor = cursor.major, cursor.minor
         end = _read_entries(reader, cursor, table, pool, end, count)
         if cursor.entries_left == 0:
             _next_group(reader, cursor)
             _sift_down(reader, 0)
-    if pool.numbers > 1:
-        _unfold_signs(pool)

@@ -1,11 +1,11 @@
 """The kernels that collect a chunk's output, and turn it into blocks in key order."""
 
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import HALF, HALF_BITS, prefetch
+from ooc_isaw.native.bits import HALF, HALF_BITS, pick, prefetch
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.sort import sort_words
 from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB, LONGEST_SPAN, Group, Pool, Table, close_group, split
-from ooc_isaw.native.vectors import WORD_PLACES, load_words, store_words
+from ooc_isaw.native.vectors import BYTE_PLACES, WORD_PLACES, load_bytes, store_bytes
 from ooc_isaw.store.checksum import xxh64
 from ooc_isaw.store.codec import (
     ARRAY_16_BYTES,
@@ -15,11 +15,13 @@ from ooc_isaw.store.codec import (
     FIXARRAY,
     LONGEST_UINT_BYTES,
     UINT_64,
-    fold_sign,
+    get_uint,
     put_array,
     put_array_16,
     put_big_endian,
+    put_numbers,
     put_uint,
+    unfold_sign,
 )
 
 # Room for a packed key, and for the overhang of writing it by words.
@@ -30,12 +32,20 @@ LOOK_AHEAD = 8
 # but then the block takes one more page.
 USUAL_ENTRY_BYTES = 256
 NO_CARRY = -1
+SIZE_BITS = 16
+START_SHIFT = SIZE_BITS + K_BITS
 
 
 @struct
 class Writer(Struct):
-    stash: Table  # Unsorted, and with repeated keys.
-    pool: Pool
+    # Unsorted, and with repeated keys. Its numbers are encoded already, which takes a third of the room. So a span is
+    # (where they start in `encoded`, their bytes, their length in k).
+    stash: Table
+    encoded: Array[Byte]
+    encoded_used: int
+    encoded_size: int
+    numbers: int  # For each k.
+    prepared: Array[int]
     order: Array[int]  # The numbers of the stashed groups, once sorted.
     scratch: Array[int]  # Two words for each entry that the stash can hold, and four for each group.
     index_bits: int  # What a word has left below a label or a major key. It limits the stash.
@@ -68,17 +78,22 @@ def _longest_entry_bytes(numbers: int) -> int:
     return 2 * ARRAY_16_BYTES + BIN_8_BYTES + KEY_ROOM + (numbers * LONGEST_SPAN + 3) * LONGEST_UINT_BYTES
 
 
-def new_writer(arena: Arena, stash: Table, pool: Pool, scratch: Array[int], block_bytes: int) -> Writer:
+def new_writer(
+    arena: Arena, stash: Table, encoded_bytes: int, numbers: int, scratch: Array[int], block_bytes: int
+) -> Writer:
     return arena.record(
         Writer,
         stash=stash,
-        pool=pool,
+        encoded=arena.array(Byte, encoded_bytes + _longest_entry_bytes(numbers)),
+        encoded_size=encoded_bytes,
+        numbers=numbers,
+        prepared=arena.array(int, 2 * WORD_PLACES),
         order=arena.array(int, stash.most_groups),
         scratch=scratch,
         block_bytes=block_bytes,
-        sums=arena.array(int, (K_MASK + 1) * pool.numbers),
-        carries=arena.array(int, (K_MASK + 1) * pool.numbers),
-        block=arena.array(Byte, block_bytes + _longest_entry_bytes(pool.numbers)),
+        sums=arena.array(int, (K_MASK + 1) * numbers),
+        carries=arena.array(int, (K_MASK + 1) * numbers),
+        block=arena.array(Byte, block_bytes + _longest_entry_bytes(numbers)),
         first_key=arena.array(Byte, KEY_ROOM),
         last_key=arena.array(Byte, KEY_ROOM),
     )
@@ -87,25 +102,25 @@ def new_writer(arena: Arena, stash: Table, pool: Pool, scratch: Array[int], bloc
 @kernel
 def stash_batch(writer: Writer, table: Table, pool: Pool) -> bool:
     """Copy a batch's result. False means that it did not fit, and nothing was kept."""
-    stash, counts, used = writer.stash, writer.pool.counts, writer.pool.used
+    stash, encoded, used = writer.stash, writer.encoded, writer.encoded_used
     if stash.group_count + table.group_count > stash.most_groups or stash.entry_count + table.entry_count > min(
         stash.most_entries, 1 << writer.index_bits
     ):
         return False
     tags, spans, sources = table.tags, table.spans, pool.counts
     new_tags, new_spans = stash.tags + stash.entry_count, stash.spans + stash.entry_count
-    numbers = pool.numbers
-    last = writer.pool.size - LONGEST_SPAN * numbers
-    for e in range(table.entry_count):
+    numbers, last, prepared, count = writer.numbers, writer.encoded_size, writer.prepared, table.entry_count
+    for e in range(count):
         if used > last:
             return False
-        source, length = sources + (spans[e] >> K_BITS), spans[e] & K_MASK
-        store_words(counts, used, load_words(source, 0))
-        for k in range(WORD_PLACES, length * numbers, WORD_PLACES):
-            store_words(counts, used + k, load_words(source, k))
-        new_tags[e], new_spans[e] = tags[e], used << K_BITS | length
-        used += length * numbers
-    writer.pool.used = used
+        coming = sources + (spans[min(e + LOOK_AHEAD, count - 1)] >> K_BITS)
+        prefetch(coming)
+        prefetch(coming + (WORD_PLACES - 1))
+        length = spans[e] & K_MASK
+        end = put_numbers(encoded, used, sources + (spans[e] >> K_BITS), length * numbers, numbers > 1, prepared)
+        new_tags[e], new_spans[e] = tags[e], used << START_SHIFT | end - used << K_BITS | length
+        used = end
+    writer.encoded_used = used
     for g in range(table.group_count):
         group = table.groups[g]
         close_group(stash, group.major, group.minor, stash.entry_count + group.count)
@@ -159,7 +174,7 @@ def _look_ahead(writer: Writer, g: int) -> None:
 @kernel
 def _open_key(writer: Writer) -> None:
     """Sort the entries of all the stashed groups that have the next key."""
-    stash, keys, counts, bits = writer.stash, writer.scratch, writer.pool.counts, writer.index_bits
+    stash, keys, encoded, bits = writer.stash, writer.scratch, writer.encoded, writer.index_bits
     g, count, tags, spans = writer.next_group, 0, stash.tags, stash.spans
     key = writer.group = stash.groups[writer.order[g]]
     while g < stash.group_count:
@@ -169,7 +184,7 @@ def _open_key(writer: Writer) -> None:
         _look_ahead(writer, g)
         for e in range(group.first, group.first + group.count):
             keys[count] = tags[e] >> K_BITS << bits | e
-            prefetch(counts + (spans[e] >> K_BITS))
+            prefetch(encoded + (spans[e] >> START_SHIFT))
             count += 1
         g += 1
     writer.keys = sort_words(keys, keys + count, count)
@@ -187,7 +202,7 @@ def _entry(writer: Writer, rank: int) -> tuple[int, int]:
 def _add_equal_labels(writer: Writer) -> tuple[int, int]:
     """Sum the next entries, and any carry into them. Returns the tag and length of the result, in `sums`."""
     sums, carries, limb_bits = writer.sums, writer.carries, writer.limb_bits
-    numbers = writer.pool.numbers
+    numbers = writer.numbers
     first = end = writer.next_entry
     low, high = writer.carry_tag, writer.carry_tag + writer.carry_length
     if low == NO_CARRY:
@@ -202,9 +217,10 @@ def _add_equal_labels(writer: Writer) -> tuple[int, int]:
         carried |= carries[k]
     for e in range(first, end):
         tag, span = _entry(writer, e)
-        counts, start = writer.pool.counts + (span >> K_BITS), (tag & K_MASK) * numbers
+        at, start = span >> START_SHIFT, (tag & K_MASK) * numbers
         for k in range(start, start + (span & K_MASK) * numbers):
-            sums[k], more = split(sums[k] + counts[k - start], limb_bits, numbers > 1)
+            number, at = get_uint(writer.encoded, at)
+            sums[k], more = split(sums[k] + pick(numbers > 1, unfold_sign(number), number), limb_bits, numbers > 1)
             carries[k] += more
             carried |= more
     writer.next_entry = end
@@ -229,9 +245,17 @@ def _key_is_open(writer: Writer) -> bool:
 
 
 @inline
+def _copy_encoded(source: Array[Byte], size: int, block: Array[Byte], at: int) -> int:
+    store_bytes(block, at, load_bytes(source, 0))
+    for done in range(BYTE_PLACES, size, BYTE_PLACES):
+        store_bytes(block, at + done, load_bytes(source, done))
+    return at + size
+
+
+@inline
 def _put_group(writer: Writer, start: int, full: int) -> int:
     """Write the open key's entries from `start`, until the block is `full`. Returns their end, or -1."""
-    block, keys, numbers = writer.block, writer.keys, writer.pool.numbers
+    block, keys, numbers = writer.block, writer.keys, writer.numbers
     block[start + ARRAY_16_BYTES], block[start + ARRAY_16_BYTES + 1] = (
         BIN_8,
         writer.major_bytes + writer.minor_bytes,
@@ -241,26 +265,22 @@ def _put_group(writer: Writer, start: int, full: int) -> int:
     while written == 0 or (at < full and _key_is_open(writer)):
         e = writer.next_entry
         repeated = (e + 1 < writer.entry_count) & ((keys[e + 1] ^ keys[e]) >> writer.index_bits == 0)
-        if repeated or writer.carry_tag != NO_CARRY:
-            tag, length = _add_equal_labels(writer)
-            counts = writer.sums + (tag & K_MASK) * numbers
-            if writer.carry_tag != NO_CARRY and tag >> K_BITS & LAST_LIMB == LAST_LIMB:
-                return -1
-        else:
-            tag, span = _entry(writer, e)
-            counts, length = writer.pool.counts + (span >> K_BITS), span & K_MASK
-            writer.next_entry = e + 1
+        is_sum = repeated or writer.carry_tag != NO_CARRY
+        tag, span = _add_equal_labels(writer) if is_sum else _entry(writer, e)
         if written == 0 and start == BODY_AT + ARRAY_16_BYTES:
             _put_key(writer, writer.first_key, tag >> K_BITS)
-        at = put_uint(block, put_array(block, at, length * numbers + 2), (tag >> K_BITS) - label)
+        count = (span & K_MASK) * numbers
+        at = put_uint(block, put_array(block, at, count + 2), (tag >> K_BITS) - label)
         block[at] = tag & K_MASK
-        at += 1
-        if numbers == 1:
-            for k in range(length):
-                at = put_uint(block, at, counts[k])
+        if not is_sum:
+            at = _copy_encoded(
+                writer.encoded + (span >> START_SHIFT), span >> K_BITS & (1 << SIZE_BITS) - 1, block, at + 1
+            )
+            writer.next_entry = e + 1
+        elif writer.carry_tag != NO_CARRY and tag >> K_BITS & LAST_LIMB == LAST_LIMB:
+            return -1
         else:
-            for k in range(length * numbers):
-                at = put_uint(block, at, fold_sign(counts[k]))
+            at = put_numbers(block, at + 1, writer.sums + (tag & K_MASK) * numbers, count, numbers > 1, writer.prepared)
         label = tag >> K_BITS
         written += 1
     put_array_16(block, start, written + 1)
@@ -272,7 +292,7 @@ def _put_group(writer: Writer, start: int, full: int) -> int:
 @kernel
 def write_block(writer: Writer) -> int:
     """Encode the next block and return its size: 0 after the last, and -1 if a count outgrew its limbs."""
-    block, full = writer.block, writer.block_bytes - USUAL_ENTRY_BYTES * writer.pool.numbers
+    block, full = writer.block, writer.block_bytes - USUAL_ENTRY_BYTES * writer.numbers
     at, groups = BODY_AT + ARRAY_16_BYTES, 0
     while groups == 0 or at < full:
         if not _key_is_open(writer):

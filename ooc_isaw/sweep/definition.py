@@ -123,12 +123,12 @@ class Sweep(ABC):
 
     # Results.
 
-    @abstractmethod
-    def height_class(self, lane: int, position: int) -> int:
-        """What the tally must know of the row in which a walk ends.
+    def harvest_prefix(self, lane: int, position: int) -> tuple[int, ...]:
+        """What the tally must know of the pass in which a walk ends.
 
-        A harvest's keys are (height class, n, K), and then the place of the number if there are several.
+        A harvest's keys are this, then n and K, and then the place of the number if there are several.
         """
+        return ()
 
     @abstractmethod
     def tally(self, harvests: Harvests) -> Tally:

@@ -17,7 +17,7 @@ CONTACTS = 64
 class Reaper(Struct):
     """Sums by (limb, n, K, number, half). A batch may be abandoned, so its own are kept apart until it is accepted.
 
-    Each number is added as two halves, so a word would take 2^31 of them. A chunk has far fewer entries.
+    Each number is added as two halves, so a word would take 2^30 of them. A chunk has far fewer entries.
     """
 
     batch: Array[int]
@@ -36,16 +36,16 @@ def new_reaper(arena: Arena, numbers: int, kept: int) -> Reaper:
 
 
 @kernel
-def reap(reaper: Reaper, tag: int, counts: Array[int], length: int) -> None:
-    """Add an entry whose walks end with one more monomer. The tag has that monomer's contacts, but not its n."""
+def reap(reaper: Reaper, tag: int, counts: Array[int], length: int, times: int) -> None:
+    """Add, once or twice, an entry whose walks end with one more monomer. The tag has its contacts, but not its n."""
     row = (tag >> K_BITS & LAST_LIMB) * LENGTHS + monomers(tag) + 1
     reaper.batch_rows = max(reaper.batch_rows, row + 1)
     sums = reaper.batch + (row * reaper.row_words + 2 * reaper.kept * (tag & K_MASK))
     for k in range(length):
         for place in range(reaper.kept):
             number = counts[k * reaper.numbers + place]
-            sums[0] += number & HALF
-            sums[1] += number >> HALF_BITS
+            sums[0] += times * (number & HALF)
+            sums[1] += times * (number >> HALF_BITS)
             sums = sums + 2
 
 

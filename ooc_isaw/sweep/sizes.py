@@ -140,6 +140,7 @@ def _make_entries(gatherer: Gatherer, sizer: Sizer, table: Table, end: int) -> b
 def _add_candidates(gatherer: Gatherer, sizer: Sizer, table: Table) -> bool:
     tags, spans, homes, counts, count = table.tags, table.spans, gatherer.homes, gatherer.pool.counts, gatherer.count
     queued_tags, queued_spans, limit = gatherer.tags, gatherer.spans, 1 << gatherer.limb_bits
+    fresh = 2 * gatherer.pool.used
     for c in range(count):
         coming = counts + ((queued_spans[min(c + AHEAD, count - 1)] & SPAN) >> K_BITS)
         prefetch(coming)
@@ -154,6 +155,8 @@ def _add_candidates(gatherer: Gatherer, sizer: Sizer, table: Table) -> bool:
             total = load_words(home, at) + _moved(source + at, factors)
             store_words(home, at, total)
             seen = seen | total + limit
+            prefetch(counts + (fresh >> 1))  # Where the next flush will write. Fewer than two sums go into each word.
+            fresh += NUMBERS
         if places_below(spread(2 * limit - 1), seen) != 0:
             has_room = gatherer.pool.used + LONGEST_SPAN * NUMBERS <= sizer.pool_end
             if not (has_room and carry(gatherer, table, entry)):

@@ -24,6 +24,11 @@ def has_bit(keys: Array[Byte], bit: int) -> Bytes:
 
 
 @inline
+def any_group(flags: Bytes) -> bool:
+    return at_most(flags, fill(0)) != ALL_GROUPS
+
+
+@inline
 def _within(thresholds: Bytes, scale: int, slack: int) -> int:
     return at_most(thresholds, fill(scale * (slack + 1) - 1))
 

@@ -14,7 +14,7 @@ from ooc_isaw import durable
 from ooc_isaw.errors import DamageError
 from ooc_isaw.native.arena import address, record_at
 from ooc_isaw.native.bits import HALF_BITS, signed
-from ooc_isaw.native.table import Pool, Table, clear
+from ooc_isaw.native.table import Table, clear
 from ooc_isaw.store import blocks, files
 from ooc_isaw.store import shard as shards
 from ooc_isaw.store.host import host_identity
@@ -172,9 +172,9 @@ class Attempt:
         else:
             self._write_shard()
         reaper = record_at(harvest.Reaper, self.pipeline.reaper)
-        height = self.task.sweep.height_class(self.task.lane, self.task.position)
+        prefix = self.task.sweep.harvest_prefix(self.task.lane, self.task.position)
         for key, walks in harvest.take(reaper, self.workspace.arena, self.writer.limb_bits):
-            outcome.harvest[height, *key] += walks
+            outcome.harvest[prefix + key] += walks
         outcome.entries_read, outcome.entries_made = self.pipeline.entries_read, self.pipeline.entries_made
 
     def _loads(self) -> Iterator[None]:
@@ -219,7 +219,7 @@ class Attempt:
 
     def _empty_stash(self) -> None:
         clear(record_at(Table, self.writer.stash))
-        record_at(Pool, self.writer.pool).used = 0
+        self.writer.encoded_used = 0
 
     def _blocks(self, sizes: dict[bytes, int]) -> Iterator[tuple[bytes, memoryview]]:
         writer, arena, next_block = self.writer, self.workspace.arena, self.call[kernels.next_block]

@@ -25,7 +25,8 @@ from ooc_isaw.worker.compiled import load_kernels
 ENTRIES_PER_GROUP = 4
 BATCH_WORDS = 24  # Counts read, and all the sums of a pass.
 STASH_ENTRIES = 6
-STASH_WORDS = 6  # For each stashed entry.
+STASH_BYTES = 144
+STASH_BYTES_WITH_SUMS = 240
 INPUT_BYTES = 96
 SUMS_WEIGHT = 4  # An entry with sums takes the place of this many with counts,
 FEWEST_ENTRIES = 512  # but a batch keeps room for what one entry can become in a cell.
@@ -65,8 +66,8 @@ def _lay_out(arena: Arena, shape: Shape, sweep: Sweep) -> tuple[kernels.Pipeline
     # The batch's pool is idle while the stash is sorted, so it doubles as the scratch space.
     pool = new_pool(arena, max(BATCH_WORDS * shape.batch_entries, 2 * stashed) + 8 * longest, numbers)
     stash = new_table(arena, stashed // ENTRIES_PER_GROUP, stashed)
-    stash_pool = new_pool(arena, STASH_WORDS * STASH_ENTRIES * shape.batch_entries + longest, numbers)
-    writer = new_writer(arena, stash, stash_pool, pool.counts, shape.block_bytes)
+    encoded = (STASH_BYTES if numbers == 1 else STASH_BYTES_WITH_SUMS) * shape.batch_entries
+    writer = new_writer(arena, stash, encoded, numbers, pool.counts, shape.block_bytes)
     writer.limb_bits = shape.limb_bits_for(sweep)
     reaper = new_reaper(arena, sweep.numbers, sweep.reaped_numbers)
     stepper = sweep.new_stepper(arena, new_gatherer(arena, pool, entries, writer.limb_bits), reaper, groups)

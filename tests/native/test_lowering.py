@@ -22,7 +22,7 @@ def on_words(data: Array[int], out: Array[int]) -> int:
     out[6], out[7] = bits.swap_bytes(a), bits.pick(bits.below(a, b), a, b)
     x, y = vectors.load_words(data, 0), vectors.load_words(data, 8)
     vectors.store_words(out, 8, (x * y + y - 3 & ~y | x >> 7 ^ y) << 1)
-    vectors.store_words(out, 16, vectors.look_up(x, (y & 15) - 2) + vectors.count_bits(y))
+    vectors.store_words(out, 16, vectors.look_up(x, (y & 15) - 2) + vectors.count_bits(y) + vectors.swap_each(x))
     mask = vectors.places_below(x, y)
     kept = vectors.choose(vectors.first_places(bits.popcount(mask)), vectors.compress(x, mask), vectors.spread(a))
     vectors.store_words(out, 24, kept + vectors.load_window(data + 8, (a & 7) - 4, b & 3))

@@ -21,11 +21,20 @@ from ooc_isaw.native.vectors import (
     places_below,
     spread,
 )
-from ooc_isaw.sweep.diagonal.charges import Masks, charge_masks, find_thresholds, two_sided
+from ooc_isaw.sweep.diagonal.charges import (
+    CHANGE_KINDS,
+    Masks,
+    change_kind,
+    charge_masks,
+    list_changes,
+    tidied,
+    two_sided,
+)
 from ooc_isaw.sweep.diagonal.geometry import Row, column
 from ooc_isaw.sweep.diagonal.moves import LEFT_LINE, PINCH, list_moves
 from ooc_isaw.sweep.diagonal.pruning import Sketch, find_needs, new_sketch, set_group
 from ooc_isaw.sweep.diagonal.signature import mirror_ranks_higher
+from ooc_isaw.sweep.diagonal.thresholds import Site, find_thresholds, place_sites
 from ooc_isaw.sweep.harvest import Reaper, reap
 from ooc_isaw.sweep.moves import MOST_MOVES, Move, Step
 from ooc_isaw.sweep.signature import (
@@ -37,6 +46,7 @@ from ooc_isaw.sweep.signature import (
     N_MASK,
     N_SHIFT,
     PLANE,
+    PLANE_BITS,
     RIGHT_WALL,
     V_BITS,
     occupancy,
@@ -48,17 +58,22 @@ from ooc_isaw.sweep.targets import Matcher, Target, match, new_matcher, start_ma
 JOINABLE = 1 << N_BITS  # Some piece can afford a detour through the next cell.
 FLIPS = 2 << N_BITS  # The row has ended, and the group is to be stored as its mirror image.
 
+MOST_ROWS = 8  # In a pass.
+
 
 @struct
 class Stepper(Struct):
     N: int
-    row: Row
-    first: int  # The pass adds cells first … end - 1.
-    end: int
+    rows: Array[Row]  # Those of the pass,
+    row: Row  # and the one being built.
+    first: int  # The pass begins with this cell of its first row,
+    cells: int  # and adds so many.
     gatherer: Gatherer
     reaper: Reaper
     sketch: Sketch
+    sites: Array[Site]
     thresholds: Array[Bytes]
+    changes: Array[int]
     matcher: Matcher
     sizer: Sizer
     sizes: int  # 1 if entries carry them.
@@ -67,10 +82,12 @@ class Stepper(Struct):
 def new_stepper(arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int, sizes: bool) -> Stepper:
     return arena.record(
         Stepper,
-        row=arena.record(Row),
+        rows=arena.array(Row, MOST_ROWS),
         gatherer=gatherer,
         reaper=reaper,
         sketch=new_sketch(arena),
+        sites=arena.array(Site, PLANE_BITS),
+        changes=arena.array(int, CHANGE_KINDS * WORD_PLACES),
         thresholds=arena.array(Bytes, 2 * BYTE_PLACES),
         matcher=new_matcher(arena, groups),
         sizer=new_sizer(arena),
@@ -100,7 +117,7 @@ def _reap_group(stepper: Stepper, table: Table, group: Group) -> None:
         counts, length = stepper.gatherer.pool.counts + (table.spans[e] >> K_BITS), table.spans[e] & K_MASK
         if stepper.sizes:
             counts = finish(stepper.sizer, counts, length, effect_of(1, True, group.minor, EMPTY))
-        reap(stepper.reaper, table.tags[e], counts, length)
+        reap(stepper.reaper, table.tags[e], counts, length, 1 + (stepper.row.j > stepper.row.D))  # A tall one may lie.
 
 
 @kernel
@@ -113,6 +130,9 @@ def _match_targets(stepper: Stepper, old: Table, i: int, move_count: int) -> int
         move = matching.moves[m]
         source = groups[move.source]
         major = source.major & ~cell | move.monomer * walls | pick(move.marks & PINCH != 0, cell >> 1, 0)
+        move.marks = change_kind(
+            move.monomer, move.marks & LEFT_LINE, (occupancy(source.minor) | source.major >> V_BITS) >> i
+        )
         if (move.stems | major >> V_BITS != 0) | (move.monomer == 0):
             count = match(matching, count, m, major, (source.notes & N_MASK) + move.monomer)
         elif major == BOTH_WALLS and row.j >= row.D:
@@ -123,30 +143,30 @@ def _match_targets(stepper: Stepper, old: Table, i: int, move_count: int) -> int
 @inline
 def _propose(stepper: Stepper, old: Table, move: Move, masks: Masks, i: int, most_n: int, count: int) -> int:
     """Queue what a move makes of a group's entries, leaving out those that are too long."""
-    gatherer, source, monomer = stepper.gatherer, old.groups[move.source], move.monomer
+    gatherer, source = stepper.gatherer, old.groups[move.source]
     tags, spans, size = old.tags + source.first, old.spans + source.first, source.count
-    queued_tags, queued_spans, stamp = gatherer.tags, gatherer.spans, gatherer.stamp
-    claimed = (occupancy(source.minor) | source.major >> V_BITS) >> i
-    leftward, own = move.marks & LEFT_LINE, CHARGE_SHIFT + i
-    # A monomer that no stem announced touches the two sites below it. The site above it on the left either has a stem
-    # and touches it, or gets one from it and touches the site before.
-    below = monomer & ~(claimed >> 1) & 1
-    before = leftward & ~claimed & (i > 0)
-    change = (monomer << own) + (monomer << N_SHIFT) + (monomer & claimed & ~leftward)
+    queued_tags, queued_spans = gatherer.tags, gatherer.spans
+    changes = load_words(stepper.changes, move.marks * WORD_PLACES) + gatherer.stamp
     effect = 0
     if stepper.sizes:
-        effect = effect_of(monomer, source.minor | source.major != 0, source.minor, move.stems) << EFFECT_SHIFT
-    for e in range(0, size, WORD_PLACES):
+        effect = effect_of(move.monomer, source.minor | source.major != 0, source.minor, move.stems) << EFFECT_SHIFT
+    e = 0
+    while True:
         tag = load_words(tags, e)
-        near = tag >> own - 1
-        moved = (tag & ~(1 << own)) + change + (near & before) + (near >> 1 & below) + (near >> 2 & below)
+        moved = tag + look_up(changes, tag >> CHARGE_SHIFT + i - 1 & 7)
         n = moved >> N_SHIFT & N_MASK
-        slack = spread(most_n) - n
-        single = (moved ^ moved >> 1) & look_up(masks.pairs, slack)
-        moved = moved & look_up(masks.keep, slack) & ~(single | single << 1) | single << masks.side
         alive = first_places(size - e) & places_below(n, spread(most_n + 1))
-        count = queue(queued_tags, queued_spans, count, moved + stamp, load_words(spans, e) | effect, alive)
-    return count
+        count = queue(
+            queued_tags,
+            queued_spans,
+            count,
+            tidied(moved, masks, spread(most_n) - n),
+            load_words(spans, e) | effect,
+            alive,
+        )
+        e += WORD_PLACES
+        if e >= size:
+            return count
 
 
 @inline
@@ -159,9 +179,9 @@ def notes(stepper: Stepper, place: int, kink: int, least_n: int) -> int:
 
 @inline
 def survey(stepper: Stepper, kink: int) -> None:
-    """Find the bounds and the thresholds of the groups in the sketch."""
+    """Find the bounds and the thresholds of the groups in the sketch, after `place_sites`."""
     find_needs(stepper.sketch, stepper.row, kink)
-    find_thresholds(stepper.sketch, stepper.row, kink, stepper.thresholds)
+    find_thresholds(stepper.sketch, stepper.row, kink, stepper.sites, stepper.thresholds)
 
 
 @inline
@@ -193,6 +213,8 @@ def _fill_target(stepper: Stepper, old: Table, new: Table, i: int, target: Targe
 @kernel
 def _fill_targets(stepper: Stepper, old: Table, new: Table, i: int, target_count: int) -> bool:
     sketch, inner = stepper.sketch, two_sided(stepper.row, i + 1)
+    place_sites(stepper.sites, stepper.row, i + 1)
+    list_changes(stepper.changes, i)
     for first in range(0, target_count, BYTE_PLACES):
         targets, count, alive = stepper.matcher.targets + (first + 1), min(BYTE_PLACES, target_count - first), 0
         for place in range(count):

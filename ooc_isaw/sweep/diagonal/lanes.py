@@ -19,8 +19,13 @@ from ooc_isaw.sweep.model import WorkModel
 
 # A table with fewer entries goes to the end of its row in one pass: it then fits the cache whole.
 SMALL_TABLE = 100_000
+# A far smaller one goes through several rows, since a pass costs as much as sweeping 20,000 entries. Each row takes
+# this many times the table's entries from the batch's room. Tables grow fastest in the first rows, so no pass takes
+# more rows than lie behind it.
+TINY_TABLE = 10_000
+ROOM_PER_ROW = 16
+# A bucket is cut at about this many entries. Fewer stay in the cache, but leave more duplicates.
 CUT_ENTRIES = 100_000
-SQUARE, TALL = 0, 1  # Whether a walk ends in row D or above it.
 
 
 @functools.lru_cache(maxsize=256)
@@ -61,14 +66,17 @@ class DiagonalSweep(Sweep):
 
     def pass_cells(self, lane: int, position: int, entries: int, room: int) -> int:
         row, kink = self._row(lane, position)
+        if entries < TINY_TABLE:
+            rows = max(min(room // (ROOM_PER_ROW * entries + 1), row.j, cell.MOST_ROWS, self.N - row.j), 1)
+            return _row_starts(self._band(lane))[row.j + rows] - position
         middle = keys.middle(row.slots)
         return (middle if entries >= SMALL_TABLE and kink < middle < row.cells else row.cells) - kink
 
     def batching(self, lane: int, position: int, cells: int) -> Batching:
-        slots, kink = self._band(lane).slots, self.locate(lane, position)[1]
-        if kink < keys.middle(slots) < kink + cells:  # The pass outruns its window.
-            return Batching(keys.key_bits(slots)[0], None)
-        return Batching(keys.bucket_shift(slots), CUT_ENTRIES)
+        row, kink = self._row(lane, position)
+        if kink + cells > (keys.middle(row.slots) if kink < keys.middle(row.slots) else row.cells):
+            return Batching(keys.key_bits(row.slots)[0], None)  # The pass outruns its window, so all is one bucket.
+        return Batching(keys.bucket_shift(row.slots), CUT_ENTRIES)
 
     @property
     def numbers(self) -> int:
@@ -91,20 +99,17 @@ class DiagonalSweep(Sweep):
 
     def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
         j, stepper.first = self.locate(lane, position)
-        stepper.N, stepper.end = self.N, stepper.first + cells
-        set_row(record_at(Row, stepper.row), self._band(lane), j)
-
-    def height_class(self, lane: int, position: int) -> int:
-        return TALL if self.locate(lane, position)[0] > self.width(lane) else SQUARE
+        stepper.N, stepper.cells = self.N, cells
+        for ahead in range(self.locate(lane, position + cells - 1)[0] + 1 - j):
+            set_row(record_at(Row, stepper.rows, ahead), self._band(lane), j + ahead)
 
     def tally(self, harvests: Harvests) -> Tally:
         sums: dict[tuple[int, int], list[int]] = defaultdict(lambda: [0] * self.reaped_numbers)
         sums[1, 0][0] = 1
         for lane, harvest in harvests.items():
             images = 1 if self._band(lane).merges_images else 2
-            for (height, n, K, *place), number in harvest.items():
-                # A walk has two directions, and a tall one may also lie.
-                sums[n, K][place[0] if place else 0] += number * images * (4 if height == TALL else 2)
+            for (n, K, *place), number in harvest.items():
+                sums[n, K][place[0] if place else 0] += 2 * images * number  # A walk has two directions.
         counts = {key: numbers[0] for key, numbers in sums.items()}
         if not self.sizes:
             return Tally(counts)

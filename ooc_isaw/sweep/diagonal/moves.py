@@ -8,10 +8,9 @@ from ooc_isaw.native.language import inline
 from ooc_isaw.sweep.moves import Step, begin_walk, carry_line, skip_or_join
 from ooc_isaw.sweep.signature import CLOSE, EMPTY, END, OPEN, stem_at
 
-# A move's marks: it sends a line to the left, or to the right, or the one to the left pinches that site.
+# A move's marks: it sends a line to the left, and that line pinches the site.
 LEFT_LINE = 1
-RIGHT_LINE = 2
-PINCH = 4
+PINCH = 2
 
 
 @inline
@@ -22,7 +21,7 @@ def _place(step: Step, count: int, stems: int, left: int, right: int) -> int:
     move = step.moves[count]
     move.stems = stems ^ (pick(pinch, OPEN, left) | right << 1) << step.i
     move.monomer, move.source = 1, step.source
-    move.marks = (left != EMPTY) * LEFT_LINE | (right != EMPTY) * RIGHT_LINE | pinch * PINCH
+    move.marks = (left != EMPTY) * LEFT_LINE | pinch * PINCH
     fits_left = (left == EMPTY) | (step.leftward & ((above == EMPTY) | pinch))
     return count + (fits_left & ((right == EMPTY) | step.rightward))
 

@@ -1,13 +1,14 @@
 """Take a batch of stored entries through the cells of one pass, and give it the keys of the next."""
 
-from ooc_isaw.native.language import inline, kernel
+from ooc_isaw.native.language import kernel
 from ooc_isaw.native.table import K_BITS, K_MASK, Table
 from ooc_isaw.native.vectors import BYTE_PLACES
-from ooc_isaw.sweep.diagonal.cell import FLIPS, Stepper, add_cell, notes, survey
+from ooc_isaw.sweep.diagonal.cell import FLIPS, JOINABLE, Stepper, add_cell, notes, survey
 from ooc_isaw.sweep.diagonal.geometry import column
 from ooc_isaw.sweep.diagonal.keys import from_stored, to_stored
 from ooc_isaw.sweep.diagonal.pruning import set_group
 from ooc_isaw.sweep.diagonal.signature import mirror_bits, mirror_group
+from ooc_isaw.sweep.diagonal.thresholds import place_sites
 from ooc_isaw.sweep.signature import BOTH_WALLS, CHARGE_SHIFT, bits_below, fewest_monomers
 from ooc_isaw.sweep.sizes import mirror, start_site
 
@@ -15,6 +16,7 @@ from ooc_isaw.sweep.sizes import mirror, start_site
 @kernel
 def _arrive(stepper: Stepper, table: Table, kink: int) -> None:
     """Turn stored keys into what the cell kernel works with."""
+    place_sites(stepper.sites, stepper.row, kink)
     for first in range(0, table.group_count, BYTE_PLACES):
         groups, count = table.groups + first, min(BYTE_PLACES, table.group_count - first)
         for place in range(count):
@@ -26,13 +28,14 @@ def _arrive(stepper: Stepper, table: Table, kink: int) -> None:
             groups[place].notes = notes(stepper, place, kink, fewest_monomers(table, groups[place]))
 
 
-@inline
+@kernel
 def _start_row(stepper: Stepper, table: Table) -> None:
     """Mirror the groups that are marked for it, and move all to the slots of the next row, which begin at 1."""
     tags, cells, shift = table.tags, stepper.row.cells, stepper.row.leftward
     for g in range(table.group_count):
         group = table.groups[g]
         flips = group.notes & FLIPS != 0
+        group.notes |= JOINABLE
         if flips:
             group.minor, group.major = mirror_group(group.minor, group.major, cells + 1)
         group.minor, group.major = group.minor << shift, (group.major & ~BOTH_WALLS) << shift | group.major & BOTH_WALLS
@@ -48,28 +51,30 @@ def _start_row(stepper: Stepper, table: Table) -> None:
 
 @kernel
 def _depart(stepper: Stepper, table: Table, kink: int) -> None:
-    if kink == stepper.row.cells:
-        _start_row(stepper, table)
-        kink = 0
     for g in range(table.group_count):
         group = table.groups[g]
         group.major, group.minor = to_stored(group.minor, group.major, stepper.row.slots, kink)
 
 
 def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:
-    _arrive(stepper, table, stepper.first)
-    made = 0
-    for i in range(stepper.first, stepper.end):
+    stepper.row, i, made = stepper.rows[0], stepper.first, 0
+    _arrive(stepper, table, i)
+    for done in range(stepper.cells):
+        if i == 0 and done > 0:
+            stepper.row = stepper.rows[stepper.row.j + 1 - stepper.rows[0].j]
+        row = stepper.row
         if stepper.sizes:
-            row, middle = stepper.row, stepper.row.D // 2
             start_site(
-                stepper.sizer, stepper.gatherer.pool, column(row, i, i + 1) - middle, row.j - middle, i - stepper.first
+                stepper.sizer, stepper.gatherer.pool, column(row, i, i + 1) - row.D // 2, row.j - row.D // 2, done
             )
         if not add_cell(stepper, table, spare, i):
             return -1
-        table, spare = spare, table
+        table, spare, i = spare, table, i + 1
         made += table.entry_count
-    _depart(stepper, table, stepper.end)
+        if i == row.cells:
+            _start_row(stepper, table)
+            i = 0
+    _depart(stepper, table, i)
     return made
 
 

@@ -20,7 +20,7 @@ from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.vectors import BYTE_PLACES, Bytes, at_most, blend, equal, fill, least, most, store_bytes
 from ooc_isaw.sweep.diagonal.geometry import Row, column, floor
 from ooc_isaw.sweep.signature import PLANE_BITS, V_BITS
-from ooc_isaw.sweep.survey import ALL_GROUPS, has_bit, set_bits
+from ooc_isaw.sweep.survey import ALL_GROUPS, any_group, has_bit, set_bits
 
 MAJOR_AT = 2 * PLANE_BITS  # Where a key has (pinches, v), after the stems.
 KEY_BYTES = 3 * PLANE_BITS // 8
@@ -111,11 +111,6 @@ def _store_costs(sketch: Sketch, p: int, costs: Costs) -> None:
 
 
 @inline
-def _any(flags: Bytes) -> bool:
-    return at_most(flags, fill(0)) != ALL_GROUPS
-
-
-@inline
 def _floor_at(row: Row, kink: int, x: Bytes) -> Bytes:
     return least(fill(row.first_column + 2 * kink) - x, fill(1))
 
@@ -124,7 +119,7 @@ def _floor_at(row: Row, kink: int, x: Bytes) -> Bytes:
 def _note_piece(pieces: Array[Piece], count: int, found: Bytes, outermost: Bytes, xa: Bytes, x: int, top: Bytes) -> int:
     """Put a piece in the first of `pieces` that each group has free. Returns how many any group uses."""
     p = 0
-    while _any(found):
+    while any_group(found):
         piece = pieces[p]
         if p == count:
             piece.present = fill(0)

@@ -106,7 +106,7 @@ def _reap_group(stepper: Stepper, table: Table, group: Group, i: int) -> None:
     for e in range(group.first, group.first + group.count):
         tag, span = table.tags[e], table.spans[e]
         contacts = popcount(tag >> (CHARGE_SHIFT + i) & 3)
-        reap(stepper.reaper, tag + contacts, stepper.gatherer.pool.counts + (span >> K_BITS), span & K_MASK)
+        reap(stepper.reaper, tag + contacts, stepper.gatherer.pool.counts + (span >> K_BITS), span & K_MASK, 1)
 
 
 @kernel

@@ -67,8 +67,8 @@ class RowSweep(Sweep):
         stepper.row, stepper.first = self.locate(lane, position)
         stepper.end = stepper.first + cells
 
-    def height_class(self, lane: int, position: int) -> int:
-        return position // lane
+    def harvest_prefix(self, lane: int, position: int) -> tuple[int, ...]:
+        return (position // lane,)
 
     def tally(self, harvests: Harvests) -> Tally:
         boxes = Counter({(n, 1, n, 0): 4 if n > 1 else 1 for n in range(1, self.N + 1)})
