@@ -25,6 +25,7 @@ Temperatures = str | Iterable[Temperature] | None
 # Finer where the freezing peak is, which is narrow.
 _HEAT_TEMPERATURES = "0.02:0.5:0.004,0.51:3:0.01"
 _SIZE_TEMPERATURES = "0.5:3:0.02"
+_CURVE_STEPS = 400  # for a range without a step: enough to draw the freezing peak smoothly from 0 to 3
 _SIZE_CURVES = 4
 _THETA_SHORTEST = 12  # The crossings of shorter chains scatter far, and would squeeze the rest together.
 _NEAR_ORIGIN = 3.0  # |u| within which the zeros form their ring
@@ -163,7 +164,7 @@ def _chosen(table: DensityOfStates, lengths: Lengths) -> tuple[int, ...]:
 
 
 def _grid(temperatures: Temperatures, default: str) -> list[Decimal]:
-    grid = sorted(several_temperatures(default if temperatures is None else temperatures))
+    grid = sorted(several_temperatures(default if temperatures is None else temperatures, _CURVE_STEPS))
     if len(set(grid)) < 2 or grid[-1].is_infinite():
         raise InputError("a curve needs a range of finite temperatures, such as --T 0.05:2.")
     return grid
@@ -174,6 +175,7 @@ def _curves(grid: list[Decimal], values: dict[int, list[float]]) -> tuple[Figure
     figure, (axes,) = new_figure()
     for N, style in length_styles(list(values)).items():
         axes.plot([float(T) for T in grid], values[N], **style)[0].set_marker("")
-    axes.set(xlabel=r"Temperature $k_\mathrm{B}T/\epsilon$", xlim=(float(grid[0]), float(grid[-1])))
+    left = 0.0 if 2 * grid[0] == grid[1] else float(grid[0])  # A range from 0 has left out 0 itself.
+    axes.set(xlabel=r"Temperature $k_\mathrm{B}T/\epsilon$", xlim=(left, float(grid[-1])))
     add_key(figure, list(values))
     return figure, axes

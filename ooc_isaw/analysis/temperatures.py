@@ -30,10 +30,10 @@ def temperature(value: Temperature) -> Decimal:
     return T
 
 
-def several_temperatures(value: Temperature | Iterable[Temperature]) -> list[Decimal]:
+def several_temperatures(value: Temperature | Iterable[Temperature], steps: int = DEFAULT_STEPS) -> list[Decimal]:
     """The temperatures of a list or an array, or of text as for --T, or a single one."""
     if isinstance(value, str):
-        return parse_temperatures(value)
+        return parse_temperatures(value, steps)
     return [temperature(each) for each in one_or_several(value)]
 
 
@@ -45,7 +45,7 @@ def at_each(
     return results if is_several(value) or len(results) > 1 else results[0]
 
 
-def parse_temperatures(text: str) -> list[Decimal]:
+def parse_temperatures(text: str, steps: int = DEFAULT_STEPS) -> list[Decimal]:
     """The temperatures that `text` names, in the order given. A range includes both its ends, unless one is 0."""
     if comma := re.fullmatch(r"\s*0,([0-9]+)\s*", text):
         raise InputError(
@@ -57,7 +57,7 @@ def parse_temperatures(text: str) -> list[Decimal]:
         parts = _DASH.sub(":", item).split(":")
         if len(parts) > 3:
             raise InputError(f"{item!r} is not a range of temperatures. {_FORMS}")
-        temperatures += [temperature(item)] if len(parts) == 1 else _range(item, parts)
+        temperatures += [temperature(item)] if len(parts) == 1 else _range(item, parts, steps)
         if len(temperatures) > MOST_TEMPERATURES:
             raise InputError(f"--T names more than {MOST_TEMPERATURES:,} temperatures. Take larger steps.")
     return temperatures
@@ -76,12 +76,12 @@ def _number(value: Temperature) -> Decimal:
     return number
 
 
-def _range(item: str, parts: list[str]) -> list[Decimal]:
+def _range(item: str, parts: list[str], steps: int) -> list[Decimal]:
     first, last = _number(parts[0]) and temperature(parts[0]), temperature(parts[1])
     if not first < last or last.is_infinite():
         raise InputError(f"the range {item!r} must rise to a finite temperature. For infinity, append ,inf.")
     with localcontext(_RANGES):
-        step = _number(parts[2]) if len(parts) == 3 else (last - first) / DEFAULT_STEPS
+        step = _number(parts[2]) if len(parts) == 3 else (last - first) / steps
         if not 0 < step <= last - first:
             raise InputError(
                 f"the step of the range {item!r} must be above 0 and at most {last - first}. "

@@ -81,8 +81,7 @@ def plot(
         raise InputError(f"--T does not apply to `plot {picture}`. Leave it out.")
     if end_to_end and picture != Picture.size:
         raise InputError(f"--end-to-end does not apply to `plot {picture}`. Leave it out, or use `plot size`.")
-    grid = None if temperatures is None else parse_temperatures(temperatures)
-    if temperatures is not None and grid and len(grid) == 2 and "," in temperatures:
+    if temperatures is not None and len(parse_temperatures(temperatures)) == 2 and "," in temperatures:
         say(f"--T {temperatures} is two temperatures. For the range, give --T {temperatures.replace(',', ':')}")
     target = check_output(output)
     if output == "-" and sys.stdout.isatty():
@@ -102,10 +101,10 @@ def plot(
     # A notebook passes its own backend on, and matplotlib fails at import where that one is not installed.
     os.environ.pop("MPLBACKEND", None)
     draw = {
-        Picture.heat: lambda: figures.plot_heat(density, density.lengths, grid),
+        Picture.heat: lambda: figures.plot_heat(density, density.lengths, temperatures),
         Picture.density: lambda: figures.plot_density(density, density.lengths),
         Picture.zeros: lambda: figures.plot_zeros(density, density.lengths),
-        Picture.size: lambda: figures.plot_size(density, density.lengths, grid, end_to_end=end_to_end),
+        Picture.size: lambda: figures.plot_size(density, density.lengths, temperatures, end_to_end=end_to_end),
         Picture.theta: lambda: figures.plot_theta(density, need.lengths),
     }
     deliver(canvas.figure_bytes(draw[picture](), chosen), target, chosen)

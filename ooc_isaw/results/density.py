@@ -8,6 +8,7 @@ from typing import Any
 
 from ooc_isaw.arguments import flag, mapping, one_or_several, shown, whole_number
 from ooc_isaw.errors import InputError
+from ooc_isaw.results.keyed import boxes_by_length, counts_by_length, sizes_by_length, summed
 from ooc_isaw.results.lengths import format_lengths
 
 IMAGES = 8  # rotations and reflections of a bent walk
@@ -25,64 +26,6 @@ def expand_count(N: int, K: int, reduced: int) -> int:
     if K > 0:
         return IMAGES * reduced
     return IMAGES * (reduced - 1) + (1 if N == 1 else ROD_IMAGES)
-
-
-def _numbers(values: Any, what: str, least: Mapping[str, int]) -> tuple[int, ...]:
-    """A tuple of Python integers, one for each name in `least`."""
-    if not isinstance(values, tuple | list) or len(values) != len(least):
-        raise InputError(f"{what} must be ({', '.join(least)}), not {shown(values)}.")
-    return tuple(map(whole_number, values, least, least.values()))
-
-
-def _are_plain(counts: Mapping[Any, Any], least: list[int]) -> bool:
-    """Whether all is Python integers within bounds already. By columns, this is ten times as quick to tell."""
-    if {*map(type, counts)} != {tuple} or {*map(len, counts)} != {len(least)}:
-        return False
-    columns: list[Collection[Any]] = [*([key[place] for key in counts] for place in range(len(least))), counts.values()]
-    return all({*map(type, each)} == {int} and min(each) >= low for each, low in zip(columns, [*least, 0], strict=True))
-
-
-def _counts_by_length(counts: Any, name: str, least: Mapping[str, int]) -> dict[int, dict[Any, int]]:
-    """The counts that are not zero, in order, by N and then by the rest of their key."""
-    checked = list(mapping(counts, name).items())
-    if not _are_plain(counts, list(least.values())):
-        checked = [(_numbers(key, f"a key of {name}", least), whole_number(n, "a count", 0)) for key, n in checked]
-    by_length: dict[int, dict[Any, int]] = {}
-    for key, count in sorted(checked):
-        if count:
-            by_length.setdefault(key[0], {})[key[1:] if len(key) > 2 else key[1]] = count
-    return by_length
-
-
-def _boxes_by_length(boxes: Any) -> dict[int, dict[tuple[int, int, int], int]]:
-    by_length = _counts_by_length(boxes, "boxes", {"N": 1, "w": 1, "h": 1, "K": 0})
-    for N, held in by_length.items():
-        for w, h, _ in held:
-            if w > h:
-                raise InputError(f"a box needs 1 <= w <= h, but N = {N} has w = {w} and h = {h}.")
-    return by_length
-
-
-def _summed(boxes: Mapping[tuple[int, int, int], int]) -> dict[int, int]:
-    counts: dict[int, int] = {}
-    for (_, _, K), count in boxes.items():
-        counts[K] = counts.get(K, 0) + count
-    return counts
-
-
-def _sizes_by_length(sizes: Any, counts: Mapping[int, Mapping[int, int]]) -> dict[int, dict[int, tuple[int, ...]]]:
-    given: dict[int, dict[int, tuple[int, ...]]] = {}
-    for key, sums in mapping(sizes, "sizes").items():
-        N, K = _numbers(key, "a key of sizes", {"N": 1, "K": 0})
-        pair = _numbers(sums, "a value of sizes", {"end_to_end": 0, "gyration": 0})
-        if K in counts.get(N, ()):
-            given.setdefault(N, {})[K] = pair
-        elif any(pair):
-            raise InputError(f"N = {N}, K = {K} has sizes, but no walks.")
-    for N, held in given.items():
-        if missing := counts[N].keys() - held.keys():
-            raise InputError(f"N = {N} has sizes, but none for K = {min(missing)}.")
-    return {N: dict(sorted(given[N].items())) for N in sorted(given)}
 
 
 class DensityOfStates:
@@ -109,14 +52,14 @@ class DensityOfStates:
         `sizes` has the same keys, and gives (end_to_end, gyration). `boxes` is keyed as in `from_boxes`.
         Either may leave out whole lengths.
         """
-        self._counts: dict[int, dict[int, int]] = _counts_by_length(counts, "counts", {"N": 1, "K": 0})
+        self._counts: dict[int, dict[int, int]] = counts_by_length(counts, "counts", {"N": 1, "K": 0})
         if not self._counts:
             raise InputError("a table needs at least one count that is not zero.")
         self._provenance = copy.deepcopy(dict({} if provenance is None else mapping(provenance, "provenance")))
-        self._sizes = {} if sizes is None else _sizes_by_length(sizes, self._counts)
-        self._boxes = {} if boxes is None else _boxes_by_length(boxes)
+        self._sizes = {} if sizes is None else sizes_by_length(sizes, self._counts)
+        self._boxes = {} if boxes is None else boxes_by_length(boxes)
         for N, held in self._boxes.items():
-            if _summed(held) != self._counts.get(N):
+            if summed(held) != self._counts.get(N):
                 raise InputError(f"N = {N}: the boxes do not sum to the counts. Some are missing or changed.")
 
     @classmethod
@@ -128,8 +71,8 @@ class DensityOfStates:
         sizes: Mapping[tuple[int, int], tuple[int, int]] | None = None,
     ) -> DensityOfStates:
         """A table from counts keyed (N, w, h, K), in sites, w ≤ h, both orientations together."""
-        by_length = _boxes_by_length(boxes)
-        counts = {(N, K): count for N, held in by_length.items() for K, count in _summed(held).items()}
+        by_length = boxes_by_length(boxes)
+        counts = {(N, K): count for N, held in by_length.items() for K, count in summed(held).items()}
         table = cls(counts, provenance, sizes=sizes)
         table._boxes = by_length
         return table

@@ -85,3 +85,10 @@ def test_every_crossing_is_drawn_against_one_over_n_with_the_published_value():
 def test_a_figure_shows_itself_to_a_notebook_even_after_pickling():
     picture, _ = pickle.loads(pickle.dumps(plot_density(paper())))._repr_png_()
     assert picture.startswith(b"\x89PNG")
+
+
+def test_a_range_from_zero_is_drawn_from_zero_and_resolves_the_freezing_peak():
+    (axes,) = plot_heat(paper(), 42, "0:3").axes
+    assert axes.get_xlim() == (0, 3)
+    cold = [heat for T, heat in axes.lines[0].get_xydata() if T < 0.22]
+    assert max(cold) == pytest.approx(specific_heat_peaks(paper())[0].specific_heat, rel=1e-3)

@@ -11,7 +11,7 @@ from ooc_isaw.results.formats.records import COLUMNS, Records, is_complete
 
 _DELIMITERS = ",;\t| "
 _HEADER_WITHIN = 100  # lines with text: room for any title, and a wrong file is refused at once
-_NAMES = {name.lower(): name for name in COLUMNS}
+_NAMES = {name.lower().replace("_", ""): name for name in COLUMNS}
 
 
 def parse_rows(text: str) -> DensityOfStates:
@@ -49,7 +49,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def _names(cells: list[str]) -> list[str]:
     names = (cell.strip("#'\" ").lower() for cell in cells)
-    return [_NAMES.get(name, name) for name in names]
+    return [_NAMES.get(re.sub(r"[ _-]", "", name), name) for name in names]
 
 
 def _is_note(filled: list[str]) -> bool:

@@ -276,3 +276,8 @@ def test_a_log_of_several_jobs_gives_each_of_their_tables(read):
 def test_a_damaged_printed_table_is_refused(read, old, new, cause):
     with pytest.raises(InputError, match=cause):
         read(re.sub(old, new, printed(short_chains(), 9)))
+
+
+def test_the_names_of_sizes_may_be_written_as_words(read):
+    text = as_bytes(sized(), "csv", sizes=True).decode()
+    assert sizes_of(read(text.replace("end_to_end", "End-to end"))) == sizes_of(sized())
