@@ -5,16 +5,18 @@ only then delete what the old manifest needed. A shard that is made and used up 
 never synced at all, and usually never leaves the page cache.
 """
 
+import functools
 import math
 import threading
 import time
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from pathlib import Path
 
 from ooc_isaw.store import files, folder, manifest
 from ooc_isaw.store.lock import RunLock
 from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import RunState
+from ooc_isaw.threads import ThreadPool
 
 # Checkpoints come after this share of the time run so far, within these bounds. More often loses less work
 # to a kill, but forces more tables through the disk.
@@ -38,31 +40,41 @@ class Checkpoints:
         self._durable = self._names()
         self._pinned = set(self._durable)  # What a manifest on the disk may name.
         self._doomed: list[Shard] = []
-        self._thread = ThreadPoolExecutor(1)
+        self._lingering: list[Shard] = []  # Doomed but pinned, so not looked at again before a checkpoint ends.
+        self._thread = ThreadPool(1)
+        self._has_failed = False
         self._saving: Future[set[str]] | None = None
         self._abandon = threading.Event()
         self._started = self._last = time.monotonic()
         self.saved = 0
+        self.disk = sum(shard.size for shard in state.shards())  # With those that have yet to be deleted.
+
+    def add(self, shards: list[Shard]) -> None:
+        """A task has written these."""
+        self.disk += sum(shard.size for shard in shards)
 
     def discard(self, shards: list[Shard]) -> None:
         """The state no longer needs these."""
         self._doomed += shards
 
+    def needed(self) -> set[str]:
+        return self._names() | self._pinned
+
     def tidy(self) -> None:
         """Take note of a finished checkpoint, or raise its failure, and delete what nothing needs."""
         if self._saving is not None and self._saving.done():
             saving, self._saving = self._saving, None
+            self._has_failed = saving.exception() is not None
             self._durable = saving.result()
             self._pinned = set(self._durable)
+            self._doomed, self._lingering = self._doomed + self._lingering, []
             self.saved += 1
-        for shard in self._doomed:
-            if shard.name not in self._pinned:
+        while self._doomed:
+            if (shard := self._doomed.pop()).name in self._pinned:
+                self._lingering.append(shard)
+            else:
                 files.remove(self._tables / shard.name)
-        self._doomed = [shard for shard in self._doomed if shard.name in self._pinned]
-
-    @property
-    def lingering_bytes(self) -> int:
-        return sum(shard.size for shard in self._doomed)
+                self.disk -= shard.size
 
     def is_due(self, between_passes: bool) -> bool:
         now = time.monotonic()
@@ -74,11 +86,14 @@ class Checkpoints:
         named = self._names()
         self._pinned |= named  # If the checkpoint fails part way, either manifest may be the one that survives.
         self._last = time.monotonic()
-        self._saving = self._thread.submit(self._commit, named, manifest.encode(self._state))
+        self._saving = self._thread.submit(functools.partial(self._commit, named, manifest.encode(self._state)))
 
     def save(self, deadline: float | None = None) -> bool:
-        """Make a checkpoint and wait for it. If the deadline comes first, the one before stands."""
-        if self._wait(deadline):
+        """Make a checkpoint and wait for it. If the deadline comes first, the one before stands.
+
+        None follows one that failed: a sync reports lost pages only once, and the second would seem to succeed.
+        """
+        if not self._has_failed and self._wait(deadline):
             self.begin()
             return self._wait(deadline)
         return False
@@ -86,7 +101,7 @@ class Checkpoints:
     def close(self) -> None:
         """Delete every shard that no manifest names, unless the run is no longer ours."""
         self._abandon.set()
-        self._thread.shutdown()
+        self._thread.close()
         if self._lock.is_held():
             folder.remove_shards(self._folder, keep=self._pinned)
 
@@ -108,4 +123,5 @@ class Checkpoints:
             files.sync_if_present(self._tables)
             self._lock.confirm()
             manifest.write(self._folder, content)
+            self._lock.confirm()  # A job that took over meanwhile needs the shards of the manifest before.
         return named

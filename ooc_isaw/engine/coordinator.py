@@ -1,13 +1,16 @@
 """The loop of one job: hand out chunks, accept their outcomes, checkpoint, and stop when told to."""
 
 import contextlib
+import functools
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from ooc_isaw.engine.arrivals import Arrivals
 from ooc_isaw.engine.checkpoints import Checkpoints
 from ooc_isaw.engine.executors import Executor
+from ooc_isaw.engine.leftovers import Leftovers
 from ooc_isaw.engine.progress import REPORT_SECONDS, Reporter
 from ooc_isaw.engine.schedule import Schedule, Ticket, Tuning
 from ooc_isaw.engine.stopping import Stopping
@@ -25,6 +28,8 @@ from ooc_isaw.worker.workspace import new_hasher
 # On resuming, whole files are checked for this long. The rest are checked as they are read, as all are anyway,
 # so that a short job on a huge table still gets to work.
 AUDIT_SECONDS = 3.0
+# Shards that have arrived since then are checked for this long between two chunks.
+ARRIVAL_SECONDS = 0.1
 # A lane that is damaged again and again is not redone for ever.
 MOST_RESTARTS = 3
 
@@ -46,6 +51,10 @@ class Coordinator:
         self._sweep, self._state, self._reporter, self._stopping = sweep, state, reporter, stopping
         self._checkpoints = Checkpoints(run_folder, state, lock)
         self._schedule = Schedule(sweep, state, self._tables, tuning, self._checkpoints.discard)
+        self._leftovers = Leftovers(run_folder, lock, self._checkpoints.needed)
+        self._hasher = functools.cache(lambda: new_hasher(load_kernels(sweep)))
+        self._arrivals = Arrivals(self._tables, self._hasher)
+        self._inherited = self._checkpoints.needed()  # The shards of earlier jobs, which may be on their way here.
         self._restarts: Counter[int] = Counter()
         self._accepted = 0
         self._changing = False
@@ -57,6 +66,7 @@ class Coordinator:
             try:
                 if notice := kernel_notice(self._sweep):
                     self._reporter.notice(notice)
+                executor.open()
                 self._audit()
                 while not self._state.finished:
                     self._step(executor, on_task)
@@ -72,7 +82,7 @@ class Coordinator:
         folder.remove_tables(self._folder)
 
     def _audit(self) -> None:
-        deadline, hasher = time.monotonic() + self._stopping.share_of_limit(AUDIT_SECONDS), None
+        deadline = time.monotonic() + self._stopping.share_of_limit(AUDIT_SECONDS)
         for lane in self._schedule.candidates():
             try:
                 for shard in lane.shards():
@@ -80,29 +90,33 @@ class Coordinator:
                     self._stopping.check()
                     shards.check_size(self._tables, shard)
                     if time.monotonic() < deadline:
-                        shards.check_whole(
-                            self._tables, shard, hasher := hasher or new_hasher(load_kernels(self._sweep))
-                        )
+                        shards.check_whole(self._tables, shard, self._hasher())
             except DamageError as damage:
                 self._restart(lane, damage)
         self._reporter.measure(self._state)
 
     def _step(self, executor: Executor, on_task: TaskObserver | None) -> None:
-        self._stopping.check(has_progressed=self._accepted > 0)
+        self._stopping.check(may_expire=self._accepted > 0 or executor.is_stalled)
         executor.watch()
+        while executor.notices:
+            self._reporter.notice(executor.notices.pop(0))
+        self._restore_arrived()
         lanes = self._schedule.candidates()
         if self._checkpoints.is_due(between_passes=lanes[0].stage is None):
             self._account()
             self._checkpoints.begin()
         for lane in lanes:
             while executor.busy < executor.slots and (ticket := self._take(lane, executor.workers)):
+                self._leftovers.sent(ticket)
                 executor.submit(ticket)
         self._checkpoints.tidy()
+        self._leftovers.tidy()
         if self._reporter.is_due():
             self._account()
         self._reporter.phase("sweeping")
         if finished := executor.collect(REPORT_SECONDS):
             self._settle(*finished, on_task)
+            self._leftovers.settled(finished[0])
 
     def _take(self, lane: Lane, workers: int) -> Ticket | None:
         try:
@@ -113,8 +127,10 @@ class Coordinator:
             return None
 
     def _settle(self, ticket: Ticket, outcome: Outcome | Exception | None, on_task: TaskObserver | None) -> None:
+        written = outcome.shards if isinstance(outcome, Outcome) else []
+        self._checkpoints.add(written)
         if not self._schedule.is_current(ticket):
-            self._checkpoints.discard(outcome.shards if isinstance(outcome, Outcome) else [])
+            self._checkpoints.discard(written)
             return
         try:
             if isinstance(outcome, Exception):
@@ -136,16 +152,28 @@ class Coordinator:
             on_task(ticket.task, outcome)
 
     def _restart(self, lane: Lane, damage: DamageError) -> None:
+        is_bad_file = lane.stage is None or bool(lane.stage.todo)  # Or else all were read, and did not add up.
+        keep = is_bad_file and any(shard.name in self._inherited for shard in lane.shards())
         with self._changing_state():
-            self._schedule.restart(lane)
+            self._schedule.restart(lane, keep)
         self._restarts[lane.number] += 1
         if self._restarts[lane.number] > MOST_RESTARTS:
             raise StorageError(
                 f"{damage}. This keeps happening, so the disk may be failing: move the folder, and resume."
             )
-        self._reporter.notice(
-            f"{damage}. {self._sweep.lane_name(lane.number).capitalize()} starts again, and the others are kept."
-        )
+        name = self._sweep.lane_name(lane.number).capitalize()
+        kept = " If the folder is still being copied, it will go on from its files once they are whole." * keep
+        self._reporter.notice(f"{damage}. {name} starts again, and the others are kept.{kept}")
+
+    def _restore_arrived(self) -> None:
+        deadline = time.monotonic() + ARRIVAL_SECONDS
+        for lane in list(self._state.set_aside.values()):
+            if self._arrivals.are_complete(lane, deadline):
+                self._arrivals.forget(lane)
+                self._inherited -= {shard.name for shard in lane.shards()}  # If they fail now, no copy will mend them.
+                with self._changing_state():
+                    self._schedule.restore(lane.number)
+                self._reporter.notice(f"the files of {self._sweep.lane_name(lane.number)} are whole now, and are used")
 
     @contextlib.contextmanager
     def _changing_state(self) -> Iterator[None]:
@@ -155,9 +183,7 @@ class Coordinator:
         self._changing = False
 
     def _measure_disk(self, lane: Lane) -> None:
-        disk = self._reporter.disk = (
-            sum(shard.size for shard in self._state.shards()) + self._checkpoints.lingering_bytes
-        )
+        disk = self._reporter.disk = self._checkpoints.disk
         # A small table may have come and gone within one task.
         self._state.peak_disk = max(self._state.peak_disk, disk, lane.largest_table_bytes)
 

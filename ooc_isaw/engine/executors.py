@@ -1,10 +1,11 @@
 """Where chunk tasks run. The threads are here, and the Dask cluster is in `cluster/`."""
 
+import functools
 import queue
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ooc_isaw.engine.schedule import Ticket
+from ooc_isaw.threads import ThreadPool
 from ooc_isaw.worker.task import Cancellation, Outcome, run_task
 from ooc_isaw.worker.workspace import release_workspaces
 
@@ -14,10 +15,12 @@ class Executor:
 
     workers: int
     slots: int  # How many tickets it should hold at once.
+    is_stalled = False  # Whether it has nobody who can work.
 
     def __init__(self) -> None:
         self._done: queue.SimpleQueue[tuple[Ticket, Any]] = queue.SimpleQueue()
         self.busy = 0
+        self.notices: list[str] = []  # For the user. Whoever passes one on removes it.
 
     def submit(self, ticket: Ticket) -> None:
         self._start(ticket).add_done_callback(lambda future: self._done.put((ticket, future)))
@@ -38,6 +41,9 @@ class Executor:
     def _outcome(self, future: Any) -> Outcome | Exception | None:
         return future.exception() or future.result()
 
+    def open(self) -> None:
+        """Called before the first ticket, when the job has all the other threads that it needs."""
+
     def watch(self) -> None:
         """Called often, to follow the workers. It raises if they are gone for good."""
 
@@ -52,16 +58,24 @@ class Threads(Executor):
     def __init__(self, workers: int) -> None:
         super().__init__()
         self.workers = self.slots = workers
-        self._pool = ThreadPoolExecutor(workers)
+        self._pool: ThreadPool | None = None
         self._cancellation = Cancellation()
 
+    def open(self) -> None:
+        self._pool = ThreadPool(self.workers)
+        if (allowed := len(self._pool)) < self.workers:
+            self.notices.append(f"a limit on threads allows {allowed} worker{'s' * (allowed > 1)}, not {self.workers}")
+            self.workers = self.slots = allowed
+
     def _start(self, ticket: Ticket) -> Any:
-        return self._pool.submit(run_task, ticket.task, self._cancellation)
+        assert self._pool is not None
+        return self._pool.submit(functools.partial(run_task, ticket.task, self._cancellation))
 
     def cancel(self) -> None:
         self._cancellation.request()
 
     def close(self) -> None:
         self.cancel()
-        self._pool.shutdown(cancel_futures=True)
+        if self._pool is not None:
+            self._pool.close()
         release_workspaces()

@@ -17,6 +17,25 @@ def bundle_of(table: list[Pile], bundles: int, number: int) -> list[Shard]:
     return [shard for pile in table[number::bundles] for shard in pile]
 
 
+class ShardIndex:
+    """Finds the shards that a range of keys meets, in a time that depends on the piles and not on their height."""
+
+    def __init__(self, piles: list[Pile]) -> None:
+        ordered = (sorted(pile, key=lambda shard: shard.first) for pile in piles)
+        # Beside each shard's first key stands the greatest key up to that shard, since a few may overlap.
+        self._piles = [
+            (pile, [shard.first for shard in pile], list(itertools.accumulate((shard.last for shard in pile), max)))
+            for pile in ordered
+        ]
+
+    def meeting(self, keys: KeyRange) -> tuple[Shard, ...]:
+        near: list[Shard] = []
+        for pile, firsts, reach in self._piles:
+            end = None if keys.stop is None else bisect.bisect_left(firsts, keys.stop)
+            near += pile[bisect.bisect_left(reach, keys.start) : end]
+        return tuple(shard for shard in near if shard.last >= keys.start)
+
+
 def roundest_key(low: bytes, high: bytes) -> bytes:
     """The key in (low, high] that ends in most zero bits. Entries on its two sides are least likely to meet."""
     a, b = int.from_bytes(low, "big"), int.from_bytes(high, "big")

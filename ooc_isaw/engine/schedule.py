@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ooc_isaw.engine import planner
@@ -77,17 +77,20 @@ class Schedule:
         self._sweep, work = sweep, sweep.lane_work()
         self._order = sorted(state.lanes, key=lambda number: -work[number])
         self._ready: dict[int, deque[Chunk]] = {}
+        self._indexes: dict[int, list[planner.ShardIndex]] = {}  # For each bundle of a planned stage.
         self._samples: dict[str, bytes] = {}
 
     def candidates(self) -> list[Lane]:
         """Unfinished lanes, most urgent first.
 
         The heaviest leads. Workers that it leaves idle go on with lanes already begun, and then begin the
-        lightest, so that the largest tables are seldom on the disk together.
+        lightest, so that the largest tables are seldom on the disk together. One whose files may yet arrive is last.
         """
         lanes = [lane for number in self._order if not (lane := self.state.lanes[number]).finished]
+        awaited = [lane for lane in lanes if lane.number in self.state.set_aside]
+        lanes = [lane for lane in lanes if lane.number not in self.state.set_aside]
         begun = [lane for lane in lanes[1:] if lane.position or lane.stage]
-        return lanes[:1] + begun + [lane for lane in lanes[:0:-1] if not (lane.position or lane.stage)]
+        return lanes[:1] + begun + [lane for lane in lanes[:0:-1] if not (lane.position or lane.stage)] + awaited
 
     def take(self, lane: Lane, workers: int) -> Ticket | None:
         """The lane's next chunk, unless all that remain are with workers."""
@@ -96,8 +99,7 @@ class Schedule:
         if not (lane.stage and self._ready[lane.number]):
             return None
         stage, chunk, tuning = lane.stage, self._ready[lane.number].popleft(), self._tuning
-        bundle = planner.bundle_of(lane.table, stage.bundles, chunk.bundle)
-        inputs = tuple(shard for shard in bundle if chunk.keys.meets(shard.first, shard.last))
+        inputs = self._indexes[lane.number][chunk.bundle].meeting(chunk.keys)
         # A merged shard is one of a pile, so it needs few samples.
         samples = SAMPLES_PER_PILE * (tuning.piles if stage.cells else SAMPLES_PER_PILE)
         alone = stage.cells > 0 and chunk.keys == self._whole_table(lane)
@@ -145,13 +147,22 @@ class Schedule:
         lane.longest_pass = stage.cells // 2
         self._end_stage(lane, [shard for _, shard in stage.output])
 
-    def restart(self, lane: Lane) -> None:
-        self._end_stage(lane, lane.shards())
+    def restart(self, lane: Lane, keep: bool) -> None:
+        """With `keep`, what it has done is set aside until it is restored, or the new start has got further."""
+        if keep := keep and lane.number not in self.state.set_aside:
+            # A copy of the stage, so that the tickets which are out stay void.
+            self.state.set_aside[lane.number] = replace(lane, stage=lane.stage and replace(lane.stage))
+        self._end_stage(lane, [] if keep else lane.shards())
         self.state.lanes[lane.number] = Lane(lane.number)
+
+    def restore(self, number: int) -> None:
+        self.restart(self.state.lanes[number], keep=False)
+        self.state.lanes[number] = self.state.set_aside.pop(number)
 
     def _end_stage(self, lane: Lane, unneeded: list[Shard]) -> None:
         lane.stage = None
         self._ready.pop(lane.number, None)
+        self._indexes.pop(lane.number, None)
         for shard in unneeded:
             self._samples.pop(shard.name, None)
         self._discard(unneeded)
@@ -180,6 +191,8 @@ class Schedule:
         size = min(max(share, tuning.smallest_chunk), tuning.largest_chunk)
         lane.stage.todo = planner.cut(lane.table, lane.stage.bundles, lane.stage.todo, size, self._sample)
         self._ready[lane.number] = deque(lane.stage.todo)
+        bundles = lane.stage.bundles
+        self._indexes[lane.number] = [planner.ShardIndex(lane.table[number::bundles]) for number in range(bundles)]
 
     def _finish_stage(self, lane: Lane, stage: Stage) -> None:
         inputs, outputs = lane.inputs, [shard for _, shard in stage.output]
@@ -195,3 +208,5 @@ class Schedule:
         lane.entries_made += stage.entries_made
         _note_table(lane, sum(shard.entries for shard in outputs), sum(shard.size for shard in outputs))
         self._end_stage(lane, inputs)
+        if (earlier := self.state.set_aside.get(lane.number)) and (lane.finished or lane.position > earlier.position):
+            self._discard(self.state.set_aside.pop(lane.number).shards())

@@ -21,11 +21,14 @@ class Stopping:
         """At most `seconds`, and only a small part of a short job."""
         return min(seconds, MARGIN_SHARE * (self._limit or float("inf")))
 
-    def check(self, has_progressed: bool = False) -> None:
-        """Raise `Stopped` if it is time. A limit waits for some progress, or a chain of jobs might never end."""
+    def check(self, may_expire: bool = False) -> None:
+        """Raise `Stopped` if it is time.
+
+        A limit waits for some progress, or a chain of jobs might never end. It does not wait for absent workers.
+        """
         if self._request is not None and self._request.is_set():
             self.reason = "on request"
-        elif self._limit is not None and has_progressed:
+        elif self._limit is not None and may_expire:
             working = self._limit - self.share_of_limit(MARGIN_SECONDS)
             self.reason = "at the time limit" if time.monotonic() - self._started >= working else None
         if self.reason:

@@ -79,7 +79,10 @@ def _lane(record: dict[str, Any]) -> Lane:
 
 def _decode(body: bytes, harvests: bool) -> RunState:
     record = json.loads(body if harvests else _HARVEST.sub(b'"harvest":[]', body))
-    return _build(RunState, record, lanes={int(number): _lane(lane) for number, lane in record["lanes"].items()})
+    lanes, set_aside = (
+        {int(number): _lane(lane) for number, lane in record.get(name, {}).items()} for name in ("lanes", "set_aside")
+    )
+    return _build(RunState, record, lanes=lanes, set_aside=set_aside)
 
 
 def _too_new(path: Path, version: int) -> StorageError:
@@ -124,7 +127,8 @@ def read(folder: Path, N: int | None, *, kind: Kind | None = None, harvests: boo
     if strangers == len(NAMES):
         raise DamageError(f"{faults[0]}, and so does its copy. Rename the folder, and give it as --db.")
     raise DamageError(
-        f"{' and '.join(faults)}. Restore either from a backup, or start afresh after "
+        f"{' and '.join(faults)}. If the folder is still being copied, wait for that. Or restore either "
+        f"from a backup, or start afresh after "
         f"`ooc-isaw clean --results --db {shlex.quote(str(folder))}`."
     )
 

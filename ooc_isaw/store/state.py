@@ -80,6 +80,7 @@ class RunState:
     peak_disk: int = 0
     jobs: list[dict[str, Any]] = field(default_factory=list)  # The settings of each start that was saved.
     # Format 1 has none of these, and means their defaults.
+    set_aside: dict[int, Lane] = field(default_factory=dict)  # Lanes that lack a shard, and have started again.
     sweep: str = "rows"
     sizes: bool = False
     part: str | None = None
@@ -93,4 +94,4 @@ class RunState:
         return all(lane.finished for lane in self.lanes.values())
 
     def shards(self) -> Iterator[Shard]:
-        return (shard for lane in self.lanes.values() for shard in lane.shards())
+        return (shard for lane in (*self.lanes.values(), *self.set_aside.values()) for shard in lane.shards())

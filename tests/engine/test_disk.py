@@ -116,6 +116,23 @@ def test_no_room_from_any_write_on(tmp_path, monkeypatch, exact, code, words):
         assert notices == []
 
 
+def test_a_sync_that_failed_is_not_tried_again_and_believed(tmp_path, monkeypatch):
+    real, failures = files.sync_if_present, [OSError(errno.EDQUOT, "Disk quota exceeded")]
+
+    def sync(path):
+        if path.suffix == ".lmdb" and failures:
+            os.truncate(path, 0)
+            raise failures.pop()
+        real(path)
+
+    monkeypatch.setattr(checkpoints, "SHORTEST_INTERVAL", 0)
+    monkeypatch.setattr(checkpoints, "INTERVAL_SHARE", 0)
+    monkeypatch.setattr(files, "sync_if_present", sync)
+    with pytest.raises(StorageError, match="quota"):
+        tuned_run(16, tmp_path)
+    assert not list(state_of(tmp_path, 16).shards())
+
+
 def test_a_limit_on_file_size(tmp_path, long_table):
     failed = command("run", "--N", LONG, "--db", tmp_path, preexec_fn=limited(FSIZE=500_000))
     assert failed.returncode == 1 and failed.stdout == ""

@@ -1,3 +1,5 @@
+from collections import Counter
+
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -13,6 +15,14 @@ KEY = st.binary(min_size=2, max_size=2)
 def test_the_roundest_key_lies_between(a, b):
     low, high = sorted((a, b))
     assert low < planner.roundest_key(low, high) <= high or low == high
+
+
+@given(st.lists(st.lists(st.tuples(KEY, KEY).map(sorted), max_size=12), max_size=4), KEY, st.none() | KEY)
+def test_the_index_finds_exactly_the_shards_that_a_range_meets(bounds, start, stop):
+    piles = [[Shard("", 0, 0, 1, first, last, 0, 0, (), 0) for first, last in pile] for pile in bounds]
+    keys = KeyRange(start, stop)
+    expected = Counter(shard for pile in piles for shard in pile if keys.meets(shard.first, shard.last))
+    assert Counter(planner.ShardIndex(piles).meeting(keys)) == expected
 
 
 @given(st.lists(st.sets(KEY, min_size=1, max_size=60), max_size=6), st.sets(KEY, max_size=6), st.integers(1, 3000))

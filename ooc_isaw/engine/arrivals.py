@@ -1,0 +1,41 @@
+"""Watch for the shards of a lane that was set aside. In a folder that is still being copied, they may yet arrive."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from ooc_isaw.errors import StorageError
+from ooc_isaw.store import shard as shards
+from ooc_isaw.store.shard import Hasher, Shard
+from ooc_isaw.store.state import Lane
+
+
+class Arrivals:
+    def __init__(self, tables: Path, hasher: Callable[[], Hasher]) -> None:
+        self._tables, self._hasher = tables, hasher
+        self._unchecked: dict[int, list[Shard]] = {}
+        self._refused: dict[str, tuple[int, int]] = {}  # A bad file is read again only when it has changed.
+
+    def are_complete(self, lane: Lane, deadline: float) -> bool:
+        """Whether all are there and sound. Each call goes on from where the one before stopped."""
+        if lane.number not in self._unchecked:
+            self._unchecked[lane.number] = lane.shards()
+        unchecked = self._unchecked[lane.number]
+        while unchecked and time.monotonic() < deadline and self._is_sound(unchecked[-1]):
+            unchecked.pop()
+        return not unchecked
+
+    def forget(self, lane: Lane) -> None:
+        self._unchecked.pop(lane.number, None)
+
+    def _is_sound(self, shard: Shard) -> bool:
+        try:
+            found = (self._tables / shard.name).stat()
+            if found.st_size != shard.size or self._refused.get(shard.name) == (found.st_ino, found.st_ctime_ns):
+                return False
+            self._refused[shard.name] = found.st_ino, found.st_ctime_ns
+            shards.check_whole(self._tables, shard, self._hasher())
+        except (OSError, StorageError):
+            return False
+        del self._refused[shard.name]
+        return True
