@@ -180,8 +180,11 @@ def _carry_out(run: "Run", request: "Request", settings: Settings, quiet: bool) 
         try:
             if settings.scheduler is not None or settings.scheduler_file is not None:
                 from ooc_isaw.cluster.connection import connect
+                from ooc_isaw.engine.stopping import Stopping
 
-                client = cleanup.enter_context(connect(settings.scheduler, settings.scheduler_file, signals.stop))
+                stopping = Stopping(signals.stop, request.limit_seconds, request.started)
+                patience = None if settings.worker_wait is None else request.wait_seconds
+                client = cleanup.enter_context(connect(settings.scheduler, settings.scheduler_file, stopping, patience))
                 request = dataclasses.replace(request, client=client)
             result = job.finish(run, request)
         except Stopped as stopped:

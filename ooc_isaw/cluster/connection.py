@@ -3,38 +3,58 @@
 import contextlib
 import json
 import logging
-import threading
 import time
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ooc_isaw.errors import ClusterError, InputError, Stopped
+from ooc_isaw.engine.stopping import Stopping
+from ooc_isaw.errors import ClusterError, InputError
 
+# One try at connecting, and unless the user allows longer, all of the wait. A signal is answered between tries.
 CONNECT_SECONDS = 8.0
 POLL_SECONDS = 0.2
 
 
-def _address_in(file: str, stop: threading.Event) -> str:
-    """The file is waited for, since a job script starts the scheduler just before us."""
-    deadline = time.monotonic() + CONNECT_SECONDS
+def _address_in(file: str) -> str:
+    try:
+        return str(json.loads(Path(file).expanduser().read_bytes())["address"])
+    except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
+        reason = error.strerror if isinstance(error, OSError) else "it names no address"
+        raise ClusterError(
+            f"cannot use the scheduler file {file}: {reason}. "
+            "Start `dask scheduler --scheduler-file` with it first, or allow longer with --worker-wait."
+        ) from None
+
+
+def _unreachable(address: str | None, error: Exception) -> str:
+    return f"cannot reach a Dask scheduler at {address} ({error}). Check the address, and that it is running."
+
+
+def _await_client(kind: type, address: str | None, file: str | None, stopping: Stopping, patience: float) -> Any:
+    """A job script starts the scheduler just before us. Until it is up, its file may be missing, or an old one."""
+    waited = 0.0
     while True:
+        started, timeout = time.monotonic(), max(stopping.share_of_limit(min(CONNECT_SECONDS, patience - waited)), 1)
         try:
-            return str(json.loads(Path(file).expanduser().read_bytes())["address"])
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            if time.monotonic() >= deadline:
-                reason = error.strerror if isinstance(error, OSError) else "it names no address"
-                raise ClusterError(
-                    f"cannot use the scheduler file {file}: {reason}. "
-                    "Start `dask scheduler --scheduler-file` with it first."
-                ) from None
-        if stop.wait(POLL_SECONDS):
-            raise Stopped("stopped on request")
+            address = address if file is None else _address_in(file)
+            return kind(address, timeout=timeout, set_as_default=False)
+        except ClusterError as error:
+            obstacle = str(error)
+        except OSError as error:
+            obstacle = _unreachable(address, error)
+        except (ValueError, TypeError, RuntimeError) as error:
+            raise ClusterError(_unreachable(address, error)) from None
+        time.sleep(POLL_SECONDS)
+        stopping.check(may_expire=True)
+        waited += min(time.monotonic() - started, timeout + POLL_SECONDS)  # Any more, and we were suspended.
+        if waited >= patience:
+            raise ClusterError(obstacle)
 
 
 @contextlib.contextmanager
-def connect(address: str | None, file: str | None, stop: threading.Event) -> Iterator[Any]:
+def connect(address: str | None, file: str | None, stopping: Stopping, patience: float | None = None) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
@@ -46,16 +66,9 @@ def connect(address: str | None, file: str | None, stop: threading.Event) -> Ite
     for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     warnings.filterwarnings("ignore", module="distributed")
-    address = _address_in(file, stop) if file is not None else address
-    if not address:
+    if file is None and not address:
         raise InputError("--scheduler is empty. Give the scheduler's address, such as tcp://node1:8786.")
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise ClusterError(
-            f"cannot reach a Dask scheduler at {address} ({error}). "
-            "Check the address, and that the scheduler is running."
-        ) from None
+    client = _await_client(distributed.Client, address, file, stopping, patience or CONNECT_SECONDS)
     try:
         yield client
     finally:

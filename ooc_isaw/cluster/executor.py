@@ -11,18 +11,20 @@ import functools
 import os
 import time
 from collections import Counter
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any
 
 from distributed import KilledWorker
 
 from ooc_isaw.cluster import remote
+from ooc_isaw.cluster.census import ANSWER_SECONDS, Census, scheduler_lost, spawn
 from ooc_isaw.cluster.remote import Terms
 from ooc_isaw.engine.executors import Executor
 from ooc_isaw.engine.schedule import Ticket
 from ooc_isaw.errors import ClusterError, IsawError
-from ooc_isaw.units import MiB, duration_text
+from ooc_isaw.units import MiB, size_text
+from ooc_isaw.worker.compiled import kernel_notice
 from ooc_isaw.worker.task import Outcome
 from ooc_isaw.worker.workspace import Shape, release_workspaces
 
@@ -34,54 +36,44 @@ SMALLEST_CHUNK = 6 * MiB
 LATE_SHARD_SECONDS = 90.0
 # The folder was made moments ago, so a worker gets this long to see it before any work.
 LATE_FOLDER_SECONDS = 10.0
-# How often the scheduler is asked for its workers, and how long it may take to answer.
-CENSUS_SECONDS = 1.0
-ANSWER_SECONDS = 30.0
 POLL_SECONDS = 0.05
 # Dask gives a task up when three workers died with it. We try again, as that may be chance, but not for ever.
 MOST_LOSSES = 3
 
 
-class Cluster(Executor):
-    """`waiting` is called while the cluster is waited for, and may raise to give up."""
+def _new_key() -> str:
+    return f"ooc-isaw-{os.urandom(12).hex()}"
 
-    def __init__(self, client: Any, terms: Terms, worker_wait: float, waiting: Callable[[], None]) -> None:
+
+class Cluster(Executor):
+    """`waiting` is called while the cluster is waited for, with whether it lacks workers. It may raise to give up."""
+
+    def __init__(self, client: Any, terms: Terms, worker_wait: float, waiting: Callable[[bool], None]) -> None:
         super().__init__()
-        self._client, self._terms, self._worker_wait, self._waiting = client, terms, worker_wait, waiting
-        self._out: set[Future[Any]] = set()
-        self._losses: Counter[Any] = Counter()
-        self._census: Future[Any] | None = None
-        self._asked = self._last_seen = time.monotonic()
-        self._members: dict[str, Any] = {}
-        self.workers = self.slots = 0
         if client.asynchronous:
             raise ClusterError("an asynchronous Dask client cannot be used. Pass a plain `Client`.")
-        self.watch()
-        while not self._members:
-            self._pause()
-        self.shape = min(map(self._shape_of, self._members), key=lambda shape: shape.batch_entries)
+        self._client, self._terms, self._waiting = client, terms, waiting
+        self._census = Census(client, worker_wait)
+        self._out: dict[Future[Any], str] = {}  # With their keys.
+        self._losses: Counter[Any] = Counter()
+        self._told = {None, kernel_notice(terms.sweep)}
+        self._await_workers()
+        self.shape = min(map(self._shape_of, self._census.workers), key=lambda shape: shape.batch_entries)
+        least = min(remote.worker_memory(terms, each["memory_limit"]) for each in self._census.workers.values())
+        if least < (terms.memory or 0):
+            self.notices.append(f"a worker's own limit allows only {size_text(least)} of memory, so that is its cap")
         self._admit_all()
 
     def watch(self) -> None:
-        now = time.monotonic()
-        if self._client.status != "running" or (self._census and now - self._asked > ANSWER_SECONDS):
-            raise self._scheduler_lost()
-        if self._census is None and (now - self._asked >= CENSUS_SECONDS or not self._members):
-            self._asked, self._census = now, self._spawn(lambda: self._client.scheduler.identity(n_workers=-1))
-        if self._census is not None and self._census.done():
-            census, self._census = self._census, None
-            if census.exception():
-                raise self._scheduler_lost()
-            self._members = census.result()["workers"]
-            threads = sum(member["nthreads"] for member in self._members.values())
-            self.workers, self.slots = max(threads, 1), DEPTH * threads
-            if self._members:
-                self._last_seen = now
-            elif now - self._last_seen > self._worker_wait:
-                raise ClusterError(
-                    f"the cluster has had no workers for {duration_text(self._worker_wait)}. "
-                    "Start some with `dask worker`, or allow longer with --worker-wait."
-                )
+        if self._census.update():
+            threads = sum(member["nthreads"] for member in self._census.workers.values())
+            # Tickets stay out even with no workers: an adaptive cluster starts one only for a task that waits.
+            self.workers = max(threads, 1)
+            self.slots = DEPTH * self.workers
+            for future, key in self._out.items():
+                if threads and key in self._census.stranded:
+                    future.cancel()  # It comes back as lost, and goes to a worker that can work.
+        self.is_stalled = self._census.is_stalled
 
     def cancel(self) -> None:
         for future in list(self._out):
@@ -90,26 +82,32 @@ class Cluster(Executor):
     def close(self) -> None:
         self.cancel()
         if self._client.status == "running":
-            wait([self._spawn(lambda: self._client.run(release_workspaces, on_error="ignore"))], timeout=1)
-
-    def _spawn(self, call: Callable[[], Awaitable[Any]]) -> Future[Any]:
-        """Talk to Dask on its own thread, so that a dead scheduler can never hold up a signal or a checkpoint."""
-
-        async def awaited() -> Any:
-            return await call()
-
-        return asyncio.run_coroutine_threadsafe(awaited(), self._client.loop.asyncio_loop)
+            wait([spawn(self._client, lambda: self._client.run(release_workspaces, on_error="ignore"))], timeout=1)
 
     def _pause(self) -> None:
-        self._waiting()
+        self._waiting(self.is_stalled)
         time.sleep(POLL_SECONDS)
         self.watch()
 
-    def _scheduler_lost(self) -> ClusterError:
-        return ClusterError("the Dask scheduler is gone. The run is saved: resume it on a cluster, or here.")
+    def _await_workers(self) -> None:
+        self.watch()
+        summons = spawn(self._client, lambda: self._on_cluster(int, _new_key(), 0))  # For an adaptive cluster.
+        try:
+            while not self._census.workers:
+                self._pause()
+        finally:
+            summons.cancel()
+
+    async def _on_cluster(self, call: Callable[[], Any], key: str, priority: int) -> Any:
+        future = self._client.submit(call, key=key, priority=priority)
+        try:
+            return await future
+        finally:
+            with contextlib.suppress(Exception):
+                future.release()
 
     def _shape_of(self, address: str) -> Shape:
-        member = self._members[address]
+        member = self._census.workers[address]
         return remote.plan_worker(address, self._terms, member["memory_limit"], member["nthreads"])[0]
 
     def _admit_all(self) -> None:
@@ -131,14 +129,14 @@ class Cluster(Executor):
 
             return await asyncio.to_thread(ask)
 
-        answers = self._spawn(lambda: self._client.run(objection, on_error="return"))
-        deadline = time.monotonic() + LATE_FOLDER_SECONDS + ANSWER_SECONDS
+        answers = spawn(self._client, lambda: self._client.run(objection, on_error="return"))
+        deadline = self._census.awake + LATE_FOLDER_SECONDS + ANSWER_SECONDS
         while not answers.done():
-            if time.monotonic() > deadline:
+            if self._census.awake > deadline:
                 raise ClusterError("not all of the workers answer. Check that they are running, and can be reached.")
             self._pause()
         if answers.exception():
-            raise self._scheduler_lost()
+            raise scheduler_lost()
         for address, answer in answers.result().items():
             if isinstance(answer, OSError):  # It has just left.
                 continue
@@ -153,29 +151,25 @@ class Cluster(Executor):
 
     def _start(self, ticket: Ticket) -> Future[Any]:
         task = dataclasses.replace(ticket.task, folder=ticket.task.folder.absolute(), patience=LATE_SHARD_SECONDS)
-        key = f"ooc-isaw-{os.urandom(12).hex()}"
+        key = _new_key()
 
         async def carry_out() -> Any:
             # As a partial, or Dask would search the task's thousands of fields for futures.
             call = functools.partial(remote.work, self._terms, task)
-            future = self._client.submit(call, key=key, priority=ticket.priority)
             try:
-                return await future
+                return await self._on_cluster(call, key, ticket.priority)
             except KilledWorker:
                 self._losses[task.lane, task.position, task.keys] += 1
                 if self._losses[task.lane, task.position, task.keys] < MOST_LOSSES:
-                    return None
+                    return None, None
                 raise ClusterError("workers keep dying. If they run out of memory, lower --memory.") from None
-            finally:
-                with contextlib.suppress(Exception):
-                    future.release()
 
-        spawned = self._spawn(carry_out)
-        self._out.add(spawned)
+        spawned = spawn(self._client, carry_out)
+        self._out[spawned] = key
         return spawned
 
     def _outcome(self, future: Future[Any]) -> Outcome | Exception | None:
-        self._out.discard(future)
+        del self._out[future]
         error = None if future.cancelled() else future.exception()
         if isinstance(error, IsawError | MemoryError):
             return error
@@ -184,4 +178,8 @@ class Cluster(Executor):
             return None
         if error is not None:
             return ClusterError(f"a task failed on the cluster ({error!r}). Check that all workers have this release.")
-        return future.result()
+        outcome, notice = future.result()
+        if notice not in self._told:
+            self._told.add(notice)
+            self.notices.append(f"on a worker, {notice}")
+        return outcome

@@ -15,11 +15,12 @@ from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.units import MiB, size_text
 from ooc_isaw.version import __version__
 from ooc_isaw.worker import budget, limits
+from ooc_isaw.worker.compiled import kernel_notice
 from ooc_isaw.worker.task import RETRY_SECONDS, Outcome, Task, run_task
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Shape, release_workspaces
 
 # Dask pauses a worker at 80% of its limit and kills it at 95%, and counts mapped pages.
-DASK_SHARE = 0.7
+DASK_PAUSE, DASK_SHARE = 0.8, 0.7
 # A Dask worker with our package and kernels loaded, before any workspace. A fresh one takes under 150 MiB, and grows.
 PROCESS_BYTES = 208 * MiB
 
@@ -45,17 +46,30 @@ def release() -> str:
     return f"{__version__} ({digest.hexdigest()[:8]})"
 
 
-def plan_worker(address: str, terms: Terms, dask_limit: int | None, threads: int) -> tuple[Shape, int]:
-    """The shape of a worker process's workspaces, and how many it can have."""
-    if (memory := terms.memory) is None:
-        memory = int(DASK_SHARE * dask_limit if dask_limit else budget.DEFAULT_SHARE * limits.usable_memory())
-    for count in range(threads, 0, -1):
-        if shape := budget.shape_for(terms.sweep, (memory - PROCESS_BYTES) // count):
-            return shape, count
-    least = (PROCESS_BYTES + budget.smallest_worker_bytes(terms.sweep)) // MiB + 1
+def worker_memory(terms: Terms, dask_limit: int | None) -> int:
+    """`--memory` never lifts a worker above its own limit."""
+    if dask_limit:
+        return min(int(DASK_SHARE * dask_limit), terms.memory or dask_limit)
+    return terms.memory or int(budget.DEFAULT_SHARE * limits.usable_memory())
+
+
+def _share_out(sweep: Sweep, room: int, threads: int) -> tuple[Shape, int] | None:
+    shapes = ((budget.shape_for(sweep, room // count), count) for count in range(threads, 0, -1))
+    return next(((shape, count) for shape, count in shapes if shape), None)
+
+
+def plan_worker(address: str, terms: Terms, dask_limit: int | None, threads: int, taken: int = 0) -> tuple[Shape, int]:
+    """The shape of a worker process's workspaces, and how many it can have. It holds `taken` bytes already."""
+    memory, smallest = worker_memory(terms, dask_limit), budget.smallest_worker_bytes(terms.sweep)
+    room = memory - PROCESS_BYTES
+    if dask_limit:  # Someone else's data counts against the limit too. It may go, so it is no reason to refuse.
+        room = min(room, max(int(DASK_SHARE * dask_limit) - taken, smallest))
+    if plan := _share_out(terms.sweep, room, threads):
+        return plan
+    remedy = "--memory" if memory == terms.memory else f"its --memory-limit, of which {DASK_SHARE:.0%} is used"
     raise ClusterError(
-        f"worker {address} would have {size_text(memory)} of memory, and the minimum is {least}MiB. "
-        f"Raise --memory, or without it the workers' limit, of which {DASK_SHARE:.0%} is used."
+        f"worker {address} would have {size_text(memory)} of memory, and the minimum is "
+        f"{(PROCESS_BYTES + smallest) // MiB + 1}MiB. Raise {remedy}."
     )
 
 
@@ -81,22 +95,26 @@ def other_release(address: str, theirs: str, ours: str) -> str:
     return f"worker {address} has ooc-isaw {theirs}, but this is {ours}. Install the same release everywhere."
 
 
-@functools.lru_cache(maxsize=1)
+@functools.lru_cache(maxsize=16)
 def _prepare(terms: Terms, patience: float) -> tuple[Shape, threading.Semaphore]:
     """Once for each job. It covers the workers that join late too."""
     from distributed import get_worker
 
     worker = get_worker()
     admit(worker.address, terms.release, terms.run_folder, terms.token, patience)
-    shape, count = plan_worker(worker.address, terms, worker.memory_manager.memory_limit, worker.state.nthreads)
+    release_workspaces()  # Those of a job that was killed.
+    manager = worker.memory_manager
+    limit = int((manager.memory_limit or 0) * min((manager.memory_pause_fraction or 1) / DASK_PAUSE, 1))
+    shape, count = plan_worker(worker.address, terms, limit, worker.state.nthreads, limits.resident_size())
     return terms.shape or shape, threading.Semaphore(count)
 
 
 _preparing = threading.Lock()
 
 
-def work(terms: Terms, task: Task) -> Outcome:
+def work(terms: Terms, task: Task) -> tuple[Outcome, str | None]:
+    """The outcome, and what the user should know of this worker."""
     with _preparing:
         shape, turns = _prepare(terms, task.patience)
     with turns:
-        return run_task(dataclasses.replace(task, shape=shape))
+        return run_task(dataclasses.replace(task, shape=shape)), kernel_notice(task.sweep)

@@ -126,9 +126,9 @@ class _Job:
         if advice := sweeps.advice(self.sweep, state.part, seconds, state.fraction):
             self.reporter.notice(advice)
 
-    def _pause(self, phase: Phase) -> None:
+    def _pause(self, phase: Phase, may_expire: bool = False) -> None:
         self.reporter.phase(phase)
-        self.stopping.check()
+        self.stopping.check(may_expire)
 
     def _tell_of(self, faults: list[str]) -> None:
         for fault in faults:
@@ -179,5 +179,5 @@ class _Job:
 
         shape = request.tuning.shape if request.tuning else None
         terms = remote.Terms(remote.release(), self.folder, lock.token, self.sweep, request.cap, shape)
-        cluster = Cluster(request.client, terms, request.wait_seconds, lambda: self._pause("connecting"))
+        cluster = Cluster(request.client, terms, request.wait_seconds, lambda idle: self._pause("connecting", idle))
         return cluster, request.tuning or Tuning(cluster.shape, smallest_chunk=SMALLEST_CHUNK)

@@ -5,6 +5,8 @@ import os
 import shutil
 import socket
 import threading
+import time
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -12,28 +14,17 @@ import pytest
 import ooc_isaw
 from ooc_isaw import ClusterError
 from ooc_isaw.cluster import executor, remote
+from ooc_isaw.engine import leftovers
 from ooc_isaw.engine.schedule import Tuning
+from ooc_isaw.engine.stopping import Stopping
 from ooc_isaw.runs.job import Request, carry_out
+from ooc_isaw.store import shard as shards
 from ooc_isaw.sweep.rows.lanes import RowSweep
-from ooc_isaw.worker import task
 from ooc_isaw.worker.workspace import Shape
 from tests.engine.runs import Notices, half_run, tuned_run
 from tests.processes import LONG, command, started, wait_for_checkpoint, wait_for_tables
-from tools.loopback_cluster import LoopbackCluster
 
 pytestmark = pytest.mark.usefixtures("kernels")
-
-
-@pytest.fixture(scope="module")
-def shared(tmp_path_factory):
-    with LoopbackCluster(tmp_path_factory.mktemp("dask"), workers=2) as dask:
-        yield dask
-
-
-@pytest.fixture
-def own(tmp_path):
-    with LoopbackCluster(tmp_path, workers=0) as dask:
-        yield dask
 
 
 def test_the_command_line_gives_the_same_table(tmp_path, shared, long_table):
@@ -81,12 +72,34 @@ def test_the_client_dies_and_resumes_on_the_same_cluster(tmp_path, shared, long_
     assert ooc_isaw.resume(tmp_path, client=shared.client) == long_table
 
 
-def test_a_task_that_runs_twice_counts_once(tmp_path, monkeypatch, exact):
-    monkeypatch.setattr(
-        "ooc_isaw.engine.executors.run_task", lambda *given: task.run_task(*given) and task.run_task(*given)
-    )
-    assert tuned_run(18, tmp_path, workers=2) == exact
-    assert not list(tmp_path.glob("*/tables/*"))
+def test_a_chunk_that_is_delivered_twice_counts_once(tmp_path, shared, monkeypatch, exact):
+    submit, collect, delivered, accepted = executor.Cluster.submit, executor.Cluster.collect, Counter(), Counter()
+
+    def count(cluster, timeout):
+        if (finished := collect(cluster, timeout)) and getattr(finished[1], "harvest", None):
+            delivered[finished[0].task] += 1
+        return finished
+
+    monkeypatch.setattr(executor, "LATE_SHARD_SECONDS", 0)  # A second attempt may find its input gone.
+    monkeypatch.setattr(executor.Cluster, "submit", lambda *given: submit(*given) or submit(*given))
+    monkeypatch.setattr(executor.Cluster, "collect", count)
+    table = tuned_run(12, tmp_path, workers=None, client=shared.client, on_task=lambda task, _: accepted.update([task]))
+    assert table == exact.select(range(1, 13))
+    assert 2 in delivered.values() and set(accepted.values()) == {1}
+
+
+def test_a_killed_attempts_shards_go_while_the_job_runs(tmp_path, shared, monkeypatch, exact):
+    monkeypatch.setattr(leftovers, "LOOK_SECONDS", 0)
+    stray, seen, notices = tmp_path / "ooc-isaw-N16/tables" / shards.new_name(3), [], Notices()
+
+    def look(*_):
+        if not seen:
+            stray.touch()
+        seen.append(stray.exists())
+
+    table = tuned_run(16, tmp_path, workers=None, client=shared.client, on_task=look, progress=notices)
+    assert table == exact.select(range(1, 17))
+    assert seen[0] and not seen[-1] and notices == []  # Nor was any shard taken that was about to be reported.
 
 
 def test_a_shard_that_shows_up_late_is_waited_for(tmp_path, shared, exact):
@@ -108,14 +121,15 @@ def test_an_unreachable_scheduler(tmp_path, monkeypatch):
     from ooc_isaw.cluster import connection
 
     monkeypatch.setattr(connection, "CONNECT_SECONDS", 0.5)
+    never = Stopping(None, None, time.monotonic())
     with socket.socket() as ours:  # Bound, so that it is nobody else's, but not listening.
         ours.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
-        with pytest.raises(ClusterError, match="cannot reach"), connection.connect(address, None, threading.Event()):
+        with pytest.raises(ClusterError, match="cannot reach"), connection.connect(address, None, never):
             pass
     with (
         pytest.raises(ClusterError, match="scheduler file"),
-        connection.connect(None, str(tmp_path / "none"), threading.Event()),
+        connection.connect(None, str(tmp_path / "none"), never),
     ):
         pass
 
@@ -147,6 +161,11 @@ def test_memory_stays_under_the_limits_of_dask():
     assert remote.plan_worker("a", terms._replace(memory=300 << 20), None, 64)[1] < 4
     with pytest.raises(ClusterError, match="the minimum is"):
         remote.plan_worker("a", terms._replace(memory=100 << 20), None, 1)
+    generous = terms._replace(memory=8 << 30)
+    assert remote.plan_worker("a", generous, 2 << 30, 4) == (shape, count)
+    assert remote.plan_worker("a", generous, 2 << 30, 1, taken=1 << 30)[0].size(terms.sweep) < 0.4 * (1 << 30)
+    with pytest.raises(ClusterError, match="Raise its --memory-limit"):
+        remote.plan_worker("a", generous, 230 << 20, 1)
 
 
 def test_no_chunk_reads_more_than_a_bounded_number_of_shards(tmp_path, long_table):
