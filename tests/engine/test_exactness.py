@@ -1,7 +1,5 @@
 """However the work is cut, the table is the same."""
 
-from math import comb
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,11 +7,6 @@ from hypothesis import strategies as st
 import ooc_isaw
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.results.checks import instant_checks
-from ooc_isaw.store.host import host_identity
-from ooc_isaw.store.keys import KeyLayout, KeyRange
-from ooc_isaw.sweep.rows.lanes import RowSweep
-from ooc_isaw.worker import kernels
-from ooc_isaw.worker.task import Task, run_task
 from ooc_isaw.worker.workspace import Shape
 from tests.engine.runs import half_run, tuned_run
 
@@ -66,36 +59,6 @@ def test_an_input_larger_than_the_buffer_is_taken_in_turns(tmp_path, long_table)
 def test_counts_that_are_forced_to_carry(tmp_path, long_table, limb_bits):
     tuning = Tuning(Shape(20_000, 2000, limb_bits), chunk_bytes=30_000, pass_cells=4)
     assert tuned_run(22, tmp_path, tuning, 2) == long_table.select(range(1, 23))
-
-
-def sweep_one_width(folder, N, w):
-    position, table, walks = 0, [], {}
-    everything = KeyRange(KeyLayout(*RowSweep(N).key_bytes(w)).first, None)
-    while position == 0 or table:
-        cells = min(w - position % w, 16)
-        outcome = run_task(
-            Task(folder, RowSweep(N), w, position, cells, everything, tuple(table), Shape(100_000), 1, host_identity())
-        )
-        assert outcome.ending == kernels.DONE
-        position, table = position + cells, outcome.shards
-        for key, count in outcome.harvest.items():
-            walks[key] = walks.get(key, 0) + count
-    return walks
-
-
-def test_the_widest_box_of_the_longest_chain(tmp_path):
-    walks = sweep_one_width(tmp_path, 62, 31)
-    assert walks[30, 61, 0] == 2 * comb(60, 30)  # Staircases, in either diagonal direction.
-    assert walks[31, 62, 0] == 2 * comb(61, 30)
-
-
-def test_counts_past_a_full_word_equal_those_of_small_limbs(tmp_path, monkeypatch):
-    """Narrow boxes reach 2^63 quickly if the chain is long."""
-    monkeypatch.setattr(RowSweep, "lanes", lambda sweep: [6])
-    monkeypatch.setattr("ooc_isaw.runs.job.first_fault", lambda table: None)
-    whole, small = (tuned_run(62, tmp_path / str(bits), Tuning(Shape(100_000, limb_bits=bits))) for bits in (63, 29))
-    assert whole == small
-    assert max(whole.by_box().values()) > 2**66
 
 
 def test_resuming_again_and_again_with_other_settings(tmp_path, exact):

@@ -1,0 +1,22 @@
+"""One lane at a time, with no run around it."""
+
+from collections import Counter
+
+from ooc_isaw.engine.schedule import Schedule, Tuning
+from ooc_isaw.store.state import Lane, RunState
+from ooc_isaw.worker import kernels
+from ooc_isaw.worker.task import run_task
+from ooc_isaw.worker.workspace import Shape
+
+
+def sweep_lane(folder, sweep, lane, limb_bits=63):
+    """Its harvest."""
+    tuning, state = Tuning(Shape(100_000, limb_bits=limb_bits)), RunState(sweep.N, limb_bits, {lane: Lane(lane)})
+    schedule = Schedule(sweep, state, folder, tuning, lambda shards: None)
+    while not state.finished:
+        ticket = schedule.take(state.lanes[lane], 1)
+        if (outcome := run_task(ticket.task)).ending == kernels.DONE:
+            schedule.accept(ticket, outcome)
+        else:
+            schedule.shorten_pass(ticket)
+    return Counter({key: number for key, number in state.lanes[lane].harvest.items() if number})
