@@ -5,7 +5,7 @@ Edge q lies between columns q - 1 and q. Site i takes in edges i and i + 1, and 
 
 from collections import Counter
 
-from tests.sweep.rows.reference import STEMS, joins
+from tests.sweep.rows.reference import STEMS, joins, partners
 
 
 def sites_are_sound(digits, i):
@@ -35,10 +35,16 @@ def successors(digits, i):
 
 
 def fewest_left(digits, v, row):
-    """A crude bound, which the widest lanes cannot do without: each row and column that is missing takes a monomer."""
+    """A crude bound, which the widest lanes cannot do without. Each row and column that is missing takes a step.
+
+    A piece that goes to both walls covers the shorter way twice. If two share them, one of those is not the climber.
+    A loop joins its two stems, and if it climbs it comes down again.
+    """
     D, stems = len(digits) - 2, [q for q, digit in enumerate(digits) if digit in STEMS]
-    across = (0 if v & 1 else stems[0] - 1) + (0 if v & 2 else D - stems[-1])
-    return max(D - row, across, 1)
+    left, right = (0 if v & 1 else max(stems[0] - 1, 0)), (0 if v & 2 else max(D - stems[-1], 0))
+    climb, across, spans = D - row - 1, left + right, sum(b - a - 1 for a, b in partners(digits).items())
+    steps = max(across + spans, climb + min(spans, climb), min(climb, across) + min(left, right))
+    return digits.count(1) + digits.count(3) + steps
 
 
 def sweep(N, D, parity):

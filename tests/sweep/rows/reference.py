@@ -1,4 +1,4 @@
-"""The paper's transfer matrix in plain Python, on tuples of its digits: no dropping, and no mirror."""
+"""The paper's transfer matrix in plain Python, on tuples of its digits: no bound, no dropping, no mirror."""
 
 from collections import Counter
 
@@ -67,12 +67,6 @@ def step(digits, v, row, i):
             yield new, touched, 0, 0
 
 
-def fewest_left(digits, v, row):
-    """A crude bound, which the widest box cannot do without: each row and column that is missing takes a monomer."""
-    w, stems = len(digits) - 1, [q for q, digit in enumerate(digits) if digit in STEMS] or [1, len(digits) - 2]
-    return max(w - 2 - row, 0) + (0 if v & 1 else max(stems[0] - 1, 0)) + (0 if v & 2 else max(w - 1 - stems[-1], 0))
-
-
 def sweep(N, w):
     """Undirected walks by (row, n, K)."""
     table, walks, row = Counter({((0,) * (w + 1), 0, 0, 0): 1}), Counter(), 0
@@ -83,7 +77,7 @@ def sweep(N, w):
                 for new, touched, monomer, contacts in step(digits, v, row, i):
                     if n + monomer <= N and new is None:
                         walks[row, n + 1, k + contacts] += count
-                    elif new and n + monomer + fewest_left(new, touched, row) <= N:
+                    elif n + monomer <= N:
                         table[new, touched, n + monomer, k + contacts] += count
         row += 1
     return walks

@@ -17,11 +17,15 @@ def test_the_plain_sweep_agrees_with_explicit_enumeration(exact):
     assert {key[1:]: count for key, count in boxes.items() if key[0] == 10} == exact.by_box(10)
 
 
-def test_the_widest_box_of_the_longest_chain_equals_the_plain_sweep(tmp_path):
-    walks = sweep_lane(tmp_path, RowSweep(62), 31)
-    assert walks == reference.sweep(62, 31)
-    assert walks[30, 61, 0] == 2 * comb(60, 30)  # Staircases, in either diagonal direction.
-    assert walks[30, 62, 1] > 0
+def test_the_widest_box_of_the_longest_chain(tmp_path):
+    """A staircase runs in either diagonal direction. With a step to spare, its first or last move along one axis goes
+    back, which makes 8 kinds. That is a contact if just one step parts it from the next move along that axis."""
+    assert sweep_lane(tmp_path, RowSweep(62), 31) == {
+        (30, 61, 0): 2 * comb(60, 30),
+        (31, 62, 0): 2 * comb(61, 30),
+        (30, 62, 0): 8 * comb(59, 28),
+        (30, 62, 1): 8 * comb(59, 29),
+    }
 
 
 def test_counts_past_a_full_word_equal_those_of_small_limbs(tmp_path):
