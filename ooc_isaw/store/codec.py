@@ -13,17 +13,6 @@ on either side.
 
 from ooc_isaw.native.bits import bit_length, load_word, pick, shift_right, store_word, swap_bytes
 from ooc_isaw.native.language import Array, Byte, inline
-from ooc_isaw.native.vectors import (
-    WORD_PLACES,
-    Words,
-    choose,
-    first_places,
-    load_words,
-    places_below,
-    spread,
-    store_words,
-    swap_each,
-)
 
 FIXARRAY = 0x90
 LONGEST_FIXARRAY = 15
@@ -41,8 +30,6 @@ BODY_AT = 10  # The checksum covers the block from here on.
 
 # One nibble for each number of significant bytes, 0 to 8: log2 of the size that msgpack rounds it up to.
 _SIZE_CLASSES = 0x333322100
-# A number's *head* has its first byte, then the shift that moves the rest to the top of a word, and then its size.
-_SIZE_AT = 16
 
 
 @inline
@@ -76,46 +63,13 @@ def get_uint(data: Array[Byte], at: int) -> tuple[int, int]:
 
 
 @inline
+def fold_sign(number: int) -> int:
+    return number << 1 ^ number >> 63
+
+
+@inline
 def unfold_sign(folded: int) -> int:
     return shift_right(folded, 1) ^ -(folded & 1)
-
-
-@inline
-def _put_prepared(data: Array[Byte], at: int, prepared: Array[int], place: int) -> int:
-    head = prepared[place]
-    data[at] = head
-    store_word(data, at + 1, prepared[WORD_PLACES + place])
-    return at + (head >> _SIZE_AT)
-
-
-@inline
-def _head(size_class: int) -> Words:
-    return spread(UINT_8 + size_class | 64 - (8 << size_class) << 8 | 1 + (1 << size_class) << _SIZE_AT)
-
-
-@inline
-def put_numbers(
-    data: Array[Byte], at: int, numbers: Array[int], count: int, is_signed: bool, prepared: Array[int]
-) -> int:
-    """As `put_uint` for each, but eight at a time and with no branch to miss. `prepared` is room for two vectors."""
-    first = 0
-    while True:
-        values = load_words(numbers, first)
-        if is_signed:
-            values = values << 1 ^ spread(0) - (values >> 63)
-        heads = choose(places_below(spread(LARGEST_FIXINT), values), _head(0), values | 1 << _SIZE_AT)
-        heads = choose(places_below(spread(0xFF), values), _head(1), heads)
-        heads = choose(places_below(spread(0xFFFF), values), _head(2), heads)
-        heads = choose(places_below(spread(0xFFFFFFFF), values), _head(3), heads)
-        store_words(prepared, 0, choose(first_places(count - first), heads, spread(0)))
-        store_words(prepared, WORD_PLACES, swap_each(values << (heads >> 8 & 63)))
-        at = _put_prepared(data, _put_prepared(data, at, prepared, 0), prepared, 1)
-        at = _put_prepared(data, _put_prepared(data, at, prepared, 2), prepared, 3)
-        at = _put_prepared(data, _put_prepared(data, at, prepared, 4), prepared, 5)
-        at = _put_prepared(data, _put_prepared(data, at, prepared, 6), prepared, 7)
-        first += WORD_PLACES
-        if first >= count:
-            return at
 
 
 @inline

@@ -4,8 +4,17 @@ from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import below, lowest_bit, pick
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.table import K_BITS, LABEL_BITS, LONGEST_SPAN, Pool, Table, clear, close_group
+from ooc_isaw.store.bulk import Decoder, get_sized, new_decoder, sizes_for, start_decoding
 from ooc_isaw.store.checksum import xxh64
-from ooc_isaw.store.codec import BIN_8_BYTES, BODY_AT, CHECKSUM_AT, get_array, get_big_endian, get_uint, unfold_sign
+from ooc_isaw.store.codec import (
+    BIN_8_BYTES,
+    BODY_AT,
+    CHECKSUM_AT,
+    LONGEST_UINT_BYTES,
+    get_array,
+    get_big_endian,
+    unfold_sign,
+)
 
 # A major key above every real one: the end of the table, and the key of a cursor that has reached it.
 PAST_END = 1 << 62
@@ -35,6 +44,7 @@ class Bound(Struct):
 @struct
 class Reader(Struct):
     data: Array[Byte]
+    decoder: Decoder
     cursors: Array[Cursor]
     marks: Array[Cursor]  # The cursors as they were before the latest batch.
     heap: Array[int]  # Cursor numbers, least key first.
@@ -48,10 +58,11 @@ class Reader(Struct):
     plenty: int  # and one of so many, or of half its limit, with its major key. With 0 it does not.
 
 
-def new_reader(arena: Arena, data_bytes: int, cursors: int) -> Reader:
+def new_reader(arena: Arena, data_bytes: int, cursors: int, numbers: int) -> Reader:
     return arena.record(
         Reader,
         data=arena.array(Byte, data_bytes),
+        decoder=new_decoder(arena, (numbers * LONGEST_SPAN + 2) * LONGEST_UINT_BYTES),
         cursors=arena.array(Cursor, cursors),
         marks=arena.array(Cursor, cursors),
         heap=arena.array(int, cursors),
@@ -124,6 +135,7 @@ def _build_heap(reader: Reader) -> None:
 @kernel
 def start_reading(reader: Reader) -> None:
     """Begin, once each cursor's `at` and `end` are set."""
+    start_decoding(reader.decoder)
     for c in range(reader.cursor_count):
         reader.cursors[c].groups_left = 0
         _next_group(reader, reader.cursors[c])
@@ -154,18 +166,20 @@ def _read_entries(reader: Reader, cursor: Cursor, table: Table, pool: Pool, end:
     data, tags, spans, counts = reader.data, table.tags, table.spans, pool.counts
     at, label, used, per_k = cursor.at, cursor.label, pool.used, lowest_bit(pool.numbers)
     start, stop = _label_bound(reader.start, cursor), _label_bound(reader.stop, cursor)
+    decoder, masks = reader.decoder, reader.decoder.masks
     for _ in range(count):
         items, at = get_array(data, at)
-        step, at = get_uint(data, at)
+        sizes = sizes_for(decoder, data, at, min(at + items * LONGEST_UINT_BYTES, cursor.end))
+        step, at = get_sized(data, sizes, masks, at)
         label += step
         first_k, length = data[at], items - 2
         at += 1
         if per_k == 0:
             for k in range(length):
-                counts[used + k], at = get_uint(data, at)
+                counts[used + k], at = get_sized(data, sizes, masks, at)
         else:
             for k in range(length):
-                folded, at = get_uint(data, at)
+                folded, at = get_sized(data, sizes, masks, at)
                 counts[used + k] = unfold_sign(folded)
         if start <= label < stop:
             tags[end], spans[end] = label << K_BITS | first_k, used << K_BITS | length >> per_k

@@ -5,7 +5,8 @@ from ooc_isaw.native.bits import HALF, HALF_BITS, pick, prefetch
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.sort import sort_words
 from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB, LONGEST_SPAN, Group, Pool, Table, close_group, split
-from ooc_isaw.native.vectors import BYTE_PLACES, WORD_PLACES, load_bytes, store_bytes
+from ooc_isaw.native.vectors import BYTE_PLACES, WORD_PLACES, load_bytes, load_words, store_bytes, store_words
+from ooc_isaw.store.bulk import Encoder, new_encoder, put_numbers
 from ooc_isaw.store.checksum import xxh64
 from ooc_isaw.store.codec import (
     ARRAY_16_BYTES,
@@ -15,22 +16,26 @@ from ooc_isaw.store.codec import (
     FIXARRAY,
     LONGEST_UINT_BYTES,
     UINT_64,
+    fold_sign,
     get_uint,
     put_array,
     put_array_16,
     put_big_endian,
-    put_numbers,
     put_uint,
     unfold_sign,
 )
 
 # Room for a packed key, and for the overhang of writing it by words.
 KEY_ROOM = 32
-# Sorted groups lie scattered in memory. Each is asked for this many groups ahead, its entries half as many.
-LOOK_AHEAD = 8
+# Sorted groups lie scattered in memory. A group's numbers are asked for this many groups ahead, its entries twice as
+# many, and the group itself three times.
+LOOK_AHEAD = 4
+ENTRIES_AHEAD = 16  # And the numbers of a batch's entries so many.
 # A block ends when less than this is left, for each number that an entry has for a k. A longer entry still fits,
 # but then the block takes one more page.
 USUAL_ENTRY_BYTES = 256
+# Numbers that are encoded together. More amortises the start; fewer stay in L1.
+ENCODED_AT_ONCE = 384
 NO_CARRY = -1
 SIZE_BITS = 16
 START_SHIFT = SIZE_BITS + K_BITS
@@ -45,7 +50,7 @@ class Writer(Struct):
     encoded_used: int
     encoded_size: int
     numbers: int  # For each k.
-    prepared: Array[int]
+    encoder: Encoder
     order: Array[int]  # The numbers of the stashed groups, once sorted.
     scratch: Array[int]  # Two words for each entry that the stash can hold, and four for each group.
     index_bits: int  # What a word has left below a label or a major key. It limits the stash.
@@ -84,10 +89,10 @@ def new_writer(
     return arena.record(
         Writer,
         stash=stash,
-        encoded=arena.array(Byte, encoded_bytes + _longest_entry_bytes(numbers)),
+        encoded=arena.array(Byte, encoded_bytes + ENCODED_AT_ONCE * LONGEST_UINT_BYTES + _longest_entry_bytes(numbers)),
         encoded_size=encoded_bytes,
         numbers=numbers,
-        prepared=arena.array(int, 2 * WORD_PLACES),
+        encoder=new_encoder(arena, ENCODED_AT_ONCE + numbers * LONGEST_SPAN),
         order=arena.array(int, stash.most_groups),
         scratch=scratch,
         block_bytes=block_bytes,
@@ -99,6 +104,24 @@ def new_writer(
     )
 
 
+@inline
+def _line_up(writer: Writer, table: Table, pool: Pool, e: int) -> tuple[int, int]:
+    """Give the encoder the numbers of some entries from e on. Returns the next entry, and how many numbers."""
+    spans, sources, line, per_k = table.spans, pool.counts, writer.encoder.numbers, writer.numbers
+    count, last = 0, table.entry_count - 1
+    while (e <= last) & (count < ENCODED_AT_ONCE):
+        coming = sources + (spans[min(e + ENTRIES_AHEAD, last)] >> K_BITS)
+        prefetch(coming)
+        prefetch(coming + WORD_PLACES)
+        source, length = sources + (spans[e] >> K_BITS), (spans[e] & K_MASK) * per_k
+        store_words(line, count, load_words(source, 0))
+        store_words(line, count + WORD_PLACES, load_words(source, WORD_PLACES))
+        for k in range(2 * WORD_PLACES, length, WORD_PLACES):
+            store_words(line, count + k, load_words(source, k))
+        e, count = e + 1, count + length
+    return e, count
+
+
 @kernel
 def stash_batch(writer: Writer, table: Table, pool: Pool) -> bool:
     """Copy a batch's result. False means that it did not fit, and nothing was kept."""
@@ -107,19 +130,18 @@ def stash_batch(writer: Writer, table: Table, pool: Pool) -> bool:
         stash.most_entries, 1 << writer.index_bits
     ):
         return False
-    tags, spans, sources = table.tags, table.spans, pool.counts
+    tags, spans, per_k, first = table.tags, table.spans, writer.numbers, 0
     new_tags, new_spans = stash.tags + stash.entry_count, stash.spans + stash.entry_count
-    numbers, last, prepared, count = writer.numbers, writer.encoded_size, writer.prepared, table.entry_count
-    for e in range(count):
-        if used > last:
+    while first < table.entry_count:
+        if used > writer.encoded_size:
             return False
-        coming = sources + (spans[min(e + LOOK_AHEAD, count - 1)] >> K_BITS)
-        prefetch(coming)
-        prefetch(coming + (WORD_PLACES - 1))
-        length = spans[e] & K_MASK
-        end = put_numbers(encoded, used, sources + (spans[e] >> K_BITS), length * numbers, numbers > 1, prepared)
-        new_tags[e], new_spans[e] = tags[e], used << START_SHIFT | end - used << K_BITS | length
-        used = end
+        end, count = _line_up(writer, table, pool, first)
+        used, starts = put_numbers(writer.encoder, encoded, used, count, per_k > 1), writer.encoder.starts
+        for e in range(first, end):
+            start, length = starts[0], spans[e] & K_MASK
+            starts = starts + length * per_k
+            new_tags[e], new_spans[e] = tags[e], start << START_SHIFT | starts[0] - start << K_BITS | length
+        first = end
     writer.encoded_used = used
     for g in range(table.group_count):
         group = table.groups[g]
@@ -150,7 +172,7 @@ def sort_stash(writer: Writer) -> None:
     by_major = sort_words(by_major, by_major + count, count)
     start = 0
     for g in range(count):
-        prefetch(groups + (by_major[min(g + 2 * LOOK_AHEAD, count - 1)] & (1 << bits) - 1))
+        prefetch(groups + (by_major[min(g + 4 * LOOK_AHEAD, count - 1)] & (1 << bits) - 1))
         order[g] = by_major[g] & (1 << bits) - 1
         if g + 1 == count or (by_major[g + 1] ^ by_major[g]) >> bits != 0:
             if g > start:
@@ -163,19 +185,30 @@ def sort_stash(writer: Writer) -> None:
 
 
 @inline
+def _prefetch_entries(stash: Table, e: int) -> None:
+    prefetch(stash.tags + e)
+    prefetch(stash.spans + e)
+
+
+@inline
 def _look_ahead(writer: Writer, g: int) -> None:
     stash, order, last = writer.stash, writer.order, writer.stash.group_count - 1
-    prefetch(stash.groups + order[min(g + LOOK_AHEAD, last)])
-    first = stash.groups[order[min(g + LOOK_AHEAD // 2, last)]].first
-    prefetch(stash.tags + first)
-    prefetch(stash.spans + first)
+    prefetch(stash.groups + order[min(g + 3 * LOOK_AHEAD, last)])
+    group = stash.groups[order[min(g + 2 * LOOK_AHEAD, last)]]
+    _prefetch_entries(stash, group.first)
+    _prefetch_entries(stash, group.first + group.count // 2)
+    _prefetch_entries(stash, group.first + group.count - 1)
+    group = stash.groups[order[min(g + LOOK_AHEAD, last)]]
+    start, end = stash.spans[group.first] >> START_SHIFT, stash.spans[group.first + group.count - 1] >> START_SHIFT
+    for at in range(start, end + 3 * BYTE_PLACES, 2 * BYTE_PLACES):
+        prefetch(writer.encoded + at)
 
 
 @kernel
 def _open_key(writer: Writer) -> None:
     """Sort the entries of all the stashed groups that have the next key."""
-    stash, keys, encoded, bits = writer.stash, writer.scratch, writer.encoded, writer.index_bits
-    g, count, tags, spans = writer.next_group, 0, stash.tags, stash.spans
+    stash, keys, bits = writer.stash, writer.scratch, writer.index_bits
+    g, count, tags = writer.next_group, 0, stash.tags
     key = writer.group = stash.groups[writer.order[g]]
     while g < stash.group_count:
         group = stash.groups[writer.order[g]]
@@ -184,7 +217,6 @@ def _open_key(writer: Writer) -> None:
         _look_ahead(writer, g)
         for e in range(group.first, group.first + group.count):
             keys[count] = tags[e] >> K_BITS << bits | e
-            prefetch(encoded + (spans[e] >> START_SHIFT))
             count += 1
         g += 1
     writer.keys = sort_words(keys, keys + count, count)
@@ -280,7 +312,9 @@ def _put_group(writer: Writer, start: int, full: int) -> int:
         elif writer.carry_tag != NO_CARRY and tag >> K_BITS & LAST_LIMB == LAST_LIMB:
             return -1
         else:
-            at = put_numbers(block, at + 1, writer.sums + (tag & K_MASK) * numbers, count, numbers > 1, writer.prepared)
+            at, sums = at + 1, writer.sums + (tag & K_MASK) * numbers
+            for k in range(count):
+                at = put_uint(block, at, pick(numbers > 1, fold_sign(sums[k]), sums[k]))
         label = tag >> K_BITS
         written += 1
     put_array_16(block, start, written + 1)

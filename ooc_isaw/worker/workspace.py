@@ -73,7 +73,7 @@ def _lay_out(arena: Arena, shape: Shape, sweep: Sweep) -> tuple[kernels.Pipeline
     stepper = sweep.new_stepper(arena, new_gatherer(arena, pool, entries, writer.limb_bits), reaper, groups)
     pipeline = arena.record(
         kernels.Pipeline,
-        reader=new_reader(arena, shape.input_bytes, CURSORS),
+        reader=new_reader(arena, shape.input_bytes, CURSORS, numbers),
         writer=writer,
         reaper=reaper,
         stepper=stepper,

@@ -25,10 +25,6 @@ def pack(values: Array[int], count: int, data: Array[Byte]) -> int:
     return at
 
 
-def pack_at_once(values: Array[int], count: int, data: Array[Byte], is_signed: int, prepared: Array[int]) -> int:
-    return codec.put_numbers(data, codec.put_array(data, 0, count), values, count, is_signed != 0, prepared)
-
-
 def unpack(data: Array[Byte], values: Array[int]) -> int:
     count, at = codec.get_array(data, 0)
     for i in range(count):
@@ -38,7 +34,7 @@ def unpack(data: Array[Byte], values: Array[int]) -> int:
 
 @pytest.fixture(scope="module")
 def library():
-    return compile_for_test(pack, pack_at_once, unpack)
+    return compile_for_test(pack, unpack)
 
 
 @given(st.lists(st.sampled_from(EDGES) | st.integers(0, 2**63 - 1), max_size=40))
@@ -50,18 +46,6 @@ def test_our_bytes_are_those_of_the_msgpack_package(library, counts):
     theirs, read = ctypes.create_string_buffer(expected, 1000), word_array([])
     assert library[unpack](ctypes.addressof(theirs), ctypes.addressof(read)) == len(expected)
     assert read[: len(counts)] == counts
-
-
-@given(st.lists(st.sampled_from(EDGES) | st.integers(0, 2**63 - 1), max_size=40), st.booleans())
-@example(EDGES + EDGES, False)
-@example(EDGES + EDGES, True)
-def test_so_are_those_of_eight_numbers_at_once(library, stored, is_signed):
-    numbers = [-(each + 1) // 2 if each % 2 else each // 2 for each in stored] if is_signed else stored
-    values, data, prepared = word_array([*numbers, -1, -1]), ctypes.create_string_buffer(1000), word_array([])
-    addresses = map(ctypes.addressof, (values, data, prepared))
-    size = library[pack_at_once](next(addresses), len(stored), next(addresses), is_signed, next(addresses))
-    assert data.raw[:size] == msgpack.packb(stored)
-    assert not is_signed or [codec.unfold_sign(each) for each in stored] == numbers
 
 
 def checksum(kernels, data, seed):

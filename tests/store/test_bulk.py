@@ -1,0 +1,66 @@
+import ctypes
+
+import msgpack
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from ooc_isaw.native.arena import Arena, address
+from ooc_isaw.native.language import Array, Byte
+from ooc_isaw.store import bulk, codec
+from tests.native.compiled import compile_for_test
+
+# The last two are made of bytes that look like markers.
+EDGES = [value for bits in (7, 8, 16, 24, 32, 56) for value in (2**bits - 1, 2**bits)] + [0, 2**63 - 1]
+EDGES += [0xCCCDCECF, 0x7FCFCECDCCCFCFCF]
+NUMBERS = st.lists(st.sampled_from(EDGES) | st.integers(0, 2**63 - 1), max_size=200)
+ROOM = 4000
+
+
+def pack(encoder: bulk.Encoder, data: Array[Byte], count: int, is_signed: int) -> int:
+    return bulk.put_numbers(encoder, data, 0, count, is_signed != 0)
+
+
+def unpack(decoder: bulk.Decoder, data: Array[Byte], values: Array[int], count: int) -> int:
+    bulk.start_decoding(decoder)
+    at = 0
+    for i in range(count):
+        sizes = bulk.sizes_for(decoder, data, at, at + codec.LONGEST_UINT_BYTES)
+        values[i], at = bulk.get_sized(data, sizes, decoder.masks, at)
+    return at
+
+
+@pytest.fixture(scope="module")
+def library():
+    return compile_for_test(pack, unpack)
+
+
+def words_at(array, count):
+    return (ctypes.c_int64 * count).from_address(array)
+
+
+@given(NUMBERS, st.booleans())
+@example(EDGES * 9, False)
+@example(EDGES * 9, True)
+def test_the_bytes_are_those_of_the_msgpack_package(library, stored, is_signed):
+    numbers = [-(each + 1) // 2 if each % 2 else each // 2 for each in stored] if is_signed else stored
+    arena, pieces = Arena(2**17), [msgpack.packb(each) for each in stored]
+    encoder, data = bulk.new_encoder(arena, len(stored)), arena.array(Byte, ROOM)
+    words_at(encoder.numbers, len(stored) + 2)[:] = [*numbers, -1, -1]
+    size = library[pack](address(encoder), data, len(stored), is_signed)
+    assert arena.view(data, size) == b"".join(pieces)
+    assert list(words_at(encoder.starts, len(stored))) == [len(b"".join(pieces[:i])) for i in range(len(stored))]
+    if is_signed:
+        assert [codec.unfold_sign(each) for each in stored] == numbers
+        assert [codec.fold_sign(each) for each in numbers] == stored
+
+
+@given(NUMBERS)
+@example(EDGES * 9)
+def test_those_of_the_msgpack_package_are_read(library, stored):
+    arena, packed = Arena(2**17), b"".join(map(msgpack.packb, stored))
+    decoder = bulk.new_decoder(arena, codec.LONGEST_UINT_BYTES)
+    data, values = arena.array(Byte, ROOM), arena.array(int, len(stored))
+    arena.view(data, len(packed))[:] = packed
+    assert library[unpack](address(decoder), data, values, len(stored)) == len(packed)
+    assert list(words_at(values, len(stored))) == stored
