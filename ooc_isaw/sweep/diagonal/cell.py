@@ -190,9 +190,14 @@ def _flush(stepper: Stepper, new: Table) -> bool:
 
 
 @inline
+def _flips(row: Row, target: Target) -> bool:
+    return row.turns != 0 or (row.merges_images != 0 and mirror_ranks_higher(target.stems, target.major, row.cells + 1))
+
+
+@inline
 def _fill_target(stepper: Stepper, old: Table, new: Table, i: int, target: Target, place: int, inner: int) -> bool:
     gatherer, row, most_n = stepper.gatherer, stepper.row, stepper.N - stepper.sketch.need[place]
-    flips = i + 1 == row.cells and row.merges_images != 0 and mirror_ranks_higher(target.stems, target.major, i + 2)
+    flips = i + 1 == row.cells and _flips(row, target)
     masks = charge_masks(stepper.thresholds[BYTE_PLACES + place], i + 1, inner, most_n - target.least_n, 1 * flips)
     count, m = gatherer.count, target.last_move
     while m >= 0:

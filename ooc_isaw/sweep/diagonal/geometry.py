@@ -10,6 +10,9 @@ Mirror images halve the work in one of three ways:
 - In a *steep* lane the walk has so few spare steps, e = N − 1 − D < D / 2, that it runs from one bottom corner to the
   far top one. Only the walks from the left are swept, and they keep within j − 2e ≤ x ≤ j + e. So a row has at most
   3 (N − 1) / 8 + 1 sites, however wide its lane.
+
+Where the first applies, rows are built from the left and from the right in turn, so that one pass can take the same
+half of two rows. The kernels always start on the left: such a lane *turns* each state over at the end of each row.
 """
 
 from typing import NamedTuple
@@ -35,6 +38,14 @@ class Band(NamedTuple):
     @property
     def merges_images(self) -> bool:
         return self.D % 2 == 0 and not self.steep
+
+    @property
+    def turns(self) -> bool:
+        return self.D % 2 == 1 and not self.steep
+
+    def as_swept(self, j: int) -> "Band":
+        """In row j. A lane that turns starts each row in column 0: the other way makes 40% more entries."""
+        return self._replace(parity=j % 2) if self.turns else self
 
     def columns(self, j: int) -> range:
         left, right = (max(j - 2 * self.spare, 0), min(j + self.spare, self.D)) if self.steep else (0, self.D)
@@ -63,6 +74,7 @@ class Row(Struct):
     leftward: int  # 1 if the next row has a site left of this row's first,
     rightward: int  # and right of its last.
     merges_images: int
+    turns: int
     slots: int
 
 
@@ -70,7 +82,7 @@ def set_row(row: Row, band: Band, j: int) -> None:
     here, above = band.columns(j), band.columns(j + 1)
     row.D, row.j, row.first_column, row.cells = band.D, j, here[0], len(here)
     row.leftward, row.rightward = here[0] - 1 in above, here[-1] + 1 in above
-    row.merges_images, row.slots = band.merges_images, band.slots
+    row.merges_images, row.turns, row.slots = band.merges_images, band.turns, band.slots
 
 
 @inline

@@ -1,9 +1,9 @@
 """A group's key in a table. Any order gives the same counts, but a good one keeps together the groups that meet.
 
-A pass takes one half of a row, its *window*. Outside it no site gains or loses its stem, and the wall on that side is
-not touched. Groups that differ there cannot meet, so those bits come first, and make a bucket. Next come the stems
-outside, the farthest first. A join can rewrite one, but seldom a far one, so a bucket that is too large for a batch
-is cut at little cost.
+A pass keeps to one half of the cut-line, its *window*. Outside it no site gains or loses its stem, and the wall on
+that side is not touched. Groups that differ there cannot meet, so those bits come first, and make a bucket. Next come
+the stems outside, the farthest first. A join can rewrite one, but seldom a far one, so a bucket that is too large for
+a batch is cut at little cost.
 
     major    the outside's occupancy, its wall, its stems
     minor    the window's occupancy, its wall, its stems

@@ -18,14 +18,17 @@ from ooc_isaw.sweep.harvest import LENGTHS, Reaper
 from ooc_isaw.sweep.model import WorkModel
 
 # A table with fewer entries goes to the end of its row in one pass: it then fits the cache whole.
-SMALL_TABLE = 100_000
+SMALL_TABLE = 30_000
 # A far smaller one goes through several rows, since a pass costs as much as sweeping 20,000 entries. Each row takes
 # this many times the table's entries from the batch's room. Tables grow fastest in the first rows, so no pass takes
 # more rows than lie behind it.
 TINY_TABLE = 10_000
 ROOM_PER_ROW = 16
 # A bucket is cut at about this many entries. Fewer stay in the cache, but leave more duplicates.
-CUT_ENTRIES = 100_000
+CUT_ENTRIES = 20_000
+# The cut comes between major keys, unless one alone outgrows the batch. Each slot outside the window shrinks the
+# largest about this many times. Beyond that, a pass through two rows leaves more duplicates than it is worth.
+SHRINK_PER_SLOT = 2.4
 
 
 @functools.lru_cache(maxsize=256)
@@ -43,7 +46,7 @@ class DiagonalSweep(Sweep):
 
     def _row(self, lane: int, position: int) -> tuple[Row, int]:
         row, (j, kink) = Row(), self.locate(lane, position)
-        set_row(row, self._band(lane), j)
+        set_row(row, self._band(lane).as_swept(j), j)
         return row, kink
 
     def lanes(self) -> list[int]:
@@ -69,14 +72,23 @@ class DiagonalSweep(Sweep):
         if entries < TINY_TABLE:
             rows = max(min(room // (ROOM_PER_ROW * entries + 1), row.j, cell.MOST_ROWS, self.N - row.j), 1)
             return _row_starts(self._band(lane))[row.j + rows] - position
+        end = self._window_end(row, kink)
+        if entries > room * SHRINK_PER_SLOT ** keys.outside_slots(row.slots):
+            return min(end, row.cells) - kink
+        return (row.cells if entries < SMALL_TABLE and not row.turns else end) - kink
+
+    def _window_end(self, row: Row, kink: int) -> int:
+        """Where a pass must end to keep to one half of the cut-line, in cells from the start of its row."""
         middle = keys.middle(row.slots)
-        return (middle if entries >= SMALL_TABLE and kink < middle < row.cells else row.cells) - kink
+        if kink < middle < row.cells:
+            return middle
+        return row.cells + (middle if row.turns and row.j + 1 < self.N else 0)
 
     def batching(self, lane: int, position: int, cells: int) -> Batching:
         row, kink = self._row(lane, position)
-        if kink + cells > (keys.middle(row.slots) if kink < keys.middle(row.slots) else row.cells):
+        if kink + cells > self._window_end(row, kink):
             return Batching(keys.key_bits(row.slots)[0], None)  # The pass outruns its window, so all is one bucket.
-        return Batching(keys.bucket_shift(row.slots), CUT_ENTRIES)
+        return Batching(keys.bucket_shift(row.slots), CUT_ENTRIES // self.numbers)
 
     @property
     def numbers(self) -> int:
@@ -101,7 +113,7 @@ class DiagonalSweep(Sweep):
         j, stepper.first = self.locate(lane, position)
         stepper.N, stepper.cells = self.N, cells
         for ahead in range(self.locate(lane, position + cells - 1)[0] + 1 - j):
-            set_row(record_at(Row, stepper.rows, ahead), self._band(lane), j + ahead)
+            set_row(record_at(Row, stepper.rows, ahead), self._band(lane).as_swept(j + ahead), j + ahead)
 
     def tally(self, harvests: Harvests) -> Tally:
         sums: dict[tuple[int, int], list[int]] = defaultdict(lambda: [0] * self.reaped_numbers)

@@ -31,7 +31,8 @@ def _arrive(stepper: Stepper, table: Table, kink: int) -> None:
 @kernel
 def _start_row(stepper: Stepper, table: Table) -> None:
     """Mirror the groups that are marked for it, and move all to the slots of the next row, which begin at 1."""
-    tags, cells, shift = table.tags, stepper.row.cells, stepper.row.leftward
+    tags, row = table.tags, stepper.row
+    cells, shift = row.cells, row.rightward if row.turns else row.leftward
     for g in range(table.group_count):
         group = table.groups[g]
         flips = group.notes & FLIPS != 0
@@ -44,7 +45,7 @@ def _start_row(stepper: Stepper, table: Table) -> None:
             charges = tag >> CHARGE_SHIFT
             if flips:
                 charges = mirror_bits(charges, cells)
-            if flips and stepper.sizes:
+            if flips and stepper.sizes and row.merges_images:
                 mirror(stepper.gatherer.pool.counts + (table.spans[e] >> K_BITS), table.spans[e] & K_MASK)
             tags[e] = charges << CHARGE_SHIFT + shift | tag & bits_below(CHARGE_SHIFT)
 
@@ -64,9 +65,10 @@ def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:
             stepper.row = stepper.rows[stepper.row.j + 1 - stepper.rows[0].j]
         row = stepper.row
         if stepper.sizes:
-            start_site(
-                stepper.sizer, stepper.gatherer.pool, column(row, i, i + 1) - row.D // 2, row.j - row.D // 2, done
-            )
+            x = column(row, i, i + 1)
+            if row.turns and row.j & 1:  # The sums are not turned over.
+                x = row.D - x
+            start_site(stepper.sizer, stepper.gatherer.pool, x - row.D // 2, row.j - row.D // 2, done)
         if not add_cell(stepper, table, spare, i):
             return -1
         table, spare, i = spare, table, i + 1

@@ -38,10 +38,10 @@ def stored(lane, position, digits, v):
 
 
 def test_digits_survive_their_key():
-    """Width 7, in the middle of row 1: sites in columns 0, 2 and 4 (the kink), and then 5 and 7."""
-    assert stored(14, 6, "001200030", 1) == ("001200030", 1, 9)
-    assert stored(14, 6, "030440000", 2) == ("300440000", 2, 9)
-    assert stored(14, 6, "001100022", 1) is None
+    """Width 7, after two cells of a row: sites in columns 1 and 3 (the kink), and then 4 and 6."""
+    assert stored(14, 6, "012000300", 1) == ("012000300", 1, 9)
+    assert stored(14, 6, "003044400", 2) == ("030044400", 2, 9)
+    assert stored(14, 6, "011000220", 1) is None
 
 
 def test_at_the_start_of_a_row_either_image_finds_the_one_stored():

@@ -59,6 +59,8 @@ def test_half_rows_with_cut_buckets_and_forced_carries(tmp_path, monkeypatch, ex
     table = tuned_run(18, tmp_path, tuning, 2, sweep="diagonal", sizes=sizes, on_task=lambda task, _: seen.append(task))
     assert_exact(table, exact_sizes, sizes)
     assert any(task.sweep.locate(task.lane, task.position)[1] for task in seen), "no pass was half a row"
+    spans = [[task.sweep.locate(task.lane, task.position + cells) for cells in (0, task.cells)] for task in seen]
+    assert any(start[1] and end[1] and start[0] < end[0] for start, end in spans), "no pass turned round a row's end"
 
 
 @pytest.mark.parametrize("sizes", [False, True])
