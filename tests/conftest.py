@@ -1,8 +1,27 @@
+import os
+
 import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+def pytest_xdist_auto_num_workers(config):
+    """Tests that are asked for by name run in this process. The whole suite often waits, so it gets a worker more."""
+    from ooc_isaw.worker.limits import usable_cores
+
+    return 0 if config.option.file_or_dir or config.option.keyword else min(usable_cores() + 1, 8)
+
+
+def pytest_sessionstart(session):
+    """Each worker starts on another sweep. The cache's lock lets all share each compile."""
+    if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+        from ooc_isaw.runs.sweeps import SWEEPS
+        from ooc_isaw.worker.compiled import load_kernels
+
+        for kind in list(SWEEPS.values())[int(worker.removeprefix("gw")) :][:1]:
+            load_kernels(kind(1))
 
 
 @pytest.fixture(scope="session")
