@@ -1,13 +1,14 @@
-"""Time the transfer matrix and explicit enumeration, and redraw the paper's comparison.
+"""Time the sweeps and explicit enumeration, and redraw the paper's comparison.
 
-    python -m tools.benchmark --transfer 20-40,42 --explicit 14-24
+    python -m tools.benchmark --rows 20-42 --diagonal 20-42 --sizes 20-36 --explicit 14-24
 
-New rows replace those of the same method and N in benchmark.csv. With no lengths it only redraws. Run nothing
-else meanwhile.
+At each length the sweeps run in turn. New rows replace those of the same method and N in benchmark.csv. With no
+lengths it only redraws. Run nothing else meanwhile.
 """
 
 import argparse
 import csv
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -16,14 +17,22 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-import ooc_isaw
 from ooc_isaw.results import published
 from ooc_isaw.results.lengths import parse_lengths
+from ooc_isaw.runs import catalog
+from ooc_isaw.runs.sweeps import SWEEPS
 from ooc_isaw.sweep.explicit import enumerate_walks
 from ooc_isaw.units import MiB
-from tools.commands import measure
+from tools.commands import FORMS, measure
 
-BLUE, ORANGE, GREEN = "#0072B2", "#D55E00", "#009E73"
+# Label, colour and marker.
+STYLES = {
+    "rows": ("rows", "#0072B2", "o"),
+    "diagonal": ("diagonal", "#009E73", "D"),
+    "sizes": ("diagonal with sizes", "#CC79A7", "^"),
+    "explicit": ("explicit, one thread", "#E69F00", "v"),
+    "paper": ("Lee, Table 1", "#D55E00", "s"),
+}
 
 
 class Row(NamedTuple):
@@ -35,15 +44,21 @@ class Row(NamedTuple):
     memory: int = 0
     disk: int = 0
     largest_table: int = 0
+    entries: int = 0
 
 
-def time_transfer(lengths: list[int], workers: int, cap: str) -> Iterator[Row]:
-    for N in lengths:
-        with tempfile.TemporaryDirectory(dir=".") as db:
-            measure("run", "--N", 4, "--db", db, "--quiet")  # Compiles, if need be.
-            seconds, memory = measure("run", "--N", N, "--db", db, "--workers", workers, "--memory", cap, "--quiet")
-            made = ooc_isaw.load(db).provenance
-        yield Row("transfer", N, round(seconds, 2), workers, cap, memory, made["peak_disk"], made["largest_table"])
+def time_sweeps(lengths: dict[str, list[int]], workers: int, cap: str, keep: Path | None) -> Iterator[Row]:
+    for N, method in sorted((N, name) for name, wanted in lengths.items() for N in wanted):
+        with tempfile.TemporaryDirectory(dir=".") as scratch:
+            options, db = [*FORMS[method].options, "--quiet"], keep / method if keep else Path(scratch, "timed")
+            if any(run.N == N for run in catalog.find(db)):
+                sys.exit(f"{db} has a run of N = {N} already. Remove it, or keep the runs elsewhere.")
+            measure("run", "--N", 4, "--db", scratch, *options)  # Compiles, if need be.
+            seconds, memory = measure("run", "--N", N, "--db", db, "--workers", workers, "--memory", cap, *options)
+            state = next(run.read()[0] for run in catalog.find(db) if run.N == N)
+        lanes = state.lanes.values()
+        table, entries = max(lane.largest_table for lane in lanes), sum(lane.entries_made for lane in lanes)
+        yield Row(method, N, round(seconds, 2), workers, cap, memory, state.peak_disk, table, entries)
 
 
 def time_explicit(lengths: list[int]) -> Iterator[Row]:
@@ -59,41 +74,44 @@ def read_rows(path: Path) -> list[Row]:
     return [Row(*(kind(cell) for kind, cell in zip(Row.__annotations__.values(), line, strict=True))) for line in lines]
 
 
-def _series(axes: Any, points: dict[int, float], label: str, colour: str, marker: str) -> None:
-    axes.plot(list(points), list(points.values()), color=colour, marker=marker, markersize=4, label=label)
+def _series(axes: Any, points: dict[int, float], method: str, dashed: str = "") -> None:
+    label, colour, marker = STYLES[method]
+    line = (
+        {"linestyle": "--", "markerfacecolor": "white", "label": f"{label}: {dashed}"} if dashed else {"label": label}
+    )
+    axes.plot(list(points), list(points.values()), color=colour, marker=marker, markersize=4, **line)
 
 
 def draw(rows: list[Row], path: Path) -> None:
     figure = Figure(figsize=(9, 6.5), layout="constrained")
     (times, ratios), (tables, memory) = figure.subplots(2, 2)
-    for method, name, colour, marker in (
-        ("transfer", "transfer matrix", BLUE, "o"),
-        ("explicit", "explicit", ORANGE, "s"),
-    ):
-        mine = [row for row in rows if row.method == method]
-        label = f"{name}, {mine[0].workers} thread{'s' * (mine[0].workers > 1)}" if mine else name
-        _series(times, {row.N: row.seconds for row in mine}, label, colour, marker)
+    swept = [row.N for row in rows if row.method in FORMS]
+    paper = {N: figures for N, figures in published.lee_memory().items() if swept and min(swept) <= N}
+    _series(tables, {N: entries for N, (entries, _) in paper.items()}, "paper")
+    _series(memory, {N: size for N, (_, size) in paper.items()}, "paper")
+    for method in STYLES:
+        if not (mine := [row for row in rows if row.method == method]):
+            continue
+        _series(times, {row.N: row.seconds for row in mine}, method)
         growth = {b.N: (b.seconds / a.seconds) ** (1 / (b.N - a.N)) for a, b in zip(mine, mine[1:], strict=False)}
-        _series(ratios, growth, label, colour, marker)
-    ours = [row for row in rows if row.method == "transfer"]
-    paper = {N: figures for N, figures in published.lee_memory().items() if ours and ours[0].N <= N}
-    _series(tables, {N: entries for N, (entries, _) in paper.items()}, "Lee, Table 1", ORANGE, "s")
-    _series(tables, {row.N: row.largest_table for row in ours}, "ooc-isaw, as stored", BLUE, "o")
-    _series(memory, {N: size for N, (_, size) in paper.items()}, "Lee, Table 1: memory", ORANGE, "s")
-    _series(memory, {row.N: row.memory for row in ours}, "ooc-isaw: memory", BLUE, "o")
-    _series(memory, {row.N: row.disk for row in ours if row.disk > MiB}, "ooc-isaw: disk", GREEN, "^")
-    labels = ("time (s)", "time(N) / time(N − 1)", "entries in the largest table", "peak bytes")
+        _series(ratios, growth, method)
+        if method in SWEEPS:
+            _series(tables, {row.N: row.largest_table for row in mine}, method)
+            _series(memory, {row.N: row.memory for row in mine}, method)
+            _series(memory, {row.N: row.disk for row in mine if row.disk > MiB}, method, dashed="disk")
+    labels = ("time (s)", "time(N) / time(N − 1)", "entries in the largest table", "peak memory and disk (bytes)")
     for axes, label in zip((times, ratios, tables, memory), labels, strict=True):
         axes.set(xlabel="monomers N", ylabel=label, yscale="linear" if axes is ratios else "log")
         axes.grid(alpha=0.3)
-        axes.legend()
+        axes.legend(fontsize="small")
     figure.savefig(path, dpi=110)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--transfer", type=parse_lengths, default=[], metavar="LENGTHS")
-    parser.add_argument("--explicit", type=parse_lengths, default=[], metavar="LENGTHS")
+    for method in (*FORMS, "explicit"):
+        parser.add_argument(f"--{method}", type=parse_lengths, default=[], metavar="LENGTHS")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="leave the runs here, as for fit_model")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--memory", default="512MiB")
     parser.add_argument("--output", type=Path, default=Path("docs/figures"), metavar="FOLDER")
@@ -101,7 +119,8 @@ def main() -> None:
     options.output.mkdir(parents=True, exist_ok=True)
     table = options.output / "benchmark.csv"
     rows = {row[:2]: row for row in read_rows(table)}
-    for new in (time_transfer(options.transfer, options.workers, options.memory), time_explicit(options.explicit)):
+    lengths = {method: getattr(options, method) for method in FORMS}
+    for new in (time_sweeps(lengths, options.workers, options.memory, options.keep), time_explicit(options.explicit)):
         for row in new:
             print(*row, sep="\t", flush=True)
             rows[row[:2]] = row

@@ -7,6 +7,25 @@ import time
 from typing import NamedTuple
 
 
+class Form(NamedTuple):
+    """A kind of run, and the option that exports all that it gives."""
+
+    sweep: str
+    sizes: bool
+    detail: list[str]
+
+    @property
+    def options(self) -> list[str]:
+        return ["--sweep", self.sweep, *["--sizes"] * self.sizes]
+
+
+FORMS = {
+    "rows": Form("rows", False, ["--by-box"]),
+    "diagonal": Form("diagonal", False, []),
+    "sizes": Form("diagonal", True, ["--sizes"]),
+}
+
+
 def program(patch: str = "") -> list[str]:
     """`patch` is Python to run first, to set a constant."""
     return [sys.executable, "-c", f"{patch}\nimport ooc_isaw.__main__"] if patch else [sys.executable, "-m", "ooc_isaw"]
@@ -19,8 +38,8 @@ def output_of(*arguments: object) -> str:
     return done.stdout
 
 
-def export_of(db: object) -> str:
-    return output_of("export", "--db", db, "--by-box")
+def export_of(db: object, form: Form) -> str:
+    return output_of("export", "--db", db, *form.detail)
 
 
 class Usage(NamedTuple):

@@ -12,7 +12,7 @@ SWEEPS: dict[str, type[Sweep]] = {kind.name: kind for kind in (RowSweep, Diagona
 LONGEST_CHAIN = max(kind.longest for kind in SWEEPS.values())
 
 # What an entry costs one core, for advice that is given before anything has been timed.
-USUAL_SECONDS_PER_ENTRY = 55e-9
+USUAL_SECONDS_PER_ENTRY = 45e-9
 WORTH_SAYING_SECONDS = 180.0
 
 

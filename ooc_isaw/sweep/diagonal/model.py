@@ -1,12 +1,14 @@
-"""The diagonal sweep's work, fitted to runs of N = 32 to 46."""
+"""The diagonal sweep's work, fitted to runs of N = 32 to 46, and with sizes to 40."""
 
 from ooc_isaw.sweep.model import Growth, Profile, WorkModel
 
 MODEL = WorkModel(
-    entries=Growth(1.1e9, 1.37, 1.0),
-    bytes_written=Growth(3.5e9, 1.4, 0.0),
-    largest_table=Growth(2.5e7, 1.34, 0.0),
-    work_by_width=Profile(0.41, 0.24),
-    table_by_width=Profile(0.39, 0.26),
+    entries=Growth(1.029e9, 1.3041, 3.159),
+    bytes_written=Growth(3.392e9, 1.3041, 3.159),
+    largest_table=Growth(2.287e7, 1.2649, 3.159),
+    work_by_width=Profile(0.4236, 0.2568),
+    table_by_width=Profile(0.3931, 0.2644),
 )
-SIZES_MODEL = MODEL._replace(bytes_written=Growth(2e10, 1.43, 0.0), largest_table=Growth(1.5e8, 1.37, 0.0))
+SIZES_MODEL = MODEL._replace(
+    bytes_written=Growth(3.091e10, 1.3259, 3.169), largest_table=Growth(2.234e8, 1.2913, 3.169)
+)
