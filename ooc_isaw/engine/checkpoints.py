@@ -76,9 +76,12 @@ class Checkpoints:
                 files.remove(self._tables / shard.name)
                 self.disk -= shard.size
 
-    def is_due(self, between_passes: bool) -> bool:
+    def is_due(self, between_passes: bool, disk_wanted: int = 0) -> bool:
+        """One comes early if the tables that only the last one needs would give the next pass the disk it wants."""
         now = time.monotonic()
         interval = min(max(INTERVAL_SHARE * (now - self._started), SHORTEST_INTERVAL), LONGEST_INTERVAL)
+        if between_passes and 0 < disk_wanted <= sum(shard.size for shard in self._lingering):
+            interval = SHORTEST_INTERVAL
         return self._saving is None and now - self._last >= interval * (1 if between_passes else 1 + PATIENCE)
 
     def begin(self) -> None:

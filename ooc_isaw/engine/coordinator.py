@@ -56,6 +56,7 @@ class Coordinator:
         self._arrivals = Arrivals(self._tables, self._hasher)
         self._inherited = self._checkpoints.needed()  # The shards of earlier jobs, which may be on their way here.
         self._restarts: Counter[int] = Counter()
+        self._predicted_disk = sweep.peak_disk(state.lanes)
         self._accepted = 0
         self._changing = False
         self._clock = time.monotonic()
@@ -102,7 +103,7 @@ class Coordinator:
             self._reporter.notice(executor.notices.pop(0))
         self._restore_arrived()
         lanes = self._schedule.candidates()
-        if self._checkpoints.is_due(between_passes=lanes[0].stage is None):
+        if self._checkpoint_is_due(lanes[0]):
             self._account()
             self._checkpoints.begin()
         for lane in lanes:
@@ -117,6 +118,14 @@ class Coordinator:
         if finished := executor.collect(REPORT_SECONDS):
             self._settle(*finished, on_task)
             self._leftovers.settled(finished[0])
+
+    def _checkpoint_is_due(self, leader: Lane) -> bool:
+        """Try to keep to the disk that was predicted. A pass writes about as much as it reads."""
+        if leader.stage is not None:
+            return self._checkpoints.is_due(between_passes=False)
+        self._checkpoints.tidy()
+        coming = self._checkpoints.disk + sum(shard.size for shard in leader.inputs)
+        return self._checkpoints.is_due(between_passes=True, disk_wanted=coming - self._predicted_disk)
 
     def _take(self, lane: Lane, workers: int) -> Ticket | None:
         try:
