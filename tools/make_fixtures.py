@@ -1,40 +1,51 @@
-"""Write the tiny finished run and half-run of the present storage format, which every later release must open.
+"""Write the tiny runs of the present storage format, which every later release must open.
 
+Each form gets a finished run and a half-run. The diagonal also gets a part's file, and the other part half run.
 Run it once, when the format's number goes up. It refuses to replace the fixtures of a format.
 """
 
 import contextlib
+import tempfile
 import threading
 from pathlib import Path
 
 import ooc_isaw
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.runs.job import Request, carry_out
+from ooc_isaw.runs import job
+from ooc_isaw.runs.request import Request
 from ooc_isaw.store import manifest
 from ooc_isaw.worker.task import Outcome, Task
 from ooc_isaw.worker.workspace import Shape
+from tools.commands import FORMS, Form
 
 
-def main() -> None:
-    db, stop, widths = Path(f"tests/fixtures/format-{manifest.FORMAT}"), threading.Event(), set()
-    db.mkdir(parents=True)
-    ooc_isaw.run(10, db, memory="1GiB", workers=1)
+def half_run(N: int, db: Path, form: Form, part: str | None = None) -> None:
+    """It stops inside a pass that begins inside a row, after another lane has finished."""
+    stop, lanes = threading.Event(), set()
 
-    def stop_inside_a_pass(task: Task, outcome: Outcome) -> None:
-        widths.add(task.lane)
-        if (
-            len(widths) > 1
-            and task.position % task.lane
-            and task.keys.stop
-            and len(task.inputs) > 1
-            and outcome.harvest
-        ):
+    def watch(task: Task, outcome: Outcome) -> None:
+        lanes.add(task.lane)
+        inside = task.sweep.locate(task.lane, task.position)[1] and task.keys.stop
+        if len(lanes) > 1 and inside and len(task.inputs) > 1 and outcome.harvest:
             stop.set()
 
     tuning = Tuning(Shape(2000, block_bytes=2500), chunk_bytes=3000, pass_cells=3)
+    request = Request("1GiB", 1, stop=stop, on_task=watch, tuning=tuning, sweep=form.sweep, sizes=form.sizes)
     with contextlib.suppress(ooc_isaw.Stopped):
-        carry_out(18, db, Request("1GiB", 1, stop=stop, on_task=stop_inside_a_pass, tuning=tuning))
-    print(*ooc_isaw.status(db), sep="\n")
+        job.finish(job.plan(N, db, request, part), request)
+
+
+def main() -> None:
+    fixtures = Path(f"tests/fixtures/format-{manifest.FORMAT}")
+    fixtures.mkdir(parents=True)
+    for name, form in FORMS.items():
+        ooc_isaw.run(10, fixtures / name, memory="1GiB", workers=1, sweep=form.sweep, sizes=form.sizes)
+        half_run(15 if form.sizes else 18, fixtures / name, form)
+    half_run(18, fixtures / "parts", FORMS["diagonal"], "part 2/2")
+    with tempfile.TemporaryDirectory() as db:
+        ooc_isaw.run(18, db, sweep="diagonal", part="1/2").write(fixtures / "parts" / "first.json")
+    for db_path in sorted(fixtures.iterdir()):
+        print(*ooc_isaw.status(db_path), sep="\n")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
     ooc-isaw run --N 46 --task-log tasks.jsonl
     python -m tools.simulate_cluster tasks.jsonl --workers 64
 
-Widths are independent, and a width's passes follow one another. The heaviest width has priority, as in a real
+Lanes are independent, and a lane's passes follow one another. The heaviest lane has priority, as in a real
 run. The shared file system is taken to keep up.
 """
 
@@ -25,7 +25,7 @@ LATENCY = 0.010
 COORDINATOR = 0.002
 PER_SHARD = 0.0005
 
-Lanes = list[list[list[float]]]  # Seconds, by width, pass and chunk.
+Lanes = list[list[list[float]]]  # Seconds, by lane, pass and chunk.
 
 
 class Chunk(NamedTuple):
@@ -38,7 +38,7 @@ def read_log(path: Path) -> list[list[list[Chunk]]]:
     lanes: dict[int, dict[tuple[int, bool], list[Chunk]]] = defaultdict(lambda: defaultdict(list))
     for task in map(json.loads, path.read_text().splitlines()):
         chunk = Chunk(task["seconds"], task["entries_read"], task["bytes_written"])
-        lanes[task["width"]][task["position"], task["cells"] > 0].append(chunk)
+        lanes[task["lane"]][task["position"], task["cells"] > 0].append(chunk)
     return [[passes[key] for key in sorted(passes)] for passes in lanes.values()]
 
 

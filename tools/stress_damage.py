@@ -21,9 +21,9 @@ from ooc_isaw.runs.job import Request, carry_out
 from ooc_isaw.store import manifest
 from ooc_isaw.worker.task import Outcome, Task
 from ooc_isaw.worker.workspace import Shape
-from tools.commands import program
+from tools.commands import FORMS, Form, program
 
-N = 26
+N, N_WITH_SIZES = 26, 22
 HALF_WAY_TASKS = 330
 # Every other resume skips the audit of whole files, as if the damage came during the run.
 UNAUDITED = "import ooc_isaw.engine.coordinator as c; c.AUDIT_SECONDS = 0"
@@ -42,7 +42,7 @@ HARMS = [
 PAGE = 4096
 
 
-def make_half_run(db: Path) -> None:
+def make_half_run(db: Path, length: int, form: Form) -> None:
     stop, tasks = threading.Event(), []
 
     def count(task: Task, _: Outcome) -> None:
@@ -50,8 +50,11 @@ def make_half_run(db: Path) -> None:
         if len(tasks) >= HALF_WAY_TASKS and len(task.inputs) > 2 and task.keys.stop:
             stop.set()
 
+    tuning = Tuning(Shape(5000, 8176), 30_000, 3)
     with contextlib.suppress(ooc_isaw.Stopped):
-        carry_out(N, db, Request(workers=3, stop=stop, on_task=count, tuning=Tuning(Shape(5000, 8176), 30_000, 3)))
+        carry_out(
+            length, db, Request(workers=3, stop=stop, on_task=count, tuning=tuning, sweep=form.sweep, sizes=form.sizes)
+        )
 
 
 def harm(path: Path, other: Path, kind: str, chance: random.Random) -> None:
@@ -106,10 +109,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--damages", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--form", choices=FORMS, default="rows")
     options = parser.parse_args()
+    form = FORMS[options.form]
+    length = N_WITH_SIZES if form.sizes else N
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
-        expected, half = ooc_isaw.run(N, Path(scratch, "whole")), Path(scratch, "half")
-        make_half_run(half)
+        expected = ooc_isaw.run(length, Path(scratch, "whole"), sweep=form.sweep, sizes=form.sizes)
+        make_half_run(half := Path(scratch, "half"), length, form)
         seeds = range(options.seed, options.seed + options.damages)
         verdicts = Counter(pool.map(lambda seed: trial(half, expected, seed), seeds))
     for verdict, count in verdicts.most_common():

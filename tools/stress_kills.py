@@ -11,7 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tools.commands import export_of, measure, program
+from tools.commands import FORMS, Form, export_of, measure, program
 
 # Every other job commits without pause, so that many kills land inside a checkpoint.
 EAGER = "import ooc_isaw.engine.checkpoints as c; c.SHORTEST_INTERVAL = c.INTERVAL_SHARE = 0"
@@ -21,12 +21,12 @@ LATEST_KILL_SECONDS = 2.2
 COLD_SHARE = 0.05
 
 
-def job(N: int, db: Path, chance: random.Random, kill: bool) -> bool:
+def job(N: int, form: Form, db: Path, chance: random.Random, kill: bool) -> bool:
     """Whether it finished."""
     cold = kill and chance.random() < COLD_SHARE
-    verb = "resume" if (db / f"ooc-isaw-N{N}" / "manifest.json").exists() and chance.random() < 0.5 else "run"
+    verb = "resume" if any(db.glob("*/manifest.json")) and chance.random() < 0.5 else "run"
     options = ["--memory", "1G" if cold else chance.choice(MEMORIES), "--workers", str(chance.randint(1, 4))]
-    command = [*program(chance.choice(["", EAGER])), verb, "--N", str(N), "--db", str(db), *options]
+    command = [*program(chance.choice(["", EAGER])), verb, "--N", str(N), "--db", str(db), *form.options, *options]
     environment = os.environ | ({"NUMBA_CACHE_DIR": str(db / "cache")} if cold else {})
     with subprocess.Popen(
         command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, env=environment
@@ -46,17 +46,18 @@ def main() -> None:
     parser.add_argument("--kills", type=int, default=200)
     parser.add_argument("--N", type=int, default=33)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--form", choices=FORMS, default="rows")
     options = parser.parse_args()
-    chance, kills, runs = random.Random(options.seed), 0, 0
+    form, chance, kills, runs = FORMS[options.form], random.Random(options.seed), 0, 0
     with tempfile.TemporaryDirectory() as scratch:
-        measure("run", "--N", options.N, "--db", Path(scratch, "undisturbed"), "--quiet")
-        expected = export_of(Path(scratch, "undisturbed"))
+        measure("run", "--N", options.N, "--db", Path(scratch, "undisturbed"), *form.options, "--quiet")
+        expected = export_of(Path(scratch, "undisturbed"), form)
         while kills < options.kills:
             runs += 1
             db = Path(scratch, str(runs))
-            while not job(options.N, db, chance, kill=kills < options.kills):
+            while not job(options.N, form, db, chance, kill=kills < options.kills):
                 kills += 1
-            if export_of(db) != expected:
+            if export_of(db, form) != expected:
                 sys.exit(f"run {runs} has another table")
             if leftovers := list(db.glob("*/tables/*")):
                 sys.exit(f"run {runs} left {leftovers}")

@@ -91,15 +91,17 @@ def test_resume_lists_several_unfinished_runs(tmp_path, capsys):
     assert "881500" in invoke(capsys, "resume", "--db", tmp_path).out
 
 
-def test_inspect_lists_entries_that_it_can_then_look_up(tmp_path, capsys):
-    half_run(18, tmp_path, tasks=6)
+@pytest.mark.parametrize("kind", [{}, {"sweep": "diagonal"}, {"sizes": True}], ids=str)
+def test_inspect_lists_entries_that_it_can_then_look_up(tmp_path, capsys, kind):
+    half_run(18, tmp_path, tasks=6, **kind)
     width = invoke(capsys, "inspect", "--db", tmp_path).out.splitlines()[1].split()[1].rstrip(",")
     listing = invoke(capsys, "inspect", "--db", tmp_path, "--width", width).out
-    _, signature, _, v, _, n, *_ = (line := listing.splitlines()[-1]).split()
-    assert ".lmdb" in listing and "k=" in line
-    assert invoke(capsys, "inspect", "--db", tmp_path, "--signature", signature, "--v", v, "--n", n).out.endswith(
-        f"{line}\n"
-    )
+    entries = [line for line in listing.splitlines() if line.startswith("signature")]
+    assert ".lmdb" in listing and len(entries) == 10
+    for line in entries:
+        _, signature, _, v, _, n, *_ = line.split()
+        found = invoke(capsys, "inspect", "--db", tmp_path, "--signature", signature, "--v", v, "--n", n)
+        assert "k=" in line and found.out.endswith(f"{line}\n")
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1])

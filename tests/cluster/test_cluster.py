@@ -44,6 +44,14 @@ def test_a_run_moves_to_a_cluster_and_back(tmp_path, shared, exact):
     assert [job["cluster"] for job in table.provenance["jobs"]] == [False, True, False, True]
 
 
+@pytest.mark.parametrize("sizes", [False, True])
+def test_the_diagonal_sweep_in_tiny_chunks_and_narrow_limbs(tmp_path, shared, sizes):
+    tuning, options = Tuning(Shape(4000, 2000, limb_bits=9), chunk_bytes=20_000), {"sweep": "diagonal", "sizes": sizes}
+    table = tuned_run(17, tmp_path / "there", tuning, None, client=shared.client, **options)
+    assert table == ooc_isaw.run(17, tmp_path / "here", **options)
+    assert table.has_sizes == sizes and table.provenance["jobs"][0]["cluster"]
+
+
 def test_workers_die_and_join(tmp_path, own, long_table):
     first = own.add_worker()
     with started("run", "--N", LONG, "--db", tmp_path / "db", "--scheduler", own.address) as process:

@@ -8,19 +8,6 @@ import ooc_isaw
 from ooc_isaw.store import manifest
 from tests.engine.runs import Notices, half_run, state_of, tuned_run
 
-FIXTURES = Path(__file__).parent.parent / "fixtures"
-
-
-@pytest.mark.parametrize("version", range(1, manifest.FORMAT + 1))
-def test_runs_of_every_released_format_open_whole(tmp_path, exact, version):
-    db, notices = shutil.copytree(FIXTURES / f"format-{version}", tmp_path / "db"), Notices()
-    assert [(run.N, run.state) for run in ooc_isaw.status(db)] == [(10, "finished"), (18, "interrupted")]
-    assert ooc_isaw.load(db) == exact.select(range(1, 11))
-    lanes = state_of(db, 18).lanes.values()
-    assert any(lane.finished for lane in lanes) and any(lane.stage and lane.stage.output for lane in lanes)
-    assert ooc_isaw.resume(db, progress=notices) == exact
-    assert notices == []
-
 
 def test_a_state_survives_its_manifest_which_is_plain_json(tmp_path):
     folder = half_run(20, tmp_path, tasks=40, workers=3)

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.processes import TEXT
 
 
@@ -12,9 +14,11 @@ def tool(name, *arguments):
     return done.stdout
 
 
-def test_kills(kernels):
-    assert "12 kills in" in tool("stress_kills", "--kills", 12, "--N", 31)
+@pytest.mark.parametrize(("form", "N"), [("rows", 31), ("diagonal", 31), ("sizes", 28)])
+def test_kills(kernels, form, N):
+    assert "6 kills in" in tool("stress_kills", "--kills", 6, "--N", N, "--form", form)
 
 
-def test_damages(kernels):
-    assert "exact, naming the file" in tool("stress_damage", "--damages", 16)
+@pytest.mark.parametrize(("form", "seed"), [("rows", 0), ("diagonal", 8), ("sizes", 16)])
+def test_damages(kernels, form, seed):
+    assert "exact, naming the file" in tool("stress_damage", "--damages", 8, "--seed", seed, "--form", form)
