@@ -170,18 +170,11 @@ def _propose(stepper: Stepper, old: Table, move: Move, masks: Masks, i: int, mos
 
 
 @inline
-def notes(stepper: Stepper, place: int, kink: int, least_n: int) -> int:
+def _notes(stepper: Stepper, place: int, kink: int, least_n: int) -> int:
     """After a survey, the notes of the group in one of its places."""
     slack = stepper.N - stepper.sketch.need[place] - least_n
     reachable = at_most(stepper.thresholds[BYTE_PLACES + place], fill(max(slack, 0)))
     return (reachable >> kink + 1 & 1) * JOINABLE | least_n
-
-
-@inline
-def survey(stepper: Stepper, kink: int) -> None:
-    """Find the bounds and the thresholds of the groups in the sketch, after `place_sites`."""
-    find_needs(stepper.sketch, stepper.row, kink)
-    find_thresholds(stepper.sketch, stepper.row, kink, stepper.sites, stepper.thresholds)
 
 
 @inline
@@ -211,7 +204,7 @@ def _fill_target(stepper: Stepper, old: Table, new: Table, i: int, target: Targe
     if new.group_count == new.most_groups:
         return False
     group = queue_group(gatherer, new, target.major, target.stems, count)
-    group.notes = notes(stepper, place, i + 1, target.least_n) | flips * FLIPS
+    group.notes = _notes(stepper, place, i + 1, target.least_n) | flips * FLIPS
     return count < FLUSH_DUE or _flush(stepper, new)
 
 
@@ -224,7 +217,8 @@ def _fill_targets(stepper: Stepper, old: Table, new: Table, i: int, target_count
         targets, count, alive = stepper.matcher.targets + (first + 1), min(BYTE_PLACES, target_count - first), 0
         for place in range(count):
             set_group(sketch, place, targets[place].stems, targets[place].major)
-        survey(stepper, i + 1)
+        find_needs(sketch, stepper.row, i + 1)
+        find_thresholds(sketch, stepper.row, i + 1, stepper.sites, stepper.thresholds)
         for place in range(count):
             alive |= (targets[place].least_n + sketch.need[place] <= stepper.N) << place
         while alive != 0:

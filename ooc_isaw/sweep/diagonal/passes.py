@@ -2,30 +2,21 @@
 
 from ooc_isaw.native.language import kernel
 from ooc_isaw.native.table import K_BITS, K_MASK, Table
-from ooc_isaw.native.vectors import BYTE_PLACES
-from ooc_isaw.sweep.diagonal.cell import FLIPS, JOINABLE, Stepper, add_cell, notes, survey
+from ooc_isaw.sweep.diagonal.cell import FLIPS, JOINABLE, Stepper, add_cell
 from ooc_isaw.sweep.diagonal.geometry import column
 from ooc_isaw.sweep.diagonal.keys import from_stored, to_stored
-from ooc_isaw.sweep.diagonal.pruning import set_group
 from ooc_isaw.sweep.diagonal.signature import mirror_bits, mirror_group
-from ooc_isaw.sweep.diagonal.thresholds import place_sites
 from ooc_isaw.sweep.signature import BOTH_WALLS, CHARGE_SHIFT, bits_below, fewest_monomers
 from ooc_isaw.sweep.sizes import mirror, start_site
 
 
 @kernel
 def _arrive(stepper: Stepper, table: Table, kink: int) -> None:
-    """Turn stored keys into what the cell kernel works with."""
-    place_sites(stepper.sites, stepper.row, kink)
-    for first in range(0, table.group_count, BYTE_PLACES):
-        groups, count = table.groups + first, min(BYTE_PLACES, table.group_count - first)
-        for place in range(count):
-            group = groups[place]
-            group.minor, group.major = from_stored(group.major, group.minor, stepper.row.slots, kink)
-            set_group(stepper.sketch, place, group.minor, group.major)
-        survey(stepper, kink)
-        for place in range(count):
-            groups[place].notes = notes(stepper, place, kink, fewest_monomers(table, groups[place]))
+    """Turn stored keys into what the cell kernel works with. A survey here would cost more than it saves."""
+    for g in range(table.group_count):
+        group = table.groups[g]
+        group.minor, group.major = from_stored(group.major, group.minor, stepper.row.slots, kink)
+        group.notes = JOINABLE | fewest_monomers(table, group)
 
 
 @kernel
