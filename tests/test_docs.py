@@ -70,6 +70,11 @@ def test_the_tutorial(tmp_path, kernels):
     assert (tmp_path / "heat.png").stat().st_size > 10_000
 
 
+def test_a_bar_is_drawn_in_a_notebook(tmp_path, kernels):
+    (shown,) = in_jupyter(["import ooc_isaw; table = ooc_isaw.run(20, progress=True)"], tmp_path)
+    assert "━" in shown["text/html"] and "%" in shown["text/plain"] and shown["printed"] == ""
+
+
 def test_the_slurm_array_script_gives_parts_that_merge(tmp_path, kernels):
     (script,) = examples("parts.md", "bash")
     prelude = f'set -e; ooc-isaw() {{ {shlex.join(PROGRAM)} "$@"; }}; TMPDIR="$PWD"\n'
@@ -98,5 +103,8 @@ def test_the_docs_name_every_public_name_and_command():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    targets = re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for target, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text()):
+        assert (path := page.parent / (target or page.name)).exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], target

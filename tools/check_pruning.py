@@ -3,7 +3,7 @@
     python -m tools.check_pruning --rows 2-11 --diagonal 1-16
 
 A bound that is too high loses walks, which the totals show. But a threshold that is too high only moves walks between
-values of K, and may first do so in a wide lane. The widest of those above take several minutes and 3 GB.
+values of K, and may first do so in a wide lane. Those above take three minutes and 1.2 GB.
 """
 
 import argparse

@@ -14,7 +14,7 @@ from ooc_isaw.worker.workspace import Shape
 PROCESS_BYTES = 112 * MiB
 RESULT_BYTES_PER_N4 = 5
 SHARD_RECORD_BYTES = 4096  # What the coordinator holds for each shard.
-# The process that compiles the kernels and ours together peak at 330 MiB. No workspace exists until it ends.
+# The process that compiles the kernels and ours together peak at 360 MiB. No workspace exists until it ends.
 COMPILE_BYTES = 384 * MiB
 # Beside its workspace a worker has a write transaction or a mapped shard, its stack and its heap.
 WORKER_BYTES = MAPPED_BYTES + TRANSACTION_BYTES + 7 * MiB
