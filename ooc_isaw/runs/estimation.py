@@ -152,7 +152,8 @@ def _estimate(N: int, db: Path, request: Request, part: str | None) -> Estimate:
             seconds, peak, written = made["seconds"], made["peak_disk"], made["bytes_written"]
         else:
             done, spent = (trial.entries, trial.seconds) if is_short else (0, 0.0)
-            seconds = (spent + max(entries - done, 0) * trial.seconds_per_entry) / budget.workers
+            each = trial.seconds_per_entry * sweep.model.entry_cost.at(N)
+            seconds = (spent + max(entries - done, 0) * each) / budget.workers
             if peak > limits.usable_memory() - budget.memory:  # The tables outgrow the page cache.
                 seconds = max(seconds, 2 * written / _disk_speed(db))  # Written, and read back.
     trial.tell(N, sweeps.advice(sweep, part, seconds))

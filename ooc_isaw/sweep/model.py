@@ -38,6 +38,8 @@ class WorkModel(NamedTuple):
     largest_table: Growth  # In bytes.
     work_by_width: Profile
     table_by_width: Profile
+    # The time of an entry in a whole run, over that in the trial that `estimate` makes. It is found by timing both.
+    entry_cost: Growth = Growth(1.0, 1.0, 0.0)
 
     def peak_disk(self, N: int, widths: Iterable[int]) -> int:
         tallest = max((self.table_by_width.height(N, width) for width in widths), default=0)
