@@ -7,7 +7,7 @@ from ooc_isaw.results.verification import verify
 
 def test_it_holds_counts_boxes_and_sizes_without_gaps():
     table = shipped_table()
-    for held, least in [(table.lengths, 50), (table.box_lengths, 50), (table.size_lengths, 36)]:
+    for held, least in [(table.lengths, 50), (table.box_lengths, 50), (table.size_lengths, 50)]:
         assert held == tuple(range(1, max(least, *held) + 1))
 
 
