@@ -13,8 +13,11 @@ from ooc_isaw.sweep.harvest import Reaper, settle
 # Why `advance` returned.
 DONE, STASH_FULL, CANCELLED, PASS_TOO_LONG = range(4)
 
-# After a batch that fitted, the limit on the next grows by this fraction. Faster wastes more work on retries.
+# After a batch that reached the limit and fitted, it grows by this fraction. Faster wastes more work on retries.
 REGROWTH = 16
+# A batch is expected to fill this many tenths of the pool, going by those before it. More leaves fewer duplicates,
+# but one that overflows is swept in vain.
+POOL_TENTHS = 7
 
 
 @struct
@@ -30,6 +33,7 @@ class Pipeline(Struct):
     cells: int  # With none, entries are only merged.
     limit: int  # On a batch's entries. It follows what has fitted,
     highest_limit: int  # up to this.
+    words_used: int  # Of the pool, by all the batches that were kept.
     cancelled: int  # Set from another thread.
     entries_read: int
     entries_made: int
@@ -42,6 +46,15 @@ def _work_batch(pipeline: Pipeline) -> int:
     return call(pipeline.kernel, pipeline.stepper, pipeline.table, pipeline.spare)
 
 
+@inline
+def _batch_limit(pipeline: Pipeline) -> int:
+    """Every sum takes new words of the pool, so with long k-arrays that runs out well before the tables do."""
+    if pipeline.entries_read == 0:
+        return min(pipeline.limit, (pipeline.highest_limit + 1) // 2)
+    words_each = pipeline.words_used // pipeline.entries_read + 1
+    return min(pipeline.limit, pipeline.pool.size * POOL_TENTHS // (10 * words_each) + 1)
+
+
 def advance(pipeline: Pipeline) -> int:
     """Take batches from the reader through the pass and into the stash.
 
@@ -51,7 +64,7 @@ def advance(pipeline: Pipeline) -> int:
     while not exhausted(reader):
         if pipeline.cancelled:
             return CANCELLED
-        read_batch(reader, pipeline.table, pipeline.pool, pipeline.limit)
+        read_batch(reader, pipeline.table, pipeline.pool, _batch_limit(pipeline))
         read = pipeline.table.entry_count
         made = _work_batch(pipeline)
         kept = made >= 0 and stash_batch(
@@ -61,7 +74,9 @@ def advance(pipeline: Pipeline) -> int:
         if kept:
             pipeline.entries_read += read
             pipeline.entries_made += made
-            pipeline.limit = min(pipeline.limit + pipeline.limit // REGROWTH + 1, pipeline.highest_limit)
+            pipeline.words_used += pipeline.pool.used
+            if 2 * read >= pipeline.limit:
+                pipeline.limit = min(pipeline.limit + pipeline.limit // REGROWTH + 1, pipeline.highest_limit)
             continue
         unread_batch(reader)
         if made >= 0 and writer.stash.entry_count > 0:

@@ -151,7 +151,7 @@ class Attempt:
         pipeline.cells, reader.bucket_shift, reader.enough = task.cells, batching.bucket_shift, ENOUGH_ENTRIES
         reader.plenty = batching.cut_entries or 0
         pipeline.limit = pipeline.highest_limit = task.shape.entries_for(task.sweep) // GROWTH
-        pipeline.entries_read = pipeline.entries_made = 0
+        pipeline.entries_read = pipeline.entries_made = pipeline.words_used = 0
         reader.major_bytes, reader.minor_bytes, _ = self.layout
         writer.major_bytes, writer.minor_bytes, writer.label_bytes = self.layout
         writer.index_bits = 63 - max(*task.sweep.key_bits(task.lane)[::2], HALF_BITS)

@@ -26,9 +26,10 @@ TINY_TABLE = 10_000
 ROOM_PER_ROW = 16
 # A bucket is cut at about this many entries. Fewer stay in the cache, but leave more duplicates.
 CUT_ENTRIES = 20_000
-# The cut comes between major keys, unless one alone outgrows the batch. Each slot outside the window shrinks the
-# largest about this many times. Beyond that, a pass through two rows leaves more duplicates than it is worth.
-SHRINK_PER_SLOT = 2.4
+# The cut comes between major keys, unless one alone outgrows the batch. The duplicates of such a cut multiply on the
+# way back, so a table of more batches than this goes by half rows. At N = 44 the two break even near 60, and at
+# N = 61 half rows lead by 15% at 80.
+TWO_ROW_BATCHES = 40
 
 
 @functools.lru_cache(maxsize=256)
@@ -73,7 +74,7 @@ class DiagonalSweep(Sweep):
             rows = max(min(room // (ROOM_PER_ROW * entries + 1), row.j, cell.MOST_ROWS, self.N - row.j), 1)
             return _row_starts(self._band(lane))[row.j + rows] - position
         end = self._window_end(row, kink)
-        if entries > room * SHRINK_PER_SLOT ** keys.outside_slots(row.slots):
+        if entries > room * TWO_ROW_BATCHES:
             return min(end, row.cells) - kink
         return (row.cells if entries < SMALL_TABLE and not row.turns else end) - kink
 

@@ -72,6 +72,15 @@ def test_a_steep_lane_has_the_walks_of_the_whole_width(tmp_path, monkeypatch):
     assert max(K for _, K in steep) > 4
 
 
+@pytest.mark.parametrize(("lane", "batches", "expected"), [(50, 10, 21), (50, 250, 40), (52, 10, 40)])
+def test_a_pass_takes_two_half_rows_only_for_an_odd_width_whose_table_is_few_batches(lane, batches, expected):
+    sweep, room, position, passes = DiagonalSweep(61), 1_000_000, 0, 0
+    while sweep.locate(lane, position)[0] < 20:
+        position += sweep.pass_cells(lane, position, batches * room, room)
+        passes += 1
+    assert passes == expected
+
+
 def test_every_lane_fits_its_words():
     for N in range(1, DiagonalSweep.longest + 1):
         for band in bands(N):
