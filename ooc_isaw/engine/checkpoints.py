@@ -27,6 +27,8 @@ LONGEST_INTERVAL = 20.0
 PATIENCE = 0.5
 # A signal that lands on another thread is handled only when the main one wakes.
 WAKE_SECONDS = 0.05
+# Deleting a large table takes seconds, and no chunk is handed out meanwhile. So it goes in turns of this length.
+DELETING_SECONDS = 0.005
 
 
 class Checkpoints:
@@ -41,6 +43,8 @@ class Checkpoints:
         self._pinned = set(self._durable)  # What a manifest on the disk may name.
         self._doomed: list[Shard] = []
         self._lingering: list[Shard] = []  # Doomed but pinned, so not looked at again before a checkpoint ends.
+        self._spent: list[Shard] = []  # Doomed, and free to go.
+        self._grown = 0  # Bytes written since the last turn of deleting.
         self._thread = ThreadPool(1)
         self._has_failed = False
         self._saving: Future[set[str]] | None = None
@@ -51,7 +55,8 @@ class Checkpoints:
 
     def add(self, shards: list[Shard]) -> None:
         """A task has written these."""
-        self.disk += sum(shard.size for shard in shards)
+        self.disk += (size := sum(shard.size for shard in shards))
+        self._grown += size
 
     def discard(self, shards: list[Shard]) -> None:
         """The state no longer needs these."""
@@ -60,21 +65,21 @@ class Checkpoints:
     def needed(self) -> set[str]:
         return self._names() | self._pinned
 
-    def tidy(self) -> None:
-        """Take note of a finished checkpoint, or raise its failure, and delete what nothing needs."""
-        if self._saving is not None and self._saving.done():
-            saving, self._saving = self._saving, None
-            self._has_failed = saving.exception() is not None
-            self._durable = saving.result()
-            self._pinned = set(self._durable)
-            self._doomed, self._lingering = self._doomed + self._lingering, []
-            self.saved += 1
-        while self._doomed:
-            if (shard := self._doomed.pop()).name in self._pinned:
-                self._lingering.append(shard)
-            else:
-                files.remove(self._tables / shard.name)
-                self.disk -= shard.size
+    def tidy(self) -> bool:
+        """Delete for one turn, and on until the disk is no fuller than after the last. Say if more is left."""
+        self._take_stock()
+        deadline = time.monotonic() + DELETING_SECONDS
+        while self._spent and (self._grown > 0 or time.monotonic() < deadline):
+            files.remove(self._tables / (shard := self._spent.pop()).name)
+            self.disk -= shard.size
+            self._grown -= shard.size
+        self._grown = 0
+        return bool(self._spent)
+
+    def disk_needed(self) -> int:
+        """Without the shards that only wait to be deleted."""
+        self._take_stock()
+        return self.disk - sum(shard.size for shard in self._spent)
 
     def is_due(self, between_passes: bool, disk_wanted: int = 0) -> bool:
         """One comes early if the tables that only the last one needs would give the next pass the disk it wants."""
@@ -111,10 +116,24 @@ class Checkpoints:
     def _names(self) -> set[str]:
         return {shard.name for shard in self._state.shards()}
 
+    def _take_stock(self) -> None:
+        """Take note of a finished checkpoint, or raise its failure, and find what nothing needs."""
+        if self._saving is not None and self._saving.done():
+            saving, self._saving = self._saving, None
+            self._has_failed = saving.exception() is not None
+            self._durable = saving.result()
+            self._pinned = set(self._durable)
+            self._doomed, self._lingering = self._doomed + self._lingering, []
+            self.saved += 1
+        while self._doomed:
+            shard = self._doomed.pop()
+            (self._lingering if shard.name in self._pinned else self._spent).append(shard)
+
     def _wait(self, deadline: float | None) -> bool:
         while self._saving is not None and not self._saving.done() and time.monotonic() < (deadline or math.inf):
             wait([self._saving], WAKE_SECONDS)
-        self.tidy()
+        while self.tidy():  # On a full disk, the next manifest needs that room.
+            pass
         return self._saving is None
 
     def _commit(self, named: set[str], content: bytes) -> set[str]:

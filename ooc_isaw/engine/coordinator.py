@@ -110,12 +110,12 @@ class Coordinator:
             while executor.busy < executor.slots and (ticket := self._take(lane, executor.workers)):
                 self._leftovers.sent(ticket)
                 executor.submit(ticket)
-        self._checkpoints.tidy()
+        is_deleting = self._checkpoints.tidy()
         self._leftovers.tidy()
         if self._reporter.is_due():
             self._account()
         self._reporter.phase("sweeping")
-        if finished := executor.collect(REPORT_SECONDS):
+        if finished := executor.collect(0 if is_deleting else REPORT_SECONDS):
             self._settle(*finished, on_task)
             self._leftovers.settled(finished[0])
 
@@ -123,8 +123,7 @@ class Coordinator:
         """Try to keep to the disk that was predicted. A pass writes about as much as it reads."""
         if leader.stage is not None:
             return self._checkpoints.is_due(between_passes=False)
-        self._checkpoints.tidy()
-        coming = self._checkpoints.disk + sum(shard.size for shard in leader.inputs)
+        coming = self._checkpoints.disk_needed() + sum(shard.size for shard in leader.inputs)
         return self._checkpoints.is_due(between_passes=True, disk_wanted=coming - self._predicted_disk)
 
     def _take(self, lane: Lane, workers: int) -> Ticket | None:
