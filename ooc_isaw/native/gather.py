@@ -190,9 +190,10 @@ def carry(gatherer: Gatherer, table: Table, entry: int) -> bool:
 
 @inline
 def _prefetch_window(counts: Array[int]) -> None:
-    """A vector load from about here straddles two cache lines."""
+    """A vector load from about here straddles two cache lines, and long chains need a second load."""
     prefetch(counts + -1)
     prefetch(counts + (WORD_PLACES - 1))
+    prefetch(counts + (2 * WORD_PLACES - 1))
 
 
 @kernel
@@ -208,6 +209,7 @@ def _add_up(gatherer: Gatherer, table: Table, repeats: int) -> bool:
         _prefetch_window(counts + (spans[homes[ahead]] >> K_BITS))
         _prefetch_window(counts + (more_spans[ahead] >> K_BITS))
         prefetch(counts + (used + SUMS_AHEAD * WORD_PLACES))
+        prefetch(counts + (used + (SUMS_AHEAD + 1) * WORD_PLACES))
         entry = homes[r]
         a, a_span, b, b_span = tags[entry], spans[entry], more_tags[r], more_spans[r]
         a_counts, a_length = counts + (a_span >> K_BITS), a_span & K_MASK
