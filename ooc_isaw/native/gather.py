@@ -23,12 +23,12 @@ from ooc_isaw.native.table import (
 from ooc_isaw.native.vectors import (
     WORD_PLACES,
     Words,
-    compress,
     first_places,
     load_window,
     load_words,
     places_below,
     spread,
+    store_chosen,
     store_words,
 )
 
@@ -105,8 +105,8 @@ def start_table(gatherer: Gatherer, table: Table) -> None:
 @inline
 def queue(tags: Array[int], spans: Array[int], count: int, new_tags: Words, new_spans: Words, mask: int) -> int:
     """Append the masked places to two arrays, and return their new length."""
-    store_words(tags, count, compress(new_tags, mask))
-    store_words(spans, count, compress(new_spans, mask))
+    store_chosen(tags, count, new_tags, mask)
+    store_chosen(spans, count, new_spans, mask)
     return count + popcount(mask)
 
 
@@ -161,7 +161,7 @@ def _append_entries(gatherer: Gatherer, table: Table, end: int) -> int:
         tag, span, home = load_words(tags, c) & (STAMP - 1), load_words(spans, c), load_words(homes, c)
         present, fresh = first_places(count - c), places_below(home & 1, spread(1))
         written = queue(new_tags, new_spans, written, tag, span, present & fresh)
-        store_words(homes, repeats, compress(home >> 1, present & ~fresh))
+        store_chosen(homes, repeats, home >> 1, present & ~fresh)
         repeats = queue(tags, spans, repeats, tag, span, present & ~fresh)
     table.entry_count = end
     return repeats

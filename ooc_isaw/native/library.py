@@ -3,6 +3,7 @@
 Loading needs LLVM's linker but not numba, which saves most of a second and 100 MB at each start.
 """
 
+import contextlib
 import ctypes
 import importlib
 import inspect
@@ -22,10 +23,8 @@ def processor() -> tuple[str, str]:
     name, features = os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES", "")
     if name is None:
         name = llvm.get_host_cpu_name()
-        try:
-            features = llvm.get_host_cpu_features().flatten()
-        except RuntimeError:
-            features = ""
+        with contextlib.suppress(RuntimeError):
+            features = features or llvm.get_host_cpu_features().flatten()
     if llvm.get_process_triple().startswith(("aarch64", "arm64")):
         features = f"{features},{_WITHOUT_SVE}".lstrip(",")
     return name, features

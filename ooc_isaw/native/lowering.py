@@ -7,14 +7,12 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-from ooc_isaw.native import bits, vectors
-from ooc_isaw.native.language import WORD_BYTES
+from ooc_isaw.native import avx2, bits, vectors
+from ooc_isaw.native.instructions import BIT, BYTE, HALF, byte_address, intrinsic, load_words, shuffle, store_words
+from ooc_isaw.native.library import processor
 from ooc_isaw.native.pointers import ADDRESS, BYTES, WORD, WORDS, Pointer, Vector, exact_cast
-
-BIT, BYTE, HALF = ir.IntType(1), ir.IntType(8), ir.IntType(32)
 
 _TYPES = {
     int: types.int64,
@@ -45,19 +43,6 @@ def _lowers(function: Callable[..., Any], emit: Callable[..., Any]) -> None:
     lower_builtin(function, *[types.Any] * len(wanted))(lower)
 
 
-def _call(builder: Any, name: str, *args: Any, returns: Any = None) -> Any:
-    signature = ir.FunctionType(returns or args[0].type, [arg.type for arg in args])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}"), args)
-
-
-def _address(builder: Any, base: Any, offset: Any, kind: Any) -> Any:
-    return builder.bitcast(builder.gep(base, [offset]), kind.as_pointer())
-
-
-def _word_address(builder: Any, base: Any, index: Any) -> Any:
-    return _address(builder, base, builder.mul(index, WORD(WORD_BYTES)), WORDS)
-
-
 def _splat(builder: Any, value: Any, layout: Any) -> Any:
     first = builder.insert_element(layout(ir.Undefined), value, HALF(0))
     return builder.shuffle_vector(first, layout(ir.Undefined), ir.VectorType(HALF, layout.count)(None))
@@ -75,7 +60,7 @@ def _pick(builder: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
 
 def _prefetch(builder: Any, address: Any) -> None:
     read, keep_close, data = HALF(0), HALF(3), HALF(1)
-    _call(
+    intrinsic(
         builder,
         "prefetch.p0",
         builder.bitcast(address, ADDRESS),
@@ -92,7 +77,7 @@ def _call_address(builder: Any, entry_point: Any, *args: Any) -> Any:
 
 
 def _store_word(builder: Any, data: Any, at: Any, word: Any) -> None:
-    builder.store(word, _address(builder, data, at, WORD), align=1)
+    builder.store(word, byte_address(builder, data, at, WORD), align=1)
 
 
 def _flags(builder: Any, mask: Any, vector: Any) -> Any:
@@ -112,27 +97,41 @@ def _words(builder: Any, *values: Any) -> Any:
 
 def _look_up(builder: Any, table: Any, indices: Any) -> Any:
     """LLVM turns these eight steps into one permutation where the processor has that."""
-    indices = _call(builder, "umin.v8i64", indices, WORDS([WORDS.count - 1] * WORDS.count))
+    indices = intrinsic(builder, "umin.v8i64", indices, WORDS([WORDS.count - 1] * WORDS.count))
     picks = (builder.extract_element(indices, HALF(place)) for place in range(WORDS.count))
     return _words(builder, *(builder.extract_element(table, index) for index in picks))
 
 
-def _compress(builder: Any, vector: Any, mask: Any) -> Any:
+def _store_chosen(builder: Any, array: Any, start: Any, vector: Any, mask: Any) -> None:
     flags = _flags(builder, mask, vector)
-    return _call(builder, "experimental.vector.compress.v8i64", vector, flags, WORDS(ir.Undefined))
+    chosen = intrinsic(builder, "experimental.vector.compress.v8i64", vector, flags, WORDS(ir.Undefined))
+    store_words(builder, array, start, chosen)
 
 
-def _store_words(builder: Any, array: Any, start: Any, vector: Any) -> None:
-    builder.store(vector, _word_address(builder, array, start), align=WORD_BYTES)
+def _places_below(builder: Any, a: Any, b: Any) -> Any:
+    return _mask_of(builder, builder.icmp_unsigned("<", a, b))
+
+
+def _first_places(builder: Any, count: Any) -> Any:
+    return _places_below(builder, WORDS(list(range(WORDS.count))), _splat(builder, count, WORDS))
+
+
+def _load_window(builder: Any, array: Any, start: Any, length: Any) -> Any:
+    indices = builder.add(WORDS(list(range(WORDS.count))), _splat(builder, start, WORDS))
+    inside = builder.icmp_unsigned("<", indices, _splat(builder, length, WORDS))
+    return builder.select(inside, load_words(builder, array, start), WORDS(None))
+
+
+def _by_processor(usual: Callable[..., Any], for_avx2: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *args: (for_avx2 if avx2.is_widest(processor()[1]) else usual)(*args)
 
 
 def _zip(builder: Any, a: Any, b: Any, start: int) -> Any:
-    order = [start + i // 2 + i % 2 * BYTES.count for i in range(BYTES.count)]
-    return builder.shuffle_vector(a, b, ir.VectorType(HALF, BYTES.count)(order))
+    return shuffle(builder, a, b, [start + i // 2 + i % 2 * BYTES.count for i in range(BYTES.count)])
 
 
 def _store_bytes(builder: Any, array: Any, start: Any, vector: Any) -> None:
-    builder.store(vector, _address(builder, array, start, BYTES), align=1)
+    builder.store(vector, byte_address(builder, array, start, BYTES), align=1)
 
 
 def _lowers_operator(symbol: Callable[..., Any], instruction: str, on_bytes: str | None = None) -> None:
@@ -142,7 +141,7 @@ def _lowers_operator(symbol: Callable[..., Any], instruction: str, on_bytes: str
             word = context.cast(builder, other, signature.args[1], types.int64)
             other = _splat(builder, builder.trunc(word, vector.type.element), vector.type)
         if on_bytes and vector.type == BYTES:
-            return _call(builder, on_bytes, vector, other)
+            return intrinsic(builder, on_bytes, vector, other)
         return getattr(builder, instruction)(vector, other)
 
     type_callable(symbol)(lambda context: lambda left, right: left if isinstance(left, Vector) else None)
@@ -154,35 +153,37 @@ _lowers(bits.popcount, lambda b, word: b.ctpop(word))
 _lowers(bits.bit_length, lambda b, word: b.sub(WORD(bits.WORD_BITS), b.ctlz(word, BIT(0))))
 _lowers(bits.lowest_bit, lambda b, word: b.cttz(word, BIT(0)))
 _lowers(bits.shift_right, lambda b, word, places: b.lshr(word, places))
-_lowers(bits.rotate_left, lambda b, word, places: _call(b, "fshl.i64", word, word, places))
+_lowers(bits.rotate_left, lambda b, word, places: intrinsic(b, "fshl.i64", word, word, places))
 _lowers(bits.reverse_bits, lambda b, word: b.bitreverse(word))
 _lowers(bits.swap_bytes, lambda b, word: b.bswap(word))
 _lowers(bits.below, lambda b, x, y: b.icmp_unsigned("<", x, y))
 _lowers(bits.pick, _pick)
-_lowers(bits.load_word, lambda b, data, at: b.load(_address(b, data, at, WORD), align=1))
+_lowers(bits.load_word, lambda b, data, at: b.load(byte_address(b, data, at, WORD), align=1))
 _lowers(bits.store_word, _store_word)
 _lowers(bits.prefetch, _prefetch)
 _lowers(bits.call, _call_address)
 _lowers(vectors.fill, lambda b, value: _splat(b, b.trunc(value, BYTE), BYTES))
-_lowers(vectors.load_bytes, lambda b, array, start: b.load(_address(b, array, start, BYTES), align=1))
+_lowers(vectors.load_bytes, lambda b, array, start: b.load(byte_address(b, array, start, BYTES), align=1))
 _lowers(vectors.store_bytes, _store_bytes)
 _lowers(vectors.equal, lambda b, x, y: b.sext(b.icmp_unsigned("==", x, y), BYTES))
 _lowers(vectors.zip_front, lambda b, x, y: _zip(b, x, y, 0))
 _lowers(vectors.zip_back, lambda b, x, y: _zip(b, x, y, BYTES.count // 2))
-_lowers(vectors.least, lambda b, x, y: _call(b, "umin.v32i8", x, y))
-_lowers(vectors.most, lambda b, x, y: _call(b, "umax.v32i8", x, y))
+_lowers(vectors.least, lambda b, x, y: intrinsic(b, "umin.v32i8", x, y))
+_lowers(vectors.most, lambda b, x, y: intrinsic(b, "umax.v32i8", x, y))
 _lowers(vectors.blend, lambda b, flags, x, y: b.select(b.icmp_signed("<", flags, BYTES(None)), x, y))
 _lowers(vectors.at_most, lambda b, x, y: _mask_of(b, b.icmp_unsigned("<=", x, y)))
 _lowers(vectors.spread, lambda b, value: _splat(b, value, WORDS))
 _lowers(vectors.words, _words)
-_lowers(vectors.load_words, lambda b, array, start: b.load(_word_address(b, array, start), align=WORD_BYTES))
-_lowers(vectors.store_words, _store_words)
+_lowers(vectors.load_words, load_words)
+_lowers(vectors.store_words, store_words)
 _lowers(vectors.choose, _choose)
-_lowers(vectors.places_below, lambda b, x, y: _mask_of(b, b.icmp_unsigned("<", x, y)))
-_lowers(vectors.count_bits, lambda b, vector: _call(b, "ctpop.v8i64", vector))
-_lowers(vectors.swap_each, lambda b, vector: _call(b, "bswap.v8i64", vector))
-_lowers(vectors.look_up, _look_up)
-_lowers(vectors.compress, _compress)
+_lowers(vectors.places_below, _places_below)
+_lowers(vectors.count_bits, lambda b, vector: intrinsic(b, "ctpop.v8i64", vector))
+_lowers(vectors.swap_each, lambda b, vector: intrinsic(b, "bswap.v8i64", vector))
+_lowers(vectors.look_up, _by_processor(_look_up, avx2.look_up))
+_lowers(vectors.store_chosen, _by_processor(_store_chosen, avx2.store_chosen))
+_lowers(vectors.first_places, _by_processor(_first_places, avx2.first_places))
+_lowers(vectors.load_window, _by_processor(_load_window, avx2.load_window))
 _lowers_operator(operator.add, "add", "uadd.sat.v32i8")
 _lowers_operator(operator.sub, "sub", "usub.sat.v32i8")
 _lowers_operator(operator.mul, "mul")

@@ -13,6 +13,7 @@ from ooc_isaw.native.language import Array, Byte, inline
 
 BYTE_PLACES = 32
 WORD_PLACES = 8
+WINDOW_REACH = 256  # No k in a tag, and no length in a span, is as large.
 
 
 class Bytes(tuple[int, ...]):
@@ -158,26 +159,24 @@ def look_up(table: Words, indices: Words) -> Words:
     return Words(table[i if below(i, WORD_PLACES) else -1] for i in indices)
 
 
-def compress(vector: Words, mask: int) -> Words:
-    """The masked places moved to the front. The compiled form leaves the others undefined."""
-    kept = [word for i, word in enumerate(vector) if mask >> i & 1]
-    return Words(kept + [0] * (WORD_PLACES - len(kept)))
+def store_chosen(array: Array[int], start: int, vector: Words, mask: int) -> None:
+    """Store the masked places side by side. The compiled form may spoil the rest of the eight words from `start`."""
+    for i, word in enumerate(word for place, word in enumerate(vector) if mask >> place & 1):
+        array[start + i] = word
 
 
-@inline
 def first_places(count: int) -> int:
     """The mask of the places below `count`, which must not be negative."""
-    return places_below(words(0, 1, 2, 3, 4, 5, 6, 7), spread(count))
+    return (1 << min(count, WORD_PLACES)) - 1
 
 
-@inline
 def load_window(array: Array[int], start: int, length: int) -> Words:
     """Eight words from `start` on, of an array that is zero outside 0 ≤ index < length.
 
-    All eight are read and then masked, so the memory around the array must exist.
+    All eight are read and then masked, so the memory around the array must exist. Neither number may be further from
+    0 than `WINDOW_REACH`.
     """
-    inside = places_below(words(0, 1, 2, 3, 4, 5, 6, 7) + start, spread(length))
-    return choose(inside, load_words(array, start), spread(0))
+    return Words(array[i] if 0 <= i < length else 0 for i in range(start, start + WORD_PLACES))
 
 
 @inline

@@ -12,7 +12,6 @@ from ooc_isaw.native.vectors import (
     WORD_PLACES,
     Words,
     choose,
-    compress,
     equal,
     fill,
     first_places,
@@ -22,6 +21,7 @@ from ooc_isaw.native.vectors import (
     places_below,
     spread,
     store_bytes,
+    store_chosen,
     store_words,
     swap_each,
     words,
@@ -86,8 +86,8 @@ def put_numbers(encoder: Encoder, data: Array[Byte], at: int, count: int, is_sig
         store_words(
             numbers, first, swap_each(choose(is_long, spread(0), values << (heads >> 8 & 63)) | heads & _MARKER)
         )
-        store_words(long_numbers, longs, compress(values, is_long))
-        store_words(long_starts, longs, compress(here, is_long))
+        store_chosen(long_numbers, longs, values, is_long)
+        store_chosen(long_starts, longs, here, is_long)
         longs += popcount(is_long)
     for i in range(0, count, 2):
         store_word(data, starts[i], numbers[i])

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from ooc_isaw.native import bits, vectors
 from ooc_isaw.native.compiler import build_module
 from ooc_isaw.native.language import Array, Byte
-from ooc_isaw.native.library import entry_points_of
+from ooc_isaw.native.library import entry_points_of, processor
 from ooc_isaw.native.sort import sort_words
 from ooc_isaw.runs.sweeps import SWEEPS
 from ooc_isaw.worker import kernels
@@ -26,9 +26,20 @@ def on_words(data: Array[int], out: Array[int]) -> int:
     vectors.store_words(out, 8, (x * y + y - 3 & ~y | x >> 7 ^ y) << 1)
     vectors.store_words(out, 16, vectors.look_up(x, (y & 15) - 2) + vectors.count_bits(y) + vectors.swap_each(x))
     mask = vectors.places_below(x, y)
-    kept = vectors.choose(vectors.first_places(bits.popcount(mask)), vectors.compress(x, mask), vectors.spread(a))
-    vectors.store_words(out, 24, kept + vectors.load_window(data + 8, (a & 7) - 4, b & 3))
+    vectors.store_chosen(out, 24, x, mask)
+    kept = vectors.choose(vectors.first_places(bits.popcount(mask)), vectors.load_words(out, 24), vectors.spread(a))
+    vectors.store_words(out, 24, kept + vectors.look_up(y, x) + vectors.first_places(b & 0x10F))
     return mask
+
+
+def window(data: Array[int], start: int, length: int, out: Array[int]) -> int:
+    vectors.store_words(out, 0, vectors.load_window(data, start, length))
+    return 0
+
+
+def chosen(data: Array[int], mask: int, out: Array[int]) -> int:
+    vectors.store_chosen(out, 1, vectors.load_words(data, 0), mask)
+    return 0
 
 
 def on_bytes(data: Array[Byte], out: Array[Byte]) -> int:
@@ -50,27 +61,41 @@ def sort_into(items: Array[int], spare: Array[int], count: int, out: Array[int])
     return 0
 
 
-class Pointer:
-    def __init__(self, items, start=0):
-        self.items, self.start = items, start
-
-    def __getitem__(self, index):
-        return self.items[self.start + index]
-
-    def __add__(self, offset):
-        return Pointer(self.items, self.start + offset)
-
-
-@pytest.fixture(scope="module")
-def library():
-    return compile_for_test(on_words, on_bytes, sort_into)
+@pytest.fixture(scope="module", params=["this processor", "AVX2", "generic"])
+def library(request):
+    with pytest.MonkeyPatch.context() as patch:
+        if request.param == "AVX2" and "+avx2" not in processor()[1].split(","):
+            pytest.skip("this processor has no AVX2")
+        if request.param != "this processor":
+            patch.setenv("NUMBA_CPU_NAME", "generic")
+            patch.setenv("NUMBA_CPU_FEATURES", "+avx2" * (request.param == "AVX2"))
+        return compile_for_test(on_words, on_bytes, sort_into, window, chosen)
 
 
 @given(st.lists(WORD, min_size=16, max_size=16))
 def test_word_instructions_do_what_their_python_bodies_say(library, values):
     data, out, expected = word_array(values), word_array([]), [0] * 32
-    assert library[on_words](ctypes.addressof(data), ctypes.addressof(out)) == on_words(Pointer(data), expected)
+    assert library[on_words](ctypes.addressof(data), ctypes.addressof(out)) == on_words(data, expected)
     assert out[:32] == expected
+
+
+def test_a_window_is_zero_outside_its_array_over_its_whole_reach(library):
+    reach, out = vectors.WINDOW_REACH, word_array([])
+    data = word_array(range(1, 2 * reach + 9))
+    inside, middle = data[reach:], ctypes.addressof(data) + 8 * reach
+    for start in range(-reach, reach + 1):
+        for length in (*range(18), reach - 1, reach):
+            library[window](middle, start, length, ctypes.addressof(out))
+            assert tuple(out[:8]) == vectors.load_window(inside, start, length)
+
+
+def test_every_mask_stores_its_places_and_spoils_only_eight_words(library):
+    data = word_array([-(2**40) * i - i for i in range(1, 9)])
+    for mask in range(256):
+        out, expected = word_array([]), [word for i, word in enumerate(data[:8]) if mask >> i & 1]
+        library[chosen](ctypes.addressof(data), mask, ctypes.addressof(out))
+        assert out[1 : 1 + len(expected)] == expected
+        assert out[0] == 0 and not any(out[9:])
 
 
 @given(st.binary(min_size=64, max_size=64))

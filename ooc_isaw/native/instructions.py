@@ -1,0 +1,33 @@
+"""The pieces of LLVM code that `lowering` and `avx2` both build with."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils
+
+from ooc_isaw.native.language import WORD_BYTES
+from ooc_isaw.native.pointers import WORD, WORDS
+
+BIT, BYTE, HALF = ir.IntType(1), ir.IntType(8), ir.IntType(32)
+
+
+def intrinsic(builder: Any, name: str, *args: Any, returns: Any = None) -> Any:
+    signature = ir.FunctionType(returns or args[0].type, [arg.type for arg in args])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}"), args)
+
+
+def byte_address(builder: Any, base: Any, offset: Any, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(base, [offset]), kind.as_pointer())
+
+
+def load_words(builder: Any, array: Any, start: Any, layout: Any = WORDS) -> Any:
+    return builder.load(byte_address(builder, array, builder.mul(start, WORD(WORD_BYTES)), layout), align=WORD_BYTES)
+
+
+def store_words(builder: Any, array: Any, start: Any, vector: Any) -> None:
+    address = byte_address(builder, array, builder.mul(start, WORD(WORD_BYTES)), vector.type)
+    builder.store(vector, address, align=WORD_BYTES)
+
+
+def shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(a, b, ir.VectorType(HALF, len(order))(order))
