@@ -7,7 +7,7 @@ from typing import Any
 
 from llvmlite import ir
 
-from ooc_isaw.native.instructions import HALF, intrinsic, load_words, shuffle, store_words
+from ooc_isaw.native.instructions import HALF, intrinsic, load_words, shuffle, splat, store_words
 from ooc_isaw.native.pointers import ADDRESS, WORD, WORDS
 from ooc_isaw.native.vectors import WINDOW_REACH, WORD_PLACES
 
@@ -31,6 +31,10 @@ def _table(builder: Any, name: str, words: list[int]) -> Any:
 
 def _quads(builder: Any, vector: Any) -> list[Any]:
     return [shuffle(builder, vector, vector, list(range(at, at + QUAD_PLACES))) for at in (0, QUAD_PLACES)]
+
+
+def _joined(builder: Any, quads: list[Any]) -> Any:
+    return shuffle(builder, quads[0], quads[1], list(range(WORD_PLACES)))
 
 
 def _permute(builder: Any, quad: Any, order: Any) -> Any:
@@ -64,7 +68,16 @@ def look_up(builder: Any, table: Any, indices: Any) -> Any:
         order = builder.or_(builder.add(twice, twice), HALVES([0, 1] * QUAD_PLACES))
         in_back = builder.icmp_signed("<", builder.shl(quad, QUAD([61] * QUAD_PLACES)), QUAD(None))
         found.append(builder.select(in_back, _permute(builder, back, order), _permute(builder, front, order)))
-    return shuffle(builder, found[0], found[1], list(range(WORD_PLACES)))
+    return _joined(builder, found)
+
+
+def look_up_half(builder: Any, table: Any, indices: Any, shift: Any) -> Any:
+    """The whole table fits one register, so one permutation serves a quad."""
+    table, last, found = builder.trunc(table, HALVES), HALVES([WORD_PLACES - 1] * HALVES.count), []
+    for quad in _quads(builder, indices):
+        order = intrinsic(builder, "umin.v8i32", builder.bitcast(quad, HALVES), last)
+        found.append(builder.and_(_permute(builder, table, order), QUAD([(1 << HALF.width) - 1] * QUAD_PLACES)))
+    return builder.shl(_joined(builder, found), splat(builder, shift, WORDS))
 
 
 def first_places(builder: Any, count: Any) -> Any:

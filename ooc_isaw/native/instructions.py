@@ -31,3 +31,8 @@ def store_words(builder: Any, array: Any, start: Any, vector: Any) -> None:
 
 def shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(a, b, ir.VectorType(HALF, len(order))(order))
+
+
+def splat(builder: Any, value: Any, layout: Any) -> Any:
+    first = builder.insert_element(layout(ir.Undefined), value, HALF(0))
+    return builder.shuffle_vector(first, layout(ir.Undefined), ir.VectorType(HALF, layout.count)(None))

@@ -10,7 +10,17 @@ from numba import types
 from numba.extending import lower_builtin, type_callable
 
 from ooc_isaw.native import avx2, bits, vectors
-from ooc_isaw.native.instructions import BIT, BYTE, HALF, byte_address, intrinsic, load_words, shuffle, store_words
+from ooc_isaw.native.instructions import (
+    BIT,
+    BYTE,
+    HALF,
+    byte_address,
+    intrinsic,
+    load_words,
+    shuffle,
+    splat,
+    store_words,
+)
 from ooc_isaw.native.library import processor
 from ooc_isaw.native.pointers import ADDRESS, BYTES, WORD, WORDS, Pointer, Vector, exact_cast
 
@@ -41,11 +51,6 @@ def _lowers(function: Callable[..., Any], emit: Callable[..., Any]) -> None:
     typer.__signature__ = declared  # type: ignore[attr-defined]
     type_callable(function)(lambda context: typer)
     lower_builtin(function, *[types.Any] * len(wanted))(lower)
-
-
-def _splat(builder: Any, value: Any, layout: Any) -> Any:
-    first = builder.insert_element(layout(ir.Undefined), value, HALF(0))
-    return builder.shuffle_vector(first, layout(ir.Undefined), ir.VectorType(HALF, layout.count)(None))
 
 
 def _mask_of(builder: Any, flags: Any) -> Any:
@@ -102,6 +107,10 @@ def _look_up(builder: Any, table: Any, indices: Any) -> Any:
     return _words(builder, *(builder.extract_element(table, index) for index in picks))
 
 
+def _look_up_half(builder: Any, table: Any, indices: Any, shift: Any) -> Any:
+    return _look_up(builder, builder.shl(table, splat(builder, shift, WORDS)), indices)
+
+
 def _store_chosen(builder: Any, array: Any, start: Any, vector: Any, mask: Any) -> None:
     flags = _flags(builder, mask, vector)
     chosen = intrinsic(builder, "experimental.vector.compress.v8i64", vector, flags, WORDS(ir.Undefined))
@@ -113,12 +122,12 @@ def _places_below(builder: Any, a: Any, b: Any) -> Any:
 
 
 def _first_places(builder: Any, count: Any) -> Any:
-    return _places_below(builder, WORDS(list(range(WORDS.count))), _splat(builder, count, WORDS))
+    return _places_below(builder, WORDS(list(range(WORDS.count))), splat(builder, count, WORDS))
 
 
 def _load_window(builder: Any, array: Any, start: Any, length: Any) -> Any:
-    indices = builder.add(WORDS(list(range(WORDS.count))), _splat(builder, start, WORDS))
-    inside = builder.icmp_unsigned("<", indices, _splat(builder, length, WORDS))
+    indices = builder.add(WORDS(list(range(WORDS.count))), splat(builder, start, WORDS))
+    inside = builder.icmp_unsigned("<", indices, splat(builder, length, WORDS))
     return builder.select(inside, load_words(builder, array, start), WORDS(None))
 
 
@@ -139,7 +148,7 @@ def _lowers_operator(symbol: Callable[..., Any], instruction: str, on_bytes: str
         vector, other = args
         if not isinstance(signature.args[1], Vector):
             word = context.cast(builder, other, signature.args[1], types.int64)
-            other = _splat(builder, builder.trunc(word, vector.type.element), vector.type)
+            other = splat(builder, builder.trunc(word, vector.type.element), vector.type)
         if on_bytes and vector.type == BYTES:
             return intrinsic(builder, on_bytes, vector, other)
         return getattr(builder, instruction)(vector, other)
@@ -162,7 +171,7 @@ _lowers(bits.load_word, lambda b, data, at: b.load(byte_address(b, data, at, WOR
 _lowers(bits.store_word, _store_word)
 _lowers(bits.prefetch, _prefetch)
 _lowers(bits.call, _call_address)
-_lowers(vectors.fill, lambda b, value: _splat(b, b.trunc(value, BYTE), BYTES))
+_lowers(vectors.fill, lambda b, value: splat(b, b.trunc(value, BYTE), BYTES))
 _lowers(vectors.load_bytes, lambda b, array, start: b.load(byte_address(b, array, start, BYTES), align=1))
 _lowers(vectors.store_bytes, _store_bytes)
 _lowers(vectors.equal, lambda b, x, y: b.sext(b.icmp_unsigned("==", x, y), BYTES))
@@ -172,7 +181,7 @@ _lowers(vectors.least, lambda b, x, y: intrinsic(b, "umin.v32i8", x, y))
 _lowers(vectors.most, lambda b, x, y: intrinsic(b, "umax.v32i8", x, y))
 _lowers(vectors.blend, lambda b, flags, x, y: b.select(b.icmp_signed("<", flags, BYTES(None)), x, y))
 _lowers(vectors.at_most, lambda b, x, y: _mask_of(b, b.icmp_unsigned("<=", x, y)))
-_lowers(vectors.spread, lambda b, value: _splat(b, value, WORDS))
+_lowers(vectors.spread, lambda b, value: splat(b, value, WORDS))
 _lowers(vectors.words, _words)
 _lowers(vectors.load_words, load_words)
 _lowers(vectors.store_words, store_words)
@@ -181,6 +190,7 @@ _lowers(vectors.places_below, _places_below)
 _lowers(vectors.count_bits, lambda b, vector: intrinsic(b, "ctpop.v8i64", vector))
 _lowers(vectors.swap_each, lambda b, vector: intrinsic(b, "bswap.v8i64", vector))
 _lowers(vectors.look_up, _by_processor(_look_up, avx2.look_up))
+_lowers(vectors.look_up_half, _by_processor(_look_up_half, avx2.look_up_half))
 _lowers(vectors.store_chosen, _by_processor(_store_chosen, avx2.store_chosen))
 _lowers(vectors.first_places, _by_processor(_first_places, avx2.first_places))
 _lowers(vectors.load_window, _by_processor(_load_window, avx2.load_window))

@@ -159,6 +159,11 @@ def look_up(table: Words, indices: Words) -> Words:
     return Words(table[i if below(i, WORD_PLACES) else -1] for i in indices)
 
 
+def look_up_half(table: Words, indices: Words, shift: int) -> Words:
+    """`look_up` in a table of 32-bit numbers, shifted left. The indices must fit 32 bits too, with their sign."""
+    return look_up(table << shift, indices)
+
+
 def store_chosen(array: Array[int], start: int, vector: Words, mask: int) -> None:
     """Store the masked places side by side. The compiled form may spoil the rest of the eight words from `start`."""
     for i, word in enumerate(word for place, word in enumerate(vector) if mask >> place & 1):

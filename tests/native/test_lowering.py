@@ -29,6 +29,7 @@ def on_words(data: Array[int], out: Array[int]) -> int:
     vectors.store_chosen(out, 24, x, mask)
     kept = vectors.choose(vectors.first_places(bits.popcount(mask)), vectors.load_words(out, 24), vectors.spread(a))
     vectors.store_words(out, 24, kept + vectors.look_up(y, x) + vectors.first_places(b & 0x10F))
+    vectors.store_words(out, 32, vectors.look_up_half(x & bits.HALF, (y & 15) - 4, a & 31))
     return mask
 
 
@@ -74,9 +75,9 @@ def library(request):
 
 @given(st.lists(WORD, min_size=16, max_size=16))
 def test_word_instructions_do_what_their_python_bodies_say(library, values):
-    data, out, expected = word_array(values), word_array([]), [0] * 32
+    data, out, expected = word_array(values), word_array([]), [0] * 40
     assert library[on_words](ctypes.addressof(data), ctypes.addressof(out)) == on_words(data, expected)
-    assert out[:32] == expected
+    assert out[:40] == expected
 
 
 def test_a_window_is_zero_outside_its_array_over_its_whole_reach(library):

@@ -17,7 +17,7 @@ from ooc_isaw.native.vectors import (
     fill,
     first_places,
     load_words,
-    look_up,
+    look_up_half,
     places_below,
     spread,
 )
@@ -146,14 +146,15 @@ def _propose(stepper: Stepper, old: Table, move: Move, masks: Masks, i: int, mos
     gatherer, source = stepper.gatherer, old.groups[move.source]
     tags, spans, size = old.tags + source.first, old.spans + source.first, source.count
     queued_tags, queued_spans = gatherer.tags, gatherer.spans
-    changes = load_words(stepper.changes, move.marks * WORD_PLACES) + gatherer.stamp
+    changes, own = load_words(stepper.changes, move.marks * WORD_PLACES), CHARGE_SHIFT + i
+    added = gatherer.stamp | move.monomer << own  # The cell's charge takes the place of the one below it.
     effect = 0
     if stepper.sizes:
         effect = effect_of(move.monomer, source.minor | source.major != 0, source.minor, move.stems) << EFFECT_SHIFT
     e = 0
     while True:
         tag = load_words(tags, e)
-        moved = tag + look_up(changes, tag >> CHARGE_SHIFT + i - 1 & 7)
+        moved = (tag & ~(1 << own) | added) + look_up_half(changes, tag >> own - 1 & 7, 0)
         n = moved >> N_SHIFT & N_MASK
         alive = first_places(size - e) & places_below(n, spread(most_n + 1))
         count = queue(

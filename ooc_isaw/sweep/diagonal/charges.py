@@ -8,19 +8,18 @@
 from typing import NamedTuple
 
 from ooc_isaw.native.language import Array, inline, kernel
-from ooc_isaw.native.vectors import WORD_PLACES, Bytes, Words, look_up, store_words, words
+from ooc_isaw.native.vectors import WORD_PLACES, Bytes, Words, look_up_half, store_words, words
 from ooc_isaw.sweep.diagonal.geometry import Row, column
 from ooc_isaw.sweep.signature import CHARGE_SHIFT, N_SHIFT, PLANE, bits_below
 from ooc_isaw.sweep.survey import masks_by_slack
 
 CHANGE_KINDS = 16
-CHARGES = PLANE << CHARGE_SHIFT  # In a tag.
 
 
 class Masks(NamedTuple):
     """What becomes of the tags of one group, by slack."""
 
-    keep: Words  # The bits that stay.
+    dropped: Words
     pairs: Words  # The left one of each two charges that serve one site alone.
     side: int  # Where a single one of those goes: 0 is left, and 1 is right.
 
@@ -33,7 +32,7 @@ def change_kind(monomer: int, left_line: int, claimed: int) -> int:
 
 @kernel
 def list_changes(changes: Array[int], i: int) -> None:
-    """For each kind of move, what cell i adds to a tag, by the tag's charges i − 1, i and i + 1."""
+    """For each kind of move, what cell i adds to k and n, by the tag's charges i − 1, i and i + 1."""
     near = words(0, 1, 2, 3, 4, 5, 6, 7)
     before, below_left, below_right = near & 1 * (i > 0), near >> 1 & 1, near >> 2
     for kind in range(CHANGE_KINDS):
@@ -42,10 +41,7 @@ def list_changes(changes: Array[int], i: int) -> None:
         # stem and touches it, or gets one from it and touches the site before.
         contacts = (below_left + below_right) * (monomer & ~announced) + before * (left_line & ~above)
         contacts = contacts + (monomer & above & ~left_line)
-        own = CHARGE_SHIFT + i
-        store_words(
-            changes, kind * WORD_PLACES, contacts + (monomer << N_SHIFT) + (monomer << own) - (below_left << own)
-        )
+        store_words(changes, kind * WORD_PLACES, contacts + (monomer << N_SHIFT))
 
 
 @inline
@@ -61,11 +57,12 @@ def charge_masks(thresholds: Bytes, kink: int, inner: int, most_slack: int, side
     sites = masks_by_slack(thresholds, 1, most_slack)
     on_left, on_right = sites >> 1, sites & ~(1 << kink)  # The charges that serve a site, by their side of it.
     pairs = (sites & inner) >> 1 & ~on_right & ~(on_left >> 1)
-    return Masks((on_left | on_right) << CHARGE_SHIFT | ~CHARGES, pairs << CHARGE_SHIFT, side)
+    return Masks(~(on_left | on_right) & PLANE, pairs, side)
 
 
 @inline
 def tidied(tags: Words, masks: Masks, slack: Words) -> Words:
     """A charge moves left by halving, and right by doubling."""
-    kept, pairs, right = tags & look_up(masks.keep, slack), look_up(masks.pairs, slack), tags >> 1
+    kept = tags & ~look_up_half(masks.dropped, slack, CHARGE_SHIFT)
+    pairs, right = look_up_half(masks.pairs, slack, CHARGE_SHIFT), tags >> 1
     return kept + (tags & ~right & pairs) if masks.side else kept - (right & ~tags & pairs)
