@@ -5,7 +5,7 @@ from ooc_isaw.native.bits import HALF, HALF_BITS, pick, prefetch
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.sort import sort_words
 from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB, LONGEST_SPAN, Group, Pool, Table, close_group, split
-from ooc_isaw.native.vectors import BYTE_PLACES, WORD_PLACES, load_bytes, load_words, store_bytes, store_words
+from ooc_isaw.native.vectors import BYTE_PLACES, WORD_PLACES, load_bytes, load_words, spread, store_bytes, store_words
 from ooc_isaw.store.bulk import Encoder, new_encoder, put_numbers
 from ooc_isaw.store.checksum import xxh64
 from ooc_isaw.store.codec import (
@@ -230,6 +230,22 @@ def _entry(writer: Writer, rank: int) -> tuple[int, int]:
     return writer.stash.tags[e], writer.stash.spans[e]
 
 
+@inline
+def _start_sums(writer: Writer, start: int, stop: int) -> int:
+    """Begin with what was carried, which is seldom anything. Returns 0 unless some of that is carried on."""
+    sums, carries, carried = writer.sums, writer.carries, 0
+    if writer.carry_tag == NO_CARRY:
+        store_words(sums, start, spread(0))
+        store_words(sums, start + WORD_PLACES, spread(0))
+        for k in range(start + 2 * WORD_PLACES, stop, WORD_PLACES):
+            store_words(sums, k, spread(0))
+    else:
+        for k in range(start, stop):
+            sums[k], carries[k] = split(carries[k], writer.limb_bits, writer.numbers > 1)
+            carried |= carries[k]
+    return carried
+
+
 @kernel
 def _add_equal_labels(writer: Writer) -> tuple[int, int]:
     """Sum the next entries, and any carry into them. Returns the tag and length of the result, in `sums`."""
@@ -243,18 +259,18 @@ def _add_equal_labels(writer: Writer) -> tuple[int, int]:
         tag, span = _entry(writer, end)
         low, high = min(low, tag), max(high, tag + (span & K_MASK))
         end += 1
-    carried = 0
-    for k in range((low & K_MASK) * numbers, ((low & K_MASK) + high - low) * numbers):
-        sums[k], carries[k] = split(carries[k], limb_bits, numbers > 1)
-        carried |= carries[k]
+    carried = _start_sums(writer, (low & K_MASK) * numbers, ((low & K_MASK) + high - low) * numbers)
+    encoded = writer.encoded
     for e in range(first, end):
         tag, span = _entry(writer, e)
         at, start = span >> START_SHIFT, (tag & K_MASK) * numbers
         for k in range(start, start + (span & K_MASK) * numbers):
-            number, at = get_uint(writer.encoded, at)
-            sums[k], more = split(sums[k] + pick(numbers > 1, unfold_sign(number), number), limb_bits, numbers > 1)
-            carries[k] += more
-            carried |= more
+            number, at = get_uint(encoded, at)
+            sums[k] = total = sums[k] + pick(numbers > 1, unfold_sign(number), number)
+            if (numbers > 1) | (total >> limb_bits != 0):
+                sums[k], more = split(total, limb_bits, numbers > 1)
+                carries[k] += more
+                carried |= more
     writer.next_entry = end
     writer.carry_tag, writer.carry_length = (low + (1 << K_BITS) if carried != 0 else NO_CARRY), high - low
     return low, high - low
