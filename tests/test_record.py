@@ -22,6 +22,12 @@ def test_each_file_is_the_part_that_it_is_named_for(parts):
     assert len(lanes) == len(set(lanes)) > 0
 
 
+def test_they_merge_to_the_shipped_counts(parts):
+    table = ooc_isaw.merge(parts)
+    assert table.total(61) == 91895836025056214634047716
+    assert table == ooc_isaw.shipped_table().select(range(1, 62))
+
+
 @pytest.mark.parametrize("lane", [5, 9, 22, 92, 103])
 def test_a_light_lane_is_computed_again(tmp_path, kernels, parts, lane):
     (kept,) = (part.harvests[lane] for part in parts if lane in part.lanes)

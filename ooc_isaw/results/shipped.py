@@ -10,7 +10,7 @@ from ooc_isaw.results.formats.reading import read_table
 
 @cache
 def shipped_table() -> DensityOfStates:
-    """Every length and box of the longest run made with this program; see its `provenance`."""
+    """The longest counts made with this program, with boxes and sizes for its `box_lengths` and `size_lengths`."""
     with as_file(files("ooc_isaw.results") / "data" / "table.json") as path:
         try:
             return read_table(path)

@@ -7,7 +7,7 @@ from ooc_isaw.results.verification import verify
 
 def test_it_holds_counts_boxes_and_sizes_without_gaps():
     table = shipped_table()
-    for held, least in [(table.lengths, 50), (table.box_lengths, 50), (table.size_lengths, 50)]:
+    for held, least in [(table.lengths, 61), (table.box_lengths, 50), (table.size_lengths, 50)]:
         assert held == tuple(range(1, max(least, *held) + 1))
 
 
@@ -15,6 +15,15 @@ def test_it_passes_every_check():
     checks = verify(shipped_table())
     assert len(checks) == 16
     assert [check for check in checks if not check.ok] == []
+
+
+def test_boxes_and_sizes_without_a_length_are_the_longest_that_it_has(tmp_path):
+    table = shipped_table()
+    assert table.by_box() == table.by_box(table.box_lengths[-1])
+    assert table.gyration() == table.gyration(table.size_lengths[-1])
+    for option, held in [("by_box", table.box_lengths), ("sizes", table.size_lengths)]:
+        write_table(table, tmp_path / "table.json", **{option: True})
+        assert read_table(tmp_path / "table.json").lengths == held
 
 
 def test_its_counts_read_back_from_a_csv(tmp_path):
