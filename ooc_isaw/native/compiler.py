@@ -1,6 +1,7 @@
 """Compile kernels with numba into one self-contained object file. Only the child process imports this."""
 
 import inspect
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -18,7 +19,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "boundscheck": False}
 _registered: set[Callable[..., Any]] = set()
 
 
-def build_module(entry_points: Iterable[Callable[..., int]]) -> Any:
+def _build_module(entry_points: Iterable[Callable[..., int]]) -> Any:
     """Optimised LLVM code that exports each entry point under its own name, with C's calling convention."""
     for function in MARKED.keys() - _registered:
         register_jitable(forceinline=MARKED[function], no_cpython_wrapper=True, **_OPTIONS)(function)
@@ -50,5 +51,16 @@ def build_module(entry_points: Iterable[Callable[..., int]]) -> Any:
     return module
 
 
+def _check(module: Any) -> None:
+    """A float would round a count, and a function from outside would be missing when the object is loaded."""
+    for function in module.functions:
+        if function.is_declaration:
+            if not function.name.startswith("llvm."):
+                raise TypeError(f"a kernel calls {function.name}, which is not compiled with it")
+        elif re.search(r"= (?:[su]itofp|fpto[su]i) ", str(function)):
+            raise TypeError(f"a kernel inferred a float, in {function.name}")
+
+
 def build_object(entry_points: Iterable[Callable[..., int]]) -> bytes:
-    return target_machine().emit_object(build_module(entry_points))
+    _check(module := _build_module(entry_points))
+    return target_machine().emit_object(module)

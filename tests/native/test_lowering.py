@@ -1,17 +1,14 @@
 import ctypes
-import re
+from random import getrandbits
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ooc_isaw.models.registry import SWEEPS
 from ooc_isaw.native import bits, vectors
-from ooc_isaw.native.compiler import build_module
 from ooc_isaw.native.language import Array, Byte
-from ooc_isaw.native.library import entry_points_of, processor
+from ooc_isaw.native.library import processor
 from ooc_isaw.native.sort import sort_words
-from ooc_isaw.worker import kernels
 from tests.native.compiled import compile_for_test, word_array
 
 WORD = st.integers(-(2**63), 2**63 - 1)
@@ -115,16 +112,22 @@ def test_sorting(library, count, random):
     assert out[:count] == sorted(values)
 
 
-def test_no_kernel_uses_a_float_or_needs_anything_at_run_time():
-    modules = {kernels.__name__, *(kind(1).kernel.__module__ for kind in SWEEPS)}
-    module = build_module(entry_points_of(sorted(modules)))
-    assert not re.findall(r"\b(?:double|float|[su]itofp|fpto[su]i)\b", str(module))
-    assert [f.name for f in module.functions if f.is_declaration and not f.name.startswith("llvm.")] == []
+def stores_a_half(out: Array[int]) -> int:
+    return bits.popcount(out[0] / 2)
 
 
-def test_storing_a_float_does_not_compile():
-    def halve(out: Array[int]) -> int:
-        return bits.popcount(out[0] / 2)
+def compares_with_a_half(out: Array[int]) -> int:
+    return 1 if out[0] / 2 < out[1] else 0
 
-    with pytest.raises(Exception, match="inferred a float"):
-        compile_for_test(halve)
+
+def calls_the_runtime(out: Array[int]) -> int:
+    return out[0] + getrandbits(8)
+
+
+@pytest.mark.parametrize(
+    ("function", "cause"),
+    [(stores_a_half, "inferred a float"), (compares_with_a_half, "inferred a float"), (calls_the_runtime, "calls ")],
+)
+def test_a_kernel_that_uses_a_float_or_needs_anything_at_run_time_does_not_compile(function, cause):
+    with pytest.raises(Exception, match=cause):
+        compile_for_test(function)
