@@ -1,35 +1,61 @@
-"""The parts of N = 61 that are kept as evidence."""
+"""The parts that gave the shipped counts, which are kept as evidence."""
 
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
 import ooc_isaw
+from ooc_isaw.models.registry import MODELS
+from tests.results.tables import boxes_of
 
-FILES = sorted((Path(__file__).parent.parent / "docs" / "record").iterdir())
-
-
-@pytest.fixture(scope="module")
-def parts():
-    return [ooc_isaw.read_part(path) for path in FILES]
+DOCS = Path(__file__).parent.parent / "docs"
 
 
-def test_each_file_is_the_part_that_it_is_named_for(parts):
-    for path, part in zip(FILES, parts, strict=True):
+class Record(NamedTuple):
+    folder: str
+    N: int
+    sweep: str
+    light_lanes: list[int]
+
+
+RECORDS = {
+    "walk": Record("record", 61, "diagonal", [5, 9, 22, 92, 103]),
+    "ring": Record("record-ring", 80, "rows", [7, 21]),
+}
+TOTALS = {"walk": 91895836025056214634047716, "ring": 49360379260931646965916677280}
+
+
+@cache
+def parts_of(model):
+    return {path.name: ooc_isaw.read_part(path) for path in sorted((DOCS / RECORDS[model].folder).iterdir())}
+
+
+@pytest.mark.parametrize("model", RECORDS)
+def test_each_file_is_the_part_that_it_is_named_for(model):
+    record, parts = RECORDS[model], parts_of(model)
+    for name, part in parts.items():
         index, count = map(int, part.part.removeprefix("part ").split("/"))
-        assert (part.N, part.sweep, path.name) == (61, "diagonal", f"part-{index:02}-of-{count}.json.gz")
-    lanes = [lane for part in parts for lane in part.lanes]
+        assert (part.model, part.N, part.sweep) == (model, record.N, record.sweep)
+        assert name == f"part-{index:02}-of-{count}.json.gz"
+    lanes = [lane for part in parts.values() for lane in part.lanes]
     assert len(lanes) == len(set(lanes)) > 0
 
 
-def test_they_merge_to_the_shipped_counts(parts):
-    table = ooc_isaw.merge(parts)
-    assert table.total(61) == 91895836025056214634047716
-    assert table == ooc_isaw.shipped_table().select(range(1, 62))
+@pytest.mark.parametrize("model", [model for model in MODELS if MODELS[model].is_shipped])
+def test_they_merge_to_the_shipped_table(model):
+    table, shipped = ooc_isaw.merge(list(parts_of(model).values())), ooc_isaw.shipped_table(model)
+    assert table.total(RECORDS[model].N) == TOTALS[model]
+    assert table == shipped
+    if RECORDS[model].sweep == "rows":  # `==` skips boxes that one side lacks.
+        assert boxes_of(table) == boxes_of(shipped)
 
 
-@pytest.mark.parametrize("lane", [5, 9, 22, 92, 103])
-def test_a_light_lane_is_computed_again(tmp_path, kernels, parts, lane):
-    (kept,) = (part.harvests[lane] for part in parts if lane in part.lanes)
-    assert ooc_isaw.run(61, tmp_path, sweep="diagonal", lane=lane, workers=1).harvests == {lane: kept}
-    assert max(n for n, _ in kept) == 61
+@pytest.mark.parametrize(("model", "lane"), [(model, lane) for model in RECORDS for lane in RECORDS[model].light_lanes])
+def test_a_light_lane_is_computed_again(tmp_path, kernels, model, lane):
+    record = RECORDS[model]
+    (kept,) = (part.harvests[lane] for part in parts_of(model).values() if lane in part.lanes)
+    again = ooc_isaw.run(record.N, tmp_path, model=model, sweep=record.sweep, lane=lane, workers=1)
+    assert again.harvests == {lane: kept}
+    assert any(record.N in key for key in kept)

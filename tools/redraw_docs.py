@@ -7,7 +7,7 @@ import argparse
 import io
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -43,19 +43,24 @@ def origin(provenance: dict[str, Any]) -> str:
     return f"`{provenance['command']}`"
 
 
+def shipped_rows(table: ooc_isaw.DensityOfStates) -> Iterator[str]:
+    """A row for each run that gave a part of the table."""
+    made, held = table.provenance, {"counts": table.lengths, "boxes": table.box_lengths, "sizes": table.size_lengths}
+    by_run: dict[tuple[str, str], list[str]] = {}
+    for name, lengths in held.items():
+        if lengths:
+            by_run.setdefault((format_lengths(lengths), origin(made.get(name, made))), []).append(name)
+    for (span, source), names in by_run.items():
+        yield f"| `{table.model}` | {' and '.join(names)} | {span.replace('-', '–')} | {source} |\n"
+
+
 def passages() -> dict[str, str]:
     """By page, the text that stands between its two marks. A test holds the docs to these."""
-    table = ooc_isaw.shipped_table()
-    made = table.provenance
-    held = {"counts": table.lengths, "boxes": table.box_lengths, "sizes": table.size_lengths}
-    rows = "".join(
-        f"| {name} | {format_lengths(lengths).replace('-', '–')} | {origin(made.get(name, made))} |\n"
-        for name, lengths in held.items()
-        if lengths
-    )
+    tables = {name: ooc_isaw.shipped_table(name) for name, model in MODELS.items() if model.is_shipped}
+    rows = "".join(row for table in tables.values() for row in shipped_rows(table))
     return {
-        "series.md": f"```text\n{summarize(ooc_isaw.theta_point(table))}```\n",
-        "tables.md": f"| holds | for N | from |\n|---|---|---|\n{rows}",
+        "series.md": f"```text\n{summarize(ooc_isaw.theta_point(tables['walk'], rings=tables.get('ring')))}```\n",
+        "shipped.md": f"| `--model` | holds | for N | from |\n|---|---|---|---|\n{rows}",
     }
 
 
