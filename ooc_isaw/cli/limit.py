@@ -12,7 +12,6 @@ from ooc_isaw.cli import options
 from ooc_isaw.cli.options import Format, Output, Shipped, SourceDb, TableFile, WhichModel
 from ooc_isaw.cli.output import deliver, report_destination, say
 from ooc_isaw.errors import InputError
-from ooc_isaw.paths import shown_path
 
 if TYPE_CHECKING:
     from ooc_isaw.models.density import DensityOfStates
@@ -136,10 +135,5 @@ def table_of_rings(source: Source, wanted: bool, path: str | None) -> DensityOfS
         return replace(rings, db=path).whole() if is_folder else options.source(None, path, False).whole()
     try:
         return replace(rings, db=source.db).whole()
-    except InputError as error:
-        if closed.is_shipped:
-            return replace(rings, shipped=True).whole()
-        raise InputError(
-            f"--rings needs a finished run of rings in {shown_path(source.db or '.')}. Make one with "
-            f"`ooc-isaw run --N 56 --model {closed.name} --db rings`, and give --rings-from rings."
-        ) from error
+    except InputError:
+        return replace(rings, shipped=True).whole()

@@ -34,6 +34,22 @@ def test_theta_takes_counts_and_sizes_from_two_runs(capsys, kernels):
     assert {row["method"]: row["N"] for row in rows} == {"entropy": 12, "end_to_end": 9, "gyration": 9}
 
 
+def test_theta_takes_the_shipped_rings_unless_there_are_others(capsys, kernels):
+    def longest_closure(*options):
+        status, out, _ = invoke(capsys, "theta", "--format", "json", *options)
+        assert status == 0
+        return max((row["N"] for row in json.loads(out) if row["method"] == "closure"), default=None)
+
+    write_table(ooc_isaw.shipped_table("ring").select(range(4, 23, 2)), "rings.json")
+    ooc_isaw.run(26, "runs")
+    assert longest_closure("--db", "runs") is None
+    assert longest_closure("--db", "runs", "--rings") == 24
+    assert longest_closure("--db", "runs", "--rings-from", "rings.json") == 20
+    ooc_isaw.run(24, "runs", model="ring")
+    assert longest_closure("--db", "runs", "--model", "walk", "--rings") == 22
+    assert longest_closure("--N", "20-30", "--rings-from", "runs") == 22
+
+
 def test_series_leaves_a_row_without_figures_empty_and_says_why(capsys):
     status, out, err = invoke(capsys, "series", "--N", "26", "--u", "1,3", "--format", "csv")
     header, good, collapsed = out.splitlines()

@@ -1,12 +1,17 @@
 import json
+import subprocess
+import sys
 
 import pytest
 
 import ooc_isaw
 from ooc_isaw.models.reading import read_table, shipped_table
+from ooc_isaw.models.registry import MODELS
 from ooc_isaw.models.verification import verify
 from ooc_isaw.models.writing import write_table
 from tests.results.tables import boxes_of, sizes_of
+
+OTHERS = {"ring": range(4, 81, 2)}
 
 
 def test_it_holds_counts_boxes_and_sizes_without_gaps():
@@ -62,3 +67,39 @@ def test_its_short_chains_are_what_a_run_gives(tmp_path):
     assert short == by_rows and short == with_sizes
     # `==` skips boxes and sizes that one side lacks.
     assert boxes_of(by_rows) == boxes_of(short) and sizes_of(with_sizes) == sizes_of(short)
+
+
+@pytest.mark.parametrize("model", OTHERS)
+def test_another_model_has_all_its_columns_at_every_length_and_passes_every_check(model):
+    table = shipped_table(model=model)
+    assert (table.model, table.lengths) == (model, tuple(OTHERS[model]))
+    assert (table.box_lengths, table.size_lengths) == (table.lengths if model == "ring" else (), ())
+    checks = verify(table)
+    assert len(checks) >= 3 and [check for check in checks if not check.ok] == []
+
+
+@pytest.mark.parametrize("model", OTHERS)
+def test_another_model_extrapolates_to_its_exact_exponent(model):
+    growth = ooc_isaw.series_analysis(shipped_table(model))
+    assert growth.exponent == pytest.approx(float(MODELS[model].exponents["swollen"]), abs=0.002)
+    assert growth.mu == pytest.approx(2.63815853, abs=1e-6)
+
+
+def test_the_diagonal_gives_its_short_rings(tmp_path, kernels):
+    again = ooc_isaw.run(40, db=tmp_path, model="ring", sweep="diagonal")
+    assert again == shipped_table("ring").select(again.lengths)
+
+
+@pytest.mark.parametrize(
+    ("command", "opened"),
+    [("--help", []), ("thermo -T 1", ["walk"]), ("export --shipped --model ring --N 4", ["ring"])],
+)
+def test_a_command_opens_only_the_table_that_it_needs(tmp_path, command, opened):
+    code = (
+        "import atexit, pathlib, runpy, sys; files = set();"
+        "sys.addaudithook(lambda event, given: event == 'open' and files.add(str(given[0])));"
+        "atexit.register(lambda: print([pathlib.Path(f).parts[-3] for f in files if f.endswith('table.json')]));"
+        "runpy.run_module('ooc_isaw', run_name='__main__')"
+    )
+    out = subprocess.check_output([sys.executable, "-c", code, *command.split()], text=True, cwd=tmp_path)
+    assert out.splitlines()[-1] == str(opened)
