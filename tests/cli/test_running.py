@@ -5,6 +5,7 @@ import shlex
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -108,7 +109,8 @@ def test_inspect_lists_entries_that_it_can_then_look_up(tmp_path, capsys, kind):
 def test_a_signal_saves_and_prints_a_command_that_can_be_pasted(tmp_path, long_table, number):
     db = tmp_path / "it's [a] (größe) $db"
     log = tmp_path / "tasks.jsonl"
-    with started("run", "--N", LONG, "--db", db, "--workers", 1, "--task-log", log) as process:
+    heard = partial(signal.signal, number, signal.SIG_DFL)  # The tests themselves may run under nohup.
+    with started("run", "--N", LONG, "--db", db, "--workers", 1, "--task-log", log, preexec_fn=heard) as process:
         wait_until(lambda: log.exists() and log.read_text())  # One chunk is done, and no checkpoint is due yet.
         process.send_signal(number)
         out, err = process.communicate(timeout=60)

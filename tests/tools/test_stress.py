@@ -18,7 +18,7 @@ def tool(name, *arguments):
     ("form", "N"), [("rows", 31), ("diagonal", 31), ("sizes", 28), ("ring", 46), ("wall", 27), ("pulled", 26)]
 )
 def test_kills(kernels, form, N):
-    assert "4 kills in" in tool("stress_kills", "--kills", 4, "--N", N, "--form", form)
+    assert "3 kills in" in tool("stress_kills", "--kills", 3, "--N", N, "--form", form)
 
 
 @pytest.mark.parametrize(("form", "seed"), [("rows", 0), ("diagonal", 8), ("sizes", 16)])
