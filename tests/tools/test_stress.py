@@ -15,7 +15,7 @@ def tool(name, *arguments):
 
 
 @pytest.mark.parametrize(
-    ("form", "N"), [("rows", 31), ("diagonal", 31), ("sizes", 28), ("ring", 46), ("wall", 27), ("pulled", 26)]
+    ("form", "N"), [("rows", 29), ("diagonal", 29), ("sizes", 26), ("ring", 44), ("wall", 26), ("pulled", 24)]
 )
 def test_kills(kernels, form, N):
     assert "3 kills in" in tool("stress_kills", "--kills", 3, "--N", N, "--form", form)

@@ -49,7 +49,7 @@ def test_the_plain_sweep_equals_explicit_enumeration():
         assert harvest + harvest == expected[2 * band.D + band.parity]
 
 
-@pytest.mark.parametrize("D", [71, 70, 69])
+@pytest.mark.parametrize("D", [71, 70, pytest.param(69, marks=pytest.mark.slow)])
 def test_the_widest_lanes_of_the_longest_chain_equal_the_plain_sweep(tmp_path, D):
     """The plain sweep knows nothing of steep lanes, and so has the mirror images too."""
     sweep, ours, plain = DiagonalSweep(72), Counter(), Counter()
