@@ -45,9 +45,9 @@ def kernels():
 
 
 @pytest.fixture(scope="session")
-def long_table(tmp_path_factory, kernels):
-    """An undisturbed run that is long enough to be interrupted."""
-    from ooc_isaw import run
+def long_table(kernels):
+    """What a run must give that is long enough to be interrupted."""
+    from ooc_isaw import shipped_table
     from tests.processes import LONG
 
-    return run(LONG, tmp_path_factory.mktemp("long"))
+    return shipped_table().select(range(1, LONG + 1))

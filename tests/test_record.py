@@ -21,7 +21,7 @@ class Record(NamedTuple):
 
 
 RECORDS = {
-    "walk": Record("record", 61, "diagonal", [5, 9, 22, 92, 103]),
+    "walk": Record("record", 61, "diagonal", [5, 9, 16, 92, 103]),
     "ring": Record("record-ring", 80, "rows", [7, 21]),
 }
 TOTALS = {"walk": 91895836025056214634047716, "ring": 49360379260931646965916677280}

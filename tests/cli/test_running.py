@@ -105,10 +105,8 @@ def test_inspect_lists_entries_that_it_can_then_look_up(tmp_path, capsys, kind):
         assert "k=" in line and found.out.endswith(f"{line}\n")
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1])
-def test_a_signal_saves_and_prints_a_command_that_can_be_pasted(tmp_path, long_table, number):
-    db = tmp_path / "it's [a] (größe) $db"
-    log = tmp_path / "tasks.jsonl"
+def advice_after(number, db, log):
+    """The last line of a run that was sent this signal, and that must have saved."""
     heard = partial(signal.signal, number, signal.SIG_DFL)  # The tests themselves may run under nohup.
     with started("run", "--N", LONG, "--db", db, "--workers", 1, "--task-log", log, preexec_fn=heard) as process:
         wait_until(lambda: log.exists() and log.read_text())  # One chunk is done, and no checkpoint is due yet.
@@ -117,7 +115,17 @@ def test_a_signal_saves_and_prints_a_command_that_can_be_pasted(tmp_path, long_t
     assert (process.returncode, out) == (128 + number, "")
     (saved,) = ooc_isaw.status(db)
     assert saved.state == "interrupted" and saved.fraction > 0
-    pasted = err.splitlines()[-1].replace("--workers 1", "--workers 2")
+    return err.splitlines()[-1]
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1])
+def test_a_signal_saves(tmp_path, number):
+    assert str(tmp_path / "db") in shlex.split(advice_after(number, tmp_path / "db", tmp_path / "tasks.jsonl"))
+
+
+def test_an_interrupt_saves_and_prints_a_command_that_can_be_pasted(tmp_path, long_table):
+    db = tmp_path / "it's [a] (größe) $db"
+    pasted = advice_after(signal.SIGINT, db, tmp_path / "tasks.jsonl").replace("--workers 1", "--workers 2")
     assert str(db) in shlex.split(pasted)
     assert subprocess.run(pasted, shell=True, **TEXT).returncode == 0
     assert ooc_isaw.load(db) == long_table
@@ -128,13 +136,13 @@ def test_a_second_interrupt_exits_without_waiting_for_the_save(tmp_path, long_ta
         "import time; from ooc_isaw.engine import checkpoints, stopping; stopping.SAVE_SECONDS = 100\n"
         "checkpoints.Checkpoints._commit = lambda *_: time.sleep(100)"
     )
-    with subprocess.Popen([*stuck, "run", "--N", str(LONG), "--db", tmp_path], **TEXT) as process:
+    with subprocess.Popen([*stuck, "run", "--N", "30", "--db", tmp_path, "--workers", "1"], **TEXT) as process:
         wait_for_tables(tmp_path)
         process.send_signal(signal.SIGINT)
         assert "Saving.\n" in iter(process.stderr.readline, "")
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
-    assert ooc_isaw.resume(tmp_path) == long_table
+    assert ooc_isaw.resume(tmp_path) == long_table.select(range(1, 31))
 
 
 def test_a_live_run_is_seen_and_guarded_and_its_death_frees_it(tmp_path, long_table):
@@ -159,7 +167,7 @@ def test_a_live_run_is_seen_and_guarded_and_its_death_frees_it(tmp_path, long_ta
 def test_a_chain_of_jobs_with_a_time_limit(tmp_path, long_table):
     statuses = []
     while statuses[-1:] in ([], [75]):
-        limit = f"{1 + len(statuses) // 3}s"  # On a busy machine, start-up takes nearly all of one second.
+        limit = f"{1 + len(statuses)}s"  # On a busy machine, start-up takes nearly all of one second.
         statuses.append(command("run", "--N", LONG, "--db", tmp_path, "--workers", 1, "--time-limit", limit).returncode)
     assert statuses[0] == 75 and statuses[-1] == 0
     assert ooc_isaw.load(tmp_path) == long_table

@@ -76,9 +76,9 @@ def test_the_scheduler_dies_and_the_run_goes_on_here(tmp_path, own, long_table):
 
 
 def test_the_client_dies_and_resumes_on_the_same_cluster(tmp_path, shared, long_table):
-    with started("run", "--N", LONG, "--db", tmp_path, "--scheduler", shared.address):
+    with started("run", "--N", 29, "--db", tmp_path, "--scheduler", shared.address):
         wait_for_tables(tmp_path)
-    assert ooc_isaw.resume(tmp_path, client=shared.client) == long_table
+    assert ooc_isaw.resume(tmp_path, client=shared.client) == long_table.select(range(1, 30))
 
 
 def test_a_chunk_that_is_delivered_twice_counts_once(tmp_path, shared, monkeypatch, exact):

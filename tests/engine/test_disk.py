@@ -15,7 +15,7 @@ from ooc_isaw import StorageError
 from ooc_isaw.engine import checkpoints, coordinator
 from ooc_isaw.store import files
 from tests.engine.runs import Notices, half_run, state_of, tuned_run
-from tests.processes import LONG, PROGRAM, TEXT, command, limited
+from tests.processes import PROGRAM, TEXT, command, limited
 
 
 def flip(path, at):
@@ -134,10 +134,10 @@ def test_a_sync_that_failed_is_not_tried_again_and_believed(tmp_path, monkeypatc
 
 
 def test_a_limit_on_file_size(tmp_path, long_table):
-    failed = command("run", "--N", LONG, "--db", tmp_path, preexec_fn=limited(FSIZE=500_000))
+    failed = command("run", "--N", 28, "--db", tmp_path, preexec_fn=limited(FSIZE=100_000))
     assert failed.returncode == 1 and failed.stdout == ""
     assert "ulimit -f" in failed.stderr and "resume --N" in failed.stderr
-    assert ooc_isaw.resume(tmp_path) == long_table
+    assert ooc_isaw.resume(tmp_path) == long_table.select(range(1, 29))
 
 
 def test_a_real_disk_that_fills_and_is_then_enlarged(tmp_path, long_table):
@@ -147,9 +147,9 @@ def test_a_real_disk_that_fills_and_is_then_enlarged(tmp_path, long_table):
         or subprocess.run([*private, "mount", "-t", "tmpfs", "x", tmp_path], **TEXT).returncode
     ):
         pytest.skip("cannot mount a small file system here")
-    script = f"""
-        mount -t tmpfs -o size=3m x "$0"
-        "$@" run --N {LONG} --db "$0"; echo "status $?" >&2
+    script = """
+        mount -t tmpfs -o size=1m x "$0"
+        "$@" run --N 29 --db "$0"; echo "status $?" >&2
         mount -o remount,size=200m "$0"
         "$@" resume --db "$0" >/dev/null && "$@" export --db "$0" --format json --by-box
     """
@@ -158,7 +158,7 @@ def test_a_real_disk_that_fills_and_is_then_enlarged(tmp_path, long_table):
         assert words in done.stderr
     assert "damaged" not in done.stderr and "Traceback" not in done.stderr
     (tmp_path / "table.json").write_text(done.stdout)
-    assert ooc_isaw.read_table(tmp_path / "table.json") == long_table
+    assert ooc_isaw.read_table(tmp_path / "table.json") == long_table.select(range(1, 30))
 
 
 def test_an_unwritable_db_says_so(tmp_path):

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import ooc_isaw
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.models.density import instant_checks
+from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.worker.workspace import Shape
 from tests.engine.runs import half_run, tuned_run
 
@@ -16,11 +17,13 @@ def test_every_count_and_box_equals_explicit_enumeration(tmp_path, exact, N):
     assert ooc_isaw.run(N, tmp_path) == exact.select(range(1, N + 1))
 
 
-def test_a_longer_run_agrees_with_all_that_is_published(long_table, exact):
-    checks = instant_checks(long_table)
+def test_a_longer_run_agrees_with_all_that_is_published_and_makes_the_predicted_entries(tmp_path, long_table, exact):
+    table = ooc_isaw.run(long_table.N, tmp_path)
+    checks = instant_checks(table)
     assert len(checks) >= 9 and all(check.ok for check in checks)
-    assert long_table.select(exact.lengths) == exact
-    assert all(type(count) is int for count in long_table.count().values())
+    assert table.select(exact.lengths) == exact and table == long_table
+    assert all(type(count) is int for count in table.count().values())
+    assert RowSweep(40).cost.entries.at(table.N) == pytest.approx(table.provenance["entries"], rel=0.05)
 
 
 @settings(max_examples=12)

@@ -164,9 +164,7 @@ def test_inspect_finds_an_entry_by_either_mirror_image(tmp_path, monkeypatch):
         inspect(tmp_path, Spec(), Query(signature="0344", v=3, n=9))
 
 
-def test_the_model_predicts_the_work_and_the_disk(long_table):
-    made = long_table.provenance
-    assert RowSweep(40).cost.entries.at(long_table.N) == pytest.approx(made["entries"], rel=0.05)
+def test_the_lanes_share_the_predicted_work_and_disk():
     assert sum(RowSweep(40).lane_work().values()) == pytest.approx(RowSweep(40).cost.work(40))
     assert RowSweep(46).peak_disk([3]) < RowSweep(46).peak_disk() / 50
 

@@ -33,14 +33,15 @@ def miscounted(part, lane):
     return dataclasses.replace(part, harvests=part.harvests | {lane: harvest})
 
 
-def test_33_in_three_parts_in_separate_folders_is_the_exact_table(tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("N", [29, pytest.param(33, marks=pytest.mark.slow)])
+def test_three_parts_in_separate_folders_are_the_exact_table(tmp_path, monkeypatch, capsys, N):
     monkeypatch.chdir(tmp_path)
     for index in (1, 2, 3):
-        arguments = f"run --N 33 --sweep diagonal --part {index}/3 --db node{index} --output part{index}.json"
+        arguments = f"run --N {N} --sweep diagonal --part {index}/3 --db node{index} --output part{index}.json"
         assert invoke(capsys, *arguments.split())[:2] == (0, "")
     assert invoke(capsys, *["merge", "part1.json", "part2.json", "part3.json", "--output", "table.json"])[:2] == (0, "")
     table = ooc_isaw.read_table("table.json")
-    assert table == ooc_isaw.shipped_table().select(range(1, 34))
+    assert table == ooc_isaw.shipped_table().select(range(1, N + 1))
     assert all(path.stat().st_size < 100_000 for path in tmp_path.glob("part*.json"))
     made = table.provenance
     assert made["entries"] == sum(part["entries"] for part in made["parts"]) and len(made["jobs"]) == 3

@@ -30,9 +30,9 @@ def test_every_row_equals_explicit_enumeration(tmp_path, exact_sizes, N, sizes):
     assert_exact(ooc_isaw.run(N, tmp_path, sweep="diagonal", sizes=sizes), exact_sizes, sizes)
 
 
-def test_a_longer_run_equals_the_row_sweep(tmp_path, long_table):
-    table = ooc_isaw.run(long_table.N, tmp_path, sweep="diagonal")
-    assert all(table.count(N) == long_table.count(N) for N in long_table.lengths)
+def test_a_longer_run_equals_the_shipped_table(tmp_path, long_table):
+    table = ooc_isaw.run(30, tmp_path, sweep="diagonal")
+    assert table == long_table.select(range(1, 31))
 
 
 @settings(max_examples=8)

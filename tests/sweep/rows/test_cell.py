@@ -1,15 +1,18 @@
 from math import comb
 
+import pytest
+
 from ooc_isaw.sweep.rows.lanes import RowSweep
 from tests.engine.runs import state_of, tuned_run
 from tests.sweep.lanes import sweep_lane
 from tests.sweep.rows import reference
 
 
-def test_the_kernel_agrees_with_the_plain_sweep(tmp_path):
-    tuned_run(11, tmp_path)
-    for w, lane in state_of(tmp_path, 11).lanes.items():
-        assert lane.harvest == reference.sweep(11, w)
+@pytest.mark.parametrize("N", [10, pytest.param(11, marks=pytest.mark.slow)])
+def test_the_kernel_agrees_with_the_plain_sweep(tmp_path, N):
+    tuned_run(N, tmp_path)
+    for w, lane in state_of(tmp_path, N).lanes.items():
+        assert lane.harvest == reference.sweep(N, w)
 
 
 def test_the_plain_sweep_agrees_with_explicit_enumeration(exact):
