@@ -23,8 +23,9 @@ class Record(NamedTuple):
 RECORDS = {
     "walk": Record("record", 61, "diagonal", [5, 9, 16, 92, 103]),
     "ring": Record("record-ring", 80, "rows", [7, 21]),
+    "pulled": Record("record-pulled", 50, "diagonal", [10, 83]),
 }
-TOTALS = {"walk": 91895836025056214634047716, "ring": 49360379260931646965916677280}
+TOTALS = {"walk": 91895836025056214634047716, "ring": 49360379260931646965916677280, "pulled": 1993185460468062845836}
 
 
 @cache

@@ -11,7 +11,7 @@ from ooc_isaw.models.verification import verify
 from ooc_isaw.models.writing import write_table
 from tests.results.tables import boxes_of, sizes_of
 
-OTHERS = {"ring": range(4, 81, 2)}
+OTHERS = {"ring": range(4, 81, 2), "pulled": range(1, 51)}
 
 
 def test_it_holds_counts_boxes_and_sizes_without_gaps():
