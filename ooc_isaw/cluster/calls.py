@@ -40,9 +40,11 @@ async def on_cluster(client: Any, call: Callable[[], Any], key: str, priority: i
     fetch = asyncio.ensure_future(future)
     fetch.add_done_callback(lambda done: done.cancelled() or done.exception())  # Or asyncio logs it as unheeded.
     try:
-        await future.exception()  # It waits for the task's end, and fetches nothing.
+        failure = await future.exception()  # It waits for the task's end, and fetches nothing.
         for _ in range(1 + int(patience / STEP_SECONDS)):
             if (await asyncio.wait([fetch], timeout=STEP_SECONDS))[0]:
+                if failure is None and isinstance(fetch.exception(), OSError):  # The connection broke.
+                    break
                 return fetch.result()
         raise Unfetched
     finally:

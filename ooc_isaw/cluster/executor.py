@@ -11,7 +11,7 @@ import os
 import time
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import CancelledError, Future, wait
 from typing import Any, NamedTuple
 
 from distributed import KilledWorker
@@ -185,14 +185,15 @@ class Cluster(Executor):
 
     def _outcome(self, future: Future[Any]) -> Outcome | Exception | None:
         sent = self._out.pop(future)
-        if future.cancelled() or type(error := future.exception()).__name__.endswith("CancelledError"):
-            self._follow()  # It raises if the scheduler is gone, which is the likeliest cause.
-            return self._lose(STRANDED if sent.is_stranded else CANCELLED, sent)
-        if isinstance(error, KilledWorker | Unfetched):
-            return self._lose(UNFETCHED if isinstance(error, Unfetched) else KILLED, sent)
+        error = CancelledError() if future.cancelled() else future.exception()
         if isinstance(error, IsawError | MemoryError):
             return error
         if error is not None:
+            self._follow()  # It raises if the scheduler is gone, which is the likeliest cause.
+            if type(error).__name__.endswith("CancelledError"):
+                return self._lose(STRANDED if sent.is_stranded else CANCELLED, sent)
+            if isinstance(error, KilledWorker | Unfetched):
+                return self._lose(UNFETCHED if isinstance(error, Unfetched) else KILLED, sent)
             return ClusterError(f"a task failed on the cluster ({error!r}). Check that all workers have this release.")
         outcome, notice = future.result()
         if notice not in self._told:

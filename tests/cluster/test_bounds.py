@@ -16,7 +16,7 @@ from ooc_isaw import ClusterError, Stopped
 from ooc_isaw.cluster import census, connection, executor, remote
 from ooc_isaw.engine.stopping import Stopping
 from tests.engine.runs import tuned_run
-from tests.processes import TEXT
+from tests.processes import TEXT, command
 from tools.commands import program
 
 pytestmark = pytest.mark.usefixtures("kernels")
@@ -95,6 +95,37 @@ def test_results_that_never_arrive(tmp_path, shared, hold_results, monkeypatch):
     monkeypatch.setattr(executor, "on_cluster", lambda *given: on_cluster(*given[:-1], patience=0))
     with pytest.raises(ClusterError, match="results do not arrive"):
         ooc_isaw.run(8, tmp_path, client=shared.client)
+
+
+def break_third_fetch(dask, is_fatal):
+    """The first fetch may be that of the task which summons workers, whose result nobody needs."""
+
+    def prepare(dask_scheduler):
+        async def gather(comm, keys, serializers=None):
+            dask_scheduler.fetches += 1
+            if dask_scheduler.fetches == 3:
+                comm.abort()
+                if is_fatal:
+                    time.sleep(0.3)  # The client then hears of the fetch before it hears of the death.
+                    os._exit(1)
+            return await dask_scheduler.gather(keys, serializers)
+
+        dask_scheduler.fetches, dask_scheduler.handlers["gather"] = 0, gather
+
+    dask.client.run_on_scheduler(prepare)
+
+
+def test_a_result_whose_connection_breaks_is_made_again(tmp_path, shared, exact):
+    break_third_fetch(shared, is_fatal=False)
+    assert ooc_isaw.run(12, tmp_path, client=shared.client) == exact.select(range(1, 13))
+    assert shared.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.fetches) > 3
+
+
+def test_a_scheduler_that_dies_while_a_result_is_fetched_is_named(tmp_path, own):
+    own.add_worker()
+    break_third_fetch(own, is_fatal=True)
+    done = command("run", "--N", 12, "--db", tmp_path / "db", "--scheduler", own.address)
+    assert done.returncode == 1 and "scheduler is gone" in done.stderr and "Traceback" not in done.stderr, done.stderr
 
 
 def test_tasks_that_are_always_cancelled(tmp_path, shared, monkeypatch):
