@@ -23,9 +23,15 @@ class Record(NamedTuple):
 RECORDS = {
     "walk": Record("record", 61, "diagonal", [5, 9, 16, 92, 103]),
     "ring": Record("record-ring", 80, "rows", [7, 21]),
+    "wall": Record("record-wall", 56, "diagonal", [12, 101]),
     "pulled": Record("record-pulled", 50, "diagonal", [10, 83]),
 }
-TOTALS = {"walk": 91895836025056214634047716, "ring": 49360379260931646965916677280, "pulled": 1993185460468062845836}
+TOTALS = {
+    "walk": 91895836025056214634047716,
+    "ring": 49360379260931646965916677280,
+    "wall": 137997896899080793506959,
+    "pulled": 1993185460468062845836,
+}
 
 
 @cache
@@ -44,7 +50,7 @@ def test_each_file_is_the_part_that_it_is_named_for(model):
     assert len(lanes) == len(set(lanes)) > 0
 
 
-@pytest.mark.parametrize("model", [model for model in MODELS if MODELS[model].is_shipped])
+@pytest.mark.parametrize("model", MODELS)
 def test_they_merge_to_the_shipped_table(model):
     table, shipped = ooc_isaw.merge(list(parts_of(model).values())), ooc_isaw.shipped_table(model)
     assert table.total(RECORDS[model].N) == TOTALS[model]

@@ -1,14 +1,12 @@
-"""Redo what the docs take from tables of counts: the pictures, and the figures of the theta point.
+"""Redo what the docs take from the shipped tables: the pictures, and the figures of the theta point.
 
-python -m tools.redraw_docs [--db DIR]
+python -m tools.redraw_docs
 """
 
 import argparse
 import io
 import re
-import sys
 from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +14,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import ooc_isaw
+from ooc_isaw import shipped_table
 from ooc_isaw.analysis.theta.report import summarize
 from ooc_isaw.models.registry import MODELS
 from ooc_isaw.results.lengths import format_lengths
@@ -23,17 +22,16 @@ from ooc_isaw.results.lengths import format_lengths
 DOCS = Path(__file__).parent.parent / "docs"
 DOTS_PER_INCH = 200  # two pixels for each of the 480 that a page gives a picture
 
-# Each is handed a function that gives a model's table.
-PICTURES: dict[str, Callable[[Callable[[str], ooc_isaw.DensityOfStates]], Figure]] = {
-    "heat": lambda table: ooc_isaw.plot_heat(table("walk"), [40, 41, 42]),
-    "size": lambda table: ooc_isaw.plot_size(table("walk")),
-    "zeros": lambda table: ooc_isaw.plot_zeros(table("walk"), [42, 60]),
-    "series": lambda table: ooc_isaw.plot_series(table("walk"), u="1:2:0.025"),
-    "theta": lambda table: ooc_isaw.plot_theta(table("walk"), rings=table("ring")),
-    "phases-wall": lambda table: ooc_isaw.plot_phases(table("wall")),
-    "density-wall": lambda table: ooc_isaw.plot_density(table("wall")),
-    "phases-pulled": lambda table: ooc_isaw.plot_phases(table("pulled")),
-    "extension": lambda table: ooc_isaw.plot_extension(table("pulled")),
+PICTURES: dict[str, Callable[[], Figure]] = {
+    "heat": lambda: ooc_isaw.plot_heat(shipped_table("walk"), [40, 41, 42]),
+    "size": lambda: ooc_isaw.plot_size(shipped_table("walk")),
+    "zeros": lambda: ooc_isaw.plot_zeros(shipped_table("walk"), [42, 60]),
+    "series": lambda: ooc_isaw.plot_series(shipped_table("walk"), u="1:2:0.025"),
+    "theta": lambda: ooc_isaw.plot_theta(shipped_table("walk"), rings=shipped_table("ring")),
+    "phases-wall": lambda: ooc_isaw.plot_phases(shipped_table("wall")),
+    "density-wall": lambda: ooc_isaw.plot_density(shipped_table("wall")),
+    "phases-pulled": lambda: ooc_isaw.plot_phases(shipped_table("pulled")),
+    "extension": lambda: ooc_isaw.plot_extension(shipped_table("pulled")),
 }
 
 
@@ -56,10 +54,10 @@ def shipped_rows(table: ooc_isaw.DensityOfStates) -> Iterator[str]:
 
 def passages() -> dict[str, str]:
     """By page, the text that stands between its two marks. A test holds the docs to these."""
-    tables = {name: ooc_isaw.shipped_table(name) for name, model in MODELS.items() if model.is_shipped}
+    tables = {name: shipped_table(name) for name in MODELS}
     rows = "".join(row for table in tables.values() for row in shipped_rows(table))
     return {
-        "series.md": f"```text\n{summarize(ooc_isaw.theta_point(tables['walk'], rings=tables.get('ring')))}```\n",
+        "series.md": f"```text\n{summarize(ooc_isaw.theta_point(tables['walk'], rings=tables['ring']))}```\n",
         "shipped.md": f"| `--model` | holds | for N | from |\n|---|---|---|---|\n{rows}",
     }
 
@@ -72,14 +70,6 @@ def with_passage(page: str, passage: str) -> str:
     return text
 
 
-def table_of(model: str, db: str | None) -> ooc_isaw.DensityOfStates:
-    if MODELS[model].is_shipped:
-        return ooc_isaw.shipped_table(model)
-    if db is None:
-        raise ooc_isaw.InputError(f"no table of --model {model} is shipped. Give --db DIR with a run of it.")
-    return ooc_isaw.load(db=db, model=model)
-
-
 def save_small(figure: Figure, path: Path) -> None:
     """A palette of 256 colours takes a third of the bytes."""
     buffer = io.BytesIO()
@@ -88,18 +78,12 @@ def save_small(figure: Figure, path: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--db", metavar="DIR", help="a folder with a run of each model that has no shipped table")
-    db, faults = parser.parse_args().db, []
+    argparse.ArgumentParser(description=__doc__).parse_args()
     for name, passage in passages().items():
         page = DOCS / name
         page.write_text(with_passage(page.read_text(encoding="utf-8"), passage), encoding="utf-8")
     for name, draw in PICTURES.items():
-        try:
-            save_small(draw(partial(table_of, db=db)), DOCS / "figures" / f"{name}.png")
-        except ooc_isaw.InputError as error:
-            faults.append(f"{name}.png is left as it was: {error}")
-    sys.exit("\n".join(faults) or None)
+        save_small(draw(), DOCS / "figures" / f"{name}.png")
 
 
 if __name__ == "__main__":

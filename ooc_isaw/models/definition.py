@@ -60,7 +60,6 @@ class Model:
     # The known g in Z ~ μ^N N^g, without a field: of a "swollen" chain, and of one at the "theta" point.
     exponents: Mapping[str, Fraction] = field(default_factory=dict)
     is_closed: bool = False  # Whether the chain's ends are joined.
-    is_shipped: bool = False  # Whether its `data/` has a `table.json`.
 
     @property
     def keys(self) -> tuple[str, ...]:

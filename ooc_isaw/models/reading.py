@@ -13,7 +13,7 @@ from ooc_isaw.models.definition import Model
 from ooc_isaw.models.density import DensityOfStates, density_of, first_fault, model_of, tables_of
 from ooc_isaw.models.identifying import VARIABLES, model_in, printed_length
 from ooc_isaw.models.published import data_file
-from ooc_isaw.models.registry import model_named, option_for
+from ooc_isaw.models.registry import model_named
 from ooc_isaw.paths import shown_path
 from ooc_isaw.results.formats.cells import ROUNDING_REMEDY, look_cut_to_digits, look_like_doubles, looks_rounded
 from ooc_isaw.results.formats.intake import read_bytes, using
@@ -28,12 +28,7 @@ _COUNT_ZERO_BITS, _SIZE_ZERO_BITS = 3, 4  # counts may be multiples of 8, and si
 
 def shipped_table(model: str = "walk") -> DensityOfStates:
     """The longest counts made with this program, with boxes and sizes for its `box_lengths` and `size_lengths`."""
-    if not (chosen := model_named(model)).is_shipped:
-        raise InputError(
-            f"no table of {chosen.noun} comes with the package. Make one with "
-            f"`ooc-isaw run --N 30{option_for(chosen)}`, and give `--db .` in place of --shipped."
-        )
-    return _shipped(chosen)
+    return _shipped(model_named(model))
 
 
 @cache

@@ -61,15 +61,16 @@ class Source:
             return self._file(self.file, self.spec.model, self.checked, "Using")
         if self.shipped:
             return self._told(shipped_table(self.spec.definition.name), "the shipped table")
-        if self.db is None and self.prefers_shipped and self.spec.definition.is_shipped:
+        if self.db is None and self.prefers_shipped:
             named = replace(self, spec=replace(self.spec, model=self.spec.definition.name))
             return named._shipped_or_run(shipped_table(self.spec.definition.name), lengths)
         try:
             return self._run(lengths)
         except InputError as error:
             if self.db is None:
-                hint = ", or --shipped for the table in the package" * self.spec.definition.is_shipped
-                error.args = (f"{error}\nGive --db DIR for a run elsewhere{hint}.",)
+                error.args = (
+                    f"{error}\nGive --db DIR for a run elsewhere, or --shipped for the table in the package.",
+                )
             raise
 
     def with_any_sizes(self, lengths: Lengths = None) -> DensityOfStates:

@@ -11,7 +11,7 @@ from ooc_isaw.models.verification import verify
 from ooc_isaw.models.writing import write_table
 from tests.results.tables import boxes_of, sizes_of
 
-OTHERS = {"ring": range(4, 81, 2), "pulled": range(1, 51)}
+OTHERS = {"ring": range(4, 81, 2), "wall": range(1, 57), "pulled": range(1, 51)}
 
 
 def test_it_holds_counts_boxes_and_sizes_without_gaps():
@@ -83,6 +83,11 @@ def test_another_model_extrapolates_to_its_exact_exponent(model):
     growth = ooc_isaw.series_analysis(shipped_table(model))
     assert growth.exponent == pytest.approx(float(MODELS[model].exponents["swollen"]), abs=0.002)
     assert growth.mu == pytest.approx(2.63815853, abs=1e-6)
+
+
+def test_the_wall_adsorbs_where_the_docs_say():
+    below, above = ooc_isaw.series_analysis(shipped_table("wall"), y=[1.7753, 1.7755])
+    assert below.exponent < 29 / 64 < above.exponent
 
 
 def test_the_diagonal_gives_its_short_rings(tmp_path, kernels):

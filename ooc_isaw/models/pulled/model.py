@@ -61,5 +61,4 @@ PULLED = Model(
     all_contacts=all_contacts,
     variable=Variable(key="x", mean="extension", field="force", signed=True, shortfall=1, symbol="F", held="distance"),
     exponents=WALK.exponents,
-    is_shipped=True,
 )

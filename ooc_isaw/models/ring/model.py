@@ -75,5 +75,4 @@ RING = Model(
     lengths=Lengths(4, 2, "a closed chain on the square lattice has an even number of monomers, from 4"),
     exponents={"swollen": Fraction(-5, 2), "theta": Fraction(-15, 7)},  # −2ν − 1
     is_closed=True,
-    is_shipped=True,
 )

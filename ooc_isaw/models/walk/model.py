@@ -43,7 +43,6 @@ WALK = Model(
     tested_length=17,
     trial_length=40,
     exponents={"swollen": Fraction(11, 32), "theta": Fraction(1, 7)},  # γ − 1
-    is_shipped=True,
     all_contacts=all_contacts,
     reduction=Reduction(checks.reduce_count, checks.expand_count),
 )
