@@ -1,4 +1,4 @@
-"""The work of the sweeps with a mark, fitted to runs of N = 30 to 42 at a wall, and 28 to 40 under a force."""
+"""The work of the sweeps with a mark, fitted to runs of N = 30 to 56 at a wall, and 28 to 40 under a force."""
 
 from ooc_isaw.sweep.cost import Cost, Course, Growth, Profile
 from ooc_isaw.sweep.weights import Weights
@@ -7,12 +7,12 @@ WALL_WEIGHTS = Weights(Growth(3.554e9, 1.3053, 2.957), Profile(0.4085, 0.3308, 1
 PULLED_WEIGHTS = Weights(Growth(4.057e9, 1.3029, 3.752), Profile(0.3935, 0.2563, 1.23))  # Nor these.
 
 WALL_COST = Cost(
-    entries=Growth(3.554e9, 1.3053, 2.957),
-    bytes_written=Growth(7.142e9, 1.3098, 2.957),
-    largest_table=Growth(7.114e7, 1.2524, 2.957),
-    work_by_width=Profile(0.4085, 0.3308, 1.8),
-    table_by_width=Profile(0.3522, 0.3129, 1.9),
-    bytes_by_width=Profile(0.3806, 0.3481, 1.39),
+    entries=Growth(3.57e9, 1.327, 2.397),
+    bytes_written=Growth(6.282e9, 1.3708, 2.397),
+    largest_table=Growth(7.424e7, 1.2775, 2.397),
+    work_by_width=Profile(0.4265, 0.367, 1.14),
+    table_by_width=Profile(0.4188, 0.4635, -0.49),
+    bytes_by_width=Profile(0.4055, 0.3402, 0.48),
     course=Course(
         (
             (-1.684, 0.152, 0.127, -0.326),
