@@ -1,4 +1,7 @@
-"""The work of the sweeps with a mark, fitted to runs of N = 30 to 56 at a wall, and 28 to 40 under a force."""
+"""The work of the sweeps with a mark, fitted to runs of N = 30 to 56 at a wall, and 28 to 40 under a force.
+
+The wall's course is fitted to the runs up to N = 42.
+"""
 
 from ooc_isaw.sweep.cost import Cost, Course, Growth, Profile
 from ooc_isaw.sweep.weights import Weights
