@@ -25,16 +25,16 @@ if TYPE_CHECKING:
     from ooc_isaw.analysis.theta import theta_point
     from ooc_isaw.analysis.zeros import first_zero, partition_zeros
     from ooc_isaw.engine.progress import Progress
+    from ooc_isaw.jobs.estimation import Estimate, estimate
+    from ooc_isaw.jobs.starting import resume, run
     from ooc_isaw.models.density import DensityOfStates
     from ooc_isaw.models.reading import read_table, shipped_table
     from ooc_isaw.models.verification import verify
     from ooc_isaw.models.writing import write_table
     from ooc_isaw.runs.catalog import RunStatus, load, status
     from ooc_isaw.runs.cleaning import clean
-    from ooc_isaw.runs.estimation import Estimate, estimate
     from ooc_isaw.runs.parts.merging import merge
     from ooc_isaw.runs.parts.part import Part, read_part
-    from ooc_isaw.runs.starting import resume, run
 
 # Each is imported when it is first used, so that the command line starts quickly.
 _HOMES = {

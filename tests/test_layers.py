@@ -12,7 +12,20 @@ import pytest
 
 import ooc_isaw
 
-LAYERS = ["cli", "analysis", "runs", "cluster", "engine", "worker", "models", "results", "store", "sweep", "native"]
+LAYERS = [
+    "cli",
+    "analysis",
+    "jobs",
+    "runs",
+    "cluster",
+    "engine",
+    "worker",
+    "models",
+    "results",
+    "store",
+    "sweep",
+    "native",
+]
 # These two stand above the layers. The other files beside them, such as errors.py, stand below.
 ENTRANCES = ["ooc_isaw", "ooc_isaw.__main__"]
 

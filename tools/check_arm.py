@@ -27,7 +27,7 @@ PROCESSORS = {"neoverse-n1": "neoverse-n1", "neoverse-v2": "max,sve128=on,pauth-
 CHECKOUT = Path(__file__).parent.parent
 COUNT = """
 import sys
-from ooc_isaw.runs.job import Request, carry_out
+from ooc_isaw.jobs.job import Request, carry_out
 def tell(progress):
     if progress.notice and "self-test" in progress.notice:
         sys.exit(progress.notice)

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import ooc_isaw
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.runs import job
-from ooc_isaw.runs.request import Request
+from ooc_isaw.jobs import job
+from ooc_isaw.jobs.request import Request
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import manifest
 from ooc_isaw.worker.task import Outcome, Task

@@ -17,7 +17,7 @@ from pathlib import Path
 
 import ooc_isaw
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.runs.job import Request, carry_out
+from ooc_isaw.jobs.job import Request, carry_out
 from ooc_isaw.store import manifest
 from ooc_isaw.worker.task import Outcome, Task
 from ooc_isaw.worker.workspace import Shape

@@ -6,7 +6,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from ooc_isaw.cli import limit, manage, physics, plotting, running, streams, tables, words
+from ooc_isaw.cli import estimating, limit, manage, physics, plotting, running, streams, tables, words
 from ooc_isaw.errors import IsawError
 from ooc_isaw.version import __version__
 
@@ -18,7 +18,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for command in (
-    *(running.run, running.resume, running.estimate, tables.merge, manage.status, manage.inspect, manage.clean),
+    *(running.run, running.resume, estimating.estimate, tables.merge, manage.status, manage.inspect, manage.clean),
     *(tables.export, tables.verify, physics.thermo, physics.zeros, limit.series, limit.theta, plotting.plot),
 ):
     app.command()(command)

@@ -1,8 +1,7 @@
-"""The commands `run`, `resume` and `estimate`."""
+"""The commands `run` and `resume`."""
 
 import contextlib
 import dataclasses
-import json
 import shlex
 import signal
 from typing import TYPE_CHECKING, Annotated, NamedTuple
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import typer
 
 from ooc_isaw.cli import STARTED, options
-from ooc_isaw.cli.options import Db, Json, WhichLane, WhichModel, WhichPart, WhichRun, WhichSizes, WhichSweep
+from ooc_isaw.cli.options import Db, WhichLane, WhichModel, WhichPart, WhichRun, WhichSizes, WhichSweep
 from ooc_isaw.cli.output import check_result_file, hand_over_part, hand_over_table, result_is_kept
 from ooc_isaw.cli.signals import Signals
 from ooc_isaw.cli.words import program
@@ -18,8 +17,8 @@ from ooc_isaw.errors import ClusterError, InputError, Stopped, StorageError
 from ooc_isaw.units import duration_text, size_text
 
 if TYPE_CHECKING:
+    from ooc_isaw.jobs.request import Request
     from ooc_isaw.runs.finding import Run
-    from ooc_isaw.runs.request import Request
 
 Length = Annotated[
     str,
@@ -117,7 +116,7 @@ def run(
     The same command again continues an unfinished run, or prints a finished one at once. It is safe to kill
     at any time. `export` gives the shorter chains too.
     """
-    from ooc_isaw.runs import job
+    from ooc_isaw.jobs import job
     from ooc_isaw.runs.spec import Spec
 
     settings = Settings(db, output, memory, workers, time_limit, scheduler, scheduler_file, worker_wait, task_log)
@@ -157,7 +156,7 @@ def resume(
 
 
 def _request(settings: Settings) -> "Request":
-    from ooc_isaw.runs.request import Request
+    from ooc_isaw.jobs.request import Request
 
     workers = options.workers(settings.workers)
     request = Request(settings.memory, workers, settings.time_limit, worker_wait=settings.worker_wait, started=STARTED)
@@ -180,18 +179,19 @@ def _to_continue(run: "Run", settings: Settings) -> str:
     return f"To continue:\n  {shlex.join(words)}"
 
 
-def _exit_on(stopped: Stopped, signals: Signals) -> tuple[str, typer.Exit]:
+def exit_on(stopped: Stopped, signals: Signals) -> tuple[str, typer.Exit]:
     if signals.received:
         return f"Stopped by {signal.Signals(signals.received).name}.", typer.Exit(128 + signals.received)
     return f"{str(stopped).capitalize()}.", typer.Exit(stopped.status)
 
 
 def _carry_out(run: "Run", request: "Request", settings: Settings, quiet: bool) -> None:
-    from ooc_isaw.runs import catalog, job
-    from ooc_isaw.runs.display import Display
+    from ooc_isaw.jobs import job
+    from ooc_isaw.jobs.display import Display
+    from ooc_isaw.jobs.task_log import TaskLog
+    from ooc_isaw.runs import catalog
     from ooc_isaw.runs.finding import db_path
     from ooc_isaw.runs.parts import part
-    from ooc_isaw.runs.task_log import TaskLog
 
     check_result_file(settings.output, run.spec)
     display = Display(quiet)
@@ -212,7 +212,7 @@ def _carry_out(run: "Run", request: "Request", settings: Settings, quiet: bool) 
                 request = dataclasses.replace(request, client=client)
             result = job.finish(run, request)
         except Stopped as stopped:
-            cause, ending = _exit_on(stopped, signals)
+            cause, ending = exit_on(stopped, signals)
             display.warn(f"{cause} {_to_continue(run, settings)}")
             raise ending from None
         except (StorageError, ClusterError) as error:
@@ -229,50 +229,3 @@ def _carry_out(run: "Run", request: "Request", settings: Settings, quiet: bool) 
             hand_over_part(result, settings.output, display.say, again)
         else:
             hand_over_table(result, settings.output, display.say)
-
-
-def estimate(
-    length: Length,
-    model: Model = "walk",
-    sweep: Sweep = None,
-    sizes: Sizes = False,
-    part: Part = None,
-    lane: Lane = None,
-    memory: Memory = None,
-    workers: Workers = None,
-    db: Db = None,
-    as_json: Json = False,
-) -> None:
-    """Predict a run's time and disk on this machine.
-
-    It times a short run in a temporary folder under --db, and scales that by how the work grows.
-    """
-    from ooc_isaw.runs import estimation
-    from ooc_isaw.runs.display import Display
-    from ooc_isaw.runs.spec import Spec
-
-    choice, display = options.choice(length, model, sweep, sizes, part, lane), Display()
-    with Signals() as signals:
-        try:
-            guess = estimation.estimate(
-                db=options.db_or_default(db),
-                **choice,
-                memory=memory,
-                workers=options.workers(workers),
-                progress=display,
-                stop=signals.stop,
-            )
-        except Stopped as stopped:
-            cause, ending = _exit_on(stopped, signals)
-            display.warn(cause)
-            raise ending from None
-    if as_json:
-        print(json.dumps(dataclasses.asdict(guess), indent=2))
-        return
-    means = f"{guess.workers} worker{'s' * (guess.workers > 1)} and {size_text(guess.memory)} of memory"
-    print(f"N = {guess.N} ({Spec.of(guess).kind}) with {means}")
-    print(f"time           {duration_text(guess.seconds)}")
-    print(f"peak disk      {size_text(guess.peak_disk)} ({size_text(guess.free_disk)} free)")
-    print(f"bytes written  {size_text(guess.bytes_written)}")
-    if guess.peak_disk > guess.free_disk:
-        display.warn("note: the disk will not suffice. Choose a --db with more room.")

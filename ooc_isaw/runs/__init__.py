@@ -1,1 +1,1 @@
-"""What a user calls: run, resume, load, status, clean, estimate and inspect."""
+"""Finding a run: which one is meant, its state and its table, and `clean`, `inspect` and `merge`."""

@@ -17,7 +17,7 @@ from ooc_isaw.cluster import executor, remote
 from ooc_isaw.engine import leftovers
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.engine.stopping import Stopping
-from ooc_isaw.runs.job import Request, carry_out
+from ooc_isaw.jobs.job import Request, carry_out
 from ooc_isaw.store import shard as shards
 from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.worker.workspace import Shape

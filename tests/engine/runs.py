@@ -6,7 +6,7 @@ import pytest
 
 from ooc_isaw import Stopped
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.runs.job import Request, carry_out
+from ooc_isaw.jobs.job import Request, carry_out
 from ooc_isaw.store import manifest
 from ooc_isaw.worker.workspace import Shape
 

@@ -170,17 +170,17 @@ def test_the_lanes_share_the_predicted_work_and_disk():
 
 
 def test_estimate_leaves_nothing_behind(tmp_path, monkeypatch):
-    monkeypatch.setattr("ooc_isaw.runs.estimation.TRIAL_SECONDS", 0)
+    monkeypatch.setattr("ooc_isaw.jobs.estimation.TRIAL_SECONDS", 0)
     short, long = (ooc_isaw.estimate(N, tmp_path / "new", workers=2, memory="1G") for N in (20, 48))
     assert short.seconds < long.seconds and short.peak_disk < long.peak_disk < long.bytes_written
     assert list(tmp_path.iterdir()) == []
 
 
 def test_estimate_scales_a_part_by_its_share_and_names_the_quicker_sweep(tmp_path, monkeypatch):
-    monkeypatch.setattr("ooc_isaw.runs.estimation.SHORTEST_TRIAL_SECONDS", 0)
-    monkeypatch.setattr("ooc_isaw.runs.estimation.TRIAL_SECONDS", 0)
-    monkeypatch.setattr("ooc_isaw.runs.estimation._Trial.seconds_per_work", 1e-7)
-    monkeypatch.setattr("ooc_isaw.runs.estimation._disk_speed", lambda place: float("inf"))
+    monkeypatch.setattr("ooc_isaw.jobs.estimation.SHORTEST_TRIAL_SECONDS", 0)
+    monkeypatch.setattr("ooc_isaw.jobs.estimation.TRIAL_SECONDS", 0)
+    monkeypatch.setattr("ooc_isaw.jobs.estimation._Trial.seconds_per_work", 1e-7)
+    monkeypatch.setattr("ooc_isaw.jobs.estimation._disk_speed", lambda place: float("inf"))
     notices = Notices()
     rows, whole, part, sized = (
         ooc_isaw.estimate(54, tmp_path, workers=1, memory="1G", progress=notices, **kind)

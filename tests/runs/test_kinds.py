@@ -7,8 +7,8 @@ import pytest
 
 import ooc_isaw
 from ooc_isaw import InputError
-from ooc_isaw.runs import job
-from ooc_isaw.runs.advice import advice
+from ooc_isaw.jobs import job
+from ooc_isaw.jobs.advice import advice
 from ooc_isaw.runs.spec import SWEEP_NAMES, Spec
 from ooc_isaw.store import manifest
 from tests.engine.runs import Notices, half_run

@@ -109,7 +109,7 @@ def _growth(model: Model, chains: Sequence[States], lengths: range, point: Point
 
 
 def _with_bar(chosen: Sequence[Point], wanted: bool) -> Generator[Point, None, None]:
-    from ooc_isaw.runs.bar import bar_for
+    from ooc_isaw.jobs.bar import bar_for
 
     bar = bar_for(sys.stderr) if wanted and len(chosen) > 1 else None
     try:

@@ -4,10 +4,10 @@ import json
 import pytest
 
 import ooc_isaw
+from ooc_isaw.jobs import job
+from ooc_isaw.jobs.request import Request
 from ooc_isaw.models.registry import SWEEPS
-from ooc_isaw.runs import job
 from ooc_isaw.runs.parts import sharing
-from ooc_isaw.runs.request import Request
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.sweep.diagonal.lanes import DiagonalSweep, SizesSweep
 from ooc_isaw.sweep.rows.lanes import RowSweep

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import ooc_isaw
-from ooc_isaw.runs.display import Display
+from ooc_isaw.jobs.display import Display
 from ooc_isaw.units import GiB, MiB
 
 

@@ -11,13 +11,13 @@ from ooc_isaw.engine.progress import Phase, Reporter
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.engine.stopping import Stopping
 from ooc_isaw.errors import InputError
+from ooc_isaw.jobs.advice import USUAL_SECONDS_PER_WORK, advice
+from ooc_isaw.jobs.request import Request
 from ooc_isaw.models.density import DensityOfStates
 from ooc_isaw.runs import outcome
-from ooc_isaw.runs.advice import USUAL_SECONDS_PER_WORK, advice
 from ooc_isaw.runs.finding import DbPath, Run, anchored, db_path, place
 from ooc_isaw.runs.parts.part import Part, part_of
 from ooc_isaw.runs.parts.sharing import lanes_of
-from ooc_isaw.runs.request import Request
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import files, folder, manifest, verdict
 from ooc_isaw.store.lock import RunLock

@@ -4,13 +4,14 @@ import threading
 from typing import Any, overload
 
 from ooc_isaw.engine.progress import Observer
+from ooc_isaw.jobs import job
+from ooc_isaw.jobs.display import observing
+from ooc_isaw.jobs.request import Request
 from ooc_isaw.models.density import DensityOfStates
-from ooc_isaw.runs import catalog, job
-from ooc_isaw.runs.display import observing
+from ooc_isaw.runs import catalog
 from ooc_isaw.runs.finding import DEFAULT_DB, DbPath, anchored, db_path
 from ooc_isaw.runs.parts.part import Part
 from ooc_isaw.runs.parts.sharing import Share
-from ooc_isaw.runs.request import Request
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.units import Duration
 

@@ -1,0 +1,1 @@
+"""Doing a run: `run`, `resume` and `estimate`, and the progress display."""
