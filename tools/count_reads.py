@@ -14,7 +14,7 @@ import ooc_isaw
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.jobs.job import Request, carry_out
 from ooc_isaw.worker.task import Outcome, Task
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 
 
 def main() -> None:
@@ -32,7 +32,7 @@ def main() -> None:
         readers[task.lane, task.position].append(task)
         made[task.lane, task.position + task.cells] += len(outcome.shards) if task.cells else 0
 
-    tuning = Tuning(Shape(1000, 500), 10_000, most_piles=options.piles)
+    tuning = Tuning(Capacity(1000, 500), 10_000, most_piles=options.piles)
     with tempfile.TemporaryDirectory() as db:
         with contextlib.suppress(ooc_isaw.Stopped):
             carry_out(options.N, db, Request(workers=1, stop=stop, tuning=tuning, on_task=record))

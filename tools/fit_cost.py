@@ -18,7 +18,7 @@ import numpy as np
 import ooc_isaw
 from ooc_isaw.runs import catalog
 from ooc_isaw.runs.spec import Spec
-from ooc_isaw.sweep.cost import MILESTONES, PIVOT, Course, Growth, Profile, course_terms
+from ooc_isaw.sweep.cost import MILESTONES, PIVOT, Course, Profile, Trend, course_terms
 from ooc_isaw.sweep.definition import Sweep
 
 # Short runs keep much in small tables, which are stored less often. So bytes are fitted to this many of the longest.
@@ -55,13 +55,13 @@ def sample_of_parts(files: list[Path]) -> Sample:
     return Sample(Spec.of(parts[0]).make_sweep(), lanes)
 
 
-def fit_growth(lengths: np.ndarray, values: np.ndarray, power: float | None = None) -> Growth:
+def fit_growth(lengths: np.ndarray, values: np.ndarray, power: float | None = None) -> Trend:
     terms, logs = np.column_stack([np.ones_like(lengths), lengths - PIVOT, np.log(lengths / PIVOT)]), np.log(values)
     if power is None:
         level, rate, power = np.linalg.lstsq(terms, logs, rcond=None)[0]
     else:
         level, rate = np.linalg.lstsq(terms[-LONGEST:, :2], (logs - power * terms[:, 2])[-LONGEST:], rcond=None)[0]
-    return Growth(float(f"{np.exp(level):.4g}"), round(float(np.exp(rate)), 4), round(float(power), 3))
+    return Trend(float(f"{np.exp(level):.4g}"), round(float(np.exp(rate)), 4), round(float(power), 3))
 
 
 def fit_profile(samples: list[Sample], figure: str) -> Profile:

@@ -16,7 +16,7 @@ from ooc_isaw.jobs.request import Request
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import manifest
 from ooc_isaw.worker.task import Outcome, Task
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 from tools.commands import FORMS, Form
 
 LENGTHS = {"rows": 18, "diagonal": 18, "sizes": 15, "ring": 30, "ring-diagonal": 30, "wall": 15, "pulled": 15}
@@ -32,7 +32,7 @@ def half_run(N: int, db: Path, form: Form, part: str | None = None) -> None:
         if len(lanes) > 1 and inside and len(task.inputs) > 1 and outcome.harvest:
             stop.set()
 
-    tuning = Tuning(Shape(2000, block_bytes=2500), chunk_bytes=3000, pass_cells=3)
+    tuning = Tuning(Capacity(2000, block_bytes=2500), chunk_bytes=3000, pass_cells=3)
     request = Request("1GiB", 1, stop=stop, on_task=watch, tuning=tuning)
     with contextlib.suppress(ooc_isaw.Stopped):
         job.finish(job.plan(db, Spec.checked(N, **form.choice, part=part)), request)

@@ -30,7 +30,7 @@ from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.units import MiB
 from ooc_isaw.worker.compiled import load_kernels
 from ooc_isaw.worker.task import Outcome, Task
-from ooc_isaw.worker.workspace import Shape, new_hasher
+from ooc_isaw.worker.workspace import Capacity, new_hasher
 
 SWEEP, LANE = RowSweep(61), 25
 PILES, SMALL_BLOCKS, SMALL_BLOCK_BYTES = 16, 8, 200
@@ -90,7 +90,7 @@ def many_shards(run: Path, count: int, hasher: Hasher) -> str:
             stop.set()
 
     chunk_bytes = PILES * 2 * SMALL_BLOCK_BYTES
-    tuning, stopping = Tuning(Shape(24_000), chunk_bytes, most_piles=256), Stopping(stop, None, time.monotonic())
+    tuning, stopping = Tuning(Capacity(24_000), chunk_bytes, most_piles=256), Stopping(stop, None, time.monotonic())
     with RunLock(run) as lock, contextlib.suppress(Stopped):
         coordinator.Coordinator(SWEEP, run, state, lock, tuning, Reporter(SWEEP, None), stopping).work(reader, mark)
     ours, theirs = (1000 * (last - first) / (len(marks) - 1) for first, last in zip(marks[0], marks[-1], strict=True))

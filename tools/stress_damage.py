@@ -20,7 +20,7 @@ from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.jobs.job import Request, carry_out
 from ooc_isaw.store import manifest
 from ooc_isaw.worker.task import Outcome, Task
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 from tools.commands import FORMS, Form, program
 
 LENGTHS = {"rows": 26, "diagonal": 26, "sizes": 22, "ring": 40, "ring-diagonal": 40, "wall": 23, "pulled": 22}
@@ -50,7 +50,7 @@ def make_half_run(db: Path, length: int, form: Form) -> None:
         if len(tasks) >= HALF_WAY_TASKS and len(task.inputs) > 2 and task.keys.stop:
             stop.set()
 
-    tuning = Tuning(Shape(5000, 8176), 30_000, 3)
+    tuning = Tuning(Capacity(5000, 8176), 30_000, 3)
     with contextlib.suppress(ooc_isaw.Stopped):
         carry_out(length, db, Request(workers=3, stop=stop, on_task=count, tuning=tuning), **form.choice)
 

@@ -26,7 +26,7 @@ from ooc_isaw.errors import ClusterError, IsawError
 from ooc_isaw.units import MiB, size_text
 from ooc_isaw.worker.compiled import kernel_notice
 from ooc_isaw.worker.task import Outcome
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 
 # Tickets out for each thread. A second one hides the round trip; more would open widths that nobody can serve.
 DEPTH = 2
@@ -79,7 +79,7 @@ class Cluster(Executor):
         self._losses: Counter[tuple[Loss, object]] = Counter()
         self._told = {None, kernel_notice(terms.sweep)}
         self._await_workers()
-        self.shape = min(map(self._shape_of, self._census.workers), key=lambda shape: shape.batch_entries)
+        self.capacity = min(map(self._shape_of, self._census.workers), key=lambda capacity: capacity.batch_entries)
         least = min(remote.worker_memory(terms, each["memory_limit"]) for each in self._census.workers.values())
         if least < (terms.memory or 0):
             self.notices.append(f"a worker's own limit allows only {size_text(least)} of memory, so that is its cap")
@@ -129,7 +129,7 @@ class Cluster(Executor):
     def _submit(self, call: Callable[[], Any], key: str, priority: int) -> Future[Any]:
         return spawn(self._client, lambda: on_cluster(self._client, call, key, priority, self._census.patience))
 
-    def _shape_of(self, address: str) -> Shape:
+    def _shape_of(self, address: str) -> Capacity:
         member = self._census.workers[address]
         return remote.plan_worker(address, self._terms, member["memory_limit"], member["nthreads"])[0]
 

@@ -18,7 +18,7 @@ from ooc_isaw.worker import budget, limits
 from ooc_isaw.worker.compiled import kernel_notice
 from ooc_isaw.worker.execution import Cancellation, release_workspaces, run_task
 from ooc_isaw.worker.task import RETRY_SECONDS, Outcome, Task
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 
 # Dask pauses a worker at 80% of its limit and kills it at 95%, and counts mapped pages.
 DASK_PAUSE, DASK_SHARE = 0.8, 0.7
@@ -34,7 +34,7 @@ class Terms(NamedTuple):
     token: str  # In the run's lock, so it tells our folder from another of the same name.
     sweep: Sweep
     memory: int | None
-    shape: Shape | None  # Overrides the memory, for tests.
+    capacity: Capacity | None  # Overrides the memory, for tests.
 
 
 @functools.cache
@@ -54,13 +54,15 @@ def worker_memory(terms: Terms, dask_limit: int | None) -> int:
     return terms.memory or int(budget.DEFAULT_SHARE * limits.usable_memory())
 
 
-def _share_out(sweep: Sweep, room: int, threads: int) -> tuple[Shape, int] | None:
-    shapes = ((budget.shape_for(sweep, room // count), count) for count in range(threads, 0, -1))
-    return next(((shape, count) for shape, count in shapes if shape), None)
+def _share_out(sweep: Sweep, room: int, threads: int) -> tuple[Capacity, int] | None:
+    shapes = ((budget.capacity_for(sweep, room // count), count) for count in range(threads, 0, -1))
+    return next(((capacity, count) for capacity, count in shapes if capacity), None)
 
 
-def plan_worker(address: str, terms: Terms, dask_limit: int | None, threads: int, taken: int = 0) -> tuple[Shape, int]:
-    """The shape of a worker process's workspaces, and how many it can have. It holds `taken` bytes already."""
+def plan_worker(
+    address: str, terms: Terms, dask_limit: int | None, threads: int, taken: int = 0
+) -> tuple[Capacity, int]:
+    """The capacity of a worker process's workspaces, and how many it can have. It holds `taken` bytes already."""
     memory, smallest = worker_memory(terms, dask_limit), budget.smallest_worker_bytes(terms.sweep)
     room = memory - PROCESS_BYTES
     if dask_limit:  # Someone else's data counts against the limit too. It may go, so it is no reason to refuse.
@@ -119,7 +121,7 @@ def other_release(address: str, theirs: str, ours: str) -> str:
 
 
 @functools.lru_cache(maxsize=16)
-def _prepare(terms: Terms, patience: float) -> tuple[Shape, threading.Semaphore]:
+def _prepare(terms: Terms, patience: float) -> tuple[Capacity, threading.Semaphore]:
     """Once for each job. It covers the workers that join late too."""
     from distributed import get_worker
 
@@ -128,18 +130,18 @@ def _prepare(terms: Terms, patience: float) -> tuple[Shape, threading.Semaphore]
     release_workspaces()  # Those of a job that was killed.
     manager = worker.memory_manager
     limit = int((manager.memory_limit or 0) * min((manager.memory_pause_fraction or 1) / DASK_PAUSE, 1))
-    shape, count = plan_worker(worker.address, terms, limit, worker.state.nthreads, limits.resident_size())
-    return terms.shape or shape, threading.Semaphore(count)
+    capacity, count = plan_worker(worker.address, terms, limit, worker.state.nthreads, limits.resident_size())
+    return terms.capacity or capacity, threading.Semaphore(count)
 
 
 def work(terms: Terms, task: Task) -> tuple[Outcome, str | None]:
     """The outcome, and what the user should know of this worker."""
     job = _job(terms.token)
     with job.preparing:
-        shape, turns = _prepare(terms, task.patience)
+        capacity, turns = _prepare(terms, task.patience)
     try:
         with turns:
-            return run_task(dataclasses.replace(task, shape=shape), job.cancellation), kernel_notice(task.sweep)
+            return run_task(dataclasses.replace(task, capacity=capacity), job.cancellation), kernel_notice(task.sweep)
     finally:
         if job.cancellation.requested:
             release_workspaces()

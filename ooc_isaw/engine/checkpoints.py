@@ -41,9 +41,9 @@ class Checkpoints:
         )
         self._durable = self._names()
         self._pinned = set(self._durable)  # What a manifest on the disk may name.
-        self._doomed: list[Shard] = []
-        self._lingering: list[Shard] = []  # Doomed but pinned, so not looked at again before a checkpoint ends.
-        self._spent: list[Shard] = []  # Doomed, and free to go.
+        self._unneeded: list[Shard] = []
+        self._still_in_manifest: list[Shard] = []  # Unneeded, but kept until the next checkpoint ends.
+        self._deletable: list[Shard] = []
         self._grown = 0  # Bytes written since the last turn of deleting.
         self._thread = ThreadPool(1)
         self._has_failed = False
@@ -60,7 +60,7 @@ class Checkpoints:
 
     def discard(self, shards: list[Shard]) -> None:
         """The state no longer needs these."""
-        self._doomed += shards
+        self._unneeded += shards
 
     def needed(self) -> set[str]:
         return self._names() | self._pinned
@@ -69,23 +69,23 @@ class Checkpoints:
         """Delete for one turn, and on until the disk is no fuller than after the last. Say if more is left."""
         self._take_stock()
         deadline = time.monotonic() + DELETING_SECONDS
-        while self._spent and (self._grown > 0 or time.monotonic() < deadline):
-            files.remove(self._tables / (shard := self._spent.pop()).name)
+        while self._deletable and (self._grown > 0 or time.monotonic() < deadline):
+            files.remove(self._tables / (shard := self._deletable.pop()).name)
             self.disk -= shard.size
             self._grown -= shard.size
         self._grown = 0
-        return bool(self._spent)
+        return bool(self._deletable)
 
     def disk_needed(self) -> int:
         """Without the shards that only wait to be deleted."""
         self._take_stock()
-        return self.disk - sum(shard.size for shard in self._spent)
+        return self.disk - sum(shard.size for shard in self._deletable)
 
     def is_due(self, between_passes: bool, disk_wanted: int = 0) -> bool:
         """One comes early if the tables that only the last one needs would give the next pass the disk it wants."""
         now = time.monotonic()
         interval = min(max(INTERVAL_SHARE * (now - self._started), SHORTEST_INTERVAL), LONGEST_INTERVAL)
-        if between_passes and 0 < disk_wanted <= sum(shard.size for shard in self._lingering):
+        if between_passes and 0 < disk_wanted <= sum(shard.size for shard in self._still_in_manifest):
             interval = SHORTEST_INTERVAL
         return self._saving is None and now - self._last >= interval * (1 if between_passes else 1 + PATIENCE)
 
@@ -123,11 +123,11 @@ class Checkpoints:
             self._has_failed = saving.exception() is not None
             self._durable = saving.result()
             self._pinned = set(self._durable)
-            self._doomed, self._lingering = self._doomed + self._lingering, []
+            self._unneeded, self._still_in_manifest = self._unneeded + self._still_in_manifest, []
             self.saved += 1
-        while self._doomed:
-            shard = self._doomed.pop()
-            (self._lingering if shard.name in self._pinned else self._spent).append(shard)
+        while self._unneeded:
+            shard = self._unneeded.pop()
+            (self._still_in_manifest if shard.name in self._pinned else self._deletable).append(shard)
 
     def _wait(self, deadline: float | None) -> bool:
         while self._saving is not None and not self._saving.done() and time.monotonic() < (deadline or math.inf):

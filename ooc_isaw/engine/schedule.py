@@ -15,7 +15,7 @@ from ooc_isaw.store.state import Chunk, Lane, Pile, RunState, Stage
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.units import MiB
 from ooc_isaw.worker.task import Outcome, Task
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 
 # A chunk's input takes this share of the input buffer. The rest is for the error of the sample, and lets the
 # output fit one shard although tables grow.
@@ -35,7 +35,7 @@ SAMPLES_PER_PILE = 4
 class Tuning:
     """How the work is cut. None of it can change a result, and tests set it to extremes to show that."""
 
-    shape: Shape
+    capacity: Capacity
     chunk_bytes: int | None = None
     pass_cells: int | None = None
     most_piles: int | None = None
@@ -43,12 +43,12 @@ class Tuning:
 
     @property
     def largest_chunk(self) -> int:
-        return self.chunk_bytes or min(int(CHUNK_SHARE * self.shape.input_bytes), LARGEST_CHUNK)
+        return self.chunk_bytes or min(int(CHUNK_SHARE * self.capacity.input_bytes), LARGEST_CHUNK)
 
     @property
     def piles(self) -> int:
         return self.most_piles or max(
-            2, min(self.largest_chunk // (BLOCKS_PER_PILE * self.shape.block_bytes), MOST_PILES)
+            2, min(self.largest_chunk // (BLOCKS_PER_PILE * self.capacity.block_bytes), MOST_PILES)
         )
 
 
@@ -111,7 +111,7 @@ class Schedule:
             stage.cells,
             chunk.keys,
             inputs,
-            tuning.shape,
+            tuning.capacity,
             samples,
             host_identity(),
             tuning.smallest_chunk if alone and tuning.chunk_bytes is None and tuning.pass_cells is None else 0,
@@ -176,7 +176,7 @@ class Schedule:
 
     def _pass_cells(self, lane: Lane) -> int:
         entries, tuning = sum(shard.entries for shard in lane.inputs), self._tuning
-        cells = self._sweep.pass_cells(lane.number, lane.position, entries, tuning.shape.entries_for(self._sweep))
+        cells = self._sweep.pass_cells(lane.number, lane.position, entries, tuning.capacity.entries_for(self._sweep))
         return min(cells, lane.longest_pass or cells, tuning.pass_cells or cells)
 
     def _plan(self, lane: Lane, workers: int) -> None:

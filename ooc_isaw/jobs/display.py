@@ -46,7 +46,7 @@ class _Stderr:
             self._stream.flush()
 
     def flush(self) -> None:
-        """Each write has been."""
+        """write() already flushes."""
 
 
 class Display:

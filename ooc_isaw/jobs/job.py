@@ -90,7 +90,7 @@ class _Job:
             if state.lanes:
                 load_kernels(self.sweep, lambda: self._pause("compiling"))
             executor, tuning = self._executor(budget, lock)
-            if tuning.shape.limb_bits_for(self.sweep) != state.limb_bits:
+            if tuning.capacity.limb_bits_for(self.sweep) != state.limb_bits:
                 raise InputError(f"this run has limbs of {state.limb_bits} bits, and cannot change them.")
             self._advise(state, executor.workers)
             self._record = {
@@ -139,7 +139,7 @@ class _Job:
             self._tell_of(faults if state.generation else [])  # The very first write may end between the copies.
         else:
             limb_bits = (
-                self.request.tuning.shape.limb_bits_for(self.sweep) if self.request.tuning else self.sweep.limb_bits
+                self.request.tuning.capacity.limb_bits_for(self.sweep) if self.request.tuning else self.sweep.limb_bits
             )
             lanes = {number: Lane(number) for number in lanes_of(self.sweep, self.run.spec.part)}
             state = RunState(limb_bits=limb_bits, lanes=lanes, **self.run.spec.fields)
@@ -171,11 +171,11 @@ class _Job:
     def _executor(self, budget: Budget, lock: RunLock) -> tuple[Executor, Tuning]:
         request = self.request
         if request.client is None:
-            return Threads(budget.workers), request.tuning or Tuning(budget.shape)
+            return Threads(budget.workers), request.tuning or Tuning(budget.capacity)
         from ooc_isaw.cluster import remote
         from ooc_isaw.cluster.executor import SMALLEST_CHUNK, Cluster
 
-        shape = request.tuning.shape if request.tuning else None
-        terms = remote.Terms(remote.release(), self.folder, lock.token, self.sweep, request.cap, shape)
+        capacity = request.tuning.capacity if request.tuning else None
+        terms = remote.Terms(remote.release(), self.folder, lock.token, self.sweep, request.cap, capacity)
         cluster = Cluster(request.client, terms, request.wait_seconds, lambda idle: self._pause("connecting", idle))
-        return cluster, request.tuning or Tuning(cluster.shape, smallest_chunk=SMALLEST_CHUNK)
+        return cluster, request.tuning or Tuning(cluster.capacity, smallest_chunk=SMALLEST_CHUNK)

@@ -20,7 +20,7 @@ class Reduction(NamedTuple):
 
 
 class Variable(NamedTuple):
-    """What a model counts by beside K. A field adds −field × variable to a state's energy."""
+    """What a model counts by beside K. A field adds −sign × field × variable to a state's energy."""
 
     key: str  # Its column in the table,
     mean: str  # and that of its thermal mean.
@@ -29,6 +29,10 @@ class Variable(NamedTuple):
     shortfall: int  # Its largest value is N less this.
     symbol: str  # Of the field, in a picture.
     held: str | None = None  # The argument that holds a signed variable fixed, in place of a field.
+    sign: int = 1  # 1 if the field is what each unit of the variable gains, and −1 if it is what each costs.
+    opens: int = 1  # 1 if favouring large values can open a collapsed chain, and −1 if favouring small ones can.
+    field_help: str = ""  # What the field is. In --help it follows "For --model NAME: ".
+    held_help: str = ""
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ class Model:
 
     def gives(self, extra: str) -> bool:
         """Whether some sweep gives "boxes" or "sizes"."""
-        return any(extra in sweep.gives for sweep in self.sweeps)
+        return any(extra in sweep.outputs for sweep in self.sweeps)
 
     def check_length(self, N: int) -> None:
         if N not in self.lengths:

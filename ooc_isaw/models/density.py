@@ -328,7 +328,7 @@ def _lacking(what: str, held: Collection[int], missing: list[int]) -> str:
 
 
 def _not_counted(model: Model, lack: str, N: int, extra: str | None = None) -> InputError:
-    sweep = max((each for each in model.sweeps if extra in (None, *each.gives)), key=lambda each: each.longest)
+    sweep = max((each for each in model.sweeps if extra in (None, *each.outputs)), key=lambda each: each.longest)
     if sweep.longest < N:
         return InputError(
             f"{lack}. No run gives {extra or model.noun} beyond N = {sweep.longest}. Choose a shorter chain."

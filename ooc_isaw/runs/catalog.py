@@ -100,7 +100,7 @@ def choices(runs: list[Run]) -> str:
 def choose(db: DbPath, spec: Spec) -> Run:
     """The only run that fits, or else the only unfinished one, or if there is none, the longest whole one."""
     spec = with_model(db, spec, found := find(db))
-    runs = [run for run in found if spec.means(run.spec)] or [run for run in found if spec.matches(run.spec)]
+    runs = [run for run in found if spec.matches_exactly(run.spec)] or [run for run in found if spec.matches(run.spec)]
     if not runs:
         raise absent(db, spec)
     if len(runs) == 1:
@@ -187,5 +187,5 @@ def _lack(db: DbPath, spec: Spec) -> InputError:
     for N in range(spec.N, model.longest + 1) if spec.N else range(max(found[-1].N, model.lengths.shortest), 0, -1):
         if (wanted := replace(spec, N=N)).able():
             return InputError(f"{lacking}. Compute it:\n  {wanted.completed().command('run', db_path(db))}")
-    offers = (f"--sweep {s.name} gives {(*s.gives, 'counts')[0]} to N = {s.longest}" for s in model.sweeps)
+    offers = (f"--sweep {s.name} gives {(*s.outputs, 'counts')[0]} to N = {s.longest}" for s in model.sweeps)
     return InputError(f"{lacking}. No one run gives that: {', and '.join(offers)}.")

@@ -40,7 +40,7 @@ def clean(
     leftovers = _remove_leftovers(path)
     try:
         meant = with_model(db, spec, found := find(path))
-        runs = [run for run in found if meant.means(run.spec)]
+        runs = [run for run in found if meant.matches_exactly(run.spec)]
     except DamageError:  # A folder of any name, whose manifests no longer say what it holds.
         runs = [Run(Spec(0, "rows", model="walk"), path)]
     if len(runs) > 1 and results:

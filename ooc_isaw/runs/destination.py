@@ -23,7 +23,7 @@ _PACKING = 3  # What gzip or npz saves, as a factor.
 def expected_bytes(spec: Spec, keeps_boxes: bool, is_packed: bool) -> int:
     """A rough and rather low size of the file of this run or part. A key takes about n / 2 values, a box n² / 16."""
     model, sweep = spec.definition, spec.make_sweep()
-    has_boxes, lanes = "boxes" in sweep.gives and keeps_boxes, len(lanes_of(sweep, spec.part))
+    has_boxes, lanes = "boxes" in sweep.outputs and keeps_boxes, len(lanes_of(sweep, spec.part))
     copies = 1 if spec.part is None else lanes / (len(sweep.lanes()) or 1) if has_boxes else lanes / 3
     size = sum(
         (n / 2) ** len(model.keys) * (n * n / 16 if has_boxes else 1) * (n / 4 + 3)

@@ -63,7 +63,7 @@ class Spec:
 
     @classmethod
     def of_sweep(cls, sweep: Sweep, part: str | None = None) -> Spec:
-        return cls(sweep.N, sweep.name, sweep.extras, part, SWEEPS[type(sweep)].name)
+        return cls(sweep.N, sweep.name, sweep.optional_outputs, part, SWEEPS[type(sweep)].name)
 
     @classmethod
     def all_of(cls, N: int, part: str | None = None) -> list[Spec]:
@@ -102,7 +102,7 @@ class Spec:
             and self.N in self.definition.lengths
             and sweep.longest >= self.N
             and self.sweep in (None, sweep.name)
-            if {*sweep.extras} <= {*self.extras} <= {*sweep.gives}
+            if {*sweep.optional_outputs} <= {*self.extras} <= {*sweep.outputs}
         ]
 
     def make_sweep(self) -> Sweep:
@@ -126,10 +126,10 @@ class Spec:
 
     def matches(self, run: Spec) -> bool:
         pairs = ((self.N, run.N), (self.model, run.model), (self.sweep, run.sweep), (self.part, run.part))
-        return all(ours in (None, its) for ours, its in pairs) and {*self.extras} <= {*run.make_sweep().gives}
+        return all(ours in (None, its) for ours, its in pairs) and {*self.extras} <= {*run.make_sweep().outputs}
 
-    def means(self, run: Spec) -> bool:
-        """A kind is named as to `run`: with --sweep, no --sizes means none, and no --part means the whole."""
+    def matches_exactly(self, run: Spec) -> bool:
+        """With --sweep, --sizes or --part, an option that is left out means off, as it does for `run`."""
         names_kind = self.sweep or self.extras or self.part
         return self.matches(run) and (not names_kind or (self.extras, self.part) == (run.extras, run.part))
 

@@ -27,7 +27,7 @@ def work_of(entries_made: float, bytes_written: float) -> float:
     return entries_made + bytes_written / BYTES_PER_WORK
 
 
-class Growth(NamedTuple):
+class Trend(NamedTuple):
     level: float  # At N = PIVOT.
     rate: float
     power: float
@@ -75,9 +75,9 @@ class Course(NamedTuple):
 
 
 class Cost(NamedTuple):
-    entries: Growth  # Made, summed over all cells.
-    bytes_written: Growth
-    largest_table: Growth  # In bytes.
+    entries: Trend  # Made, summed over all cells.
+    bytes_written: Trend
+    largest_table: Trend  # In bytes.
     work_by_width: Profile  # Of the entries.
     table_by_width: Profile
     bytes_by_width: Profile

@@ -55,8 +55,8 @@ class Sweep(ABC):
     name: ClassVar[str]
     longest: ClassVar[int]
     weights: ClassVar[Weights]  # They say which lanes each part has, so a release fixes them for good.
-    gives: ClassVar[tuple[str, ...]] = ()  # What its tally has beside the counts.
-    extras: ClassVar[tuple[str, ...]] = ()  # Those of them that cost extra work, and so must be asked for.
+    outputs: ClassVar[tuple[str, ...]] = ()  # What its tally has beside the counts.
+    optional_outputs: ClassVar[tuple[str, ...]] = ()  # Those that cost extra work, and so must be asked for.
     # What the process that compiles its kernels and ours need together. No workspace exists until that ends.
     compile_bytes: ClassVar[int] = 384 * MiB
 

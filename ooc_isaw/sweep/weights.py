@@ -6,11 +6,11 @@ begin as a copy of its predicted work, which is free to improve. `tests/sweep/te
 
 from typing import NamedTuple
 
-from ooc_isaw.sweep.cost import Growth, Lanes, Profile
+from ooc_isaw.sweep.cost import Lanes, Profile, Trend
 
 
 class Weights(NamedTuple):
-    total: Growth
+    total: Trend
     by_width: Profile
 
     def of_lanes(self, N: int, lanes: Lanes) -> dict[int, int]:

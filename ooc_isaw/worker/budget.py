@@ -1,4 +1,4 @@
-"""Turn a memory cap and a number of workers into the shape of their workspaces."""
+"""Turn a memory cap and a number of workers into the capacity of their workspaces."""
 
 import bisect
 import resource
@@ -10,7 +10,7 @@ from ooc_isaw.store.shard import MAPPED_BYTES, TRANSACTION_BYTES
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.units import GiB, KiB, MiB, size_text
 from ooc_isaw.worker import limits
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 
 # Resident without any workspace: Python and LLVM's linker take about 90 MiB. The results grow as N^4.
 PROCESS_BYTES = 112 * MiB
@@ -32,12 +32,12 @@ DEFAULT_SHARE = 0.6
 class Budget:
     memory: int
     workers: int
-    shape: Shape
+    capacity: Capacity
     notices: tuple[str, ...] = ()
 
 
 def _worker_bytes(sweep: Sweep, batch_entries: int) -> int:
-    return Shape(batch_entries).size(sweep) + WORKER_BYTES
+    return Capacity(batch_entries).size(sweep) + WORKER_BYTES
 
 
 def smallest_worker_bytes(sweep: Sweep) -> int:
@@ -46,7 +46,7 @@ def smallest_worker_bytes(sweep: Sweep) -> int:
 
 def base_bytes(sweep: Sweep, lanes: Collection[int] | None = None) -> int:
     """For a run of these lanes, or of all of them."""
-    shards = 2 * int(sweep.table_bytes(lanes)) // Shape(FEWEST_BATCH_ENTRIES).input_bytes
+    shards = 2 * int(sweep.table_bytes(lanes)) // Capacity(FEWEST_BATCH_ENTRIES).input_bytes
     return PROCESS_BYTES + RESULT_BYTES_PER_N4 * sweep.N**4 + SHARD_RECORD_BYTES * shards
 
 
@@ -55,11 +55,11 @@ def least_memory(sweep: Sweep, compiled: bool, lanes: Collection[int] | None = N
     return -(-least // MiB) * MiB
 
 
-def shape_for(sweep: Sweep, worker_bytes: int) -> Shape | None:
+def capacity_for(sweep: Sweep, worker_bytes: int) -> Capacity | None:
     """The largest workspace that one worker can have in this much memory."""
     sizes = range(FEWEST_BATCH_ENTRIES, MOST_BATCH_ENTRIES + 1, 1000)
     fitting = bisect.bisect_right(sizes, worker_bytes, key=lambda entries: _worker_bytes(sweep, entries))
-    return Shape(sizes[fitting - 1]) if fitting else None
+    return Capacity(sizes[fitting - 1]) if fitting else None
 
 
 def _too_few_addresses(lack: int) -> InputError:
@@ -108,4 +108,4 @@ def plan_budget(
     share = room // workers
     if addresses is not None:  # A shard is mapped whole, and may be half as large as the workspace that made it.
         share = min(share, (addresses // workers - THREAD_ADDRESS_BYTES) // 2)
-    return Budget(memory, workers, shape_for(sweep, share) or Shape(FEWEST_BATCH_ENTRIES), tuple(notices))
+    return Budget(memory, workers, capacity_for(sweep, share) or Capacity(FEWEST_BATCH_ENTRIES), tuple(notices))

@@ -13,7 +13,7 @@ from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
 from ooc_isaw.worker.compiled import load_kernels
 from ooc_isaw.worker.task import Attempt, Outcome, Task
-from ooc_isaw.worker.workspace import Shape, Workspace, layout_of
+from ooc_isaw.worker.workspace import Capacity, Workspace, layout_of
 
 # A task goes on with a small table for this long. Most passes are tiny, and handing one out costs as much as
 # sweeping it, or on a cluster much more. Longer would keep the other workers waiting at the end.
@@ -23,14 +23,14 @@ _idle: list[Workspace] = []
 
 
 @contextlib.contextmanager
-def _borrow(shape: Shape, sweep: Sweep) -> Iterator[Workspace]:
+def _borrow(capacity: Capacity, sweep: Sweep) -> Iterator[Workspace]:
     """A workspace for this thread alone. One that is left by an exception is not used again."""
     workspace = None
     with contextlib.suppress(IndexError):
-        while workspace is None or workspace.layout != layout_of(shape, sweep):
-            workspace = None  # Free one of another shape before making a new one.
+        while workspace is None or workspace.layout != layout_of(capacity, sweep):
+            workspace = None  # Free one of another capacity before making a new one.
             workspace = _idle.pop()
-    workspace = workspace or Workspace(shape, sweep, load_kernels(sweep))
+    workspace = workspace or Workspace(capacity, sweep, load_kernels(sweep))
     yield workspace
     _idle.append(workspace)
 
@@ -54,7 +54,7 @@ class Cancellation:
 
 def run_task(task: Task, cancellation: Cancellation | None = None) -> Outcome:
     started, cancellation = time.perf_counter(), cancellation or Cancellation()
-    with _borrow(task.shape, task.sweep) as workspace:
+    with _borrow(task.capacity, task.sweep) as workspace:
         cancellation.pipelines[id(workspace)] = workspace.pipeline
         workspace.pipeline.cancelled = cancellation.requested
         try:
@@ -92,7 +92,7 @@ def _go_on(task: Task, before: Outcome, workspace: Workspace) -> Outcome | None:
     if len(before.shards) != 1 or (table := before.shards[0]).payload > task.small_bytes:
         return None
     position = task.position + task.cells + before.further_cells
-    cells = task.sweep.pass_cells(task.lane, position, table.entries, task.shape.entries_for(task.sweep))
+    cells = task.sweep.pass_cells(task.lane, position, table.entries, task.capacity.entries_for(task.sweep))
     after = _run_pass(replace(task, position=position, cells=cells, inputs=(table,), patience=0), workspace)
     if after.ending != kernels.DONE:
         return None

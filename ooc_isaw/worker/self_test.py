@@ -19,12 +19,12 @@ from ooc_isaw.store.state import Harvest
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
 from ooc_isaw.worker.task import Attempt, Task
-from ooc_isaw.worker.workspace import Shape, Workspace, check_blocks
+from ooc_isaw.worker.workspace import Capacity, Workspace, check_blocks
 
 # Sizes take ten times as long, so they are tested on a shorter chain than the model asks for.
 LENGTH_WITH_SIZES = 12
 # The second forces cuts, merges and carries.
-SHAPES = (Shape(4000), Shape(300, block_bytes=600, limb_bits=9))
+CAPACITIES = (Capacity(4000), Capacity(300, block_bytes=600, limb_bits=9))
 # XXH64 of the bytes 0, 1, … 110 with the seed 1. That length takes each of its branches.
 HASHED_BYTES, HASH = 111, 0x23F730B4BCA4FDF8
 
@@ -58,12 +58,12 @@ class _AttemptInMemory(Attempt):
         self._empty_stash()
 
 
-def _sweep_lane(sweep: Sweep, lane: int, shape: Shape, workspace: Workspace) -> Harvest:
+def _sweep_lane(sweep: Sweep, lane: int, capacity: Capacity, workspace: Workspace) -> Harvest:
     everything = KeyRange(KeyLayout(*sweep.key_bytes(lane)).first, None)
-    task, blocks, harvest = Task(Path(), sweep, lane, 0, 0, everything, (), shape, 0, ""), Blocks(), Harvest()
+    task, blocks, harvest = Task(Path(), sweep, lane, 0, 0, everything, (), capacity, 0, ""), Blocks(), Harvest()
     while task.position == 0 or task.inputs:
         entries = sum(shard.entries for shard in task.inputs)
-        cells = task.cells or sweep.pass_cells(lane, task.position, entries, shape.entries_for(sweep))
+        cells = task.cells or sweep.pass_cells(lane, task.position, entries, capacity.entries_for(sweep))
         attempt = _AttemptInMemory(dataclasses.replace(task, cells=cells), workspace, blocks)
         attempt.run()
         if attempt.outcome.ending == kernels.DONE:
@@ -83,14 +83,14 @@ def _sweep_lane(sweep: Sweep, lane: int, shape: Shape, workspace: Workspace) -> 
 def fault_in(library: Library, sweep: Sweep) -> str | None:
     """What the code gets wrong for this kind of sweep, if anything. The sweep's own N does not matter."""
     model, tallies = SWEEPS[type(sweep)], []
-    sweep = dataclasses.replace(sweep, N=LENGTH_WITH_SIZES if sweep.extras else model.tested_length)
+    sweep = dataclasses.replace(sweep, N=LENGTH_WITH_SIZES if sweep.optional_outputs else model.tested_length)
     try:
-        for shape in SHAPES:
-            workspace = Workspace(shape, sweep, library)
+        for capacity in CAPACITIES:
+            workspace = Workspace(capacity, sweep, library)
             workspace.hasher.buffer[:HASHED_BYTES] = bytes(range(HASHED_BYTES))
             if workspace.hasher.digest(HASHED_BYTES, 1) % (1 << 64) != HASH:
                 return "a checksum is wrong"
-            tallies.append(sweep.tally({lane: _sweep_lane(sweep, lane, shape, workspace) for lane in sweep.lanes()}))
+            tallies.append(sweep.tally({lane: _sweep_lane(sweep, lane, capacity, workspace) for lane in sweep.lanes()}))
         if tallies[0] != tallies[1]:
             return "the counts depend on how the work is cut"
         tables = tables_from(model.keys, *tallies[0])

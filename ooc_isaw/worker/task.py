@@ -24,7 +24,7 @@ from ooc_isaw.store.writer import Writer
 from ooc_isaw.sweep import harvest
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
-from ooc_isaw.worker.workspace import CURSORS, Shape, Workspace, check_blocks
+from ooc_isaw.worker.workspace import CURSORS, Capacity, Workspace, check_blocks
 
 # Small buckets are batched up to this many entries. More amortises each cell's start; fewer stays in L2.
 ENOUGH_ENTRIES = 2000
@@ -43,7 +43,7 @@ class Task:
     cells: int
     keys: KeyRange
     inputs: tuple[Shard, ...]  # At position 0 there are none, and the input is the empty state.
-    shape: Shape
+    capacity: Capacity
     samples: int
     coordinator: str  # Its host. A worker elsewhere syncs its own shards, as the coordinator could not.
     # If the output is no larger than this, the task takes it through the next passes too. Only for a whole table.
@@ -72,13 +72,13 @@ class Attempt:
         pipeline = self.pipeline = workspace.pipeline
         reader = self.reader = record_at(Reader, pipeline.reader)
         writer = self.writer = record_at(Writer, pipeline.writer)
-        self.data = workspace.arena.view(reader.data, task.shape.input_bytes)
+        self.data = workspace.arena.view(reader.data, task.capacity.input_bytes)
 
         task.sweep.aim(workspace.stepper, task.lane, task.position, task.cells)
         batching = task.sweep.batching(task.lane, task.position, task.cells)
         pipeline.cells, reader.bucket_shift, reader.enough = task.cells, batching.bucket_shift, ENOUGH_ENTRIES
         reader.plenty = batching.cut_entries or 0
-        pipeline.limit = pipeline.highest_limit = task.shape.entries_for(task.sweep) // GROWTH
+        pipeline.limit = pipeline.highest_limit = task.capacity.entries_for(task.sweep) // GROWTH
         pipeline.entries_read = pipeline.entries_made = pipeline.words_used = 0
         reader.major_bytes, reader.minor_bytes, _ = self.layout
         writer.major_bytes, writer.minor_bytes, writer.label_bytes = self.layout

@@ -32,7 +32,7 @@ CURSORS = 512
 
 
 @dataclass(frozen=True)
-class Shape:
+class Capacity:
     """All that determines a workspace. Tests shrink the last two to force every cut and carry."""
 
     batch_entries: int
@@ -57,20 +57,20 @@ class Shape:
         return arena.used
 
 
-def _lay_out(arena: Arena, shape: Shape, sweep: Sweep) -> tuple[kernels.Pipeline, Struct]:
-    entries, numbers = shape.entries_for(sweep), sweep.numbers
+def _lay_out(arena: Arena, capacity: Capacity, sweep: Sweep) -> tuple[kernels.Pipeline, Struct]:
+    entries, numbers = capacity.entries_for(sweep), sweep.numbers
     groups, stashed, longest = entries // ENTRIES_PER_GROUP, STASH_ENTRIES * entries, numbers * LONGEST_SPAN
     # The batch's pool is idle while the stash is sorted, so it doubles as the scratch space.
-    pool = new_pool(arena, max(BATCH_WORDS * shape.batch_entries, 2 * stashed) + 8 * longest, numbers)
+    pool = new_pool(arena, max(BATCH_WORDS * capacity.batch_entries, 2 * stashed) + 8 * longest, numbers)
     stash = new_table(arena, stashed // ENTRIES_PER_GROUP, stashed)
-    encoded = (STASH_BYTES if numbers == 1 else STASH_BYTES_WITH_SUMS) * shape.batch_entries
-    writer = new_writer(arena, stash, encoded, numbers, pool.counts, shape.block_bytes)
-    writer.limb_bits = shape.limb_bits_for(sweep)
+    encoded = (STASH_BYTES if numbers == 1 else STASH_BYTES_WITH_SUMS) * capacity.batch_entries
+    writer = new_writer(arena, stash, encoded, numbers, pool.counts, capacity.block_bytes)
+    writer.limb_bits = capacity.limb_bits_for(sweep)
     reaper = new_reaper(arena, sweep.extent, writer.limb_bits)
     stepper = sweep.new_stepper(arena, new_gatherer(arena, pool, entries, writer.limb_bits), reaper, groups)
     pipeline = arena.record(
         kernels.Pipeline,
-        reader=new_reader(arena, shape.input_bytes, CURSORS, numbers),
+        reader=new_reader(arena, capacity.input_bytes, CURSORS, numbers),
         writer=writer,
         reaper=reaper,
         stepper=stepper,
@@ -81,16 +81,16 @@ def _lay_out(arena: Arena, shape: Shape, sweep: Sweep) -> tuple[kernels.Pipeline
     return pipeline, stepper
 
 
-def layout_of(shape: Shape, sweep: Sweep) -> object:
-    return shape, type(sweep)
+def layout_of(capacity: Capacity, sweep: Sweep) -> object:
+    return capacity, type(sweep)
 
 
 class Workspace:
-    def __init__(self, shape: Shape, sweep: Sweep, library: Library) -> None:
-        self.layout = layout_of(shape, sweep)
+    def __init__(self, capacity: Capacity, sweep: Sweep, library: Library) -> None:
+        self.layout = layout_of(capacity, sweep)
         self.library = library
-        self.arena = Arena(shape.size(sweep))
-        self.pipeline, self.stepper = _lay_out(self.arena, shape, sweep)
+        self.arena = Arena(capacity.size(sweep))
+        self.pipeline, self.stepper = _lay_out(self.arena, capacity, sweep)
         self.pipeline.kernel = self.library.address(sweep.kernel)
         self.hasher = new_hasher(self.library)
 

@@ -20,7 +20,7 @@ from ooc_isaw.engine.stopping import Stopping
 from ooc_isaw.jobs.job import Request, carry_out
 from ooc_isaw.store import shard as shards
 from ooc_isaw.sweep.rows.lanes import RowSweep
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 from tests.engine.runs import Notices, half_run, tuned_run
 from tests.processes import LONG, command, started, wait_for_checkpoint, wait_for_tables
 from tools.commands import FORMS
@@ -47,7 +47,7 @@ def test_a_run_moves_to_a_cluster_and_back(tmp_path, shared, exact):
 
 @pytest.mark.parametrize(("form", "N"), [("diagonal", 17), ("sizes", 15), ("ring", 26), ("wall", 14), ("pulled", 14)])
 def test_each_sweep_in_tiny_chunks_and_narrow_limbs(tmp_path, shared, form, N):
-    tuning, options = Tuning(Shape(4000, 2000, limb_bits=9), chunk_bytes=20_000), FORMS[form].choice
+    tuning, options = Tuning(Capacity(4000, 2000, limb_bits=9), chunk_bytes=20_000), FORMS[form].choice
     table = tuned_run(N, tmp_path / "there", tuning, None, client=shared.client, **options)
     assert table == ooc_isaw.run(N, tmp_path / "here", **options)
     assert table.has_sizes == options["sizes"] and table.provenance["jobs"][0]["cluster"]
@@ -120,7 +120,7 @@ def test_a_shard_that_shows_up_late_is_waited_for(tmp_path, shared, exact):
             hidden.append(path.rename(path.with_suffix(".late")))
             threading.Timer(0.7, hidden[-1].rename, [path]).start()
 
-    tuning = Tuning(Shape(24_000), pass_cells=9)  # Each pass is then a task of its own.
+    tuning = Tuning(Capacity(24_000), pass_cells=9)  # Each pass is then a task of its own.
     request = Request(client=shared.client, on_task=hide, progress=notices, tuning=tuning)
     assert carry_out(18, tmp_path, request) == exact
     assert len(hidden) == 2 and notices == []
@@ -165,20 +165,20 @@ def test_a_worker_that_sees_another_folder_at_that_path(tmp_path, shared, monkey
 
 def test_memory_stays_under_the_limits_of_dask():
     terms = remote.Terms("", Path(), "", RowSweep(40), None, None)
-    shape, count = remote.plan_worker("a", terms, 2 << 30, 4)
-    assert count == 4 and remote.PROCESS_BYTES + count * shape.size(terms.sweep) < 0.7 * (2 << 30)
+    capacity, count = remote.plan_worker("a", terms, 2 << 30, 4)
+    assert count == 4 and remote.PROCESS_BYTES + count * capacity.size(terms.sweep) < 0.7 * (2 << 30)
     assert remote.plan_worker("a", terms._replace(memory=300 << 20), None, 64)[1] < 4
     with pytest.raises(ClusterError, match="the minimum is"):
         remote.plan_worker("a", terms._replace(memory=100 << 20), None, 1)
     generous = terms._replace(memory=8 << 30)
-    assert remote.plan_worker("a", generous, 2 << 30, 4) == (shape, count)
+    assert remote.plan_worker("a", generous, 2 << 30, 4) == (capacity, count)
     assert remote.plan_worker("a", generous, 2 << 30, 1, taken=1 << 30)[0].size(terms.sweep) < 0.4 * (1 << 30)
     with pytest.raises(ClusterError, match="Raise its --memory-limit"):
         remote.plan_worker("a", generous, 230 << 20, 1)
 
 
 def test_no_chunk_reads_more_than_a_bounded_number_of_shards(tmp_path, long_table):
-    tasks, tuning = [], Tuning(Shape(400, 300), chunk_bytes=600, most_piles=4)
+    tasks, tuning = [], Tuning(Capacity(400, 300), chunk_bytes=600, most_piles=4)
     assert tuned_run(17, tmp_path, tuning, 2, on_task=lambda task, _: tasks.append(task)) == long_table.select(
         range(1, 18)
     )

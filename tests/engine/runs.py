@@ -8,9 +8,9 @@ from ooc_isaw import Stopped
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.jobs.job import Request, carry_out
 from ooc_isaw.store import manifest
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 
-FINE = Tuning(Shape(2000, block_bytes=600), chunk_bytes=3000)
+FINE = Tuning(Capacity(2000, block_bytes=600), chunk_bytes=3000)
 
 
 def tuned_run(N, db, tuning=FINE, workers=1, **options):

@@ -9,10 +9,10 @@ import pytest
 import ooc_isaw
 from ooc_isaw.engine import checkpoints
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 from tests.engine.runs import Notices, half_run, tuned_run
 
-TUNING = Tuning(Shape(2000, 400), chunk_bytes=500)
+TUNING = Tuning(Capacity(2000, 400), chunk_bytes=500)
 
 
 class Disk:

@@ -13,7 +13,7 @@ from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.runs.inspection import Query, inspect
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.sweep.rows.lanes import RowSweep
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 from tests.engine.runs import Notices, half_run, state_of, tuned_run
 
 
@@ -119,7 +119,7 @@ def test_each_of_a_chain_of_tiny_jobs_makes_progress(tmp_path, exact):
     positions = [0]
     for _ in range(10):
         with pytest.raises(ooc_isaw.Stopped, match="time limit"):
-            tuned_run(18, tmp_path, Tuning(Shape(24_000), pass_cells=9), time_limit=1e-6)
+            tuned_run(18, tmp_path, Tuning(Capacity(24_000), pass_cells=9), time_limit=1e-6)
         positions.append(sum(lane.position for lane in state_of(tmp_path, 18).lanes.values()))
     assert positions == sorted(set(positions))
     assert ooc_isaw.resume(tmp_path) == exact

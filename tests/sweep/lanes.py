@@ -6,13 +6,13 @@ from ooc_isaw.engine.schedule import Schedule, Tuning
 from ooc_isaw.store.state import Lane, RunState
 from ooc_isaw.worker import kernels
 from ooc_isaw.worker.execution import run_task
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 
 
-def sweep_lane(folder, sweep, lane, limb_bits=63, shape=None, **cuts):
+def sweep_lane(folder, sweep, lane, limb_bits=63, capacity=None, **cuts):
     """Its harvest. `cuts` are further fields of its `Tuning`."""
-    tuning = Tuning(shape or Shape(100_000, limb_bits=limb_bits), **cuts)
-    state = RunState(sweep.N, tuning.shape.limb_bits, {lane: Lane(lane)})
+    tuning = Tuning(capacity or Capacity(100_000, limb_bits=limb_bits), **cuts)
+    state = RunState(sweep.N, tuning.capacity.limb_bits, {lane: Lane(lane)})
     schedule = Schedule(sweep, state, folder, tuning, lambda shards: None)
     while not state.finished:
         ticket = schedule.take(state.lanes[lane], 1)

@@ -23,7 +23,8 @@ def test_the_minimum_that_is_named_is_accepted_and_holds_the_workers(N, compiled
     for cap in (least, least + 300 * MiB):
         plan = budget.plan_budget(RowSweep(N), cap, 500, compiled)
         assert (
-            budget.base_bytes(RowSweep(N)) + plan.workers * (plan.shape.size(RowSweep(N)) + budget.WORKER_BYTES) <= cap
+            budget.base_bytes(RowSweep(N)) + plan.workers * (plan.capacity.size(RowSweep(N)) + budget.WORKER_BYTES)
+            <= cap
         )
         assert f"allows {plan.workers} worker" in plan.notices[-1]
 

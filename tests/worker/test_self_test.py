@@ -43,7 +43,7 @@ def test_a_broken_kernel_is_caught_and_a_sound_one_passes(sweep):
     assert fault_in(losing_a_group(library, sweep), sweep) is not None
 
 
-@pytest.mark.parametrize("sweep", [form for form in FORMS if form.extras], ids=repr)
+@pytest.mark.parametrize("sweep", [form for form in FORMS if form.optional_outputs], ids=repr)
 def test_wrong_sizes_are_caught_even_when_the_first_run_wants_none(sweep, monkeypatch):
     library, real, given = compiled.load_kernels(sweep), type(sweep).tally, []
 

@@ -59,6 +59,16 @@ PULLED = Model(
     tested_length=13,
     trial_length=34,
     all_contacts=all_contacts,
-    variable=Variable(key="x", mean="extension", field="force", signed=True, shortfall=1, symbol="F", held="distance"),
+    variable=Variable(
+        key="x",
+        mean="extension",
+        field="force",
+        signed=True,
+        shortfall=1,
+        symbol="F",
+        held="distance",
+        field_help="the force on the chain's ends.",
+        held_help="hold the ends X lattice spacings apart, and give the mean force.",
+    ),
     exponents=WALK.exponents,
 )

@@ -77,6 +77,14 @@ WALL = Model(
     tested_length=14,
     trial_length=36,
     all_contacts=all_contacts,
-    variable=Variable(key="visits", mean="visits", field="wall_energy", signed=False, shortfall=0, symbol="E"),
+    variable=Variable(
+        key="visits",
+        mean="visits",
+        field="wall_energy",
+        signed=False,
+        shortfall=0,
+        symbol="E",
+        field_help="each monomer on the wall has energy -E.",
+    ),
     exponents={"swollen": Fraction(-3, 64), "theta": Fraction(-3, 7)},  # γ₁ − 1, at a wall that does not adsorb
 )

@@ -1,15 +1,15 @@
 """The diagonal sweep's work, fitted to runs of N = 34 to 61, with sizes to 40, and for rings to 64."""
 
-from ooc_isaw.sweep.cost import Cost, Course, Growth, Profile
+from ooc_isaw.sweep.cost import Cost, Course, Profile, Trend
 from ooc_isaw.sweep.weights import Weights
 
-WEIGHTS = Weights(Growth(1.029e9, 1.3041, 3.159), Profile(0.4236, 0.2568))  # As in 1.1.0. Never refit these.
-RING_WEIGHTS = Weights(Growth(7.214e6, 1.2204, 3.447), Profile(0.297, 0.0916, 1.35))  # Nor these.
+WEIGHTS = Weights(Trend(1.029e9, 1.3041, 3.159), Profile(0.4236, 0.2568))  # As in 1.1.0. Never refit these.
+RING_WEIGHTS = Weights(Trend(7.214e6, 1.2204, 3.447), Profile(0.297, 0.0916, 1.35))  # Nor these.
 
 COST = Cost(
-    entries=Growth(1.026e9, 1.3014, 3.219),
-    bytes_written=Growth(3.206e9, 1.3207, 3.219),
-    largest_table=Growth(2.156e7, 1.2793, 3.219),
+    entries=Trend(1.026e9, 1.3014, 3.219),
+    bytes_written=Trend(3.206e9, 1.3207, 3.219),
+    largest_table=Trend(2.156e7, 1.2793, 3.219),
     work_by_width=Profile(0.4008, 0.2499, 1.09),
     table_by_width=Profile(0.3867, 0.2536, 0.35),
     bytes_by_width=Profile(0.3828, 0.2463, 0.69),
@@ -24,8 +24,8 @@ COST = Cost(
     ),
 )
 SIZES_COST = COST._replace(
-    bytes_written=Growth(3.091e10, 1.3259, 3.169),
-    largest_table=Growth(2.234e8, 1.2913, 3.169),
+    bytes_written=Trend(3.091e10, 1.3259, 3.169),
+    largest_table=Trend(2.234e8, 1.2913, 3.169),
     table_by_width=Profile(0.3611, 0.2571, 0.99),
     bytes_by_width=Profile(0.3685, 0.2217, 1.0),
     course=Course(
@@ -39,9 +39,9 @@ SIZES_COST = COST._replace(
     ),
 )
 RING_COST = Cost(
-    entries=Growth(7.214e6, 1.2204, 3.447),
-    bytes_written=Growth(2.704e7, 1.2492, 3.447),
-    largest_table=Growth(5.807e5, 1.2024, 3.447),
+    entries=Trend(7.214e6, 1.2204, 3.447),
+    bytes_written=Trend(2.704e7, 1.2492, 3.447),
+    largest_table=Trend(5.807e5, 1.2024, 3.447),
     work_by_width=Profile(0.297, 0.0916, 1.35),
     table_by_width=Profile(0.2809, 0.1014, 1.08),
     bytes_by_width=Profile(0.2648, 0.1032, 2.25),

@@ -140,7 +140,7 @@ class DiagonalSweep(Sweep):
 class SizesSweep(DiagonalSweep):
     """Each k has a vector of sums in place of a count: see `sweep/sizes.py`."""
 
-    gives = extras = ("sizes",)
+    outputs = optional_outputs = ("sizes",)
 
     @property
     def numbers(self) -> int:

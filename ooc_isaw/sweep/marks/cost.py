@@ -3,16 +3,16 @@
 The wall's course is fitted to the runs up to N = 42.
 """
 
-from ooc_isaw.sweep.cost import Cost, Course, Growth, Profile
+from ooc_isaw.sweep.cost import Cost, Course, Profile, Trend
 from ooc_isaw.sweep.weights import Weights
 
-WALL_WEIGHTS = Weights(Growth(3.554e9, 1.3053, 2.957), Profile(0.4085, 0.3308, 1.8))  # Never refit these.
-PULLED_WEIGHTS = Weights(Growth(4.057e9, 1.3029, 3.752), Profile(0.3935, 0.2563, 1.23))  # Nor these.
+WALL_WEIGHTS = Weights(Trend(3.554e9, 1.3053, 2.957), Profile(0.4085, 0.3308, 1.8))  # Never refit these.
+PULLED_WEIGHTS = Weights(Trend(4.057e9, 1.3029, 3.752), Profile(0.3935, 0.2563, 1.23))  # Nor these.
 
 WALL_COST = Cost(
-    entries=Growth(3.57e9, 1.327, 2.397),
-    bytes_written=Growth(6.282e9, 1.3708, 2.397),
-    largest_table=Growth(7.424e7, 1.2775, 2.397),
+    entries=Trend(3.57e9, 1.327, 2.397),
+    bytes_written=Trend(6.282e9, 1.3708, 2.397),
+    largest_table=Trend(7.424e7, 1.2775, 2.397),
     work_by_width=Profile(0.4265, 0.367, 1.14),
     table_by_width=Profile(0.4188, 0.4635, -0.49),
     bytes_by_width=Profile(0.4055, 0.3402, 0.48),
@@ -27,9 +27,9 @@ WALL_COST = Cost(
     ),
 )
 PULLED_COST = Cost(
-    entries=Growth(4.057e9, 1.3029, 3.752),
-    bytes_written=Growth(3.136e10, 1.3281, 3.752),
-    largest_table=Growth(2.432e8, 1.2852, 3.752),
+    entries=Trend(4.057e9, 1.3029, 3.752),
+    bytes_written=Trend(3.136e10, 1.3281, 3.752),
+    largest_table=Trend(2.432e8, 1.2852, 3.752),
     work_by_width=Profile(0.3935, 0.2563, 1.23),
     table_by_width=Profile(0.3645, 0.2407, 0.92),
     bytes_by_width=Profile(0.3486, 0.2457, 1.53),

@@ -1,14 +1,14 @@
 """The work of rings by rows, fitted to runs of N = 48 to 64."""
 
-from ooc_isaw.sweep.cost import Cost, Course, Growth, Profile
+from ooc_isaw.sweep.cost import Cost, Course, Profile, Trend
 from ooc_isaw.sweep.weights import Weights
 
-WEIGHTS = Weights(Growth(2.844e6, 1.2689, 1.977), Profile(0.1941, 0.0285, 0.82))  # Never refit these.
+WEIGHTS = Weights(Trend(2.844e6, 1.2689, 1.977), Profile(0.1941, 0.0285, 0.82))  # Never refit these.
 
 COST = Cost(
-    entries=Growth(2.844e6, 1.2689, 1.977),
-    bytes_written=Growth(1.458e7, 1.2932, 1.977),
-    largest_table=Growth(5.512e5, 1.259, 1.977),
+    entries=Trend(2.844e6, 1.2689, 1.977),
+    bytes_written=Trend(1.458e7, 1.2932, 1.977),
+    largest_table=Trend(5.512e5, 1.259, 1.977),
     work_by_width=Profile(0.1941, 0.0285, 0.82),
     table_by_width=Profile(0.1841, 0.0334, 1.08),
     bytes_by_width=Profile(0.1789, 0.0327, 1.38),

@@ -38,7 +38,7 @@ def tally_of(harvests: Harvests, unswept: Counter[tuple[int, int, int, int]], di
 class RowSweep(Sweep):
     name = "rows"
     longest = 2 * (PLANE_BITS - 1)  # The widest box has w + 1 edges, and 2w - 1 ≤ N.
-    gives = ("boxes",)
+    outputs = ("boxes",)
     weights = WEIGHTS
     closed = False  # Whether the chain is a ring.
 

@@ -6,7 +6,7 @@ from ooc_isaw.sweep.diagonal.geometry import Band
 from ooc_isaw.sweep.diagonal.keys import HALF_ROW, outside_slots
 from ooc_isaw.sweep.diagonal.rings import RingDiagonalSweep
 from ooc_isaw.sweep.signature import PLANE_BITS, V_BITS
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 from tests.sweep import naive
 from tests.sweep.whole import counts_of
 
@@ -24,7 +24,7 @@ def test_a_known_count(tmp_path):
 
 def test_narrow_limbs_and_tiny_chunks(tmp_path):
     sweep = RingDiagonalSweep(22)
-    assert counts_of(tmp_path, sweep, Tuning(Shape(200, 300, 3), 2000, 3, 2)) == counts_of(tmp_path, sweep)
+    assert counts_of(tmp_path, sweep, Tuning(Capacity(200, 300, 3), 2000, 3, 2)) == counts_of(tmp_path, sweep)
 
 
 def test_the_widest_lane_of_the_longest_ring(tmp_path):

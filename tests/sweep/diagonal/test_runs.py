@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import ooc_isaw
 from ooc_isaw import DensityOfStates
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 from tests.engine.runs import half_run, tuned_run
 from tests.results.tables import enumerated, sizes_of
 
@@ -46,7 +46,7 @@ def test_a_longer_run_equals_the_shipped_table(tmp_path, long_table):
     st.sampled_from([2, 3, 100]),
 )
 def test_any_tuning(tmp_path_factory, exact_sizes, sizes, batch, block, limb_bits, chunk, cells, piles):
-    tuning = Tuning(Shape(batch, block, limb_bits), chunk, cells, piles)
+    tuning = Tuning(Capacity(batch, block, limb_bits), chunk, cells, piles)
     table = tuned_run(11, tmp_path_factory.mktemp("db"), tuning, 2, sweep="diagonal", sizes=sizes)
     assert_exact(table, exact_sizes, sizes)
 
@@ -55,7 +55,7 @@ def test_any_tuning(tmp_path_factory, exact_sizes, sizes, batch, block, limb_bit
 def test_half_rows_with_cut_buckets_and_forced_carries(tmp_path, monkeypatch, exact_sizes, sizes, limb_bits):
     for name, value in (("TINY_TABLE", 100), ("SMALL_TABLE", 100), ("CUT_ENTRIES", 20)):
         monkeypatch.setattr(f"ooc_isaw.sweep.diagonal.lanes.{name}", value)
-    seen, tuning = [], Tuning(Shape(8000, 2000, limb_bits), chunk_bytes=20_000)
+    seen, tuning = [], Tuning(Capacity(8000, 2000, limb_bits), chunk_bytes=20_000)
     table = tuned_run(18, tmp_path, tuning, 2, sweep="diagonal", sizes=sizes, on_task=lambda task, _: seen.append(task))
     assert_exact(table, exact_sizes, sizes)
     assert any(task.sweep.locate(task.lane, task.position)[1] for task in seen), "no pass was half a row"
@@ -66,7 +66,7 @@ def test_half_rows_with_cut_buckets_and_forced_carries(tmp_path, monkeypatch, ex
 @pytest.mark.parametrize("sizes", [False, True])
 def test_resuming_again_and_again_with_other_settings(tmp_path, exact_sizes, sizes):
     for turn in range(8):
-        tuning = Tuning(Shape((200, 3000)[turn % 2], 300), 600 * (1 + turn % 5), 1 + turn % 4, 2 + turn % 3)
+        tuning = Tuning(Capacity((200, 3000)[turn % 2], 300), 600 * (1 + turn % 5), 1 + turn % 4, 2 + turn % 3)
         half_run(18, tmp_path, 9 + turn, tuning, workers=1 + turn % 3, sweep="diagonal", sizes=sizes)
     assert_exact(ooc_isaw.resume(tmp_path), exact_sizes, sizes)
 

@@ -12,7 +12,7 @@ from ooc_isaw.sweep.diagonal.lanes import DiagonalSweep
 from ooc_isaw.sweep.marks.pulled import PulledSweep
 from ooc_isaw.sweep.marks.wall import WallSweep
 from ooc_isaw.worker.task import Attempt
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 from tests.sweep import naive
 from tests.sweep.whole import counts_of, swept
 
@@ -86,7 +86,7 @@ def test_the_highest_lines_and_values_fit_their_fields(tmp_path):
 
 @both
 def test_a_narrow_lane_of_the_longest_chain_with_narrow_limbs(tmp_path, kind):
-    sweep, narrow = kind(kind.longest), Tuning(Shape(100_000, limb_bits=23))
+    sweep, narrow = kind(kind.longest), Tuning(Capacity(100_000, limb_bits=23))
     assert counts_of(tmp_path, sweep, lanes=[8]) == counts_of(tmp_path, sweep, narrow, lanes=[8])
 
 
@@ -101,7 +101,7 @@ def test_a_narrow_lane_of_the_longest_chain_with_narrow_limbs(tmp_path, kind):
     st.sampled_from([2, 100]),
 )
 def test_any_tuning(tmp_path_factory, kind, batch, block, limb_bits, chunk, cells, piles):
-    tuning = Tuning(Shape(batch, block, limb_bits), chunk, cells, piles)
+    tuning = Tuning(Capacity(batch, block, limb_bits), chunk, cells, piles)
     assert counts_of(tmp_path_factory.mktemp("db"), kind(10), tuning) == up_to(10, NAIVE[kind](VISITED))
 
 
@@ -109,7 +109,7 @@ def test_any_tuning(tmp_path_factory, kind, batch, block, limb_bits, chunk, cell
 def test_half_rows_with_cut_buckets_and_forced_carries(tmp_path, monkeypatch, long, kind):
     for name, value in (("TINY_TABLE", 100), ("SMALL_TABLE", 100), ("CUT_ENTRIES", 20)):
         monkeypatch.setattr(f"ooc_isaw.sweep.diagonal.lanes.{name}", value)
-    assert counts_of(tmp_path, kind(17), Tuning(Shape(8000, 2000, 3), chunk_bytes=20_000)) == up_to(17, long[kind])
+    assert counts_of(tmp_path, kind(17), Tuning(Capacity(8000, 2000, 3), chunk_bytes=20_000)) == up_to(17, long[kind])
 
 
 @both
@@ -140,7 +140,7 @@ def test_a_state_and_a_mark_name_each_stored_entry(tmp_path, monkeypatch, kind, 
             yield first, block
 
     monkeypatch.setattr(Attempt, "_blocks", noting)
-    swept(tmp_path, sweep, Tuning(Shape(10_000), pass_cells=1), [lane])
+    swept(tmp_path, sweep, Tuning(Capacity(10_000), pass_cells=1), [lane])
     named = set()
     for position, key, place in keys:
         state = sweep.state_of(lane, position, key)
@@ -162,5 +162,5 @@ def test_an_array_that_starts_past_the_small_numbers_of_msgpack(tmp_path, monkey
     """Only long chains get there, so these start with 31 contacts, and cross that limit with their first."""
     unit = blocks.unit_block
     monkeypatch.setattr(blocks, "unit_block", lambda *given: unit(*given)[:-2] + bytes([31 * PulledSweep.block, 1]))
-    counts = counts_of(tmp_path, PulledSweep(VISITED), Tuning(Shape(10_000), pass_cells=1))
+    counts = counts_of(tmp_path, PulledSweep(VISITED), Tuning(Capacity(10_000), pass_cells=1))
     assert counts == {(n, K + 31 * (n > 1), x): count for (n, K, x), count in naive.pulled(VISITED).items()}

@@ -5,7 +5,7 @@ import pytest
 
 from ooc_isaw.sweep.definition import State
 from ooc_isaw.sweep.rings.lanes import RingRowSweep
-from ooc_isaw.worker.workspace import Shape
+from ooc_isaw.worker.workspace import Capacity
 from tests.sweep.lanes import sweep_lane
 from tests.sweep.rows import reference
 
@@ -54,11 +54,11 @@ def test_the_rings_of_40_monomers(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("shape", "chunk_bytes", "pass_cells"),
-    [(Shape(128, 300, 6), 1500, None), (Shape(500, 400, 9), 900, 2), (Shape(30_000, 5000, 3), 20_000, 3)],
+    ("capacity", "chunk_bytes", "pass_cells"),
+    [(Capacity(128, 300, 6), 1500, None), (Capacity(500, 400, 9), 900, 2), (Capacity(30_000, 5000, 3), 20_000, 3)],
 )
-def test_however_the_work_is_cut(tmp_path, shape, chunk_bytes, pass_cells):
-    assert tally(tmp_path, 24, shape=shape, chunk_bytes=chunk_bytes, pass_cells=pass_cells) == tally(tmp_path, 24)
+def test_however_the_work_is_cut(tmp_path, capacity, chunk_bytes, pass_cells):
+    assert tally(tmp_path, 24, capacity=capacity, chunk_bytes=chunk_bytes, pass_cells=pass_cells) == tally(tmp_path, 24)
 
 
 def test_counts_past_a_full_word_equal_those_of_small_limbs(tmp_path):
