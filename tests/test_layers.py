@@ -14,6 +14,7 @@ import ooc_isaw
 
 LAYERS = [
     "cli",
+    "simulation",
     "analysis",
     "jobs",
     "runs",
