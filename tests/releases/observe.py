@@ -58,6 +58,8 @@ def table_contents(table):
                 with contextlib.suppress(ooc_isaw.InputError):
                     held[N] = getattr(table, accessor)(N)
             contents.append([accessor, repr(held)])
+    if getattr(table, "model", "walk") != "walk":
+        contents.append([table.model, repr({N: table.count(N, by=table.variables) for N in table.lengths})])
     return contents
 
 

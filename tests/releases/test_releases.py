@@ -84,7 +84,7 @@ def unpickled(release, name):
 
 
 def test_each_release_has_a_recording_of_its_programs():
-    assert {"1.0.0", "1.1.0"} <= RECORDINGS.keys()
+    assert {"1.0.0", "1.1.0", "1.2.0"} <= RECORDINGS.keys()
     for programs in HERE.glob("*/programs.txt"):
         assert observe.steps(programs) == list(RECORDINGS[programs.parent.name]["results"])
 
@@ -119,7 +119,7 @@ def test_pickles_load_whole(release, name):
     for each in (value, pickle.loads(pickle.dumps(value))):
         assert matches(RECORDINGS[release]["pickles"][name][0], observe.describe(each))
     if isinstance(value, ooc_isaw.DensityOfStates):
-        assert value == ooc_isaw.shipped_table().select(value.lengths)
+        assert value == ooc_isaw.shipped_table(value.model).select(value.lengths)
         assert all(check.ok for check in ooc_isaw.verify(value))
         assert ("command" in value.provenance) == name.startswith("table with")
 
@@ -130,11 +130,13 @@ def test_returned_classes_keep_their_old_homes(module):
     assert [getattr(home, name).__name__ for name in RETURNED[module]] == RETURNED[module]
 
 
-def test_pickled_parts_merge_and_can_be_written(tmp_path):
-    first, second = (unpickled("1.1.0", name) for name in ("first part", "second part"))
+@pytest.mark.parametrize(("release", "model", "N"), [("1.1.0", "walk", 7), ("1.2.0", "pulled", 6)])
+def test_pickled_parts_merge_and_can_be_written(release, model, N, tmp_path):
+    first, second = (unpickled(release, name) for name in ("first part", "second part"))
     first.write(tmp_path / "first.json")
     table = ooc_isaw.merge([tmp_path / "first.json", second])
-    assert table.by_box() == ooc_isaw.shipped_table().by_box(7)
+    assert table == ooc_isaw.shipped_table(model).select(range(1, N + 1))
+    assert table.has_boxes == (model == "walk")
 
 
 @pytest.mark.parametrize(
