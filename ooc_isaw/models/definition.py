@@ -64,6 +64,7 @@ class Model:
     # The known g in Z ~ μ^N N^g, without a field: of a "swollen" chain, and of one at the "theta" point.
     exponents: Mapping[str, Fraction] = field(default_factory=dict)
     is_closed: bool = False  # Whether the chain's ends are joined.
+    is_shipped: bool = True  # Whether the package has a table of it, as `data/table.json` in its folder.
 
     @property
     def keys(self) -> tuple[str, ...]:
