@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Collection, Iterable, Mapping
+from math import log
 from numbers import Integral
 from typing import Any
 
@@ -17,7 +18,7 @@ from ooc_isaw.results.formats.credit import credit_for
 from ooc_isaw.results.formats.document import Document
 from ooc_isaw.results.keyed import tables_from
 from ooc_isaw.results.lengths import format_lengths
-from ooc_isaw.results.table import Table, Tables
+from ooc_isaw.results.table import Counts, Tables
 
 
 class NotCounted(InputError):
@@ -121,6 +122,10 @@ class DensityOfStates:
                 require(self._model, f"counts by {key}", lambda model, key=key: key in model.keys)  # type: ignore[misc]
             raise InputError(f"by must name some of {', '.join(self.variables)}, not {shown(by)}.")
         return self._tables.counts.by(self._one(N), *keys)
+
+    def ln_count(self, N: int | None = None, *, by: str | Iterable[str] = "K") -> dict[Any, float]:
+        """ln Ω as floats, keyed as `count` is."""
+        return {key: log(count) for key, count in self.count(N, by=by).items()}
 
     def reduced(self, N: int | None = None) -> dict[int, int]:
         """ω by K: rotations and reflections counted once."""
@@ -278,16 +283,16 @@ def tables_of(density: DensityOfStates) -> Tables:
 def document_of(density: DensityOfStates, by_box: bool = False, sizes: bool = False) -> Document:
     """Every length, with the boxes and sizes that are asked for wherever it has them."""
     model, (counts, boxed, sized) = density._model, density._tables
-    tables = Tables(_with_reduced(model, counts), boxed if by_box else Table(), sized if sizes else Table())
+    tables = Tables(_with_reduced(model, counts), boxed if by_box else Counts(), sized if sizes else Counts())
     provenance = credit_for(tables, density._provenance, density._is_excerpt)
     return Document(tables, provenance, model.noun, None if model is DEFAULT else model.name)
 
 
-def _with_reduced(model: Model, counts: Table) -> Table:
+def _with_reduced(model: Model, counts: Counts) -> Counts:
     if model.reduction is None:
         return counts
     reduced = {key: model.reduction.reduce(*key, count) for key, count in counts.cells().items()}
-    return counts.joined(Table.of(counts.keys, reduced=reduced))
+    return counts.joined(Counts.of(counts.keys, reduced=reduced))
 
 
 def instant_checks(density: DensityOfStates) -> list[Check]:

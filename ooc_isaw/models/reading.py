@@ -4,16 +4,15 @@ import contextlib
 import os
 from collections.abc import Callable
 from functools import cache
-from importlib.resources import as_file
 from pathlib import Path
 
 from ooc_isaw.arguments import path_text
-from ooc_isaw.errors import InputError, IsawError, warn
+from ooc_isaw.errors import InputError, warn
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.density import DensityOfStates, density_of, first_fault, model_of, tables_of
 from ooc_isaw.models.identifying import VARIABLES, model_in, printed_length
-from ooc_isaw.models.published import data_file
-from ooc_isaw.models.registry import model_named
+from ooc_isaw.models.registry import model_named, option_for
+from ooc_isaw.models.shipped import damaged, shipped_provenance, shipped_tables
 from ooc_isaw.paths import shown_path
 from ooc_isaw.results.formats.cells import ROUNDING_REMEDY, look_cut_to_digits, look_like_doubles, looks_rounded
 from ooc_isaw.results.formats.intake import read_bytes, using
@@ -24,6 +23,7 @@ from ooc_isaw.results.lengths import format_lengths
 from ooc_isaw.results.table import Column, Tables
 
 _COUNT_ZERO_BITS, _SIZE_ZERO_BITS = 3, 4  # counts may be multiples of 8, and sizes of 16
+_QUICK_LENGTH = 30  # A run of this length takes seconds.
 
 
 def shipped_table(model: str = "walk") -> DensityOfStates:
@@ -33,13 +33,15 @@ def shipped_table(model: str = "walk") -> DensityOfStates:
 
 @cache
 def _shipped(model: Model) -> DensityOfStates:
-    with as_file(data_file(model.name, "table.json")) as path:
-        try:
-            return read_table(path, model=model.name)
-        except InputError as error:
-            raise IsawError(
-                f"the shipped table, {path}, is missing or damaged. Reinstall ooc-isaw, or give --db or --table."
-            ) from error
+    if not model.is_shipped:
+        raise InputError(
+            f"no table of {model.noun} comes with the package. "
+            f"Make one with `ooc-isaw run --N {_QUICK_LENGTH}{option_for(model)}`."
+        )
+    table = density_of(model, shipped_tables(model.name), shipped_provenance(model.name))
+    if first_fault(table):
+        raise damaged(model.name)
+    return table
 
 
 def read_table(path: str | os.PathLike[str], *, model: str | None = None) -> DensityOfStates:

@@ -8,7 +8,7 @@ from ooc_isaw.errors import InputError, VerificationError
 from ooc_isaw.models.density import DensityOfStates, as_table, density_of, instant_checks, model_of, tables_of
 from ooc_isaw.results.checks import Check, compare, first_failure
 from ooc_isaw.results.lengths import format_lengths
-from ooc_isaw.results.table import Table, Tables
+from ooc_isaw.results.table import Counts, Tables
 
 ENUMERATED = 20  # about a second; each further monomer costs 2.7 times as much
 OTHER = "the other table"  # begins the name of each comparison with `against`
@@ -56,6 +56,6 @@ def united(named: Mapping[str, DensityOfStates], provenance: dict[str, Any] | No
     return density_of(model_of(next(iter(named.values()))), union, provenance)
 
 
-def _union(tables: tuple[Table, ...]) -> Table:
+def _union(tables: tuple[Counts, ...]) -> Counts:
     by_length = {N: columns for table in tables for N, columns in table.by_length.items()}
-    return Table(max(table.keys for table in tables), dict(sorted(by_length.items())))
+    return Counts(max(table.keys for table in tables), dict(sorted(by_length.items())))

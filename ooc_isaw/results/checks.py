@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ooc_isaw.results.lengths import format_lengths
-from ooc_isaw.results.table import Table, Tables
+from ooc_isaw.results.table import Counts, Tables
 
 
 class Check(NamedTuple):
@@ -26,7 +26,7 @@ def run_check(name: str, lengths: Iterable[int], faults: Callable[[int], Iterabl
     return [Check(name, False, found[0] + (f" (and {len(found) - 1} more)" if len(found) > 1 else ""))]
 
 
-def agreement(name: str, ours: Table, theirs: Table) -> list[Check]:
+def agreement(name: str, ours: Counts, theirs: Counts) -> list[Check]:
     """Over the lengths that both have."""
     return run_check(name, {*ours.lengths} & {*theirs.lengths}, lambda N: ours.differences(N, theirs.by_length[N]))
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ooc_isaw.arguments import mapping, shown, whole_number
 from ooc_isaw.errors import InputError
-from ooc_isaw.results.table import BOX, SIZES, Column, Table, Tables, row_name
+from ooc_isaw.results.table import BOX, SIZES, Column, Counts, Tables, row_name
 
 
 def _numbers(values: Any, what: str, least: Mapping[str, int]) -> tuple[int, ...]:
@@ -27,15 +27,15 @@ def _least(keys: Sequence[str]) -> dict[str, int]:
     return {name: int(name in ("N", *BOX)) for name in ("N", *keys)}
 
 
-def _counts(counts: Any, name: str, keys: Sequence[str]) -> Table:
+def _counts(counts: Any, name: str, keys: Sequence[str]) -> Counts:
     """Without the zeros."""
     checked, least = mapping(counts, name), _least(keys)
     if not _are_plain(counts, list(least.values())):
         checked = {_numbers(key, f"a key of {name}", least): whole_number(n, "a count", 0) for key, n in counts.items()}
-    return Table.of(keys, count={key: count for key, count in checked.items() if count})
+    return Counts.of(keys, count={key: count for key, count in checked.items() if count})
 
 
-def _sizes(sizes: Any, counts: Table) -> Table:
+def _sizes(sizes: Any, counts: Counts) -> Counts:
     columns: dict[str, Column] = {name: {} for name in SIZES}
     counted, least = counts.cells(), _least(counts.keys)
     for given, sums in mapping(sizes, "sizes").items():
@@ -48,7 +48,7 @@ def _sizes(sizes: Any, counts: Table) -> Table:
                 columns[name][key] = number
         elif any(pair):
             raise InputError(f"{row_name(least, key)} has sizes, but no walks.")
-    table = Table.of(counts.keys, **columns)
+    table = Counts.of(counts.keys, **columns)
     for N in table.lengths:
         if missing := counts.column(N).keys() - table.column(N, SIZES[0]).keys():
             raise InputError(f"N = {N} has sizes, but none for {row_name(counts.keys, min(missing))}.")

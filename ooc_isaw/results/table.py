@@ -1,4 +1,4 @@
-"""The one type of table: exact integers under named keys and columns. Boxes are more keys, and sizes more columns."""
+"""Exact integers under named keys and columns. Boxes are more keys, and sizes are more columns."""
 
 from __future__ import annotations
 
@@ -17,14 +17,14 @@ Column = dict[Key, int]
 
 
 @dataclass(frozen=True)
-class Table:
+class Counts:
     """A row is keyed by the chain's length N and then by `keys`. Rows ascend, and none is changed in place."""
 
     keys: tuple[str, ...] = ()
     by_length: Mapping[int, Mapping[str, Column]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, keys: Iterable[str], **columns: Mapping[Key, int]) -> Table:
+    def of(cls, keys: Iterable[str], **columns: Mapping[Key, int]) -> Counts:
         """From columns whose keys begin with N."""
         by_length: dict[int, dict[str, Column]] = {}
         for name, column in columns.items():
@@ -60,26 +60,30 @@ class Table:
             sums[pick(key)] += number
         return dict(sorted(sums.items()))
 
-    def summed(self, *keys: str) -> Table:
+    def summed(self, *keys: str) -> Counts:
         """The counts of every length, summed over all other keys."""
         sums = {N: self.by(N, *keys) for N in self.lengths}
         if len(keys) == 1:
             sums = {N: {(key,): count for key, count in column.items()} for N, column in sums.items()}
-        return Table(keys, {N: {"count": column} for N, column in sums.items()})
+        return Counts(keys, {N: {"count": column} for N, column in sums.items()})
 
     def rows(self, N: int) -> list[tuple[int, ...]]:
         """The keys after N, and then the columns."""
         columns = list(self.by_length[N].values())
         return [(*key, *(column[key] for column in columns)) for key in columns[0]]
 
-    def select(self, lengths: Iterable[int], without: str = "") -> Table:
-        """Those of these lengths that it has, perhaps less one column."""
-        held = ((N, self.by_length[N]) for N in lengths if N in self.by_length)
-        return Table(self.keys, {N: {name: each[name] for name in each if name != without} for N, each in held})
+    def select(self, lengths: Iterable[int], without: str = "") -> Counts:
+        """Those of these lengths that it has."""
+        chosen = Counts(self.keys, {N: self.by_length[N] for N in lengths if N in self.by_length})
+        return chosen.only(*(name for name in self.columns if name != without)) if without else chosen
 
-    def joined(self, other: Table) -> Table:
+    def only(self, *names: str) -> Counts:
+        """With these columns alone."""
+        return Counts(self.keys, {N: {name: each[name] for name in names} for N, each in self.by_length.items()})
+
+    def joined(self, other: Counts) -> Counts:
         """With the columns of another table of the same keys."""
-        return Table(self.keys, {N: {**each, **other.by_length.get(N, {})} for N, each in self.by_length.items()})
+        return Counts(self.keys, {N: {**each, **other.by_length.get(N, {})} for N, each in self.by_length.items()})
 
     def differences(self, N: int, expected: Mapping[str, Column]) -> Iterator[str]:
         for name, theirs in expected.items():
@@ -96,9 +100,12 @@ def row_name(keys: Iterable[str], key: Iterable[object]) -> str:
 class Tables(NamedTuple):
     """All that was counted. `boxes` and `sizes` may have fewer lengths than `counts`, or none."""
 
-    counts: Table
-    boxes: Table = Table()
-    sizes: Table = Table()
+    counts: Counts
+    boxes: Counts = Counts()
+    sizes: Counts = Counts()
 
     def select(self, lengths: Collection[int]) -> Tables:
         return Tables(*(table.select(lengths) for table in self))
+
+
+Table = Counts

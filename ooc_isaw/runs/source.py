@@ -57,20 +57,22 @@ class Source:
 
     def whole(self, lengths: Lengths = None) -> DensityOfStates:
         """All of the table that best serves these lengths."""
+        model = self.spec.definition
         if self.file is not None:
             return self._file(self.file, self.spec.model, self.checked, "Using")
         if self.shipped:
-            return self._told(shipped_table(self.spec.definition.name), "the shipped table")
-        if self.db is None and self.prefers_shipped:
-            named = replace(self, spec=replace(self.spec, model=self.spec.definition.name))
-            return named._shipped_or_run(shipped_table(self.spec.definition.name), lengths)
+            return self._told(shipped_table(model.name), "the shipped table")
+        if self.db is None and self.prefers_shipped and model.is_shipped:
+            named = replace(self, spec=replace(self.spec, model=model.name))
+            return named._shipped_or_run(shipped_table(model.name), lengths)
         try:
             return self._run(lengths)
         except InputError as error:
             if self.db is None:
-                error.args = (
-                    f"{error}\nGive --db DIR for a run elsewhere, or --shipped for the table in the package.",
-                )
+                shipped = ", or --shipped for the table in the package"
+                if not model.is_shipped:
+                    shipped = f". No table of {model.noun} comes with the package"
+                error.args = (f"{error}\nGive --db DIR for a run elsewhere{shipped}.",)
             raise
 
     def with_any_sizes(self, lengths: Lengths = None) -> DensityOfStates:

@@ -12,7 +12,7 @@ from ooc_isaw.results.formats.layout import delimited
 from ooc_isaw.results.formats.write_json import as_json
 from ooc_isaw.results.formats.write_latex import as_latex
 from ooc_isaw.results.lengths import format_lengths
-from ooc_isaw.results.table import Table
+from ooc_isaw.results.table import Counts
 
 SUFFIXES = {".csv": "csv", ".tsv": "tsv", ".json": "json", ".npz": "npz", ".tex": "latex", ".bfile": "bfile"}
 KEEP_ALL_LENGTHS = ("json", "npz")  # Beside boxes or sizes, these formats hold the lengths that lack them.
@@ -50,7 +50,7 @@ def _npz(document: Document) -> bytes:
     return buffer.getvalue()
 
 
-def _arrays(table: Table) -> dict[str, Any]:
+def _arrays(table: Counts) -> dict[str, Any]:
     """Counts are arrays of decimal strings: they outgrow int64, and object arrays would need pickle."""
     import numpy as np
 

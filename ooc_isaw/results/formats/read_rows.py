@@ -10,21 +10,21 @@ from ooc_isaw.errors import InputError
 from ooc_isaw.results.formats.intake import MOST_CELLS, require_within
 from ooc_isaw.results.formats.records import Records, is_complete
 
-_DELIMITERS = ",;\t| "
-_HEADER_WITHIN = 100  # lines with text: room for any title, and a wrong file is refused at once
+DELIMITERS = ",;\t| "
+HEADER_WITHIN = 100  # lines with text: room for any title, and a wrong file is refused at once
 _LONGEST_LINE = 100_000  # characters: a spreadsheet may write all of its 16,384 columns
 
 
 def parse_rows(text: str, records: Records) -> None:
-    lines, known = _lines(text), records.known
+    lines, known = numbered_lines(text), records.known
     delimiter, header = _find_header(lines, known)
     require_within(0 if delimiter == " " else text.count(delimiter), MOST_CELLS, "cells")
     columns = {name: index for index, name in enumerate(header) if name in known}
     width = max(index for index, name in enumerate(header) if name) + 1
     for number, line in lines:
-        cells = _split(line, delimiter)
+        cells = split_cells(line, delimiter)
         filled = [cell for cell in cells if cell]
-        if not filled or (not filled[0].isdecimal() and (_is_note(filled) or _is_header(cells, header, known))):
+        if not filled or (not filled[0].isdecimal() and (is_note(filled) or _is_header(cells, header, known))):
             continue
         if any(cells[max(width, len(header)) :]):
             raise InputError(
@@ -35,14 +35,14 @@ def parse_rows(text: str, records: Records) -> None:
         records.add({name: cells[index] for name, index in columns.items()}, f"line {number}")
 
 
-def _lines(text: str) -> Iterator[tuple[int, str]]:
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(text.split("\n"), 1):
         require_within(len(line), _LONGEST_LINE, "characters in a line")
         if line.strip():
             yield number, line
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def split_cells(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return line.split()
     if '"' in line:
@@ -66,7 +66,7 @@ def _is_header(cells: list[str], header: list[str], known: tuple[str, ...]) -> b
     )
 
 
-def _is_note(filled: list[str]) -> bool:
+def is_note(filled: list[str]) -> bool:
     """A comment, a Markdown rule or a row of sums, but not a row that begins with a spreadsheet's error, like #N/A."""
     if all(re.fullmatch(r":?-+:?", cell) for cell in filled):
         return True
@@ -77,9 +77,9 @@ def _is_note(filled: list[str]) -> bool:
 
 def _find_header(lines: Iterator[tuple[int, str]], known: tuple[str, ...]) -> tuple[str, list[str]]:
     """Consume lines up to the header, and return its delimiter and column names."""
-    for number, line in itertools.islice(lines, _HEADER_WITHIN):
-        for delimiter in _DELIMITERS:
-            header = [_name(cell, known) for cell in _split(line.lstrip("# "), delimiter)]
+    for number, line in itertools.islice(lines, HEADER_WITHIN):
+        for delimiter in DELIMITERS:
+            header = [_name(cell, known) for cell in split_cells(line.lstrip("# "), delimiter)]
             # Split at spaces, a title could pass for a header, so there every word must be a column.
             if not is_complete(header) or (delimiter == " " and not set(header) <= set(known)):
                 continue

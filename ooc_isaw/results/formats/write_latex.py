@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ooc_isaw.results.formats.document import Document, with_totals
-from ooc_isaw.results.table import Table
+from ooc_isaw.results.table import Counts
 from ooc_isaw.version import __version__
 
 SIGNATURE = "exported by ooc-isaw"
@@ -32,18 +32,18 @@ def as_latex(document: Document) -> str:
     ]
     for N in table.lengths:
         for names in _side_by_side(table, N):
-            lines += _tables(Table(table.keys, {N: {name: table.column(N, name) for name in names}}), N)
+            lines += _tables(table.select([N]).only(*names), N)
     return "\n".join(lines) + "\n"
 
 
-def _is_too_wide(table: Table, N: int, names: Sequence[str]) -> bool:
+def _is_too_wide(table: Counts, N: int, names: Sequence[str]) -> bool:
     """The totals are the longest numbers."""
     digits = (len(str(table.total(N, name))) for name in names)
     numbers = sum(max(_HEAD, _DIGIT * each + _THIN_SPACE * ((each - 1) // 3)) for each in digits)
     return _INDENT + _WORD * len(table.keys) + numbers + _PADDING * (len(table.keys) + len(names)) > _TEXT
 
 
-def _side_by_side(table: Table, N: int) -> list[list[str]]:
+def _side_by_side(table: Counts, N: int) -> list[list[str]]:
     """The columns in groups, each of which gets a table of its own."""
     groups: list[list[str]] = []
     for name in table.columns:
@@ -54,7 +54,7 @@ def _side_by_side(table: Table, N: int) -> list[list[str]]:
     return groups
 
 
-def _tables(table: Table, N: int) -> Iterator[str]:
+def _tables(table: Counts, N: int) -> Iterator[str]:
     """A `tabular` cannot break across pages, so a tall one comes in pieces of even height."""
     is_long = len(table.keys) > 1
     environment = "longtable" if is_long else "tabular"

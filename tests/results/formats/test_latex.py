@@ -10,7 +10,7 @@ from ooc_isaw.models.checks import max_contacts
 from ooc_isaw.models.density import density_of
 from ooc_isaw.models.registry import MODELS
 from ooc_isaw.models.writing import as_bytes
-from ooc_isaw.results.table import BOX, SIZES, Table, Tables
+from ooc_isaw.results.table import BOX, SIZES, Counts, Tables
 
 
 def widest(model, N, extra=None):
@@ -21,9 +21,9 @@ def widest(model, N, extra=None):
         total = model.totals[name]().get(N, 3**N)
         return {(N, *before, K, *after): total // len(contacts) - K for K in contacts}
 
-    counts = Table.of(model.keys, count=column("count", after=(N,) * bool(model.variable)))
-    boxes = Table.of((*BOX, "K"), count=column("count", (N // 4, N // 4))) if extra == "boxes" else Table()
-    sizes = Table.of(["K"], **{name: column(name) for name in SIZES}) if extra == "sizes" else Table()
+    counts = Counts.of(model.keys, count=column("count", after=(N,) * bool(model.variable)))
+    boxes = Counts.of((*BOX, "K"), count=column("count", (N // 4, N // 4))) if extra == "boxes" else Counts()
+    sizes = Counts.of(["K"], **{name: column(name) for name in SIZES}) if extra == "sizes" else Counts()
     text = as_bytes(density_of(model, Tables(counts, boxes, sizes)), "latex", extra == "boxes", extra == "sizes")
     return text.decode(), [
         number for table in (counts, sizes) for name in table.columns for number in table.column(N, name).values()
