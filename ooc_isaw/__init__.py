@@ -1,6 +1,7 @@
 """Exact density of states of square-lattice polymers. The names in `__all__` are the public API."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
 from ooc_isaw.errors import (
@@ -25,12 +26,12 @@ if TYPE_CHECKING:
     from ooc_isaw.analysis.theta import theta_point
     from ooc_isaw.analysis.zeros import first_zero, partition_zeros
     from ooc_isaw.engine.progress import Progress
+    from ooc_isaw.formats.export import write_table
+    from ooc_isaw.formats.reading import read_table, shipped_table
     from ooc_isaw.jobs.estimation import Estimate, estimate
     from ooc_isaw.jobs.starting import resume, run
     from ooc_isaw.models.density import DensityOfStates
-    from ooc_isaw.models.reading import read_table, shipped_table
     from ooc_isaw.models.verification import verify
-    from ooc_isaw.models.writing import write_table
     from ooc_isaw.runs.catalog import RunStatus, load, status
     from ooc_isaw.runs.cleaning import clean
     from ooc_isaw.runs.parts.merging import merge
@@ -55,8 +56,8 @@ _HOMES = {
     "engine.progress": "Progress",
     "runs.catalog": "RunStatus load status",
     "models.density": "DensityOfStates",
-    "models.writing": "write_table",
-    "models.reading": "read_table shipped_table",
+    "formats.export": "write_table",
+    "formats.reading": "read_table shipped_table",
     "models.verification": "verify",
 }
 
@@ -68,6 +69,11 @@ __all__ = [
     "Part", "merge", "read_part", "mean_sizes", "plot_size", "plot_theta", "theta_point", "plot_series",
     "series_analysis", "plot_extension", "plot_phases",
 ]  # fmt: skip
+
+
+# Pickles of earlier releases look for a public class in the module that it had then. They find it here.
+for _former in ("results.density", "runs.estimation"):
+    sys.modules[f"{__name__}.{_former}"] = sys.modules[__name__]
 
 
 def __getattr__(name: str) -> Any:

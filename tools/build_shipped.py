@@ -15,12 +15,11 @@ from typing import Any
 
 import ooc_isaw
 from ooc_isaw import DensityOfStates, InputError, IsawError, VerificationError
-from ooc_isaw.models.density import document_of
+from ooc_isaw.formats.output import write_output
+from ooc_isaw.formats.write_json import as_json
 from ooc_isaw.models.published import data_file
 from ooc_isaw.models.registry import DEFAULT, MODELS
 from ooc_isaw.models.verification import united
-from ooc_isaw.results.formats.output import write_output
-from ooc_isaw.results.formats.write_json import as_json
 
 HELD: dict[str, Callable[[DensityOfStates], Sequence[int]]] = {
     "boxes": lambda table: table.box_lengths,
@@ -78,7 +77,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     sources = [*([] if options.fresh else [options.output]), *options.sources]
     try:
         table = build(dict(named for source in sources for named in tables_in(source, options.model)))
-        write_output(options.output, as_json(document_of(table, by_box=True, sizes=True)).encode("ascii"))
+        write_output(options.output, as_json(table).encode("ascii"))
     except IsawError as error:
         sys.exit(f"error: {error}")
     print(f"Wrote {options.output}: {table!r}")

@@ -26,7 +26,7 @@ def say(message: str) -> None:
 
 def check_output(output: str | None, size: int = 1) -> str | None:
     """The file to write, or None for standard output. A path that cannot work is refused now."""
-    from ooc_isaw.results.formats.output import check_destination
+    from ooc_isaw.formats.output import check_destination
 
     if output is None or output == "-":
         return None
@@ -37,7 +37,7 @@ def check_output(output: str | None, size: int = 1) -> str | None:
 def report_destination(output: str | None, format: str | None) -> tuple[str | None, str]:
     """The file for rows of computed values, as `check_output` gives it, and their format."""
     from ooc_isaw.analysis.report import SUFFIXES
-    from ooc_isaw.results.formats.output import format_for
+    from ooc_isaw.formats.output import format_for
 
     output = check_output(output)
     return output, str(format or format_for(output, SUFFIXES, "text"))
@@ -45,7 +45,7 @@ def report_destination(output: str | None, format: str | None) -> tuple[str | No
 
 def deliver(data: bytes, output: str | None, format: str, tell: Say = say) -> None:
     """Write a result to its file, or to standard output. What became of an older result is said even under --quiet."""
-    from ooc_isaw.results.formats.output import kept_text, write_output
+    from ooc_isaw.formats.output import kept_text, write_output
     from ooc_isaw.runs.destination import would_lose
 
     if output is not None and output != "-":
@@ -63,8 +63,8 @@ def deliver(data: bytes, output: str | None, format: str, tell: Say = say) -> No
 
 def result_format(output: str | None, is_part: bool) -> str:
     """In which `run` or `merge` will write this file."""
-    from ooc_isaw.results.formats.export import SUFFIXES
-    from ooc_isaw.results.formats.output import format_for
+    from ooc_isaw.formats.export import SUFFIXES
+    from ooc_isaw.formats.output import format_for
 
     name = shown_path(output or "")
     if is_part:
@@ -79,7 +79,7 @@ def result_format(output: str | None, is_part: bool) -> str:
 
 def check_result_file(output: str | None, spec: Spec) -> None:
     """Find whatever will keep a run's result from being written, before the work and not hours later."""
-    from ooc_isaw.results.formats.export import require_room
+    from ooc_isaw.formats.export import require_room
     from ooc_isaw.runs.destination import expected_bytes
 
     require_room(format := result_format(output, spec.part is not None), spec.definition.keys)
@@ -108,8 +108,8 @@ def hand_over_part(part: Part, output: str | None, say: Say, again: str) -> None
 
 
 def hand_over_table(table: DensityOfStates, output: str | None, say: Say) -> None:
+    from ooc_isaw.formats.export import as_bytes, as_text
     from ooc_isaw.models.density import instant_checks
-    from ooc_isaw.models.writing import as_bytes, as_text
 
     checks = "".join(f"\n  {check.name}: {check.detail}" for check in instant_checks(table))
     if output is None:

@@ -84,9 +84,8 @@ def export(
     also have reduced (rotations and reflections counted once). Without --db, --table or --shipped it reads the
     run in the current folder.
     """
-    from ooc_isaw.models.writing import as_bytes
-    from ooc_isaw.results.formats.export import KEEP_ALL_LENGTHS, SUFFIXES
-    from ooc_isaw.results.formats.output import format_for
+    from ooc_isaw.formats.export import KEEP_ALL_LENGTHS, SUFFIXES, as_bytes
+    from ooc_isaw.formats.output import format_for
 
     output = check_output(output)
     chosen = format.value if format else format_for(output, SUFFIXES, "csv")
@@ -121,8 +120,8 @@ def verify(
     of the short chains. The exit status is 1 on a mismatch. Without --db, --table or --shipped it reads the
     run in the current folder.
     """
+    from ooc_isaw.formats.reading import likely_damage
     from ooc_isaw.models import verification
-    from ooc_isaw.models.reading import likely_damage
 
     source, other = (
         options.source(db, table, shipped, prefers_shipped=False, model=model, sweep=sweep, sizes=sizes),

@@ -13,10 +13,8 @@ from ooc_isaw.errors import InputError, VerificationError, warn
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.registry import DEFAULT, MODELS, model_named, option_for, require, require_extras
 from ooc_isaw.results.checks import Check, compare, first_failure
-from ooc_isaw.results.formats import notebook
-from ooc_isaw.results.formats.credit import credit_for
-from ooc_isaw.results.formats.document import Document
 from ooc_isaw.results.keyed import tables_from
+from ooc_isaw.results.layout import Row, as_data_frame, as_html, with_totals
 from ooc_isaw.results.lengths import format_lengths
 from ooc_isaw.results.table import Counts, Tables
 
@@ -131,7 +129,7 @@ class DensityOfStates:
         """ω by K: rotations and reflections counted once."""
         require(self._model, "reduced counts", lambda model: model.reduction)
         N = self._one(N)
-        return _with_reduced(self._model, self._tables.counts.select([N])).by(N, "K", name="reduced")
+        return counted(self, [N]).by(N, "K", name="reduced")
 
     def total(self, N: int | None = None) -> int:
         """The number of all chains of N monomers."""
@@ -158,19 +156,16 @@ class DensityOfStates:
         """
         asked = None if lengths is None else one_or_several(lengths)
         wanted = self._lengths_with(asked, flag(boxes, "boxes"), flag(sizes, "sizes"))
-        part = object.__new__(type(self))
-        part._model, part._tables, part._provenance = self._model, self._tables.select(wanted), self._provenance
-        part._is_excerpt = self._is_excerpt or len(wanted) < len(self.lengths)
-        return part
+        return _with_tables(self, self._tables.select(wanted))
 
     def to_pandas(self, *, by_box: bool = False, sizes: bool = False) -> Any:
         """A `DataFrame` with the rows and columns of the CSV export. Counts stay Python integers, so sums are exact."""
         require_sound(self)
         chosen = narrowed(self, flag(by_box, "by_box"), flag(sizes, "sizes"))
-        return notebook.as_data_frame(document_of(chosen, by_box, sizes))
+        return as_data_frame(flat(with_extras(chosen, by_box, sizes)))
 
     def _repr_html_(self) -> str:
-        return notebook.as_html(document_of(self, sizes=True), repr(self).strip("<>"))
+        return as_html(summary(self, self.N), repr(self).strip("<>"), self.lengths)
 
     def _one(self, N: int | None, boxes: bool = False, sizes: bool = False) -> int:
         extra = "boxes" if boxes else "sizes"
@@ -280,19 +275,45 @@ def tables_of(density: DensityOfStates) -> Tables:
     return density._tables
 
 
-def document_of(density: DensityOfStates, by_box: bool = False, sizes: bool = False) -> Document:
-    """Every length, with the boxes and sizes that are asked for wherever it has them."""
-    model, (counts, boxed, sized) = density._model, density._tables
-    tables = Tables(_with_reduced(model, counts), boxed if by_box else Counts(), sized if sizes else Counts())
-    provenance = credit_for(tables, density._provenance, density._is_excerpt)
-    return Document(tables, provenance, model.noun, None if model is DEFAULT else model.name)
+def with_extras(density: DensityOfStates, boxes: bool, sizes: bool) -> DensityOfStates:
+    """Every length, with only the boxes and sizes that are asked for."""
+    counts, boxed, sized = density._tables
+    return _with_tables(density, Tables(counts, boxed if boxes else Counts(), sized if sizes else Counts()))
 
 
-def _with_reduced(model: Model, counts: Counts) -> Counts:
-    if model.reduction is None:
+def _with_tables(density: DensityOfStates, tables: Tables) -> DensityOfStates:
+    part = object.__new__(type(density))
+    part._model, part._tables, part._provenance = density._model, tables, density._provenance
+    part._is_excerpt = density._is_excerpt or len(tables.counts.lengths) < len(density.lengths)
+    return part
+
+
+def is_excerpt(density: DensityOfStates) -> bool:
+    """Whether it has only some of the lengths that its provenance speaks of."""
+    return density._is_excerpt
+
+
+def counted(density: DensityOfStates, lengths: Iterable[int]) -> Counts:
+    """The counts of these lengths, beside the reduced counts if the model has those."""
+    counts, reduction = density._tables.counts.select(lengths), density._model.reduction
+    if reduction is None:
         return counts
-    reduced = {key: model.reduction.reduce(*key, count) for key, count in counts.cells().items()}
+    reduced = {key: reduction.reduce(*key, count) for key, count in counts.cells().items()}
     return counts.joined(Counts.of(counts.keys, reduced=reduced))
+
+
+def flat(density: DensityOfStates) -> Counts:
+    """What a format of rows holds: the boxes or the sizes if there are any, and else the counts."""
+    counts, boxes, sizes = density._tables
+    if boxes and sizes:
+        raise InputError("sizes are not split by box, so only json holds both. Ask for one of the two, or for json.")
+    return boxes or (counts.select(sizes.lengths).joined(sizes) if sizes else counted(density, counts.lengths))
+
+
+def summary(density: DensityOfStates, N: int) -> list[Row]:
+    """All columns of one length: a header, the rows and their sums."""
+    table = counted(density, [N]).joined(density._tables.sizes)
+    return [(*table.keys, *table.columns), *with_totals(table, N, "total")]
 
 
 def instant_checks(density: DensityOfStates) -> list[Check]:

@@ -1,1 +1,1 @@
-"""Tables of exact numbers, and their files. Nothing here knows what is counted."""
+"""Exact numbers under named keys, their checks and their layout. Nothing here knows what is counted."""

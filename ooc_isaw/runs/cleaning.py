@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ooc_isaw.arguments import flag
 from ooc_isaw.errors import BusyError, DamageError, InputError
+from ooc_isaw.formats.output import DRAFT_NAME
 from ooc_isaw.paths import shown_path
-from ooc_isaw.results.formats.output import DRAFT_NAME
 from ooc_isaw.runs import catalog
 from ooc_isaw.runs.catalog import RunStatus
 from ooc_isaw.runs.finding import DEFAULT_DB, DbPath, Run, absent, db_path, find, with_model

@@ -4,13 +4,13 @@ import contextlib
 from pathlib import Path
 
 from ooc_isaw.errors import InputError
+from ooc_isaw.formats.export import BFILE_START
+from ooc_isaw.formats.intake import read_bytes, unpacked
+from ooc_isaw.formats.read_json import PART_FORMAT
+from ooc_isaw.formats.reading import table_in
+from ooc_isaw.formats.write_json import JSON_FORMAT
+from ooc_isaw.formats.write_latex import SIGNATURE
 from ooc_isaw.models.density import DensityOfStates, tables_of
-from ooc_isaw.models.reading import table_in
-from ooc_isaw.results.formats.export import BFILE_START
-from ooc_isaw.results.formats.intake import read_bytes, unpacked
-from ooc_isaw.results.formats.read_json import PART_FORMAT
-from ooc_isaw.results.formats.write_json import JSON_FORMAT
-from ooc_isaw.results.formats.write_latex import SIGNATURE
 from ooc_isaw.runs.parts.part import includes, part_in
 from ooc_isaw.runs.parts.sharing import lanes_of
 from ooc_isaw.runs.spec import Spec

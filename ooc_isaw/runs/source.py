@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ooc_isaw.errors import InputError, IsawError, StorageError, VerificationError
+from ooc_isaw.formats.reading import read_file, shipped_table
 from ooc_isaw.models.density import DensityOfStates, NotCounted, model_of
-from ooc_isaw.models.reading import read_file, shipped_table
 from ooc_isaw.models.registry import DEFAULT
 from ooc_isaw.models.verification import united
 from ooc_isaw.paths import shown_path

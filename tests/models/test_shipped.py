@@ -5,10 +5,10 @@ import sys
 import pytest
 
 import ooc_isaw
-from ooc_isaw.models.reading import read_table, shipped_table
+from ooc_isaw.formats.export import write_table
+from ooc_isaw.formats.reading import read_table, shipped_table
 from ooc_isaw.models.registry import MODELS
 from ooc_isaw.models.verification import verify
-from ooc_isaw.models.writing import write_table
 from tests.results.tables import boxes_of, sizes_of
 
 OTHERS = {"ring": range(4, 81, 2), "wall": range(1, 57), "pulled": range(1, 51)}

@@ -124,6 +124,12 @@ def test_pickles_load_whole(release, name):
         assert ("command" in value.provenance) == name.startswith("table with")
 
 
+def test_a_class_that_has_moved_is_found_before_anything_is_imported():
+    moved = [b"cooc_isaw.results.density\nDensityOfStates\n.", b"cooc_isaw.runs.estimation\nEstimate\n."]
+    code = f"import pickle; print(*(pickle.loads(each).__name__ for each in {moved}))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "DensityOfStates Estimate\n"
+
+
 @pytest.mark.parametrize("module", RETURNED)
 def test_returned_classes_keep_their_old_homes(module):
     home = importlib.import_module(f"ooc_isaw.analysis.{module}")

@@ -1,1 +1,1 @@
-"""Reading and writing tables as files."""
+"""The former names of modules in `ooc_isaw.formats`."""

@@ -1,15 +1,8 @@
-"""Rows of cells as text."""
+"""This module is now `ooc_isaw.results.layout`."""
 
-from collections.abc import Iterable, Sequence
-
-
-def aligned(rows: Iterable[Sequence[object]]) -> str:
-    """Right-aligned columns, with no newline after the last row."""
-    cells = [[str(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in cells)
+import importlib
+from typing import Any
 
 
-def delimited(rows: Iterable[Sequence[object]], delimiter: str) -> str:
-    """One line a row. The cells are numbers and plain names, so none needs quotes."""
-    return "".join(delimiter.join(map(str, row)) + "\n" for row in rows)
+def __getattr__(name: str) -> Any:
+    return getattr(importlib.import_module("ooc_isaw.results.layout"), name)

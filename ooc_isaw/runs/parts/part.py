@@ -12,12 +12,12 @@ from typing import Any
 
 from ooc_isaw.arguments import path_text
 from ooc_isaw.errors import InputError, warn
+from ooc_isaw.formats.intake import AGAIN, MOST_VALUES, load_json, read_bytes, require_within, text_of, using
+from ooc_isaw.formats.output import kept_text, write_output
+from ooc_isaw.formats.read_json import PART_FORMAT as FORMAT
+from ooc_isaw.formats.read_npz import ZIP
+from ooc_isaw.formats.write_json import JSON_FORMAT
 from ooc_isaw.models.registry import MODELS, SWEEPS
-from ooc_isaw.results.formats.intake import AGAIN, MOST_VALUES, load_json, read_bytes, require_within, text_of, using
-from ooc_isaw.results.formats.output import kept_text, write_output
-from ooc_isaw.results.formats.read_json import PART_FORMAT as FORMAT
-from ooc_isaw.results.formats.read_npz import ZIP
-from ooc_isaw.results.formats.write_json import JSON_FORMAT
 from ooc_isaw.results.table import Column
 from ooc_isaw.runs.outcome import provenance_of
 from ooc_isaw.runs.parts.sharing import division_of

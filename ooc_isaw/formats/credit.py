@@ -7,7 +7,8 @@ other run which gave those.
 import json
 from typing import Any
 
-from ooc_isaw.results.table import Tables
+from ooc_isaw.errors import InputError
+from ooc_isaw.models.density import DensityOfStates, is_excerpt, tables_of
 
 _EXTRAS = ("boxes", "sizes")
 _DETAILS = ("lanes", "parts", "jobs")  # They grow with the run. The first is the first to be left out.
@@ -15,12 +16,22 @@ _DETAILS = ("lanes", "parts", "jobs")  # They grow with the run. The first is th
 _LEAST_BYTES, _BYTES_PER_ROW = 2000, 30
 
 
-def credit_for(tables: Tables, provenance: dict[str, Any], is_excerpt: bool) -> dict[str, Any]:
-    """Of the runs that made `tables`. An excerpt has only some of the lengths that `provenance` speaks of."""
+def credit_text(density: DensityOfStates) -> str:
+    """As JSON."""
+    try:
+        return json.dumps(_credit(density))
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"the provenance cannot be stored ({error}). Keep to text, numbers, lists and dicts."
+        ) from None
+
+
+def _credit(density: DensityOfStates) -> dict[str, Any]:
+    tables, provenance = tables_of(density), density.provenance
     others = {name: provenance[name] for name in _EXTRAS if _is_of_a_run(provenance.get(name))}
     made = {key: value for key, value in provenance.items() if key not in others}
     others = {name: run for name, run in others.items() if getattr(tables, name)}
-    if not is_excerpt:
+    if not is_excerpt(density):
         return made | others
     for name in others:
         if getattr(tables, name).lengths == tables.counts.lengths:  # That run gave these counts as well.

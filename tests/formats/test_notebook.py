@@ -6,7 +6,7 @@ import pandas
 import pytest
 
 from ooc_isaw import DensityOfStates, IsawError, VerificationError, shipped_table
-from ooc_isaw.models.writing import as_bytes
+from ooc_isaw.formats.export import as_bytes
 from tests.results.tables import sized
 
 

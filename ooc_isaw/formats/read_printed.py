@@ -1,25 +1,25 @@
 """Reading what `run` prints, alone or within a job's log. It has no column N, so its numbers must tell the length."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from ooc_isaw.errors import InputError
-from ooc_isaw.results.formats.cells import read_number
-from ooc_isaw.results.formats.records import Records
+from ooc_isaw.formats.cells import read_number
+from ooc_isaw.formats.records import VARIABLES, Records
+from ooc_isaw.models.registry import MODELS
 
 _HEADER = re.compile(
     r"^[ \t]*K[ \t]+((?!n\b)[a-z]+[ \t]+)?count([ \t]+reduced)?([ \t]+end_to_end[ \t]+gyration)?[ \t]*$", re.MULTILINE
 )
 
 _Rows = list[tuple[int, dict[str, str]]]  # each with the number of its line
-LengthOf = Callable[[list[dict[str, str]], int], int | None]  # N, from the rows and their total.
 
 
 def is_printed(text: str) -> bool:
     return _HEADER.search(text) is not None
 
 
-def parse_printed(text: str, records: Records, length_of: LengthOf) -> None:
+def parse_printed(text: str, records: Records) -> None:
     """A log may hold several tables, and the same one again, since a finished run prints it each time."""
     seen, records.is_sealed = set(), True
     for *rows, (last, totals) in _tables(text):
@@ -28,7 +28,7 @@ def parse_printed(text: str, records: Records, length_of: LengthOf) -> None:
             continue
         seen.add(content)
         total = read_number(totals["count"], f"line {last}: the total")
-        if (N := length_of(cells, total)) is None:
+        if (N := _length_of(cells, total)) is None:
             raise InputError(
                 f"line {last}: no chain has these rows and {total} states in all, so a row or the total was changed. "
                 "Write the table again with the command `export`."
@@ -59,3 +59,17 @@ def _tables(text: str) -> Iterator[_Rows]:
                 "before its total. Write it again with the command `export`."
             )
         yield rows
+
+
+def _length_of(rows: list[dict[str, str]], total: int) -> int | None:
+    """N, by the largest value of the second variable, or else by the total."""
+    header = rows[0] if rows else {}
+    for model in MODELS.values():
+        by_total = next((N for N, known in model.totals["count"]().items() if known == total), None)
+        if (variable := model.variable) is None:
+            if header.keys().isdisjoint(VARIABLES) and ("reduced" in header) == bool(model.reduction):
+                return by_total
+        elif variable.key in header and sum(read_number(row["count"], "count") for row in rows) == total:
+            largest = max(read_number(row[variable.key], variable.key) for row in rows)
+            return largest + variable.shortfall if largest else by_total  # The shortest chains all have the value 0.
+    return None

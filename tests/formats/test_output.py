@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from ooc_isaw.errors import InputError, IsawError
-from ooc_isaw.results.formats.output import check_destination, write_output
+from ooc_isaw.formats.output import check_destination, write_output
 
-WRITE = "import sys; from ooc_isaw.results.formats.output import write_output; write_output(sys.argv[1], b'new' * 999)"
+WRITE = "import sys; from ooc_isaw.formats.output import write_output; write_output(sys.argv[1], b'new' * 999)"
 
 
 @pytest.fixture

@@ -7,8 +7,7 @@ import zlib
 from typing import Any
 
 from ooc_isaw.errors import InputError
-from ooc_isaw.results.formats.document import OTHER
-from ooc_isaw.results.formats.intake import (
+from ooc_isaw.formats.intake import (
     LARGEST_ARRAYS,
     MOST_CELLS,
     MOST_MEMBERS,
@@ -16,8 +15,9 @@ from ooc_isaw.results.formats.intake import (
     load_json,
     require_within,
 )
-from ooc_isaw.results.formats.records import Records, is_complete
+from ooc_isaw.formats.records import Records, is_complete
 
+OTHER = "other_"  # In an export of boxes or sizes, it begins the arrays of the lengths that lack those.
 ZIP = b"PK\x03\x04"
 _LISTED = b"PK\x01\x02"  # It begins each member's entry in the archive's list.
 # What zipfile and NumPy raise on a damaged archive.

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from ooc_isaw.errors import InputError, VerificationError
+from ooc_isaw.formats.export import as_bytes, as_text, write_table
+from ooc_isaw.formats.reading import read_table
 from ooc_isaw.models.density import DensityOfStates
-from ooc_isaw.models.reading import read_table
-from ooc_isaw.models.writing import as_bytes, as_text, write_table
 from tests.results.tables import PROVENANCE, paper, short_chains, sized, uneven
 
 HUGE = 8 * (10**24 + 1)

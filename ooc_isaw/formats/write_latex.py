@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from ooc_isaw.results.formats.document import Document, with_totals
+from ooc_isaw.models.density import DensityOfStates, flat, model_of
+from ooc_isaw.results.layout import with_totals
 from ooc_isaw.results.table import Counts
 from ooc_isaw.version import __version__
 
@@ -22,12 +23,12 @@ _WORD, _HEAD = 25, 60  # Enough for "Total" or a key's name, and for the head of
 _Row = Sequence[int | str]
 
 
-def as_latex(document: Document) -> str:
+def as_latex(density: DensityOfStates) -> str:
     """Counts by K alone need no package. Those by several keys run over many pages, and so need `longtable`."""
-    table = document.flat()
+    table = flat(density)
     needs = r" that has \usepackage{longtable}" * (len(table.keys) > 1)
     lines = [
-        f"% Density of states of square-lattice {document.noun}, {SIGNATURE} {__version__}.",
+        f"% Density of states of square-lattice {model_of(density).noun}, {SIGNATURE} {__version__}.",
         rf"% This is a fragment: \input it into a document{needs}.",
     ]
     for N in table.lengths:

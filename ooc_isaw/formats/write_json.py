@@ -8,21 +8,23 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 from typing import Any
 
-from ooc_isaw.results.formats.document import Document
+from ooc_isaw.formats.credit import credit_text
+from ooc_isaw.models.density import DensityOfStates, counted, tables_of
+from ooc_isaw.models.registry import DEFAULT
 from ooc_isaw.results.table import Key
 from ooc_isaw.version import __version__
 
 JSON_FORMAT = "ooc-isaw density of states"
-JSON_FORMAT_VERSION = 2  # It adds `model` and `keys`. A file that needs neither keeps version 1.
+JSON_FORMAT_VERSION = 2  # It adds `model` and `keys`. A file that needs neither keeps version 1, for release 1.1.
 
 
-def as_json(document: Document) -> str:
+def as_json(density: DensityOfStates) -> str:
     """Every length, with its boxes and sizes wherever it has them."""
     head: dict[str, Any] = {"format": JSON_FORMAT, "format_version": 1, "version": __version__}
-    if document.model:
-        head |= {"format_version": JSON_FORMAT_VERSION, "model": document.model, "keys": document.tables.counts.keys}
-    opening = json.dumps(head | {"provenance": json.loads(document.provenance_text())}, indent=1).removesuffix("\n}")
-    lengths = ",\n".join(_length(document, N) for N in document.tables.counts.lengths)
+    if density.model != DEFAULT.name:
+        head |= {"format_version": JSON_FORMAT_VERSION, "model": density.model, "keys": density.variables}
+    opening = json.dumps(head | {"provenance": json.loads(credit_text(density))}, indent=1).removesuffix("\n}")
+    lengths = ",\n".join(_length(density, N) for N in density.lengths)
     return f'{opening},\n "lengths": [\n{lengths}\n ]\n}}\n'
 
 
@@ -36,9 +38,9 @@ def _nested(cells: Iterable[tuple[Key, int]], place: int = 0) -> dict[int, Any]:
     return {value: _nested(each, place + 1) if each[0][0][place + 1 :] else str(each[0][1]) for value, each in groups}
 
 
-def _length(document: Document, N: int) -> str:
-    counts, boxes, sizes = document.tables
-    columns = {name: _nested(each.items()) for name, each in counts.select([N]).joined(sizes).by_length[N].items()}
+def _length(density: DensityOfStates, N: int) -> str:
+    counts, boxes, sizes = tables_of(density)
+    columns = {name: _nested(each.items()) for name, each in counted(density, [N]).joined(sizes).by_length[N].items()}
     length = "  " + _line({"N": N, "total": str(counts.total(N)), **columns})
     if N not in boxes.lengths:
         return length

@@ -9,11 +9,10 @@ import numpy as np
 import pytest
 
 from ooc_isaw.errors import InputError
-from ooc_isaw.models.density import document_of
-from ooc_isaw.models.reading import read_table, shipped_table
-from ooc_isaw.models.writing import as_bytes, as_text
-from ooc_isaw.results.formats.intake import LARGEST_FILE
-from ooc_isaw.results.formats.write_json import as_json
+from ooc_isaw.formats.export import as_bytes, as_text
+from ooc_isaw.formats.intake import LARGEST_FILE
+from ooc_isaw.formats.reading import read_table, shipped_table
+from ooc_isaw.formats.write_json import as_json
 from tests.results.tables import PROVENANCE, enumerated, mixed, paper, short_chains, sized, sizes_of, uneven
 
 
@@ -223,7 +222,7 @@ def test_sizes_read_back(read, format):
 
 
 def test_json_holds_boxes_and_sizes_for_some_lengths_only(read):
-    back = read(as_json(document_of(uneven(), by_box=True, sizes=True)))
+    back = read(as_json(uneven()))
     assert (back, repr(back)) == (uneven(), repr(uneven()))
 
 

@@ -6,10 +6,10 @@ import subprocess
 
 import pytest
 
+from ooc_isaw.formats.export import as_bytes
 from ooc_isaw.models.checks import max_contacts
 from ooc_isaw.models.density import density_of
 from ooc_isaw.models.registry import MODELS
-from ooc_isaw.models.writing import as_bytes
 from ooc_isaw.results.table import BOX, SIZES, Counts, Tables
 
 

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from ooc_isaw import InputError, read_part, read_table
+from ooc_isaw.formats.intake import LARGEST_ARRAYS, LARGEST_FILE, MOST_CELLS, MOST_MEMBERS, MOST_VALUES
 from ooc_isaw.models.registry import MODELS
-from ooc_isaw.results.formats.intake import LARGEST_ARRAYS, LARGEST_FILE, MOST_CELLS, MOST_MEMBERS, MOST_VALUES
 
 PART = b'{"format": "ooc-isaw part", "format_version": 1, "provenance": '
 
