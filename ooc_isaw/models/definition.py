@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.explicit import Enumeration
@@ -19,6 +19,14 @@ class Reduction(NamedTuple):
     expand: Callable[..., int]
 
 
+class Step(NamedTuple):
+    """The step that adds a monomer to a chain that starts at the origin. Each field may be an array of many steps."""
+
+    y: Any  # The row of the new monomer.
+    dx: Any  # −1, 0 or 1. The first monomer comes with 0.
+    turns: Any  # Whether the step leaves the line of the one before it.
+
+
 class Variable(NamedTuple):
     """What a model counts by beside K. A field adds −sign × field × variable to a state's energy."""
 
@@ -28,6 +36,7 @@ class Variable(NamedTuple):
     signed: bool  # If so, a row holds the states of both signs, half of them each.
     shortfall: int  # Its largest value is N less this.
     symbol: str  # Of the field, in a picture.
+    gain: Callable[[Step], Any]  # What a step adds to the variable.
     held: str | None = None  # The argument that holds a signed variable fixed, in place of a field.
     sign: int = 1  # 1 if the field is what each unit of the variable gains, and −1 if it is what each costs.
     opens: int = 1  # 1 if favouring large values can open a collapsed chain, and −1 if favouring small ones can.
@@ -64,6 +73,7 @@ class Model:
     # The known g in Z ~ μ^N N^g, without a field: of a "swollen" chain, and of one at the "theta" point.
     exponents: Mapping[str, Fraction] = field(default_factory=dict)
     is_closed: bool = False  # Whether the chain's ends are joined.
+    has_wall: bool = False  # Whether the chain stays at y ≥ 0.
     is_shipped: bool = True  # Whether the package has a table of it, as `data/table.json` in its folder.
 
     @property

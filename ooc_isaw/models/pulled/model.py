@@ -66,6 +66,7 @@ PULLED = Model(
         signed=True,
         shortfall=1,
         symbol="F",
+        gain=lambda step: step.dx,
         held="distance",
         field_help="the force on the chain's ends.",
         held_help="hold the ends X lattice spacings apart, and give the mean force.",

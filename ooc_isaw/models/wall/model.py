@@ -84,7 +84,9 @@ WALL = Model(
         signed=False,
         shortfall=0,
         symbol="E",
+        gain=lambda step: step.y == 0,
         field_help="each monomer on the wall has energy -E.",
     ),
     exponents={"swollen": Fraction(-3, 64), "theta": Fraction(-3, 7)},  # γ₁ − 1, at a wall that does not adsorb
+    has_wall=True,
 )
