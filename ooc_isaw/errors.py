@@ -3,19 +3,24 @@
 import sys
 import warnings
 
+from ooc_isaw.terms import for_caller
+
 
 def warn(message: str) -> None:
     """A `UserWarning`, at the line of the program that called into this package."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(for_caller(message), stacklevel=level)
 
 
 class IsawError(Exception):
     """Base of every expected failure. `status` is the command's exit status."""
 
     status = 1
+
+    def __str__(self) -> str:
+        return for_caller(super().__str__())
 
 
 class InputError(IsawError, ValueError):

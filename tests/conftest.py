@@ -51,3 +51,12 @@ def long_table(kernels):
     from tests.processes import LONG
 
     return shipped_table().select(range(1, LONG + 1))
+
+
+@pytest.fixture
+def command_terms():
+    """Errors name options and commands, as they are written, though the test calls from Python."""
+    from ooc_isaw.terms import serving_command
+
+    with serving_command():
+        yield

@@ -1,7 +1,11 @@
 """Everyday argument types work in the API of tables and physics, and any other raises a true InputError."""
 
+import ctypes
+import itertools
+import os
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pandas
@@ -9,6 +13,7 @@ import pytest
 
 import ooc_isaw as api
 from ooc_isaw.arguments import flag, whole_number
+from tests.results.commands import invoke
 from tests.results.tables import sized
 
 
@@ -44,7 +49,11 @@ def test_one_temperature_of_any_type(T):
 
 @pytest.mark.parametrize(
     "T",
-    [[1, 2], (1, "2"), range(1, 3), np.arange(1, 3), np.linspace(1, 2, 2), pandas.Series([1, 2]), "0:2:1"],
+    [
+        *([1, 2], (1, "2"), range(1, 3), np.arange(1, 3), np.linspace(1, 2, 2), pandas.Series([1, 2]), "0:2:1"),
+        *(pandas.DataFrame({7: [1, 2]}), np.array([[1, 2]]), memoryview(np.arange(1, 3)), (ctypes.c_int * 2)(1, 2)),
+        type("Tensor", (), {"__array__": lambda self, dtype=None, copy=None: np.arange(1, 3)})(),
+    ],
     ids=type,
 )
 @pytest.mark.parametrize("function", ["thermodynamics", "mean_sizes"])
@@ -61,6 +70,7 @@ REFUSED = {
     r"not the list \[10, 12\]": lambda table: api.thermodynamics(table, 1, [10, 12]),
     "None is not a temperature. Give a number": lambda table: api.thermodynamics(table, None),
     "flat list": lambda table: api.mean_sizes(table, np.ones((2, 2))),
+    "more than 1,000,000 values": lambda table: table.select(itertools.count(1)),
     "range of finite": lambda table: api.plot_size(table, 12, 1.5),
     "digits must be a whole number from 1 to 1000, not the float": lambda table: api.partition_zeros(table, digits=2.5),
     "table must be a DensityOfStates, not 'table.csv'": lambda table: api.plot_density("table.csv"),
@@ -89,3 +99,32 @@ def test_numpys_truth_values_are_flags_and_not_numbers():
     assert flag(np.True_, "sizes") is True
     with pytest.raises(api.InputError, match="whole number"):
         whole_number(np.True_, "N", 1)
+
+
+def test_a_tilde_is_the_home_folder_in_every_path(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache"))
+    monkeypatch.setenv("HOME", str(home := tmp_path / "home"))
+    home.mkdir()
+    api.write_table(sized(), "~/a.csv")
+    api.run(6, "~/db", part="1/1").write(Path("~/part.json"))
+    assert api.read_table("~/a.csv").select(6) == api.merge([api.read_part("~/part.json"), "~/db"]).select(6)
+    for line, status in {
+        "run 7 --db=~/db --output=~/b.csv --task-log=~/log": 0,
+        "merge ~/part.json --output=~/c.csv": 0,
+        "merge ~/part.json --output=~/part.json": 2,
+        "verify --table=~/c.csv --against=~/b.csv": 0,
+        f"verify --table=~/c.csv --against={home}/c.csv": 2,
+        "thermo --table=~/a.csv -T1 --output=~/d.csv": 0,
+    }.items():
+        assert invoke(capsys, *line.split()).status == status, line
+    assert sorted(path.name for path in home.iterdir()) == [
+        "a.csv",
+        "b.csv",
+        "c.csv",
+        "d.csv",
+        "db",
+        "log",
+        "part.json",
+    ]
+    assert list(tmp_path.iterdir()) == [home]

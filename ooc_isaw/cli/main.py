@@ -8,6 +8,7 @@ import typer
 
 from ooc_isaw.cli import estimating, limit, manage, physics, plotting, running, streams, tables, words
 from ooc_isaw.errors import IsawError
+from ooc_isaw.terms import serving_command
 from ooc_isaw.version import __version__
 
 app = typer.Typer(
@@ -60,6 +61,7 @@ def _dispatch() -> None:
         raise
 
 
+@serving_command()
 def main() -> None:
     streams.prepare()
     try:

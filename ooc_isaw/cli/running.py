@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
+from ooc_isaw.arguments import path_text
 from ooc_isaw.cli import STARTED, options
 from ooc_isaw.cli.options import Db, WhichLane, WhichModel, WhichPart, WhichRun, WhichSizes, WhichSweep
 from ooc_isaw.cli.output import check_result_file, hand_over_part, hand_over_table, result_is_kept
@@ -198,7 +199,9 @@ def _carry_out(run: "Run", request: "Request", settings: Settings, quiet: bool) 
     with Signals() as signals, contextlib.ExitStack() as cleanup:
         request = dataclasses.replace(request, progress=display, stop=signals.stop)
         if settings.task_log is not None:
-            log = cleanup.enter_context(contextlib.closing(TaskLog(settings.task_log, display.warn)))
+            log = cleanup.enter_context(
+                contextlib.closing(TaskLog(path_text(settings.task_log, "--task-log"), display.warn))
+            )
             request = dataclasses.replace(request, on_task=log)
         (display.warn if settings.db is None else display.say)(f"{run.spec}, in the folder {run.folder}")
         try:
@@ -208,7 +211,8 @@ def _carry_out(run: "Run", request: "Request", settings: Settings, quiet: bool) 
 
                 stopping = Stopping(signals.stop, request.limit_seconds, request.started)
                 patience = None if settings.worker_wait is None else request.wait_seconds
-                client = cleanup.enter_context(connect(settings.scheduler, settings.scheduler_file, stopping, patience))
+                file = settings.scheduler_file and path_text(settings.scheduler_file, "--scheduler-file")
+                client = cleanup.enter_context(connect(settings.scheduler, file, stopping, patience))
                 request = dataclasses.replace(request, client=client)
             result = job.finish(run, request)
         except Stopped as stopped:

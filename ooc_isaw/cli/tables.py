@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from ooc_isaw.arguments import path_text
 from ooc_isaw.cli import options
 from ooc_isaw.cli.options import Output, Shipped, SourceDb, TableFile, WhichModel, WhichSizes, WhichSweep
 from ooc_isaw.cli.output import check_output, deliver, hand_over_table, result_format, say
@@ -27,6 +28,10 @@ class ExportFormat(StrEnum):
     npz = "npz"
     latex = "latex"
     bfile = "bfile"
+
+
+def _real(name: str) -> str:
+    return os.path.realpath(path_text(name, "path"))
 
 
 def merge(
@@ -50,7 +55,7 @@ def merge(
         raise InputError("name the parts to merge: their files, or a folder that holds them.")
     check_output(output)
     result_format(output, is_part=False)
-    if output and os.path.realpath(output) in map(os.path.realpath, given):
+    if output and _real(output) in map(_real, given):
         raise InputError(f"{shown_path(output)} is among the parts, and would be overwritten. Choose another --output.")
     hand_over_table(merging.merged(given, model, say, output), output, say)
 

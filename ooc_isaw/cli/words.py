@@ -33,6 +33,8 @@ def understood(words: list[str], group: Any) -> list[str]:
         elif takes_length and not has_length and re.fullmatch(r"\d[\d,-]*", word):
             result.insert(-1, "--N")
             has_length = True
+        elif known.get(word[:2]) and re.match(r"[=\d.]", word[2:]):  # Such as -T1.5.
+            result[-1:] = word[:2], word[2:].removeprefix("=")
         elif word not in known:
             _refuse_slip(word, known)
     return result

@@ -12,9 +12,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from ooc_isaw.arguments import path_text
 from ooc_isaw.errors import InputError
 from ooc_isaw.formats.cells import decode, unfenced
 from ooc_isaw.paths import shown_path
+from ooc_isaw.terms import either
 
 LARGEST_FILE = 64 << 20  # Bytes, as it is and without gzip.
 LARGEST_ARRAYS = 4 * LARGEST_FILE  # NumPy spends four bytes on a digit.
@@ -62,14 +64,16 @@ def require_within(amount: int, limit: int, unit: str) -> None:
         raise InputError(f"it holds more than the limit of {most}, as no table or part does. Check the file's name.")
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(name: str | Path) -> bytes:
     """The content, unpacked if gzip packed it."""
+    path = Path(path_text(name, "path"))
     try:
         require_within(path.stat().st_size, LARGEST_FILE, "bytes")
         with path.open("rb") as stream:
             data = stream.read(LARGEST_FILE + 1)  # A pipe has no size to go by.
     except IsADirectoryError:
-        raise InputError("it is a folder. Give a file, or use --db for a folder of runs.") from None
+        remedy = either("A folder of runs is read with --db", "`load` reads a folder of runs")
+        raise InputError(f"it is a folder. Give a file. {remedy}.") from None
     except OSError as error:
         raise InputError(f"{error.strerror}. Check the path and its permissions.") from None
     require_within(len(data), LARGEST_FILE, "bytes")

@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 
 from ooc_isaw import durable
+from ooc_isaw.arguments import path_text
 from ooc_isaw.errors import InputError, IsawError
 from ooc_isaw.paths import shown_path
 
@@ -46,7 +47,7 @@ def check_destination(path: str | os.PathLike[str], size: int = 1) -> None:
 
     Modes tell nothing of access lists, quotas or read-only mounts, so it writes a draft and removes that.
     """
-    name = os.fspath(path)
+    name = path_text(path, "path")
     try:
         if (target := _file_to_replace(name)) is not None:
             durable.replace(target, secrets.token_bytes(size), _draft_of(target), put=lambda draft, _: draft.unlink())
@@ -61,7 +62,7 @@ def write_output(
 
     An older file of which `must_keep` says so is first renamed to NAME.~1~ or the like. It returns those names.
     """
-    name, kept = os.fspath(path), list[Path]()
+    name, kept = path_text(path, "path"), list[Path]()
     try:
         if (target := _file_to_replace(name)) is not None:
             mode = stat.S_IMODE(older.st_mode) if (older := _status(target)) else None

@@ -4,7 +4,6 @@ import contextlib
 import os
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 
 from ooc_isaw.arguments import path_text
 from ooc_isaw.errors import InputError, warn
@@ -58,7 +57,7 @@ def read_file(path: str, model: str | None, note: Callable[[str], None], checked
     """`note` hears of what was not read or cannot be checked. Without `checked`, the caller will run the checks."""
     wanted = None if model is None else model_named(model)
     with using(path):
-        table, remarks = table_in(read_bytes(Path(path)))
+        table, remarks = table_in(read_bytes(path))
         if wanted not in (None, found := model_of(table)):
             raise InputError(f"it holds {found.noun}, and not what --model {model} counts. Leave --model out.")
         if checked and (fault := first_fault(table)):

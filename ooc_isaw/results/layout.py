@@ -6,6 +6,7 @@ from typing import Any
 
 from ooc_isaw.errors import IsawError
 from ooc_isaw.results.table import Counts
+from ooc_isaw.terms import installing
 
 Row = tuple[int | str, ...]
 
@@ -52,7 +53,8 @@ def as_data_frame(table: Counts) -> Any:
     try:
         import pandas
     except ImportError as error:
-        raise IsawError(f"this needs pandas, which cannot be imported ({error}). Run `pip install pandas`.") from error
+        remedy = f"Run `{installing('pandas')}`."
+        raise IsawError(f"this needs pandas, which cannot be imported ({error}). {remedy}") from error
     header, rows = header_and_rows(table)
     columns = zip(header, zip(*rows, strict=True), strict=True)
     return pandas.DataFrame(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from ooc_isaw.arguments import shown
 from ooc_isaw.errors import InputError
 
 # Three digits are far past any table, and keep a mistyped range from filling the memory.
@@ -22,12 +23,12 @@ def parse_lengths(text: str) -> tuple[int, ...]:
         match = _ITEM.fullmatch(item.strip())
         if match is None or int(match[1]) < 1:
             raise InputError(
-                f"--N {text!r} is not a chain length. "
+                f"--N {shown(text)} is not a chain length. "
                 "Give the number of monomers, from 1 to the longest in the table, as 42, 40,41,42 or 40-42."
             )
         first, last = int(match[1]), int(match[2] or match[1])
         if last < first:
-            raise InputError(f"--N {text!r} runs backwards. Put the shorter length first, as in 40-42.")
+            raise InputError(f"--N {shown(text)} runs backwards. Put the shorter length first, as in 40-42.")
         lengths.update(range(first, last + 1))
     return tuple(sorted(lengths))
 

@@ -38,8 +38,7 @@ class Run(NamedTuple):
 def db_path(db: DbPath) -> Path:
     if not (name := path_text(db, "db")):
         raise InputError("--db is empty. Name a folder, or leave the option out to use the current one.")
-    path = Path(os.path.expanduser(name))  # noqa: PTH111  (`Path.expanduser` raises on a name like `~old`.)
-    folder.check_db(path)
+    folder.check_db(path := Path(name))
     return path
 
 

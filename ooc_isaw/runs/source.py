@@ -1,11 +1,11 @@
 """Choose the table that a command reads: a run's, a file's or the shipped one."""
 
 import contextlib
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ooc_isaw.arguments import is_folder, path_text
 from ooc_isaw.errors import InputError, IsawError, StorageError, VerificationError
 from ooc_isaw.formats.reading import read_file, shipped_table
 from ooc_isaw.models.density import DensityOfStates, NotCounted, model_of
@@ -90,8 +90,8 @@ class Source:
 
     def second_opinion(self, against: str, table: DensityOfStates) -> DensityOfStates:
         """The table in this file or folder, unchecked so that a difference is named. It must not be `table` itself."""
-        if not (against and os.path.isdir(os.path.expanduser(against))):  # noqa: PTH111, PTH112  (These never raise.)
-            if self.file is None or not (os.path.exists(against) and Path(self.file).samefile(against)):  # noqa: PTH110
+        if not is_folder(against):
+            if self.file is None or not _is_same_file(self.file, against):
                 return self._file(against, None, False, "Comparing with")
         else:
             longest = catalog.finished_run(against, Spec(model=table.model))[0]
@@ -139,6 +139,12 @@ class Source:
         what = "" if model_of(table) is DEFAULT else f"{model_of(table).noun}, "
         self.say(f"{verb} {name} ({what}N = {format_lengths(table.lengths)}{partial}).")
         return table
+
+
+def _is_same_file(one: str, other: str) -> bool:
+    with contextlib.suppress(OSError):
+        return Path(path_text(one, "--table")).samefile(path_text(other, "--against"))
+    return False
 
 
 def _finished(db: DbPath, model: str) -> list[Run]:

@@ -6,6 +6,7 @@ import typer
 from ooc_isaw import InputError
 from ooc_isaw.cli import words
 from ooc_isaw.cli.main import app
+from ooc_isaw.terms import serving_command
 
 GROUP = typer.main.get_command(app)
 
@@ -16,6 +17,7 @@ GROUP = typer.main.get_command(app)
         ("run 30", "run --N 30"),
         ("--db run run --workers 2 30", "run --db run --workers 2 --N 30"),
         ("--db=7 -q resume", "resume --db=7 -q"),
+        ("thermo -T1.5 -o=a -ob.csv", "thermo -T 1.5 -o a -ob.csv"),
         ("plot heat 40-42", "plot heat --N 40-42"),
         *((same, same) for same in ("run --N 9 30", "merge 1 2", "run --db -n --N 9", "inspect --n 3", "--db x", "")),
     ],
@@ -29,7 +31,7 @@ def test_what_is_understood(typed, meant):
     [("thermo -t 1", "is --T"), ("plot heat --t=1:2", "is --T"), ("run -N30", "is --N"), ("run 9 -db x", "Type --db")],
 )
 def test_a_slip_is_told_what_to_type(typed, remedy):
-    with pytest.raises(InputError, match=remedy):
+    with serving_command(), pytest.raises(InputError, match=remedy):
         words.understood(typed.split(), GROUP)
 
 

@@ -210,7 +210,7 @@ def test_paths_that_hold_no_export(tmp_path):
     huge = tmp_path / "huge.csv"
     with huge.open("wb") as stream:
         stream.truncate(LARGEST_FILE + 1)
-    for path, cause in [(huge, "64 MiB"), (tmp_path, "--db"), (tmp_path / "absent", "No such file")]:
+    for path, cause in [(huge, "64 MiB"), (tmp_path, "`load` reads"), (tmp_path / "absent", "No such file")]:
         with pytest.raises(InputError, match=cause):
             read_table(path)
 

@@ -62,7 +62,7 @@ def test_equality_compares_counts_and_boxes_but_not_provenance():
 def test_what_a_table_lacks_is_named():
     with pytest.raises(InputError, match="holds N = 41-42, not N = 40"):
         paper().count(40)
-    with pytest.raises(InputError, match="--by-box"):
+    with pytest.raises(InputError, match="by_box=True"):
         paper().by_box()
 
 
@@ -95,9 +95,9 @@ def test_without_a_length_boxes_and_sizes_come_from_the_lengths_that_have_them()
 
 
 def test_missing_boxes_and_sizes_name_the_run_that_gives_them():
-    with pytest.raises(InputError, match="sizes for N = 1-10, not for N = 11,41.*`ooc-isaw run --N 41 --sizes`"):
+    with pytest.raises(InputError, match="sizes for N = 1-10, not for N = 11,41.*run.N=41, sizes=True"):
         uneven().select([9, 11, 41], sizes=True)
-    with pytest.raises(InputError, match="`ooc-isaw run --N 13 --sweep rows`"):
+    with pytest.raises(InputError, match='run.N=13, sweep="rows"'):
         uneven().by_box(13)
     with pytest.raises(InputError, match="No run gives boxes beyond N = 62"):
         uneven().by_box(70)

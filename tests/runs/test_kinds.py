@@ -68,7 +68,7 @@ def test_load_reads_the_run_that_has_what_is_asked(shared, exact):
         ({"N": 63, "boxes": True}, "rows gives boxes to N = 62"),
     ],
 )
-def test_load_says_how_to_get_what_no_run_has(shared, asked, words):
+def test_load_says_how_to_get_what_no_run_has(command_terms, shared, asked, words):
     with pytest.raises(InputError) as refusal:
         ooc_isaw.load(shared, **asked)
     assert words.format(shared) in str(refusal.value)
@@ -87,7 +87,7 @@ def test_status_names_each_kind_and_counts_widths_not_lanes(shared, capsys):
 
 def test_clean_removes_the_kind_that_is_named_and_never_another(shared, tmp_path):
     db = shutil.copytree(shared, tmp_path / "db")
-    with pytest.raises(InputError, match="--N 9 --sweep rows .*\n.*--N 9 --sweep diagonal"):
+    with pytest.raises(InputError, match='N=9, sweep="rows" .*\n.*N=9, sweep="diagonal"'):
         ooc_isaw.clean(db, 9, results=True)
     with pytest.raises(InputError, match="there is no run"):
         ooc_isaw.clean(db, 8, results=True, sweep="diagonal")

@@ -19,6 +19,7 @@ import llvmlite
 import llvmlite.binding as llvm
 
 from ooc_isaw import durable
+from ooc_isaw.arguments import path_text
 from ooc_isaw.native.library import processor
 
 PACKAGE = Path(__file__).parents[2]
@@ -49,10 +50,10 @@ def unseal(sealed: bytes) -> bytes | None:
 
 def _folders() -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen, "ooc-isaw")
+        yield Path(path_text(chosen, "NUMBA_CACHE_DIR"), "ooc-isaw")
     else:
         with contextlib.suppress(RuntimeError):  # There may be no home.
-            yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "ooc-isaw")
+            yield Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "ooc-isaw").expanduser()
     with contextlib.suppress(OSError):
         yield Path(tempfile.gettempdir(), f"ooc-isaw-cache-{os.getuid()}")
 

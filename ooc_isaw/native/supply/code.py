@@ -8,6 +8,7 @@ from ooc_isaw.errors import IsawError
 from ooc_isaw.native.library import GENERIC, processor
 from ooc_isaw.native.supply import cache
 from ooc_isaw.native.supply.child import Failure, SelfTest, compile_and_test
+from ooc_isaw.terms import installing
 
 _FALLBACK = "-generic"
 
@@ -39,7 +40,7 @@ def is_cached(modules: Sequence[str]) -> bool:
 
 def _compile(modules: Sequence[str], self_test: SelfTest, poll: Callable[[], None]) -> Code:
     if importlib.util.find_spec("numba") is None:
-        raise IsawError("numba is not installed, and it compiles the kernels. Run: pip install numba")
+        raise IsawError(f"numba is not installed, and it compiles the kernels. Run `{installing('numba')}`.")
     made = compile_and_test(modules, self_test, {}, poll)
     if is_fallback := isinstance(made, Failure) and made.of_the_code:
         made = compile_and_test(modules, self_test, {"NUMBA_CPU_NAME": GENERIC, "NUMBA_CPU_FEATURES": ""}, poll)

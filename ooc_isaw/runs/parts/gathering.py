@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ooc_isaw.arguments import path_text
+from ooc_isaw.arguments import is_folder, path_text
 from ooc_isaw.errors import InputError
 from ooc_isaw.formats.output import is_set_aside
 from ooc_isaw.paths import shown_path
@@ -50,7 +50,7 @@ def gather(given: Iterable[Any], wanted: Spec) -> Gathered:
             found.parts.append(Named(f"item {place}", item, is_path=False))
             continue
         name = path_text(item, "each part that is not a Part")
-        if name and os.path.isdir(os.path.expanduser(name)):  # noqa: PTH111, PTH112  (These never raise.)
+        if is_folder(name):
             found.paths.append(str(path := db_path(name)))
             _add_folder(found, path, wanted)
         else:

@@ -24,6 +24,7 @@ from ooc_isaw.runs.parts.sharing import division_of
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store.state import RunState
 from ooc_isaw.sweep.definition import Sweep
+from ooc_isaw.terms import either
 
 FORMAT_VERSION = 2  # It adds `model`. A part of walks keeps version 1, so that release 1.1 can merge it.
 _OPENING = f'{{\n "format": "{FORMAT}"'  # Of every file, as it is written.
@@ -163,8 +164,10 @@ def _document(data: bytes) -> dict[str, Any]:
     text = text_of(data)
     if f'"{FORMAT}"' not in text and not _OPENING.startswith(text):
         if f'"{JSON_FORMAT}"' in text:
-            raise NotAPart("it is a whole table, and not a part. Other commands read it with --table.")
-        raise NotAPart("it is not a part. The command `run` writes one, given --part and --output.")
+            remedy = either("Other commands read it with --table", "`read_table` reads it")
+            raise NotAPart(f"it is a whole table, and not a part. {remedy}.")
+        remedy = either("The command `run` writes one, given --part and --output", "`Part.write` writes one")
+        raise NotAPart(f"it is not a part. {remedy}.")
     if text.count(f'"{FORMAT}"') > 1:
         raise InputError("it holds several parts, one after another. Give each in a file of its own.")
     start, end = text.find("\n" + _OPENING) + 1, text.rfind("\n}")

@@ -89,7 +89,7 @@ def test_parts_of_another_run_are_refused(tmp_path, thirds):
 def test_a_miscount_is_refused_whether_or_not_its_lane_is_repeated(thirds):
     (right,) = (part for part in thirds if 3 in part.lanes)
     wrong = miscounted(right, 3)
-    with pytest.raises(VerificationError, match="disagree on lane 3 .*\n.*--lane 3"):
+    with pytest.raises(VerificationError, match="disagree on lane 3 .*\n.*lane=3"):
         ooc_isaw.merge([*thirds, wrong])
     with pytest.raises(VerificationError, match="wrong table: explicit enumeration"):
         ooc_isaw.merge([wrong if part is right else part for part in thirds])

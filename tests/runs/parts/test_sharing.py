@@ -41,6 +41,6 @@ def test_a_begun_part_keeps_the_lanes_that_it_has(tmp_path, monkeypatch):
     before = sharing.lanes_of(RowSweep(20), "part 1/2")
     monkeypatch.setattr(RowSweep, "lane_weights", lambda sweep: {lane: 9**lane for lane in sweep.lanes()})
     assert sharing.lanes_of(RowSweep(20), "part 1/2") != before
-    with pytest.raises(ooc_isaw.InputError, match=f"no finished part.*\n.*resume .* --part 1/2 --db {run.folder}"):
+    with pytest.raises(ooc_isaw.InputError, match=f'no finished part.*\n.*resume.* part="1/2", db="{run.folder}"'):
         ooc_isaw.merge(tmp_path)
     assert list(ooc_isaw.run(20, tmp_path, part=(1, 2)).lanes) == before
