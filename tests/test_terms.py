@@ -16,10 +16,10 @@ TRANSLATED = {
     "--model wall gives none. Use --model walk or --model ring.": (
         'model="wall" gives none. Use model="walk" or model="ring".'
     ),
-    "--workers must be 2. Leave --model out, or lower --memory.": "workers must be 2. Leave `model` out, or lower `memory`.",
+    "--workers must be 2. Leave --model out.": "workers must be 2. Leave `model` out.",
     "as in --T 0.1,0.5. Or --T 1.5, --wall-energy -1:2.": 'as in T="0.1,0.5". Or T=1.5, wall_energy="-1:2".',
     "--memory 1.0 GiB allows 2": 'memory="1.0 GiB" allows 2',
-    "Choose:\n  --N 9 --sweep rows --sizes --part 1/2  done": 'Choose:\n  N=9, sweep="rows", sizes=True, part="1/2"  done',
+    "\n  --N 9 --sweep rows --sizes --part 1/2  done": '\n  N=9, sweep="rows", sizes=True, part="1/2"  done',
     "after `ooc-isaw clean --results --db '7 --N'`.": 'after `ooc_isaw.clean(results=True, db="7 --N")`.',
     "Use the command `export`, and give the command again.": "Use `write_table`, and make the call again.",
 }
