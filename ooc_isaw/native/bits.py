@@ -73,3 +73,13 @@ def call(entry_point: int, context: int, first: Struct, second: Struct) -> int:
     """Call the compiled entry point at an address, with the address of one record and two more records."""
     prototype = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 3)
     return prototype(entry_point)(context, ctypes.addressof(first), ctypes.addressof(second))
+
+
+def call_system(function: int, a: int, b: int, c: int, d: int) -> int:
+    """Call the C library's function at an address. It ignores the arguments that it does not take."""
+    return ctypes.CFUNCTYPE(*[ctypes.c_int64] * 5)(function)(a, b, c, d)
+
+
+def address_of(items: Array) -> int:
+    """A pointer as a number, for `call_system`."""
+    return int(items)  # type: ignore[call-overload]

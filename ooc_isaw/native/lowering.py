@@ -171,6 +171,8 @@ _lowers(bits.load_word, lambda b, data, at: b.load(byte_address(b, data, at, WOR
 _lowers(bits.store_word, _store_word)
 _lowers(bits.prefetch, _prefetch)
 _lowers(bits.call, _call_address)
+_lowers(bits.call_system, _call_address)
+_lowers(bits.address_of, lambda b, items: b.ptrtoint(items, WORD))
 _lowers(vectors.fill, lambda b, value: splat(b, b.trunc(value, BYTE), BYTES))
 _lowers(vectors.load_bytes, lambda b, array, start: b.load(byte_address(b, array, start, BYTES), align=1))
 _lowers(vectors.store_bytes, _store_bytes)
