@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from math import isqrt
 
 from ooc_isaw.results.checks import Check, run_check
-from ooc_isaw.results.table import Table
+from ooc_isaw.results.table import Counts
 
 
 def max_contacts(N: int) -> int:
@@ -18,7 +18,7 @@ def all_contacts(N: int) -> range:
     return range(max_contacts(N) + 1)
 
 
-def total_check(name: str, table: Table, known: Mapping[int, int], column: str = "count") -> list[Check]:
+def total_check(name: str, table: Counts, known: Mapping[int, int], column: str = "count") -> list[Check]:
     def faults(N: int) -> Iterator[str]:
         if (total := table.total(N, column)) != known[N]:
             yield f"the {'counts' if column == 'count' else 'sizes'} sum to {total}, not {known[N]}"
@@ -26,7 +26,7 @@ def total_check(name: str, table: Table, known: Mapping[int, int], column: str =
     return run_check(name, known.keys() & table.lengths, faults)
 
 
-def contact_check(name: str, table: Table, known: Mapping[int, int]) -> list[Check]:
+def contact_check(name: str, table: Counts, known: Mapping[int, int]) -> list[Check]:
     """`known` is K_max by N."""
 
     def faults(N: int) -> Iterator[str]:

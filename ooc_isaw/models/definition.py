@@ -71,6 +71,7 @@ class Model:
     variable: Variable | None = None
     lengths: Lengths = Lengths()
     # The known g in Z ~ μ^N N^g, without a field: of a "swollen" chain, and of one at the "theta" point.
+    # With "adsorption", also of a swollen chain in the field at which it adsorbs.
     exponents: Mapping[str, Fraction] = field(default_factory=dict)
     is_closed: bool = False  # Whether the chain's ends are joined.
     has_wall: bool = False  # Whether the chain stays at y ≥ 0.

@@ -92,7 +92,7 @@ def test_each_check_of_the_sizes_catches_its_own_fault_and_enumeration_all(chang
 def test_checks_and_the_commands_load_no_heavy_package():
     code = (
         "import sys, ooc_isaw.cli.tables, ooc_isaw.cli.physics, ooc_isaw.models.verification, "
-        "ooc_isaw.models.reading, ooc_isaw.analysis.plots.figures;"
+        "ooc_isaw.formats.reading;"
         "print({'numpy', 'numba', 'flint', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

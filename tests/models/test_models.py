@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from ooc_isaw import DensityOfStates, InputError, read_table, shipped_table, verify
+from ooc_isaw.formats.export import as_bytes, as_text
 from ooc_isaw.models.density import instant_checks, tables_of
 from ooc_isaw.models.registry import MODELS
-from ooc_isaw.models.writing import as_bytes, as_text
 from ooc_isaw.results.lengths import format_lengths, parse_lengths
 from tests.models.test_explicit import every_walk
 from tests.results.tables import boxes_of, enumerated, short_chains

@@ -7,11 +7,11 @@ from typing import Any
 from ooc_isaw.models.checks import all_contacts, total_check
 from ooc_isaw.models.definition import Model, Variable
 from ooc_isaw.models.explicit import CONTACTS, Enumeration, Sums, X, Y
-from ooc_isaw.models.published import shipped_tables
+from ooc_isaw.models.shipped import shipped_tables
 from ooc_isaw.models.walk.model import WALK
 from ooc_isaw.results.checks import Check, agreement, run_check
 from ooc_isaw.results.keyed import tables_from
-from ooc_isaw.results.table import Key, Table, Tables
+from ooc_isaw.results.table import Counts, Key, Tables
 from ooc_isaw.sweep.marks.pulled import PulledSweep
 
 _AXES = 2
@@ -19,20 +19,21 @@ _AXES = 2
 
 def _checks(tables: Tables) -> list[Check]:
     """Summed over x these are the walks. By symmetry x² is half of the squared distance, on average."""
-    counts, walks, squares = tables.counts, shipped_tables(WALK.name), Counter[Key]()
+    counts, squares = tables.counts, Counter[Key]()
+    walks = shipped_tables(WALK.name, counts.lengths)
     for (N, K, x), count in counts.cells().items():
         squares[N, K] += _AXES * x * x * count
-    summed, sizes = counts.summed("K"), Table.of(["K"], end_to_end=squares)
+    summed, sizes = counts.summed("K"), Counts.of(["K"], end_to_end=squares)
     return [
         *WALK.checks(Tables(summed)),
         *total_check("total end-to-end distance (Jensen)", sizes, WALK.totals["end_to_end"](), "end_to_end"),
         *agreement("the sum over x is the shipped count", summed, walks.counts),
-        *agreement("the sum of 2 x^2 is the shipped end_to_end", sizes, walks.sizes.select(sizes.lengths, "gyration")),
+        *agreement("the sum of 2 x^2 is the shipped end_to_end", sizes, walks.sizes.only("end_to_end")),
         *run_check("divisibility and range of x", counts.lengths, lambda N: _row_faults(counts, N)),
     ]
 
 
-def _row_faults(counts: Table, N: int) -> Iterator[str]:
+def _row_faults(counts: Counts, N: int) -> Iterator[str]:
     """A half turn keeps x, and changes every walk of more than one monomer."""
     for (K, x), count in counts.column(N).items():
         if x >= N or (N > 1 and count % 2):

@@ -11,7 +11,7 @@ from ooc_isaw.models.explicit import BOTTOM, CONTACTS, LEFT, RIGHT, TOP, Enumera
 from ooc_isaw.models.published import by_length
 from ooc_isaw.results.checks import Check, run_check
 from ooc_isaw.results.keyed import tables_from
-from ooc_isaw.results.table import Table, Tables
+from ooc_isaw.results.table import Counts, Tables
 from ooc_isaw.sweep.diagonal.rings import RingDiagonalSweep
 from ooc_isaw.sweep.rings.lanes import RingRowSweep
 
@@ -29,7 +29,7 @@ def _checks(tables: Tables) -> list[Check]:
     ]
 
 
-def _contact_faults(counts: Table, N: int) -> Iterator[str]:
+def _contact_faults(counts: Counts, N: int) -> Iterator[str]:
     """A ring less one bond is a walk with one more contact."""
     if (largest := max(counts.by(N, "K"))) >= max_contacts(N):
         yield f"the largest K is {largest}, but no ring has more than {max_contacts(N) - 1}"
@@ -41,7 +41,7 @@ def _convex(w: int, h: int) -> int:
     return ((a + b + a * b) * comb(2 * (a + b), 2 * a) - 2 * a * b * comb(a + b, a) ** 2) // (a + b) if b else 1
 
 
-def _convex_faults(boxes: Table, N: int) -> Iterator[str]:
+def _convex_faults(boxes: Counts, N: int) -> Iterator[str]:
     """No ring is shorter than the rim of its box."""
     ours, half = boxes.by(N, "w", "h"), N // 2 + 2
     expected = {(w, half - w): _convex(w, half - w) * (1 if 2 * w == half else 2) for w in range(2, half // 2 + 1)}

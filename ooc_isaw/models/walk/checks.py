@@ -7,7 +7,7 @@ from ooc_isaw.models.checks import contact_check, max_contacts, total_check
 from ooc_isaw.models.explicit import IMAGES, rod_images
 from ooc_isaw.models.published import by_length, rows
 from ooc_isaw.results.checks import Check, run_check
-from ooc_isaw.results.table import Table, Tables, row_name
+from ooc_isaw.results.table import Counts, Tables, row_name
 
 TOTALS: dict[str, Callable[[], dict[int, int]]] = {
     "count": lambda: by_length("walk", "walk_totals"),
@@ -46,7 +46,7 @@ def checks(tables: Tables) -> list[Check]:
     ]
 
 
-def _values(name: str, counts: Table, file: str, K: int | None = None, reduced: bool = False) -> list[Check]:
+def _values(name: str, counts: Counts, file: str, K: int | None = None, reduced: bool = False) -> list[Check]:
     """Each row of the file has N, then K unless that is given, and the value."""
     known = {(row[0], row[1] if K is None else K): row[-1] for row in rows("walk", file)}
 
@@ -83,7 +83,7 @@ def _size_faults(tables: Tables, N: int) -> Iterator[str]:
                 yield f"K = {K} has {name} {size}, which is not {rod * count % (2 * IMAGES)} modulo {2 * IMAGES}"
 
 
-def _staircase_faults(boxes: Table, N: int) -> Iterator[str]:
+def _staircase_faults(boxes: Counts, N: int) -> Iterator[str]:
     """Every step of such a walk enlarges its box, so it is a staircase into one of the four quadrants."""
     expected = {key: count for key, count in boxes.column(N).items() if key[0] + key[1] - 1 != N}
     expected[1, N, 0] = rod_images(N)
@@ -93,7 +93,7 @@ def _staircase_faults(boxes: Table, N: int) -> Iterator[str]:
     return boxes.differences(N, {"count": expected})
 
 
-def _shape_faults(boxes: Table, N: int) -> Iterator[str]:
+def _shape_faults(boxes: Counts, N: int) -> Iterator[str]:
     possible = {(w, h) for w in range(1, N + 1) for h in range(w, N + 2 - w) if w * h >= N}
     for w, h in sorted({key[:2] for key in boxes.column(N)} ^ possible):
         yield f"box {w} x {h} " + ("is missing" if (w, h) in possible else "cannot be spanned")

@@ -10,7 +10,7 @@ from ooc_isaw.models.explicit import BOTTOM, CONTACTS, LEFT, OWN, RIGHT, TOP, En
 from ooc_isaw.models.published import by_length
 from ooc_isaw.results.checks import Check, run_check
 from ooc_isaw.results.keyed import tables_from
-from ooc_isaw.results.table import Column, Table, Tables
+from ooc_isaw.results.table import Column, Counts, Tables
 from ooc_isaw.sweep.marks.wall import WallSweep
 
 _SIDES = 4
@@ -32,20 +32,20 @@ def _checks(tables: Tables) -> list[Check]:
     ]
 
 
-def _lifting_faults(counts: Table, N: int) -> Iterator[str]:
+def _lifting_faults(counts: Counts, N: int) -> Iterator[str]:
     """A walk with one visit steps off the wall, and the rest of it is any walk at a wall one line higher."""
     lifted: Column = {(K,): count for (K, visits), count in counts.column(N + 1).items() if visits == 1}
     return counts.select([N]).summed("K").differences(N, {"count": lifted})
 
 
-def _symmetry_faults(counts: Table, N: int) -> Iterator[str]:
+def _symmetry_faults(counts: Counts, N: int) -> Iterator[str]:
     """Every walk has a mirror image, but for the rod that stands upright."""
     for (K, visits), count in counts.column(N).items():
         if count % 2 != ((K, visits) == (0, 1)):
             yield f"K = {K}, visits = {visits} has {count}, which must be {'even' if count % 2 else 'odd'}"
 
 
-def _range_faults(counts: Table, N: int) -> Iterator[str]:
+def _range_faults(counts: Counts, N: int) -> Iterator[str]:
     for name, expected in (("K", all_contacts(N)), ("visits", range(1, N + 1))):
         for value in sorted(counts.by(N, name).keys() ^ expected):
             yield f"{name} = {value} " + ("is missing" if value in expected else "is impossible")
@@ -87,6 +87,6 @@ WALL = Model(
         gain=lambda step: step.y == 0,
         field_help="each monomer on the wall has energy -E.",
     ),
-    exponents={"swollen": Fraction(-3, 64), "theta": Fraction(-3, 7)},  # γ₁ − 1, at a wall that does not adsorb
+    exponents={"swollen": Fraction(-3, 64), "theta": Fraction(-3, 7), "adsorption": Fraction(29, 64)},  # γ₁ − 1
     has_wall=True,
 )
