@@ -21,6 +21,7 @@ LAYERS = [
     "cluster",
     "engine",
     "worker",
+    "formats",
     "models",
     "results",
     "store",
