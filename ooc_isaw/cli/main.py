@@ -6,7 +6,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from ooc_isaw.cli import estimating, limit, manage, physics, plotting, running, streams, tables, words
+from ooc_isaw.cli import estimating, limit, manage, options, physics, plotting, running, streams, tables, words
 from ooc_isaw.errors import IsawError
 from ooc_isaw.terms import serving_command
 from ooc_isaw.version import __version__
@@ -22,7 +22,7 @@ for command in (
     *(running.run, running.resume, estimating.estimate, tables.merge, manage.status, manage.inspect, manage.clean),
     *(tables.export, tables.verify, physics.thermo, physics.zeros, limit.series, limit.theta, plotting.plot),
 ):
-    app.command()(command)
+    app.command()(options.spread(command))
 
 
 def _show_version(asked: bool) -> None:

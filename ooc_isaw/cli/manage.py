@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ooc_isaw.cli import options
-from ooc_isaw.cli.options import Db, Json, WhichLane, WhichModel, WhichPart, WhichRun, WhichSizes, WhichSweep
+from ooc_isaw.cli.options import Db, Json, WhichRun
 from ooc_isaw.cli.output import say
+from ooc_isaw.models.registry import MODELS
 from ooc_isaw.paths import shown_path
 from ooc_isaw.units import duration_text, size_text
 
@@ -18,18 +19,7 @@ if TYPE_CHECKING:
     from ooc_isaw.runs.inspection import Inspection
 
 
-def status(
-    db: Db = None,
-    length: Annotated[str | None, typer.Option("--N", metavar="N", help="List only runs of N monomers.")] = None,
-    model: Annotated[
-        str | None, typer.Option(metavar=options.MODEL_NAMES, help="List only runs of this model.")
-    ] = None,
-    sweep: WhichSweep = None,
-    sizes: WhichSizes = False,
-    part: WhichPart = None,
-    lane: WhichLane = None,
-    as_json: Json = False,
-) -> None:
+def status(which: WhichRun, db: Db = None, as_json: Json = False) -> None:
     """List the runs: running, interrupted or finished.
 
     It is safe while they run. The share done is that of the last checkpoint.
@@ -37,13 +27,13 @@ def status(
     from ooc_isaw.runs import catalog
     from ooc_isaw.runs.spec import Spec
 
-    found = catalog.status(options.db_or_default(db), **options.choice(length, model, sweep, sizes, part, lane))
+    found = catalog.status(options.db_or_default(db), **which.arguments)
     if as_json:
         print(json.dumps([dataclasses.asdict(run) for run in found], indent=2))
         return
     if not found:
-        which = "such run" if any((length, model, sweep, sizes, part, lane)) else "run"
-        say(f"There is no {which} in {shown_path(options.db_or_default(db))}.")
+        run_or_such = "run" if which == WhichRun() else "such run"
+        say(f"There is no {run_or_such} in {shown_path(options.db_or_default(db))}.")
     kinds = [Spec.of(run).kind for run in found]
     for run, kind in zip(found, kinds, strict=True):
         line = f"N = {run.N:<2}  {run.state:11}  {kind:{max(map(len, kinds))}}"
@@ -56,13 +46,8 @@ def status(
 
 
 def inspect(
+    which: WhichRun,
     db: Db = None,
-    length: WhichRun = None,
-    model: WhichModel = None,
-    sweep: WhichSweep = None,
-    sizes: WhichSizes = False,
-    part: WhichPart = None,
-    lane: WhichLane = None,
     width: Annotated[int | None, typer.Option(metavar="W", help="List this width's shards and first entries.")] = None,
     signature: Annotated[
         str | None,
@@ -71,9 +56,13 @@ def inspect(
         ),
     ] = None,
     v: Annotated[
-        int | None, typer.Option("--v", min=0, max=3, help="Its walls: 0 none, 1 left, 2 right, 3 both.")
+        int | None,
+        typer.Option("--v", min=0, max=3, help="Borders reached: 0 none, 1 left, 2 right, 3 both."),
     ] = None,
-    n: Annotated[int | None, typer.Option("--n", min=0, max=120, help="Its monomers so far.")] = None,
+    n: Annotated[
+        int | None,
+        typer.Option("--n", min=0, max=max(model.longest for model in MODELS.values()), help="Its monomers so far."),
+    ] = None,
     entries: Annotated[int, typer.Option(min=0, help="How many entries to list with --width.")] = 10,
 ) -> None:
     """Show the tables of a live or interrupted run.
@@ -81,12 +70,8 @@ def inspect(
     They are those of its last checkpoint. Without options it lists each width that has a table.
     """
     from ooc_isaw.runs import inspection
-    from ooc_isaw.runs.spec import Spec
 
-    spec, query = (
-        Spec.checked(**options.choice(length, model, sweep, sizes, part, lane)),
-        inspection.Query(width, signature, v, n, entries),
-    )
+    spec, query = which.spec, inspection.Query(width, signature, v, n, entries)
     _show(inspection.inspect(options.db_or_default(db), spec, query), signature is None and width is not None)
 
 
@@ -114,13 +99,8 @@ def _show(seen: Inspection, with_shards: bool) -> None:
 
 
 def clean(
+    which: WhichRun,
     db: Db = None,
-    length: WhichRun = None,
-    model: WhichModel = None,
-    sweep: WhichSweep = None,
-    sizes: WhichSizes = False,
-    part: WhichPart = None,
-    lane: WhichLane = None,
     results: Annotated[bool, typer.Option("--results", help="Remove the run even if it is finished.")] = False,
 ) -> None:
     """Remove an unfinished run's files.
@@ -130,9 +110,7 @@ def clean(
     from ooc_isaw.runs import cleaning
     from ooc_isaw.runs.spec import Spec
 
-    was = cleaning.clean(
-        options.db_or_default(db), results=results, **options.choice(length, model, sweep, sizes, part, lane)
-    )
+    was = cleaning.clean(options.db_or_default(db), results=results, **which.arguments)
     folder = shown_path(was.folder)
     run = f"the run of N = {was.N} ({Spec.of(was).kind}) in {folder}, with {size_text(was.disk)} of tables"
     say(f"Removed {run}." if was.N else f"Removed our files at {folder}.")

@@ -2,18 +2,74 @@
 
 from __future__ import annotations
 
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable, Iterable
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ooc_isaw.arguments import shown
 from ooc_isaw.cli.output import say
 from ooc_isaw.errors import InputError
+from ooc_isaw.models.definition import Model
+from ooc_isaw.models.registry import DEFAULT, MODELS, SWEEPS
 
 if TYPE_CHECKING:
     from ooc_isaw.runs.source import Source
+    from ooc_isaw.runs.spec import Spec
 
 MOST_LANES = 999  # The sweep itself says which there are.
+
+
+def spread(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as typer must see it: each parameter that is a dataclass of options gives way to those options."""
+    parameters = inspect.signature(command, eval_str=True).parameters
+    groups = {
+        name: (each.annotation, inspect.signature(each.annotation, eval_str=True).parameters)
+        for name, each in parameters.items()
+        if isinstance(each.annotation, type) and dataclasses.is_dataclass(each.annotation)
+    }
+    if not groups:
+        return command
+
+    @functools.wraps(command)
+    def call(**given: Any) -> None:
+        built = {name: kind(**{each: given.pop(each) for each in own}) for name, (kind, own) in groups.items()}
+        command(**given, **built)
+
+    flat = (
+        each for name in parameters for each in (groups[name][1].values() if name in groups else [parameters[name]])
+    )
+    signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])
+    call.__signature__ = signature  # type: ignore[attr-defined]
+    call.__annotations__ = {name: each.annotation for name, each in signature.parameters.items()}
+    return call
+
+
+def _one_of(words: Iterable[str], help: str) -> Any:
+    """The library checks the word, so that a command and a call refuse it alike."""
+    listed = list(dict.fromkeys(words))
+    return typer.Option(metavar="|".join(listed), help=help, autocompletion=lambda: listed)
+
+
+def model_option(help: str) -> Any:
+    return _one_of(MODELS, help)
+
+
+def sweep_option(help: str) -> Any:
+    return _one_of((sweep.name for sweep in SWEEPS), help)
+
+
+def by_model(describe: Callable[[Model], object]) -> str:
+    """For a help text, as in "walk: 72; wall, pulled: 62"."""
+    alike: dict[object, list[str]] = {}
+    for name, model in MODELS.items():
+        alike.setdefault(describe(model), []).append(name)
+    return "; ".join(f"{', '.join(names)}: {words}" for words, names in alike.items())
+
 
 Db = Annotated[
     str | None,
@@ -23,19 +79,11 @@ Db = Annotated[
         help="Where runs live, each in a subfolder of its own. Default: the current folder.",
     ),
 ]
-WhichRun = Annotated[
-    str | None,
-    typer.Option("--N", metavar="N", help="The run's monomers (not steps). Needed if several are unfinished."),
-]
-MODEL_NAMES = "walk|ring|wall|pulled"
 WhichModel = Annotated[
-    str | None,
-    typer.Option(metavar=MODEL_NAMES, help="Default: walk, unless the folder or the file holds only another model."),
+    str | None, model_option(f"Default: {DEFAULT.name}, unless the folder or the file holds only another model.")
 ]
-WhichSweep = Annotated[str | None, typer.Option(metavar="rows|diagonal", help="Choose the run by its sweep.")]
+WhichSweep = Annotated[str | None, sweep_option("Choose the run by its sweep.")]
 WhichSizes = Annotated[bool, typer.Option("--sizes", help="Choose the run with sizes.")]
-WhichPart = Annotated[str | None, typer.Option(metavar="I/COUNT", help="Choose the run of this part.")]
-WhichLane = Annotated[str | None, typer.Option(metavar="L", help="Choose the run of this single lane.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 SourceDb = Annotated[str | None, typer.Option("--db", metavar="DIR", help="Read the longest finished run in DIR.")]
 TableFile = Annotated[
@@ -67,19 +115,69 @@ Format = Annotated[
 def typed_number(text: str, option: str, least: int, most: int) -> int:
     digits = text.strip()
     if not (digits.isascii() and digits.isdigit() and len(digits) < 10 and least <= int(digits) <= most):
-        raise InputError(f"{option} must be a whole number from {least} to {most}, not '{text}'.")
+        raise InputError(f"{option} must be a whole number from {least} to {most}, not {shown(text)}.")
     return int(digits)
 
 
 def choice(
     length: str | None, model: str | None, sweep: str | None, sizes: bool, part: str | None, lane: str | None
 ) -> dict[str, Any]:
-    """The options that choose a run, as the API takes them."""
-    from ooc_isaw.runs.spec import longest_chain
+    return WhichRun(length, model, sweep, sizes, part, lane).arguments
 
-    N = None if length is None else typed_number(length, "--N, the number of monomers,", 1, longest_chain(model))
-    number = None if lane is None else typed_number(lane, "--lane", 0, MOST_LANES)
-    return {"N": N, "model": model, "sweep": sweep, "sizes": sizes, "part": part, "lane": number}
+
+@dataclasses.dataclass(frozen=True)
+class WhichRun:
+    """The options that choose among the runs in a folder."""
+
+    length: Annotated[
+        str | None, typer.Option("--N", metavar="N", help="Choose the run by its monomers (not steps).")
+    ] = None
+    model: Annotated[str | None, model_option("Choose the run by its model.")] = None
+    sweep: WhichSweep = None
+    sizes: WhichSizes = False
+    part: Annotated[str | None, typer.Option(metavar="I/COUNT", help="Choose the run of this part.")] = None
+    lane: Annotated[str | None, typer.Option(metavar="L", help="Choose the run of this single lane.")] = None
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """As the API takes them."""
+        from ooc_isaw.runs.spec import longest_chain
+
+        longest = longest_chain(self.model)
+        N = None if self.length is None else typed_number(self.length, "--N, the number of monomers,", 1, longest)
+        lane = None if self.lane is None else typed_number(self.lane, "--lane", 0, MOST_LANES)
+        return {"N": N, "model": self.model, "sweep": self.sweep, "sizes": self.sizes, "part": self.part, "lane": lane}
+
+    @property
+    def spec(self) -> Spec:
+        from ooc_isaw.runs.spec import Spec
+
+        return Spec.checked(**self.arguments)
+
+
+_LONGEST = by_model(lambda model: model.longest)
+_COUNTED = by_model(lambda model: f"{model.noun} by {' and '.join(model.keys)}")
+_FIRST_SWEEPS = by_model(lambda model: model.sweeps[0].name)
+
+
+@dataclasses.dataclass(frozen=True)
+class NewRun(WhichRun):
+    """The options that say which run to start."""
+
+    length: Annotated[
+        str, typer.Option("--N", metavar="N", help=f"Monomers in the chain (not steps). The most, for {_LONGEST}.")
+    ] = dataclasses.field()
+    model: Annotated[str, model_option(f"What to count. K is the number of contacts. {_COUNTED}.")] = DEFAULT.name
+    sweep: Annotated[
+        str | None, sweep_option(f"The algorithm. Default, if it can do what is asked, for {_FIRST_SWEEPS}.")
+    ] = None
+    sizes: Annotated[
+        bool, typer.Option("--sizes", help="Also sum the radius of gyration and the end-to-end distance.")
+    ] = False
+    part: Annotated[
+        str | None, typer.Option(metavar="I/COUNT", help="Sweep one share of the lanes, such as 3/16, for `merge`.")
+    ] = None
+    lane: Annotated[str | None, typer.Option(metavar="L", help="Sweep this lane alone, as a part.")] = None
 
 
 def source(db: str | None, file: str | None, shipped: bool, *, prefers_shipped: bool = True, **wanted: Any) -> Source:

@@ -2,15 +2,16 @@
 
 import contextlib
 import dataclasses
+import inspect
 import shlex
 import signal
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ooc_isaw.arguments import path_text
 from ooc_isaw.cli import STARTED, options
-from ooc_isaw.cli.options import Db, WhichLane, WhichModel, WhichPart, WhichRun, WhichSizes, WhichSweep
+from ooc_isaw.cli.options import Db, NewRun, WhichRun
 from ooc_isaw.cli.output import check_result_file, hand_over_part, hand_over_table, result_is_kept
 from ooc_isaw.cli.signals import Signals
 from ooc_isaw.cli.words import program
@@ -21,35 +22,8 @@ if TYPE_CHECKING:
     from ooc_isaw.jobs.request import Request
     from ooc_isaw.runs.finding import Run
 
-Length = Annotated[
-    str,
-    typer.Option(
-        "--N",
-        metavar="N",
-        help="Monomers in the chain (not steps): up to 72, for wall and pulled 62, for rings an even N to 120.",
-    ),
-]
-Model = Annotated[
-    str,
-    typer.Option(
-        metavar=options.MODEL_NAMES,
-        help="What to count: free chains, closed rings, chains tied to a wall by their visits to it, "
-        "or free chains by the distance between their ends.",
-    ),
-]
-Sweep = Annotated[
-    str | None,
-    typer.Option(
-        metavar="rows|diagonal",
-        help="Rows give the boxes. For walks the diagonal is quicker, and gives sizes. "
-        "Default: rows, wherever they can do what is asked.",
-    ),
-]
-Sizes = Annotated[bool, typer.Option("--sizes", help="Also sum the radius of gyration and the end-to-end distance.")]
-Part = Annotated[
-    str | None, typer.Option(metavar="I/COUNT", help="Sweep one share of the lanes, such as 3/16, for `merge`.")
-]
-Lane = Annotated[str | None, typer.Option(metavar="L", help="Sweep this lane alone, as a part.")]
+# For `estimate`.
+Length, Model, Sweep, Sizes, Part, Lane = inspect.get_annotations(NewRun, eval_str=True).values()
 Memory = Annotated[
     str | None,
     typer.Option(
@@ -57,103 +31,68 @@ Memory = Annotated[
         help="Cap on resident memory, such as 512M or 1.5GB. Default: 60% of what may be used.",
     ),
 ]
-Workers = Annotated[str | None, typer.Option(metavar="W", help="Threads. Default: the cores that may be used.")]
-ResultFile = Annotated[
-    str | None,
-    options.output_option(
-        "Write all lengths to FILE, in the format of its ending. For a part: its file, as .json or .json.gz."
-    ),
+Workers = Annotated[
+    str | None, typer.Option(metavar="W", help="Cores to count on. Default: the cores that may be used.")
 ]
-TimeLimit = Annotated[
-    str | None,
-    typer.Option(metavar="TIME", help="Save and exit with status 75 before this long: 90s, 2h, 11:30:00 or 2-12."),
-]
-Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress. Warnings still appear.")]
-Scheduler = Annotated[
-    str | None,
-    typer.Option(metavar="ADDRESS", help="Run on this Dask cluster. --memory is then the cap for each worker."),
-]
-SchedulerFile = Annotated[str | None, typer.Option(metavar="FILE", help="Run on the Dask cluster that FILE describes.")]
-WorkerWait = Annotated[
-    str | None, typer.Option(metavar="TIME", help="How long a cluster may be without workers. Default: 30s.")
-]
-TaskLog = Annotated[str | None, typer.Option(metavar="FILE", help="Append a line of JSON to FILE for each chunk done.")]
 
 
-class Settings(NamedTuple):
+@dataclasses.dataclass(frozen=True)
+class Settings:
     """The options of `run` and `resume` that do not choose the run, as typed."""
 
-    db: str | None
-    output: str | None
-    memory: str | None
-    workers: str | None
-    time_limit: str | None
-    scheduler: str | None
-    scheduler_file: str | None
-    worker_wait: str | None
-    task_log: str | None
+    db: Db = None
+    output: Annotated[
+        str | None,
+        options.output_option(
+            "Write all lengths to FILE, in the format of its ending. For a part: its file, as .json or .json.gz."
+        ),
+    ] = None
+    memory: Memory = None
+    workers: Workers = None
+    time_limit: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Save and exit with status 75 before this long: 90s, 2h, 11:30:00 or 2-12."),
+    ] = None
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run on this Dask cluster. --memory is then the cap for each worker."),
+    ] = None
+    scheduler_file: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Run on the Dask cluster that FILE describes.")
+    ] = None
+    worker_wait: Annotated[
+        str | None, typer.Option(metavar="TIME", help="How long a cluster may be without workers. Default: 30s.")
+    ] = None
+    task_log: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Append a line of JSON to FILE for each chunk done.")
+    ] = None
 
 
-def run(
-    length: Length,
-    db: Db = None,
-    model: Model = "walk",
-    sweep: Sweep = None,
-    sizes: Sizes = False,
-    part: Part = None,
-    lane: Lane = None,
-    output: ResultFile = None,
-    memory: Memory = None,
-    workers: Workers = None,
-    time_limit: TimeLimit = None,
-    quiet: Quiet = False,
-    scheduler: Scheduler = None,
-    scheduler_file: SchedulerFile = None,
-    worker_wait: WorkerWait = None,
-    task_log: TaskLog = None,
-) -> None:
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress. Warnings still appear.")]
+
+
+def run(new: NewRun, settings: Settings, quiet: Quiet = False) -> None:
     """Count the chains of up to N monomers, and print the table for N.
 
     The same command again continues an unfinished run, or prints a finished one at once. It is safe to kill
     at any time. `export` gives the shorter chains too.
     """
     from ooc_isaw.jobs import job
-    from ooc_isaw.runs.spec import Spec
 
-    settings = Settings(db, output, memory, workers, time_limit, scheduler, scheduler_file, worker_wait, task_log)
-    spec, request = Spec.checked(**options.choice(length, model, sweep, sizes, part, lane)), _request(settings)
-    _carry_out(job.plan(options.db_or_default(db), spec), request, settings, quiet)
+    spec, request = new.spec, _request(settings)
+    _carry_out(job.plan(options.db_or_default(settings.db), spec), request, settings, quiet)
 
 
-def resume(
-    db: Db = None,
-    length: WhichRun = None,
-    model: WhichModel = None,
-    sweep: WhichSweep = None,
-    sizes: WhichSizes = False,
-    part: WhichPart = None,
-    lane: WhichLane = None,
-    output: ResultFile = None,
-    memory: Memory = None,
-    workers: Workers = None,
-    time_limit: TimeLimit = None,
-    quiet: Quiet = False,
-    scheduler: Scheduler = None,
-    scheduler_file: SchedulerFile = None,
-    worker_wait: WorkerWait = None,
-    task_log: TaskLog = None,
-) -> None:
+def resume(which: WhichRun, settings: Settings, quiet: Quiet = False) -> None:
     """Continue a run from its last checkpoint.
 
-    Memory, workers and the machine may all differ from before.
+    It takes the only unfinished run, or the one that the options choose. Memory, workers and the machine may all
+    differ from before.
     """
     from ooc_isaw.runs import catalog
-    from ooc_isaw.runs.spec import Spec
 
-    settings = Settings(db, output, memory, workers, time_limit, scheduler, scheduler_file, worker_wait, task_log)
     request = _request(settings)  # A bad option is reported before a missing run.
-    spec = Spec.checked(**options.choice(length, model, sweep, sizes, part, lane))
-    _carry_out(catalog.choose(options.db_or_default(db), spec), request, settings, quiet)
+    _carry_out(catalog.choose(options.db_or_default(settings.db), which.spec), request, settings, quiet)
 
 
 def _request(settings: Settings) -> "Request":
@@ -175,7 +114,7 @@ def _to_continue(run: "Run", settings: Settings) -> str:
     from ooc_isaw.store.folder import has_begun
 
     words = [*program(), "resume" if has_begun(run.folder) else "run", *run.spec.options.split()]
-    for name, value in settings._asdict().items():
+    for name, value in dataclasses.asdict(settings).items():
         words += [] if value is None else [f"--{name.replace('_', '-')}", value]
     return f"To continue:\n  {shlex.join(words)}"
 

@@ -2,9 +2,9 @@
 
 import os
 import sys
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,10 +15,28 @@ from ooc_isaw.cli.output import check_output, deliver, hand_over_table, result_f
 from ooc_isaw.errors import InputError, VerificationError
 from ooc_isaw.paths import shown_path
 
-Lengths = Annotated[
-    str | None,
-    typer.Option("--N", metavar="N", help="Chain lengths in monomers: 42, 40,41,42 or 40-42. Default: all."),
-]
+if TYPE_CHECKING:
+    from ooc_isaw.runs.source import Source
+
+
+@dataclass(frozen=True)
+class WhichTable:
+    """The options by which `export` and `verify` choose a table."""
+
+    db: SourceDb = None
+    table: TableFile = None
+    shipped: Shipped = False
+    lengths: Annotated[
+        str | None,
+        typer.Option("--N", metavar="N", help="Chain lengths in monomers: 42, 40,41,42 or 40-42. Default: all."),
+    ] = None
+    model: WhichModel = None
+    sweep: WhichSweep = None
+
+    def source(self, **extras: bool) -> "Source":
+        return options.source(
+            self.db, self.table, self.shipped, prefers_shipped=False, model=self.model, sweep=self.sweep, **extras
+        )
 
 
 class ExportFormat(StrEnum):
@@ -61,10 +79,7 @@ def merge(
 
 
 def export(
-    db: SourceDb = None,
-    table: TableFile = None,
-    shipped: Shipped = False,
-    lengths: Lengths = None,
+    which: WhichTable,
     by_box: Annotated[
         bool,
         typer.Option("--by-box", help="Split each count by bounding box: N,w,h,K,count, in sites, w <= h."),
@@ -75,8 +90,6 @@ def export(
             "--sizes", help="Give N,K,count,end_to_end,gyration: the sums of Re^2 and N^2 Rg^2 over the walks."
         ),
     ] = False,
-    model: WhichModel = None,
-    sweep: WhichSweep = None,
     format: Annotated[
         ExportFormat | None,
         typer.Option(case_sensitive=False, help="Default: from the ending of --output, or else csv."),
@@ -96,20 +109,13 @@ def export(
     chosen = format.value if format else format_for(output, SUFFIXES, "csv")
     if chosen == "npz" and output is None and sys.stdout.isatty():
         raise InputError("npz is a binary format, and would garble the terminal. Give --output FILE.")
-    source = options.source(
-        db, table, shipped, prefers_shipped=False, model=model, sweep=sweep, boxes=by_box, sizes=sizes
-    )
-    density = source.load(options.lengths(lengths), keep_all=chosen in KEEP_ALL_LENGTHS)
+    source = which.source(boxes=by_box, sizes=sizes)
+    density = source.load(options.lengths(which.lengths), keep_all=chosen in KEEP_ALL_LENGTHS)
     deliver(as_bytes(density, chosen, by_box, sizes), output, chosen)
 
 
 def verify(
-    db: SourceDb = None,
-    table: TableFile = None,
-    shipped: Shipped = False,
-    lengths: Lengths = None,
-    model: WhichModel = None,
-    sweep: WhichSweep = None,
+    which: WhichTable,
     sizes: WhichSizes = False,
     against: Annotated[
         str | None,
@@ -128,11 +134,8 @@ def verify(
     from ooc_isaw.formats.reading import likely_damage
     from ooc_isaw.models import verification
 
-    source, other = (
-        options.source(db, table, shipped, prefers_shipped=False, model=model, sweep=sweep, sizes=sizes),
-        None,
-    )
-    density = replace(source, checked=False).load(options.lengths(lengths))
+    source, other = which.source(sizes=sizes), None
+    density = replace(source, checked=False).load(options.lengths(which.lengths))
     if against is not None:
         verification.require_overlap(density, other := source.second_opinion(against, density))
     if density.lengths[0] <= verification.ENUMERATED:
@@ -142,7 +145,7 @@ def verify(
     for check in checks:
         print(f"{'ok' if check.ok else 'FAILED':6}  {check.name:{width}}  {check.detail}", flush=True)
     if failed := sum(not check.ok for check in checks):
-        cause = likely_damage(density) if table is not None else None
+        cause = likely_damage(density) if which.table is not None else None
         if all(check.ok or check.name.startswith(verification.OTHER) for check in checks):
             cause = (
                 f"This table differs from {shown_path(against or '')}, so one of the two is wrong. Verify that one too."
