@@ -80,7 +80,7 @@ class Census:
         if self._silence > self.patience:
             raise ClusterError(
                 f"the Dask scheduler has heard from no worker for {duration_text(self.patience)}. "
-                "Restart the workers, or allow longer with --worker-wait (from Python, `worker_wait`)."
+                "Restart the workers, or allow longer with --worker-wait."
             )
 
     async def _ask(self) -> tuple[Members, set[str]]:
@@ -99,5 +99,5 @@ class Census:
             )
         return ClusterError(
             f"the cluster has had no workers for {wait}. "
-            "Start some with `dask worker`, or allow longer with --worker-wait (from Python, `worker_wait`)."
+            "Start some with `dask worker`, or allow longer with --worker-wait."
         )

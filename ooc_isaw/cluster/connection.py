@@ -15,6 +15,7 @@ from typing import Any
 from ooc_isaw.cluster.census import LONGEST_GAP
 from ooc_isaw.engine.stopping import Stopping
 from ooc_isaw.errors import ClusterError, InputError, IsawError
+from ooc_isaw.terms import installing
 from ooc_isaw.threads import start_thread
 from ooc_isaw.units import MiB, duration_text
 
@@ -100,10 +101,7 @@ def connect(address: str | None, file: str | None, stopping: Stopping, patience:
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            'a cluster needs Dask. Run `pip install ".[cluster]"` in the checkout, '
-            'or `pip install "dask[distributed]"`.'
-        ) from None
+        raise InputError(f"a cluster needs Dask. Run `{installing('dask[distributed]')}`.") from None
     # Dask logs a traceback for each thing that goes wrong with a cluster. We say what matters ourselves.
     for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)

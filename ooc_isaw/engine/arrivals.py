@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ooc_isaw.errors import DamageError, StorageError
-from ooc_isaw.store import shard as shards
-from ooc_isaw.store.shard import Hasher, Shard
+from ooc_isaw.store.loading import Loader
+from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Lane
 
 # After the system has failed to read one, none is tried for this long. Each such try holds up the job for a second.
@@ -14,8 +14,8 @@ REST_SECONDS = 30.0
 
 
 class Arrivals:
-    def __init__(self, tables: Path, hasher: Callable[[], Hasher]) -> None:
-        self._tables, self._hasher = tables, hasher
+    def __init__(self, tables: Path, loader: Callable[[], Loader]) -> None:
+        self._tables, self._loader = tables, loader
         self._unchecked: dict[int, list[Shard]] = {}
         self._refused: dict[str, tuple[int, int]] = {}  # A bad file is read again only when it has changed.
         self._rests_until = 0.0
@@ -40,7 +40,7 @@ class Arrivals:
         if found.st_size != shard.size or self._refused.get(shard.name) == (found.st_ino, found.st_ctime_ns):
             return False
         try:
-            shards.check_whole(self._tables, shard, self._hasher())
+            self._loader().check_whole(self._tables, shard)
         except DamageError:
             self._refused[shard.name] = found.st_ino, found.st_ctime_ns
             return False

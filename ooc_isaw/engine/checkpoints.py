@@ -14,6 +14,7 @@ from pathlib import Path
 
 from ooc_isaw.store import files, folder, manifest
 from ooc_isaw.store.lock import RunLock
+from ooc_isaw.store.saving import Spares
 from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import RunState
 from ooc_isaw.threads import ThreadPool
@@ -29,6 +30,8 @@ PATIENCE = 0.5
 WAKE_SECONDS = 0.05
 # Deleting a large table takes seconds, and no chunk is handed out meanwhile. So it goes in turns of this length.
 DELETING_SECONDS = 0.005
+# Spare files are kept up to this multiple of the tables. A table that shrinks leaves more than its own size.
+SPARE_SHARE = 2.0
 
 
 class Checkpoints:
@@ -43,7 +46,7 @@ class Checkpoints:
         self._pinned = set(self._durable)  # What a manifest on the disk may name.
         self._unneeded: list[Shard] = []
         self._still_in_manifest: list[Shard] = []  # Unneeded, but kept until the next checkpoint ends.
-        self._deletable: list[Shard] = []
+        self.spares = Spares()  # Unneeded, and free to be deleted or written over.
         self._grown = 0  # Bytes written since the last turn of deleting.
         self._thread = ThreadPool(1)
         self._has_failed = False
@@ -51,35 +54,44 @@ class Checkpoints:
         self._abandon = threading.Event()
         self._started = self._last = time.monotonic()
         self.saved = 0
-        self.disk = sum(shard.size for shard in state.shards())  # With those that have yet to be deleted.
+        self._held = self._most_held = sum(shard.size for shard in state.shards())  # Bytes, without the spares.
+
+    @property
+    def disk(self) -> int:
+        return self._held + self.spares.size
 
     def add(self, shards: list[Shard]) -> None:
         """A task has written these."""
-        self.disk += (size := sum(shard.size for shard in shards))
-        self._grown += size
+        size = sum(shard.size for shard in shards)
+        self._held, self._grown = self._held + size, self._grown + size
+        self._most_held = max(self._most_held, self._held)
 
     def discard(self, shards: list[Shard]) -> None:
         """The state no longer needs these."""
         self._unneeded += shards
 
     def needed(self) -> set[str]:
-        return self._names() | self._pinned
+        return self._names() | self._pinned | self.spares.names()
 
-    def tidy(self) -> bool:
-        """Delete for one turn, and on until the disk is no fuller than after the last. Say if more is left."""
+    def tidy(self, keep_spares: bool = False) -> bool:
+        """Delete for one turn, and on until the disk is no fuller than after the last. Say if more is left.
+
+        Spares that are kept never add to the peak on the disk.
+        """
         self._take_stock()
+        kept = min(SPARE_SHARE * self._held, self._most_held - self._held) if keep_spares else 0
         deadline = time.monotonic() + DELETING_SECONDS
-        while self._deletable and (self._grown > 0 or time.monotonic() < deadline):
-            files.remove(self._tables / (shard := self._deletable.pop()).name)
-            self.disk -= shard.size
-            self._grown -= shard.size
+        while self.spares.size > kept and (self._grown > 0 or time.monotonic() < deadline):
+            if spare := self.spares.take():
+                files.remove(self._tables / spare[1])
+                self._grown -= spare[0]
         self._grown = 0
-        return bool(self._deletable)
+        return self.spares.size > kept
 
     def disk_needed(self) -> int:
-        """Without the shards that only wait to be deleted."""
+        """Without the spares."""
         self._take_stock()
-        return self.disk - sum(shard.size for shard in self._deletable)
+        return self._held
 
     def is_due(self, between_passes: bool, disk_wanted: int = 0) -> bool:
         """One comes early if the tables that only the last one needs would give the next pass the disk it wants."""
@@ -127,7 +139,11 @@ class Checkpoints:
             self.saved += 1
         while self._unneeded:
             shard = self._unneeded.pop()
-            (self._still_in_manifest if shard.name in self._pinned else self._deletable).append(shard)
+            if shard.name in self._pinned:
+                self._still_in_manifest.append(shard)
+            else:
+                self.spares.add(shard)
+                self._held -= shard.size
 
     def _wait(self, deadline: float | None) -> bool:
         while self._saving is not None and not self._saving.done() and time.monotonic() < (deadline or math.inf):

@@ -16,14 +16,13 @@ from ooc_isaw.engine.schedule import Schedule, Ticket, Tuning
 from ooc_isaw.engine.stopping import Stopping
 from ooc_isaw.errors import DamageError, StorageError
 from ooc_isaw.store import folder
-from ooc_isaw.store import shard as shards
+from ooc_isaw.store.loading import Loader, check_size
 from ooc_isaw.store.lock import RunLock
 from ooc_isaw.store.state import Lane, RunState
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
 from ooc_isaw.worker.compiled import kernel_notice, load_kernels
 from ooc_isaw.worker.task import Outcome, Task
-from ooc_isaw.worker.workspace import new_hasher
 
 # On resuming, whole files are checked for this long. The rest are checked as they are read, as all are anyway,
 # so that a short job on a huge table still gets to work.
@@ -52,8 +51,8 @@ class Coordinator:
         self._checkpoints = Checkpoints(run_folder, state, lock)
         self._schedule = Schedule(sweep, state, self._tables, tuning, self._checkpoints.discard)
         self._leftovers = Leftovers(run_folder, lock, self._checkpoints.needed)
-        self._hasher = functools.cache(lambda: new_hasher(load_kernels(sweep)))
-        self._arrivals = Arrivals(self._tables, self._hasher)
+        self._loader = functools.cache(lambda: Loader(load_kernels(sweep)))
+        self._arrivals = Arrivals(self._tables, self._loader)
         self._inherited = self._checkpoints.needed()  # The shards of earlier jobs, which may be on their way here.
         self._restarts: Counter[int] = Counter()
         self._predicted_disk = sweep.peak_disk(state.lanes)
@@ -67,7 +66,7 @@ class Coordinator:
             try:
                 if notice := kernel_notice(self._sweep):
                     self._reporter.notice(notice)
-                executor.open()
+                executor.open(self._checkpoints.spares)
                 self._audit()
                 while not self._state.finished:
                     self._step(executor, on_task)
@@ -89,9 +88,9 @@ class Coordinator:
                 for shard in lane.shards():
                     self._reporter.phase("checking")
                     self._stopping.check()
-                    shards.check_size(self._tables, shard)
+                    check_size(self._tables, shard)
                     if time.monotonic() < deadline:
-                        shards.check_whole(self._tables, shard, self._hasher())
+                        self._loader().check_whole(self._tables, shard)
             except DamageError as damage:
                 self._restart(lane, damage)
         self._reporter.measure(self._state)
@@ -110,7 +109,7 @@ class Coordinator:
             while executor.busy < executor.slots and (ticket := self._take(lane, executor.workers)):
                 self._leftovers.sent(ticket)
                 executor.submit(ticket)
-        is_deleting = self._checkpoints.tidy()
+        is_deleting = self._checkpoints.tidy(executor.reuses_files)
         self._leftovers.tidy()
         if self._reporter.is_due():
             self._account()
@@ -158,7 +157,8 @@ class Coordinator:
         except DamageError as damage:
             self._restart(ticket.lane, damage)
             return
-        self._measure_disk(ticket.lane)
+        self._reporter.disk = self._checkpoints.disk
+        self._state.peak_disk = max(self._state.peak_disk, self._reporter.disk)
         if on_task is not None and outcome.ending == kernels.DONE:
             on_task(ticket.task, outcome)
 
@@ -192,11 +192,6 @@ class Coordinator:
         self._changing = True
         yield
         self._changing = False
-
-    def _measure_disk(self, lane: Lane) -> None:
-        disk = self._reporter.disk = self._checkpoints.disk
-        # A small table may have come and gone within one task.
-        self._state.peak_disk = max(self._state.peak_disk, disk, lane.largest_table_bytes)
 
     def _account(self) -> None:
         now = time.monotonic()

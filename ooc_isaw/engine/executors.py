@@ -5,6 +5,7 @@ import queue
 from typing import Any
 
 from ooc_isaw.engine.schedule import Ticket
+from ooc_isaw.store.saving import Spares
 from ooc_isaw.threads import ThreadPool
 from ooc_isaw.worker.execution import Cancellation, release_workspaces, run_task
 from ooc_isaw.worker.task import Outcome
@@ -16,6 +17,7 @@ class Executor:
     workers: int
     slots: int  # How many tickets it should hold at once.
     is_stalled = False  # Whether it has nobody who can work.
+    reuses_files = False  # Whether its workers write over the spare ones.
 
     def __init__(self) -> None:
         self._done: queue.SimpleQueue[tuple[Ticket, Any]] = queue.SimpleQueue()
@@ -41,7 +43,7 @@ class Executor:
     def _outcome(self, future: Any) -> Outcome | Exception | None:
         return future.exception() or future.result()
 
-    def open(self) -> None:
+    def open(self, spares: Spares) -> None:
         """Called before the first ticket, when the job has all the other threads that it needs."""
 
     def watch(self) -> None:
@@ -55,21 +57,23 @@ class Executor:
 
 
 class Threads(Executor):
+    reuses_files = True
+
     def __init__(self, workers: int) -> None:
         super().__init__()
         self.workers = self.slots = workers
         self._pool: ThreadPool | None = None
         self._cancellation = Cancellation()
 
-    def open(self) -> None:
-        self._pool = ThreadPool(self.workers)
+    def open(self, spares: Spares) -> None:
+        self._pool, self._spares = ThreadPool(self.workers), spares
         if (allowed := len(self._pool)) < self.workers:
             self.notices.append(f"a limit on threads allows {allowed} worker{'s' * (allowed > 1)}, not {self.workers}")
             self.workers = self.slots = allowed
 
     def _start(self, ticket: Ticket) -> Any:
         assert self._pool is not None
-        return self._pool.submit(functools.partial(run_task, ticket.task, self._cancellation))
+        return self._pool.submit(functools.partial(run_task, ticket.task, self._cancellation, self._spares))
 
     def cancel(self) -> None:
         self._cancellation.request()

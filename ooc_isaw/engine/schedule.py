@@ -1,5 +1,6 @@
 """Decide which chunk runs next, and fold the outcomes into the run's state. It starts no work itself."""
 
+import functools
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,10 +11,12 @@ from ooc_isaw.errors import DamageError, InputError
 from ooc_isaw.store import shard as shards
 from ooc_isaw.store.host import host_identity
 from ooc_isaw.store.keys import KeyLayout, KeyRange
+from ooc_isaw.store.loading import Loader
 from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Chunk, Lane, Pile, RunState, Stage
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.units import MiB
+from ooc_isaw.worker.compiled import load_kernels
 from ooc_isaw.worker.task import Outcome, Task
 from ooc_isaw.worker.workspace import Capacity
 
@@ -66,7 +69,6 @@ class Ticket:
 def _note_table(lane: Lane, entries: int, size: int) -> None:
     lane.largest_table = max(lane.largest_table, entries)
     lane.largest_table_bytes = max(lane.largest_table_bytes, size)
-    lane.bytes_written += size
 
 
 class Schedule:
@@ -114,7 +116,7 @@ class Schedule:
             tuning.capacity,
             samples,
             host_identity(),
-            tuning.smallest_chunk if alone and tuning.chunk_bytes is None and tuning.pass_cells is None else 0,
+            tuning.smallest_chunk // 4 if alone and tuning.chunk_bytes is None and tuning.pass_cells is None else 0,
         )
         return Ticket(lane, stage, chunk, task, -self._order.index(lane.number))
 
@@ -133,8 +135,7 @@ class Schedule:
         stage.entries_read += outcome.entries_read
         stage.entries_made += outcome.entries_made
         stage.cells += outcome.further_cells
-        for entries, size in outcome.tables_between:
-            _note_table(ticket.lane, entries, size)
+        _note_table(ticket.lane, *outcome.largest_between)
         self._samples |= outcome.samples
         if not stage.todo:
             self._finish_stage(ticket.lane, stage)
@@ -172,7 +173,11 @@ class Schedule:
 
     def _sample(self, shard: Shard) -> bytes:
         most = SAMPLES_PER_PILE * self._tuning.piles
-        return self._samples.get(shard.name) or shards.sample(shards.block_keys(self._tables, shard), most)
+        return self._samples.get(shard.name) or shards.sample(self._loader.block_keys(self._tables, shard), most)
+
+    @functools.cached_property
+    def _loader(self) -> Loader:
+        return Loader(load_kernels(self._sweep))
 
     def _pass_cells(self, lane: Lane) -> int:
         entries, tuning = sum(shard.entries for shard in lane.inputs), self._tuning
@@ -206,7 +211,8 @@ class Schedule:
         lane.position += stage.cells
         lane.harvest.update(stage.harvest)
         lane.entries_made += stage.entries_made
-        _note_table(lane, sum(shard.entries for shard in outputs), sum(shard.size for shard in outputs))
+        lane.bytes_written += (size := sum(shard.size for shard in outputs))
+        _note_table(lane, sum(shard.entries for shard in outputs), size)
         self._end_stage(lane, inputs)
         if (earlier := self.state.set_aside.get(lane.number)) and (lane.finished or lane.position > earlier.position):
             self._discard(self.state.set_aside.pop(lane.number).shards())

@@ -78,10 +78,10 @@ class _Trial:
             self._progress(Progress(N, "finished", 1.0, seconds, None, limits.resident_size(), 0, notice))
 
     def count(self, task: Task, outcome: Outcome) -> None:
-        written = sum(shard.size for shard in outcome.shards) + sum(size for _, size in outcome.tables_between)
+        written = sum(shard.size for shard in outcome.shards)
         self.work += (work := work_of(outcome.entries_made, written))
         self.seconds += outcome.seconds
-        if outcome.entries_made >= LARGE_PASS * (1 + len(outcome.tables_between)):
+        if outcome.entries_made >= LARGE_PASS and not outcome.further_cells:
             self._large_work += work
             self._large_seconds += outcome.seconds
         if self.work and self._deadline is not None and time.monotonic() > self._deadline:

@@ -1,6 +1,5 @@
 """Look into a table as of the last checkpoint, while its run goes on or not."""
 
-import ctypes
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,13 +11,12 @@ from ooc_isaw.runs import catalog
 from ooc_isaw.runs.finding import DbPath
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import blocks, folder
-from ooc_isaw.store import shard as shards
 from ooc_isaw.store.keys import Key, KeyLayout, KeyRange
-from ooc_isaw.store.shard import BLOCK_BYTES, Shard
+from ooc_isaw.store.loading import Loader
+from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Lane, RunState
 from ooc_isaw.sweep.definition import Mark, State, Sweep
 from ooc_isaw.worker.compiled import load_kernels
-from ooc_isaw.worker.workspace import check_blocks
 
 
 class Query(NamedTuple):
@@ -97,6 +95,7 @@ class TableView:
     def __init__(self, sweep: Sweep, run_folder: Path, lane: Lane, limb_bits: int) -> None:
         self._sweep, self._tables, self._lane, self._limb_bits = sweep, run_folder / folder.TABLES, lane, limb_bits
         self._layout = KeyLayout(*sweep.key_bytes(lane.number))
+        self._loader = Loader(load_kernels(sweep))
 
     def _state_of(self, key: Key) -> State:
         return self._sweep.state_of(self._lane.number, self._lane.position, key)
@@ -126,16 +125,7 @@ class TableView:
         return [Found(state, mark, dict(sorted(by_k.items()))) for mark, by_k in sorted(counts.items())]
 
     def _entries(self, shard: Shard, keys: KeyRange) -> Iterator[tuple[Key, int, list[int]]]:
-        room = ctypes.create_string_buffer(2 * BLOCK_BYTES + ctypes.sizeof(ctypes.c_int64))
-        view, resume = memoryview(room).cast("B")[: 2 * BLOCK_BYTES], None
-        while True:
-            sizes, resume = shards.copy_blocks(self._tables, shard, keys, resume, view)
-            check_blocks(load_kernels(self._sweep), self._tables, shard, ctypes.addressof(room), sizes)
-            at = 0
-            for size in sizes:
-                for entry in blocks.entries_of(view[at : at + size], self._layout, self._sweep.numbers):
-                    if keys.meets(packed := self._layout.pack(entry[0]), packed):
-                        yield entry
-                at += size
-            if resume is None:
-                return
+        for stretch in self._loader.stretches(self._tables, shard, keys):
+            for entry in blocks.entries_of(stretch, self._layout, self._sweep.numbers):
+                if keys.meets(packed := self._layout.pack(entry[0]), packed):
+                    yield entry

@@ -1,5 +1,6 @@
 """Blocks through the msgpack package, for the few entries that Python handles. See `codec` for the layout."""
 
+import io
 from collections.abc import Iterator
 
 import msgpack
@@ -15,10 +16,9 @@ def unit_block(layout: KeyLayout, numbers: int) -> bytes:
     return bytes([FIXARRAY | 2, UINT_64]) + bytes(8) + msgpack.packb(groups)
 
 
-def entries_of(block: bytes | memoryview, layout: KeyLayout, numbers: int = 1) -> Iterator[tuple[Key, int, list[int]]]:
-    """Each entry as (key, first k, counts). Of several numbers for each k, the count is the first."""
-    _, groups = msgpack.unpackb(block)
-    for group_key, *entries in groups:
+def entries_of(blocks: bytes | memoryview, layout: KeyLayout, numbers: int = 1) -> Iterator[tuple[Key, int, list[int]]]:
+    """Of blocks that lie end to end, each entry as (key, first k, counts). Of several numbers, the count is first."""
+    for group_key, *entries in (group for _, groups in msgpack.Unpacker(io.BytesIO(blocks)) for group in groups):
         major, minor, label = layout.unpack(group_key)
         for step, first_k, *counts in entries:
             label += step

@@ -1,6 +1,6 @@
-"""XXH64, as a kernel: zlib's CRC would take a sixth of a run's time."""
+"""The checksums, as kernels. XXH64 is for blocks and whole files, where a CRC would take a sixth of a run's time."""
 
-from ooc_isaw.native.bits import load_word, rotate_left, shift_right, signed
+from ooc_isaw.native.bits import HALF, load_word, rotate_left, shift_right, signed
 from ooc_isaw.native.language import Array, Byte, inline, kernel
 
 P1 = signed(0x9E3779B185EBCA87)
@@ -8,6 +8,8 @@ P2 = signed(0xC2B2AE3D27D4EB4F)
 P3 = signed(0x165667B19E3779F9)
 P4 = signed(0x85EBCA77C2B2AE63)
 P5 = signed(0x27D4EB2F165667C5)
+CRC_POLYNOMIAL = 0xEDB88320
+CRC_TABLE_WORDS = 8 * 256
 
 
 @inline
@@ -45,3 +47,30 @@ def xxh64(data: Array[Byte], size: int, seed: int) -> int:
     state = (state ^ shift_right(state, 33)) * P2
     state = (state ^ shift_right(state, 29)) * P3
     return state ^ shift_right(state, 32)
+
+
+def fill_crc_tables(tables: Array[int]) -> int:
+    """Table t has, for each byte, the CRC of that byte followed by t zeros."""
+    for byte in range(256):
+        crc = byte
+        for table in range(8):
+            for _ in range(8):
+                crc = crc >> 1 ^ CRC_POLYNOMIAL * (crc & 1)
+            tables[256 * table + byte] = crc
+    return 0
+
+
+@inline
+def _four_bytes(tables: Array[int], word: int) -> int:
+    low = tables[768 + (word & 255)] ^ tables[512 + (word >> 8 & 255)]
+    return low ^ tables[256 + (word >> 16 & 255)] ^ tables[word >> 24 & 255]
+
+
+@kernel
+def crc32(tables: Array[int], data: Array[Byte], size: int, before: int) -> int:
+    """zlib's CRC-32, of a multiple of 8 bytes."""
+    crc = before ^ HALF
+    for at in range(0, size, 8):
+        word = load_word(data, at)
+        crc = _four_bytes(tables + 1024, word ^ crc) ^ _four_bytes(tables, word >> 32)
+    return crc ^ HALF

@@ -35,6 +35,7 @@ LISTEN_SECONDS = 5.0
 LONG_DEAD_SECONDS = 120.0
 # Without a flock to decide, two that start together may both find the run free. The later record wins after this.
 SETTLE_SECONDS = 0.3
+LONGEST_RECORD = 1 << 16  # In bytes. A longer file is damaged, and is not read whole.
 
 Holder = dict[str, Any]
 
@@ -44,7 +45,7 @@ def _read(folder: Path) -> Holder | None:
 
     def read() -> Holder | None:
         with (folder / RECORD).open("rb") as file:  # Opening makes NFS fetch the time afresh.
-            record = dict(json.load(file), beat=os.fstat(file.fileno()).st_mtime)
+            record = dict(json.loads(file.read(LONGEST_RECORD)), beat=os.fstat(file.fileno()).st_mtime)
         complete = {"host", "pid", "start", "user", "node", "since"} <= record.keys()
         return record if complete and record["folder"] == folder.stat().st_ino else None
 
@@ -54,16 +55,20 @@ def _read(folder: Path) -> Holder | None:
         return None
 
 
-def _token(folder: Path, read: Callable[[Path], bytes] = retries.read_bytes) -> str | None:
+def _token(folder: Path, is_patient: bool = True) -> str | None:
+    def read() -> bytes:
+        with (folder / RECORD).open("rb") as file:
+            return file.read(LONGEST_RECORD)
+
     with contextlib.suppress(FileNotFoundError, ValueError, KeyError, TypeError):
-        return json.loads(read(folder / RECORD))["token"]
+        return json.loads(retries.reading(folder / RECORD, read) if is_patient else read())["token"]
     return None
 
 
 def token_in(folder: Path) -> str | None:
     """What tells the present holder's job from any other. It looks once, and gives None if that fails."""
     with contextlib.suppress(OSError):
-        return _token(folder, Path.read_bytes)
+        return _token(folder, is_patient=False)
     return None
 
 

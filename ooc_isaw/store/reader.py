@@ -132,14 +132,16 @@ def _build_heap(reader: Reader) -> None:
         _sift_down(reader, c)
 
 
-@kernel
-def start_reading(reader: Reader) -> None:
-    """Begin, once each cursor's `at` and `end` are set."""
+def start_reading(reader: Reader, ends: Array[int], count: int) -> int:
+    """The data hold the blocks of so many shards, and `ends` says where those of each end."""
     start_decoding(reader.decoder)
-    for c in range(reader.cursor_count):
-        reader.cursors[c].groups_left = 0
-        _next_group(reader, reader.cursors[c])
+    reader.cursor_count, at = count, 0
+    for c in range(count):
+        cursor = reader.cursors[c]
+        cursor.at, cursor.end, cursor.groups_left, at = at, ends[c], 0, ends[c]
+        _next_group(reader, cursor)
     _build_heap(reader)
+    return 0
 
 
 @kernel

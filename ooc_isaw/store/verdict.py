@@ -19,6 +19,11 @@ def _digest(content: bytes) -> bytes:
     return hashlib.sha256(content).hexdigest().encode()
 
 
+def _file_digest(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest().encode()
+
+
 def record(folder: Path, state: RunState) -> None:
     if sum(len(lane.harvest) for lane in state.lanes.values()) >= FEWEST_SUMS:
         with contextlib.suppress(OSError):  # Without it, or with half of it, the table is checked again.
@@ -27,6 +32,7 @@ def record(folder: Path, state: RunState) -> None:
 
 def holds(folder: Path) -> bool:
     with contextlib.suppress(OSError):
-        note = (folder / NAME).read_bytes()
-        return all(note == _digest((folder / name).read_bytes()) for name in manifest.NAMES)
+        with (folder / NAME).open("rb") as file:
+            note = file.read(len(_digest(b"")) + 1)
+        return all(note == _file_digest(folder / name) for name in manifest.NAMES)
     return False

@@ -38,6 +38,7 @@ USUAL_ENTRY_BYTES = 256
 # Numbers that are encoded together. More amortises the start; fewer stay in L1.
 ENCODED_AT_ONCE = 384
 NO_CARRY = -1
+MOST_LISTED = 256  # Blocks that one call writes.
 SIZE_BITS = 16
 START_SHIFT = SIZE_BITS + K_BITS
 
@@ -72,9 +73,11 @@ class Writer(Struct):
     carries: Array[int]
     carry_tag: int
     carry_length: int
-    # The latest block.
-    block: Array[Byte]
-    first_key: Array[Byte]
+    # The blocks of the latest call: where each ends, and their first keys end to end.
+    ends: Array[int]
+    first_keys: Array[Byte]
+    block: Array[Byte]  # The one being written,
+    first_key: Array[Byte]  # and the place for its key.
     last_key: Array[Byte]
     written: int  # Entries, since `sort_stash`.
 
@@ -82,6 +85,11 @@ class Writer(Struct):
 def _longest_entry_bytes(numbers: int) -> int:
     """A group's header and key, and the entry's own header, label, k and counts."""
     return 2 * ARRAY_16_BYTES + BIN_8_BYTES + KEY_ROOM + (numbers * LONGEST_SPAN + 3) * LONGEST_UINT_BYTES
+
+
+def overhang(block_bytes: int, numbers: int) -> int:
+    """How far `write_blocks` may write past the size that it is given."""
+    return block_bytes + _longest_entry_bytes(numbers)
 
 
 def new_writer(
@@ -99,8 +107,8 @@ def new_writer(
         block_bytes=block_bytes,
         sums=arena.array(int, (K_MASK + 1) * numbers),
         carries=arena.array(int, (K_MASK + 1) * numbers),
-        block=arena.array(Byte, block_bytes + _longest_entry_bytes(numbers)),
-        first_key=arena.array(Byte, KEY_ROOM),
+        ends=arena.array(int, MOST_LISTED),
+        first_keys=arena.array(Byte, MOST_LISTED * KEY_ROOM),
         last_key=arena.array(Byte, KEY_ROOM),
     )
 
@@ -345,7 +353,7 @@ def _put_group(writer: Writer, start: int, full: int) -> int:
 
 
 @kernel
-def write_block(writer: Writer) -> int:
+def _write_block(writer: Writer) -> int:
     """Encode the next block and return its size: 0 after the last, and -1 if a count outgrew its limbs."""
     block, full = writer.block, writer.block_bytes - USUAL_ENTRY_BYTES * writer.numbers
     at, groups = BODY_AT + ARRAY_16_BYTES, 0
@@ -364,3 +372,17 @@ def write_block(writer: Writer) -> int:
     block[0], block[1] = FIXARRAY | 2, UINT_64
     put_big_endian(block, 2, xxh64(block + BODY_AT, at - BODY_AT, writer.seed), 8)
     return at
+
+
+def write_blocks(writer: Writer, data: Array[Byte], size: int) -> int:
+    """Encode blocks end to end until they reach `size`. Returns their number, or -1 if a count outgrew its limbs."""
+    count = used = 0
+    while used < size and count < MOST_LISTED:
+        writer.block = data + used
+        writer.first_key = writer.first_keys + count * (writer.major_bytes + writer.minor_bytes + writer.label_bytes)
+        written = _write_block(writer)
+        if written <= 0:
+            return written if written < 0 else count
+        writer.ends[count] = used = used + written
+        count += 1
+    return count

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from ooc_isaw.errors import InputError
-from ooc_isaw.store.shard import MAPPED_BYTES, TRANSACTION_BYTES
+from ooc_isaw.store.saving import TRANSACTION_BYTES
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.units import GiB, KiB, MiB, size_text
 from ooc_isaw.worker import limits
@@ -17,7 +17,7 @@ PROCESS_BYTES = 112 * MiB
 RESULT_BYTES_PER_N4 = 5
 SHARD_RECORD_BYTES = 4096  # What the coordinator holds for each shard.
 # Beside its workspace a worker has a write transaction or a mapped shard, its stack and its heap.
-WORKER_BYTES = MAPPED_BYTES + TRANSACTION_BYTES + 7 * MiB
+WORKER_BYTES = TRANSACTION_BYTES + 7 * MiB
 THREAD_ADDRESS_BYTES = 192 * MiB  # A stack, malloc's reserve, and the map of one shard.
 FILES_PER_WORKER, FILES_FOR_THE_REST = 3, 32
 

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from ooc_isaw.native.bits import call
 from ooc_isaw.native.language import Array, Byte, Struct, inline, struct
 from ooc_isaw.native.table import Pool, Table
-from ooc_isaw.store.checksum import xxh64
-from ooc_isaw.store.reader import Reader, block_is_sound, exhausted, read_batch, start_reading, unread_batch
-from ooc_isaw.store.writer import Writer, sort_stash, stash_batch, write_block
+from ooc_isaw.store.checksum import crc32, fill_crc_tables, xxh64
+from ooc_isaw.store.pages import fetch_blocks, scan_file
+from ooc_isaw.store.reader import Reader, exhausted, read_batch, start_reading, unread_batch
+from ooc_isaw.store.writer import Writer, sort_stash, stash_batch, write_blocks
 from ooc_isaw.sweep.harvest import Reaper, settle
 
 # Why `advance` returned.
@@ -87,37 +88,20 @@ def advance(pipeline: Pipeline) -> int:
     return DONE
 
 
-def begin_reading(reader: Reader) -> int:
-    start_reading(reader)
-    return 0
-
-
-def blocks_are_sound(data: Array[Byte], sizes: Array[int], count: int, seed: int) -> int:
-    for b in range(count):
-        if not block_is_sound(data, sizes[b], seed):
-            return 0
-        data = data + sizes[b]
-    return 1
-
-
 def begin_writing(writer: Writer) -> int:
     sort_stash(writer)
     return 0
-
-
-def next_block(writer: Writer) -> int:
-    return write_block(writer)
 
 
 def checksum(data: Array[Byte], size: int, seed: int) -> int:
     return xxh64(data, size, seed)
 
 
+def page_checksum(tables: Array[int], data: Array[Byte], size: int, before: int) -> int:
+    return crc32(tables, data, size, before)
+
+
 ENTRY_POINTS: list[Callable[..., int]] = [
-    advance,
-    begin_reading,
-    blocks_are_sound,
-    begin_writing,
-    next_block,
-    checksum,
+    *(fetch_blocks, start_reading, advance, begin_writing, write_blocks, scan_file),
+    *(checksum, fill_crc_tables, page_checksum),
 ]

@@ -1,9 +1,12 @@
 """Try fresh machine code on a small count, since a compiler may be wrong for a processor that it was not tried on.
 
-The count goes through every entry point, but stays in memory: a full disk must not pass for wrong code.
+The count stays in memory: a full disk must not pass for wrong code. That leaves out the kernels that read files, but
+all that those give has a checksum, and the entries are counted.
 """
 
 import dataclasses
+import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 from ooc_isaw.errors import DamageError, InputError
@@ -13,13 +16,14 @@ from ooc_isaw.native.library import Library
 from ooc_isaw.results.checks import compare, first_failure
 from ooc_isaw.results.keyed import tables_from
 from ooc_isaw.store import shard as shards
+from ooc_isaw.store.codec import BODY_AT, CHECKSUM_AT
 from ooc_isaw.store.keys import KeyLayout, KeyRange
 from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Harvest
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
-from ooc_isaw.worker.task import Attempt, Task
-from ooc_isaw.worker.workspace import Capacity, Workspace, check_blocks
+from ooc_isaw.worker.task import Attempt, Load, Task
+from ooc_isaw.worker.workspace import CURSORS, Capacity, Workspace
 
 # Sizes take ten times as long, so they are tested on a shorter chain than the model asks for.
 LENGTH_WITH_SIZES = 12
@@ -28,7 +32,7 @@ CAPACITIES = (Capacity(4000), Capacity(300, block_bytes=600, limb_bits=9))
 # XXH64 of the bytes 0, 1, … 110 with the seed 1. That length takes each of its branches.
 HASHED_BYTES, HASH = 111, 0x23F730B4BCA4FDF8
 
-Blocks = dict[str, list[tuple[bytes, bytes]]]  # By shard, each with its first key.
+Blocks = dict[str, list[bytes]]  # By shard.
 
 
 class _AttemptInMemory(Attempt):
@@ -36,26 +40,44 @@ class _AttemptInMemory(Attempt):
         super().__init__(task, workspace)
         self._stored = blocks
 
-    def _copy(self, shard: Shard, resume: bytes | None, at: int) -> tuple[int, bytes | None]:
-        sizes, end, rest = [], at, None
-        for key, block in self._stored[shard.name]:
-            if key >= (resume or b""):
-                if end + len(block) > len(self.data):
-                    rest = key
-                    break
-                self.data[end : end + len(block)] = block
-                end += len(block)
-                sizes.append(len(block))
-        check_blocks(self.call, self.task.folder, shard, self.reader.data + at, sizes)
-        return end - at, rest
+    def _loads(self) -> Iterator[Load]:
+        if self.task.position == 0:
+            yield from super()._loads()
+        data, ends, used = self.workspace.data, [], 0
+        for shard in self.task.inputs:
+            for block in self._stored[shard.name]:
+                if used + len(block) > len(data) or len(ends) + 1 == CURSORS:
+                    yield [*ends, used]
+                    ends, used = [], 0
+                data[used : used + len(block)] = block
+                checksum = self.call[kernels.checksum](self.reader.data + used + BODY_AT, len(block) - BODY_AT, 0)
+                if checksum != int.from_bytes(block[CHECKSUM_AT:BODY_AT], signed=True):
+                    raise DamageError("a block's checksum is wrong")
+                used += len(block)
+            ends.append(used)
+        if ends:
+            yield ends
 
     def _write_shard(self) -> None:
         name = shards.new_name(self.task.lane)
-        self.writer.seed = shards.seed_of(name)
-        if blocks := [(key, bytes(block)) for key, block in self._blocks({})]:
+        if blocks := [bytes(block) for transaction in self._transactions([], []) for _, block in transaction]:
             self._stored[name] = blocks
             self.outcome.shards.append(Shard(name, 0, 0, self.writer.written, b"", b"", 0, 0, (), 0))
         self._empty_stash()
+
+    def _remove_shards(self) -> None:
+        self.outcome.shards.clear()
+
+
+def _checksums_are_right(workspace: Workspace) -> bool:
+    data, call, tables = workspace.reader.data, workspace.library, workspace.loader.fetcher.crc_tables
+    workspace.data[:HASHED_BYTES] = content = bytes(range(HASHED_BYTES))
+    words = HASHED_BYTES // 8 * 8
+    found = (
+        call[kernels.checksum](data, HASHED_BYTES, 1) % (1 << 64),
+        call[kernels.page_checksum](tables, data, words, 1),
+    )
+    return found == (HASH, zlib.crc32(content[:words], 1))
 
 
 def _sweep_lane(sweep: Sweep, lane: int, capacity: Capacity, workspace: Workspace) -> Harvest:
@@ -87,8 +109,7 @@ def fault_in(library: Library, sweep: Sweep) -> str | None:
     try:
         for capacity in CAPACITIES:
             workspace = Workspace(capacity, sweep, library)
-            workspace.hasher.buffer[:HASHED_BYTES] = bytes(range(HASHED_BYTES))
-            if workspace.hasher.digest(HASHED_BYTES, 1) % (1 << 64) != HASH:
+            if not _checksums_are_right(workspace):
                 return "a checksum is wrong"
             tallies.append(sweep.tally({lane: _sweep_lane(sweep, lane, capacity, workspace) for lane in sweep.lanes()}))
         if tallies[0] != tallies[1]:

@@ -4,27 +4,31 @@ A task changes nothing that exists. It may be repeated or abandoned at any point
 the coordinator accepts ever count.
 """
 
+import struct
 import time
+from array import array
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from ooc_isaw.errors import StorageError
+from ooc_isaw.errors import DamageError, StorageError
 from ooc_isaw.native.arena import address, record_at
 from ooc_isaw.native.bits import HALF_BITS, signed
-from ooc_isaw.native.table import Table, clear
-from ooc_isaw.store import blocks, files
+from ooc_isaw.native.table import clear
+from ooc_isaw.store import blocks, files, saving
 from ooc_isaw.store import shard as shards
 from ooc_isaw.store.keys import KeyLayout, KeyRange
-from ooc_isaw.store.reader import PAST_END, Bound, Cursor, Reader
+from ooc_isaw.store.reader import PAST_END, Bound, start_reading
+from ooc_isaw.store.saving import TRANSACTION_BYTES, Spares, Transaction
 from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Harvest
-from ooc_isaw.store.writer import Writer
+from ooc_isaw.store.writer import overhang, write_blocks
 from ooc_isaw.sweep import harvest
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
-from ooc_isaw.worker.workspace import CURSORS, Capacity, Workspace, check_blocks
+from ooc_isaw.worker.workspace import Capacity, Workspace
 
 # Small buckets are batched up to this many entries. More amortises each cell's start; fewer stays in L2.
 ENOUGH_ENTRIES = 2000
@@ -32,6 +36,13 @@ ENOUGH_ENTRIES = 2000
 GROWTH = 2
 # How often a shard that has not shown up yet is looked for again.
 RETRY_SECONDS = 0.5
+# A task goes on with a small table for this long. Most passes are tiny, and a file for each would cost as much as
+# sweeping it. Longer would keep the other workers waiting at the end.
+ONWARD_SECONDS = 0.2
+# About what a stashed entry and a group add to their encoded numbers, once they are in a block.
+ENTRY_BYTES, GROUP_BYTES = 4, 12
+
+Load = list[int]  # Blocks in the reader's data: where those of each shard end.
 
 
 @dataclass(frozen=True)
@@ -46,7 +57,7 @@ class Task:
     capacity: Capacity
     samples: int
     coordinator: str  # Its host. A worker elsewhere syncs its own shards, as the coordinator could not.
-    # If the output is no larger than this, the task takes it through the next passes too. Only for a whole table.
+    # An output of about this size or less stays in memory, and goes through the next pass too. Only for a whole table.
     small_bytes: int = 0
     patience: float = 0.0  # Seconds to wait for an input that a network file system does not show yet.
 
@@ -61,118 +72,160 @@ class Outcome:
     seconds: float = 0.0
     ending: int = kernels.DONE
     further_cells: int = 0  # Swept after the task's own.
-    tables_between: list[tuple[int, int]] = field(default_factory=list)  # Their entries and bytes.
+    largest_between: tuple[int, int] = (0, 0)  # The entries and bytes of the largest table that stayed in memory.
 
 
 class Attempt:
-    def __init__(self, task: Task, workspace: Workspace) -> None:
+    def __init__(self, task: Task, workspace: Workspace, spares: Spares | None = None) -> None:
         self.task, self.workspace, self.outcome = task, workspace, Outcome()
         self.layout = KeyLayout(*task.sweep.key_bytes(task.lane))
-        self.call = workspace.library
-        pipeline = self.pipeline = workspace.pipeline
-        reader = self.reader = record_at(Reader, pipeline.reader)
-        writer = self.writer = record_at(Writer, pipeline.writer)
-        self.data = workspace.arena.view(reader.data, task.capacity.input_bytes)
+        self.call, self._spares = workspace.library, spares or Spares()
+        self.pipeline, self.reader, self.writer = workspace.pipeline, workspace.reader, workspace.writer
+        self._room = task.capacity.entries_for(task.sweep)
 
-        task.sweep.aim(workspace.stepper, task.lane, task.position, task.cells)
-        batching = task.sweep.batching(task.lane, task.position, task.cells)
-        pipeline.cells, reader.bucket_shift, reader.enough = task.cells, batching.bucket_shift, ENOUGH_ENTRIES
-        reader.plenty = batching.cut_entries or 0
-        pipeline.limit = pipeline.highest_limit = task.capacity.entries_for(task.sweep) // GROWTH
-        pipeline.entries_read = pipeline.entries_made = pipeline.words_used = 0
+        reader, writer = self.reader, self.writer
         reader.major_bytes, reader.minor_bytes, _ = self.layout
         writer.major_bytes, writer.minor_bytes, writer.label_bytes = self.layout
         writer.index_bits = 63 - max(*task.sweep.key_bits(task.lane)[::2], HALF_BITS)
         for pointer, key in zip((reader.start, reader.stop), task.keys, strict=True):
             bound = record_at(Bound, pointer)
             bound.major, bound.minor, bound.label = map(signed, self.layout.unpack(key) if key else (PAST_END, 0, 0))
-        self._empty_stash()
 
     def run(self) -> None:
-        outcome = self.outcome
-        for _ in self._loads():
-            self.call[kernels.begin_reading](address(self.reader))
-            while (ending := self.call[kernels.advance](address(self.pipeline))) == kernels.STASH_FULL:
+        """Unless it ends with `DONE`, it leaves no shard."""
+        task, outcome, deadline = self.task, self.outcome, time.perf_counter() + ONWARD_SECONDS
+        is_finished = False
+        try:
+            outcome.entries_read = self._sweep(task.position, task.cells, self._loads())
+            while outcome.ending == kernels.DONE and time.perf_counter() < deadline and (size := self._hold_table()):
+                self._go_on(size)
+            if outcome.ending == kernels.DONE:
+                self._write_shard()
+                is_finished = True
+        finally:
+            if not is_finished:
+                self._remove_shards()
+
+    def _sweep(self, position: int, cells: int, loads: Iterable[Load]) -> int:
+        """Take the loads through one pass, and return the entries read. The last of the output stays in the stash."""
+        sweep, lane, outcome = self.task.sweep, self.task.lane, self.outcome
+        pipeline, reader = self.pipeline, self.reader
+        sweep.aim(self.workspace.stepper, lane, position, cells)
+        batching = sweep.batching(lane, position, cells)
+        pipeline.cells, reader.bucket_shift, reader.enough = cells, batching.bucket_shift, ENOUGH_ENTRIES
+        reader.plenty = batching.cut_entries or 0
+        pipeline.limit = pipeline.highest_limit = self._room // GROWTH
+        pipeline.entries_read = pipeline.entries_made = pipeline.words_used = 0
+        self._empty_stash()
+        outcome.ending = kernels.DONE
+        for ends in loads:
+            self.call[start_reading](address(reader), (listed := array("q", ends)).buffer_info()[0], len(listed))
+            while (ending := self.call[kernels.advance](address(pipeline))) == kernels.STASH_FULL:
                 self._write_shard()
             if ending != kernels.DONE:
                 outcome.ending = ending
                 break
-        else:
-            self._write_shard()
-        reaper = record_at(harvest.Reaper, self.pipeline.reaper)
-        prefix = self.task.sweep.harvest_prefix(self.task.lane, self.task.position)
-        for key, walks in harvest.take(reaper, self.workspace.arena):
-            outcome.harvest[prefix + key] += walks
-        outcome.entries_read, outcome.entries_made = self.pipeline.entries_read, self.pipeline.entries_made
+        reaped = list(harvest.take(self.workspace.reaper, self.workspace.arena))
+        if outcome.ending == kernels.DONE:
+            prefix, sums = sweep.harvest_prefix(lane, position), outcome.harvest
+            for key, walks in reaped:
+                sums[prefix + key] = sums.get(prefix + key, 0) + walks
+            outcome.entries_made += pipeline.entries_made
+        return pipeline.entries_read
 
-    def _loads(self) -> Iterator[None]:
+    def _loads(self) -> Iterator[Load]:
         """Fill the reader, as many times as it takes. Once is usual: more only leaves duplicates to merge."""
-        reader, used = self.reader, 0
-        reader.cursor_count = 0
-        if self.task.position == 0:
-            block = blocks.unit_block(self.layout, self.task.sweep.numbers)
-            self.data[: len(block)] = block
-            self._add_cursor(0, len(block))
-        for shard in self.task.inputs:
-            resume = None
+        task, loader = self.task, self.workspace.loader
+        if task.position == 0:
+            block = blocks.unit_block(self.layout, task.sweep.numbers)
+            self.workspace.data[: len(block)] = block
+            yield [len(block)]
+            return
+        is_begun = is_done = False
+        while not is_done:
+            deadline = time.monotonic() + task.patience
+            loader.empty()
             while True:
-                size, resume = self._copy(shard, resume, used)
-                self._add_cursor(used, used + size)
-                used += size
-                if resume is not None or reader.cursor_count == CURSORS:
-                    yield
-                    reader.cursor_count = used = 0
-                if resume is None:
+                try:
+                    if not is_begun:
+                        loader.begin(task.folder, task.inputs, task.keys)
+                        is_begun = True
+                    is_done = loader.fill(self.reader.data, task.capacity.input_bytes)
                     break
-        if reader.cursor_count:
-            yield
-
-    def _add_cursor(self, start: int, end: int) -> None:
-        cursor = record_at(Cursor, self.reader.cursors, self.reader.cursor_count)
-        cursor.at, cursor.end = start, end
-        self.reader.cursor_count += 1
-
-    def _copy(self, shard: Shard, resume: bytes | None, at: int) -> tuple[int, bytes | None]:
-        task, deadline = self.task, time.monotonic() + self.task.patience
-        while True:
-            try:
-                sizes, rest = shards.copy_blocks(task.folder, shard, task.keys, resume, self.data[at:])
-                check_blocks(self.call, task.folder, shard, self.reader.data + at, sizes)
-                return sum(sizes), rest
-            except StorageError:
-                if time.monotonic() >= deadline or self.pipeline.cancelled:
-                    raise
+                except StorageError:
+                    if time.monotonic() >= deadline or self.pipeline.cancelled:
+                        raise
                 time.sleep(RETRY_SECONDS)
                 files.refresh(task.folder)
+            if ends := loader.ends():
+                yield ends
+
+    def _stashed_bytes(self) -> int:
+        """About what the stash will take as blocks."""
+        stash = self.workspace.stash
+        return self.writer.encoded_used + ENTRY_BYTES * stash.entry_count + GROUP_BYTES * stash.group_count
+
+    def _hold_table(self) -> int:
+        """If the stash is a whole small table, make it the reader's data. Returns its size there, or else 0."""
+        task, used = self.task, 0
+        if self.outcome.shards or not 0 < self._stashed_bytes() <= task.small_bytes:
+            return 0
+        room = task.capacity.input_bytes - overhang(task.capacity.block_bytes, task.sweep.numbers)
+        self.call[kernels.begin_writing](address(self.writer))
+        while used < room and (ends := self._encode(self.reader.data + used, room - used)):
+            used += ends[-1]
+        return used if used < room else 0
+
+    def _go_on(self, size: int) -> None:
+        """Take the table that is held through its next pass, or through as much of that as fits."""
+        task, outcome, entries = self.task, self.outcome, self.writer.written
+        position = task.position + task.cells + outcome.further_cells
+        cells = task.sweep.pass_cells(task.lane, position, entries, self._room)
+        read = self._sweep(position, cells, [[size]])
+        while outcome.ending == kernels.PASS_TOO_LONG and cells > 1:
+            self._remove_shards()
+            read = self._sweep(position, cells := cells // 2, [[size]])
+        if outcome.ending == kernels.DONE and read != entries:
+            raise DamageError(f"a table in memory has {entries} entries, but {read} were read")
+        outcome.further_cells += cells
+        outcome.largest_between = max(outcome.largest_between, (entries, size))
 
     def _empty_stash(self) -> None:
-        clear(record_at(Table, self.writer.stash))
+        clear(self.workspace.stash)
         self.writer.encoded_used = 0
 
-    def _blocks(self, sizes: dict[bytes, int]) -> Iterator[tuple[bytes, memoryview]]:
-        writer, arena, next_block = self.writer, self.workspace.arena, self.call[kernels.next_block]
-        self.call[kernels.begin_writing](address(writer))
-        first_key = arena.view(writer.first_key, sum(self.layout))
-        while (size := next_block(address(writer))) > 0:
-            sizes[key := bytes(first_key)] = size
-            yield key, arena.view(writer.block, size)
-        if size < 0:
+    def _encode(self, data: Any, size: int) -> list[int]:
+        """Write the next blocks at this address, and return where each ends."""
+        if (count := self.call[write_blocks](address(self.writer), data, size)) < 0:
             raise OverflowError("a count has outgrown its limbs")
+        return self.workspace.block_ends[:count].tolist()
+
+    def _transactions(self, keys: list[bytes], sizes: list[int]) -> Iterator[Transaction]:
+        """The stash as blocks, whose keys are added to the first list. The second gains each transaction's size."""
+        workspace, width = self.workspace, sum(self.layout)
+        self.call[kernels.begin_writing](address(self.writer))
+        while ends := self._encode(workspace.staging_address, TRANSACTION_BYTES):
+            firsts = struct.unpack_from(f"{width}s" * len(ends), workspace.first_keys)
+            keys += firsts
+            sizes.append(ends[-1])
+            yield zip(firsts, map(workspace.staging.__getitem__, map(slice, [0, *ends], ends)), strict=True)
 
     def _write_shard(self) -> None:
         task, writer = self.task, self.writer
-        if record_at(Table, writer.stash).entry_count == 0:
+        if self.workspace.stash.entry_count == 0:
             return
-        path = task.folder / shards.new_name(task.lane)
-        writer.seed = shards.seed_of(path.name)
-        sizes: dict[bytes, int] = {}
-        page_bytes = shards.write_blocks(path, self._blocks(sizes))
-        keys, payload = list(sizes), sum(sizes.values())
+        path = task.folder / (name := shards.new_name(task.lane))
+        writer.seed = shards.seed_of(name)
+        keys: list[bytes] = []
+        sizes: list[int] = []
+        written = saving.write_shard(path, self._transactions(keys, sizes), self._spares, self._stashed_bytes())
         with files.writing_in(task.folder):
-            found = shards.fingerprint(path, page_bytes, self.workspace.hasher)
+            found = self.workspace.loader.fingerprint(path, *written)
         last = bytes(self.workspace.arena.view(writer.last_key, sum(self.layout)))
-        self.outcome.shards.append(
-            Shard(path.name, payload=payload, entries=writer.written, first=keys[0], last=last, **found._asdict())
-        )
-        self.outcome.samples[path.name] = shards.sample(keys, task.samples)
+        self.outcome.shards.append(Shard(name, found.size, sum(sizes), writer.written, keys[0], last, *found[1:]))
+        self.outcome.samples[name] = shards.sample(keys, task.samples)
         self._empty_stash()
+
+    def _remove_shards(self) -> None:
+        while self.outcome.shards:
+            files.remove(self.task.folder / self.outcome.shards.pop().name)

@@ -1,20 +1,20 @@
 """The memory that one worker computes in. It is allocated once, and nothing in it ever grows."""
 
-import ctypes
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-from ooc_isaw.native.arena import Arena
+from ooc_isaw.native.arena import Arena, record_at
 from ooc_isaw.native.gather import new_gatherer
-from ooc_isaw.native.language import Byte, Struct
+from ooc_isaw.native.language import WORD_BYTES, Byte, Struct
 from ooc_isaw.native.library import Library
-from ooc_isaw.native.table import LIMB_BITS, LONGEST_SPAN, new_pool, new_table
-from ooc_isaw.store.reader import new_reader
-from ooc_isaw.store.shard import BLOCK_BYTES, PIECE_BYTES, Hasher, Shard, damage, seed_of
-from ooc_isaw.store.writer import new_writer
+from ooc_isaw.native.table import LIMB_BITS, LONGEST_SPAN, Table, new_pool, new_table
+from ooc_isaw.store.loading import Loader
+from ooc_isaw.store.reader import Reader, new_reader
+from ooc_isaw.store.saving import TRANSACTION_BYTES
+from ooc_isaw.store.shard import BLOCK_BYTES
+from ooc_isaw.store.writer import KEY_ROOM, MOST_LISTED, Writer, new_writer, overhang
 from ooc_isaw.sweep.definition import Sweep
-from ooc_isaw.sweep.harvest import new_reaper
+from ooc_isaw.sweep.harvest import Reaper, new_reaper
 from ooc_isaw.worker import kernels
 
 # How a workspace is shared out, for each entry that a batch may hold. These follow what tables look like near
@@ -57,7 +57,12 @@ class Capacity:
         return arena.used
 
 
-def _lay_out(arena: Arena, capacity: Capacity, sweep: Sweep) -> tuple[kernels.Pipeline, Struct]:
+def _staging_bytes(capacity: Capacity, sweep: Sweep) -> int:
+    """For the blocks of one transaction."""
+    return TRANSACTION_BYTES + overhang(capacity.block_bytes, sweep.numbers)
+
+
+def _lay_out(arena: Arena, capacity: Capacity, sweep: Sweep) -> tuple[kernels.Pipeline, Struct, Any]:
     entries, numbers = capacity.entries_for(sweep), sweep.numbers
     groups, stashed, longest = entries // ENTRIES_PER_GROUP, STASH_ENTRIES * entries, numbers * LONGEST_SPAN
     # The batch's pool is idle while the stash is sorted, so it doubles as the scratch space.
@@ -78,7 +83,7 @@ def _lay_out(arena: Arena, capacity: Capacity, sweep: Sweep) -> tuple[kernels.Pi
         spare=new_table(arena, groups, entries),
         pool=pool,
     )
-    return pipeline, stepper
+    return pipeline, stepper, arena.array(Byte, _staging_bytes(capacity, sweep))
 
 
 def layout_of(capacity: Capacity, sweep: Sweep) -> object:
@@ -89,20 +94,14 @@ class Workspace:
     def __init__(self, capacity: Capacity, sweep: Sweep, library: Library) -> None:
         self.layout = layout_of(capacity, sweep)
         self.library = library
-        self.arena = Arena(capacity.size(sweep))
-        self.pipeline, self.stepper = _lay_out(self.arena, capacity, sweep)
+        arena = self.arena = Arena(capacity.size(sweep))
+        self.pipeline, self.stepper, self.staging_address = _lay_out(arena, capacity, sweep)
         self.pipeline.kernel = self.library.address(sweep.kernel)
-        self.hasher = new_hasher(self.library)
-
-
-def new_hasher(library: Library) -> Hasher:
-    arena, checksum = Arena(2 * PIECE_BYTES), library[kernels.checksum]
-    piece = arena.array(Byte, PIECE_BYTES)
-    return Hasher(arena.view(piece, PIECE_BYTES), lambda size, seed: checksum(piece, size, seed))
-
-
-def check_blocks(library: Library, tables: Path, shard: Shard, data: Any, sizes: list[int]) -> None:
-    """Check the blocks that lie end to end at the address `data`."""
-    listed = (ctypes.c_int64 * len(sizes))(*sizes)
-    if not library[kernels.blocks_are_sound](data, ctypes.addressof(listed), len(sizes), seed_of(shard.name)):
-        raise damage(tables, shard, "a block's checksum is wrong")
+        self.loader = Loader(library, CURSORS)
+        # Python's views of what the kernels hold.
+        self.reader, self.writer = record_at(Reader, self.pipeline.reader), record_at(Writer, self.pipeline.writer)
+        self.reaper, self.stash = record_at(Reaper, self.pipeline.reaper), record_at(Table, self.writer.stash)
+        self.data = arena.view(self.reader.data, capacity.input_bytes)
+        self.staging = arena.view(self.staging_address, _staging_bytes(capacity, sweep))
+        self.block_ends = arena.view(self.writer.ends, MOST_LISTED * WORD_BYTES).cast("q")
+        self.first_keys = arena.view(self.writer.first_keys, MOST_LISTED * KEY_ROOM)

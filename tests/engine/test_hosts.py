@@ -40,7 +40,6 @@ def test_a_limit_on_threads(tmp_path, monkeypatch, exact, allowed):
 HOST = """
 import multiprocessing, sys, threading
 import ooc_isaw
-from ooc_isaw.store import shard
 from ooc_isaw.worker import compiled
 
 def in_child(db):
@@ -50,12 +49,9 @@ def after_main():
     threading.main_thread().join()
     print(ooc_isaw.run(12, sys.argv[1] + "/late").total(12))
 
-held = [compiled._loading, *shard._OPEN_LOCKS]  # As by the threads of a run at the instant of the fork.
-for lock in held:
-    lock.acquire()
+compiled._loading.acquire()  # As by a thread of a run at the instant of the fork.
 with multiprocessing.get_context("fork").Pool(1) as pool:
-    for lock in held:
-        lock.release()
+    compiled._loading.release()
     print(pool.apply(in_child, [sys.argv[1] + "/child"]))
 threading.Thread(target=after_main).start()
 """

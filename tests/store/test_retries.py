@@ -1,12 +1,12 @@
 """Failures of the system, which say nothing of a file, and so must cost no work."""
 
+import ctypes
 import errno
 import os
 import shutil
 import time
 from pathlib import Path
 
-import lmdb
 import pytest
 
 import ooc_isaw
@@ -15,17 +15,16 @@ from ooc_isaw.engine import arrivals, coordinator
 from ooc_isaw.errors import DamageError
 from ooc_isaw.store import folder as folders
 from ooc_isaw.store import manifest, retries
-from ooc_isaw.store import shard as shards
 from ooc_isaw.store.state import Lane
 from tests.engine.runs import Notices, half_run, state_of, tuned_run
-from tests.store.test_shard import EVERYTHING, HASHER, read, write
+from tests.store.test_shard import EVERYTHING, loader, read, replace_system_call, write
 
 N = 14
 CODES = (errno.ESTALE, errno.ENFILE, errno.EIO, errno.ENOENT)
 # Each way in which a stored file is reached, with the ending of the names that it is made to fail for.
 CALLS = {
-    "LMDB opens a shard": (lmdb, "open", ".lmdb"),
-    "a shard is opened": (Path, "open", ".lmdb"),
+    "a kernel opens a shard": (None, "open", ".lmdb"),
+    "a kernel reads a shard": (None, "pread", ".lmdb"),
     "a shard's size is asked": (Path, "stat", ".lmdb"),
     "a manifest is read": (Path, "read_bytes", manifest.NAMES),
 }
@@ -44,18 +43,27 @@ def half(tmp_path_factory):
 def fail(patch, call, code, times, folder):
     """Make the call fail so many times for the files that `folder` holds now. Returns the failures so far."""
     (owner, name, ending), failed = CALLS.get(call, call), []
-    real, stored = getattr(owner, name), {path.name for path in folder.rglob("*")}
+    real, stored = getattr(owner, name, None), {path.name for path in folder.rglob("*")}
 
     def failing(path, *arguments, **options):
         file = Path(os.fsdecode(path)).name
         if file in stored and file.endswith(ending) and len(failed) < times:
             failed.append(file)
-            error = lmdb.Error(os.strerror(code)) if owner is lmdb else OSError(code, os.strerror(code))
-            error.code = code
-            raise error
+            raise OSError(code, os.strerror(code))
         return real(path, *arguments, **options)
 
-    patch.setattr(owner, name, failing)
+    def failing_in_a_kernel(real, first, *rest):
+        path = ctypes.string_at(first) if name == "open" else os.readlink(f"/proc/self/fd/{first}")  # noqa: PTH115
+        if Path(os.fsdecode(path)).name in stored and len(failed) < times:
+            failed.append(path)
+            ctypes.set_errno(code)
+            return -1
+        return real(first, *rest)
+
+    if owner is None:
+        replace_system_call(patch, name, failing_in_a_kernel)
+    else:
+        patch.setattr(owner, name, failing)
     return failed
 
 
@@ -109,8 +117,8 @@ def test_a_shard_is_missing_only_if_its_run_is_still_there(tmp_path):
 
 
 def test_one_short_read_does_not_condemn_a_shard(tmp_path, monkeypatch):
-    shard, real, answers = write(tmp_path, 3, 100), os.pread, [b""]
-    monkeypatch.setattr(os, "pread", lambda *given: answers.pop() if answers else real(*given))
+    shard, answers = write(tmp_path, 3, 100), [0, 0]
+    replace_system_call(monkeypatch, "pread", lambda real, *given: answers.pop() if answers else real(*given))
     assert len(read(tmp_path, shard, EVERYTHING)) == 300 and not answers
 
 
@@ -119,11 +127,11 @@ def test_a_page_that_is_out_of_place_is_damage(tmp_path):
     with (tmp_path / shard.name).open("r+b") as file:
         file.write(b"\7")
     with pytest.raises(DamageError, match="checksum"):
-        shards.check_whole(tmp_path, shard, HASHER)
+        loader().check_whole(tmp_path, shard)
 
 
 def test_an_arrived_shard_that_could_not_be_read_is_tried_again(tmp_path, monkeypatch):
     monkeypatch.setattr(arrivals, "REST_SECONDS", 0)
-    lane, watch = Lane(0, 1, [[write(tmp_path, 3, 100)]]), arrivals.Arrivals(tmp_path, lambda: HASHER)
-    fail(monkeypatch, "a shard is opened", errno.EIO, len(retries.PAUSES) + 1, tmp_path)
+    lane, watch = Lane(0, 1, [[write(tmp_path, 3, 100)]]), arrivals.Arrivals(tmp_path, loader)
+    fail(monkeypatch, (Path, "open", ".lmdb"), errno.EIO, len(retries.PAUSES) + 1, tmp_path)
     assert [watch.are_complete(lane, time.monotonic() + 60) for _ in range(2)] == [False, True]

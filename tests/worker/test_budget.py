@@ -13,6 +13,8 @@ from ooc_isaw.units import GiB, MiB
 from ooc_isaw.worker import budget, limits
 from tools.commands import FORMS
 
+pytestmark = pytest.mark.usefixtures("command_terms")
+
 
 @pytest.mark.parametrize("N", [1, 30, 46, 62])
 @pytest.mark.parametrize("compiled", [True, False])
