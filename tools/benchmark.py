@@ -2,7 +2,7 @@
 
     python -m tools.benchmark --rows 20-42 --diagonal 20-42 --sizes 20-36 --explicit 14-24
 
---ring, --ring-diagonal, --wall and --pulled time the other models, which the figure leaves out.
+Every other form of run has an option too, such as --ring-diagonal. The figure leaves those out.
 At each length the sweeps run in turn. New rows replace those of the same method and N in benchmark.csv. With no
 lengths it only redraws. Run nothing else meanwhile.
 """

@@ -21,6 +21,7 @@ from ooc_isaw.native.language import Array, Byte, Struct, inline, struct
 from ooc_isaw.native.library import Library
 from ooc_isaw.native.vectors import BYTE_PLACES, Bytes
 from ooc_isaw.results.lengths import parse_lengths
+from ooc_isaw.sweep.common.signature import V_BITS
 from ooc_isaw.sweep.diagonal import digits as diagonal_digits
 from ooc_isaw.sweep.diagonal import pruning as diagonal
 from ooc_isaw.sweep.diagonal import thresholds as diagonal_thresholds
@@ -28,7 +29,6 @@ from ooc_isaw.sweep.diagonal.geometry import Band, Row, column, set_row
 from ooc_isaw.sweep.rows import charges as row_charges
 from ooc_isaw.sweep.rows import digits as row_digits
 from ooc_isaw.sweep.rows import pruning as rows
-from ooc_isaw.sweep.signature import V_BITS
 from ooc_isaw.units import MiB
 from tests.sweep.diagonal import reference as plain_diagonal
 from tests.sweep.rows import reference as plain_rows

@@ -6,6 +6,8 @@ import sys
 import time
 from typing import Any, NamedTuple
 
+from ooc_isaw.models.registry import SWEEPS
+
 
 class Form(NamedTuple):
     """A kind of run."""
@@ -13,11 +15,12 @@ class Form(NamedTuple):
     model: str
     sweep: str
     sizes: bool = False
+    boxes: bool = False  # Whether it gives them.
 
     @property
     def choice(self) -> dict[str, Any]:
         """As the API takes it."""
-        return self._asdict()
+        return {"model": self.model, "sweep": self.sweep, "sizes": self.sizes}
 
     @property
     def options(self) -> list[str]:
@@ -26,17 +29,12 @@ class Form(NamedTuple):
     @property
     def detail(self) -> list[str]:
         """The options that export all that it gives."""
-        return ["--by-box"] * (self.sweep == "rows") + ["--sizes"] * self.sizes
+        return ["--by-box"] * self.boxes + ["--sizes"] * self.sizes
 
 
 FORMS = {
-    "rows": Form("walk", "rows"),
-    "diagonal": Form("walk", "diagonal"),
-    "sizes": Form("walk", "diagonal", sizes=True),
-    "ring": Form("ring", "rows"),
-    "ring-diagonal": Form("ring", "diagonal"),
-    "wall": Form("wall", "diagonal"),
-    "pulled": Form("pulled", "diagonal"),
+    sweep.form: Form(model.name, sweep.name, "sizes" in sweep.outputs, "boxes" in sweep.outputs)
+    for sweep, model in SWEEPS.items()
 }
 
 

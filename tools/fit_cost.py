@@ -1,7 +1,7 @@
-"""Fit the constants of a sweep's `cost.py` to finished runs of that sweep, and show how well they fit.
+"""Fit a sweep's predicted work to finished runs of it, show how well it fits, and write it to `sweep/data/`.
 
     for N in 32 36 40 44; do ooc-isaw run --N $N --sweep diagonal --db fit --task-log fit.jsonl --quiet; done
-    python -m tools.fit_cost fit --task-log fit.jsonl --parts docs/record/*
+    python -m tools.fit_cost fit --task-log fit.jsonl --parts docs/record/* --write
 
 Do this after any change to the pruning, the charges or the block format. Leave the sweep's weights as they are.
 """
@@ -18,7 +18,7 @@ import numpy as np
 import ooc_isaw
 from ooc_isaw.runs import catalog
 from ooc_isaw.runs.spec import Spec
-from ooc_isaw.sweep.cost import MILESTONES, PIVOT, Course, Profile, Trend, course_terms
+from ooc_isaw.sweep.cost import MILESTONES, PIVOT, Cost, Course, Profile, Trend, cost_file, course_terms
 from ooc_isaw.sweep.definition import Sweep
 
 # Short runs keep much in small tables, which are stored less often. So bytes are fitted to this many of the longest.
@@ -55,7 +55,7 @@ def sample_of_parts(files: list[Path]) -> Sample:
     return Sample(Spec.of(parts[0]).make_sweep(), lanes)
 
 
-def fit_growth(lengths: np.ndarray, values: np.ndarray, power: float | None = None) -> Trend:
+def fit_trend(lengths: np.ndarray, values: np.ndarray, power: float | None = None) -> Trend:
     terms, logs = np.column_stack([np.ones_like(lengths), lengths - PIVOT, np.log(lengths / PIVOT)]), np.log(values)
     if power is None:
         level, rate, power = np.linalg.lstsq(terms, logs, rcond=None)[0]
@@ -100,11 +100,17 @@ def fit_course(sweep: Sweep, tasks: list[dict[str, Any]]) -> Course:
     return Course(tuple(map(tuple, factors.T.round(3).tolist())))
 
 
+def text_of(cost: Cost, lengths: str) -> str:
+    members = {"fitted to N": lengths} | {name: part._asdict() for name, part in cost._asdict().items()}
+    return "{\n" + ",\n".join(f" {json.dumps(name)}: {json.dumps(part)}" for name, part in members.items()) + "\n}\n"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("db", help="runs of one kind, of three lengths or more")
     parser.add_argument("--parts", type=Path, nargs="+", metavar="FILE", help="all the parts of one more run")
     parser.add_argument("--task-log", type=Path, metavar="FILE", help="of runs or single lanes, each done once")
+    parser.add_argument("--write", action="store_true", help="keep the fit. Without a log, the course stays as it is")
     options = parser.parse_args()
     samples = stored_samples(options.db) + ([sample_of_parts(options.parts)] if options.parts else [])
     samples.sort(key=lambda sample: sample.sweep.N)
@@ -114,17 +120,19 @@ def main() -> None:
         "bytes_written": [sample.each("bytes_written").sum() for sample in samples],
         "largest_table": [sample.each("largest_table_bytes").max() for sample in samples],
     }
-    power = None
+    sweep, power, fitted = samples[0].sweep, None, dict[str, Any]()
     for name, values in totals.items():
-        growth = fit_growth(lengths, np.array(values), power)
-        power = growth.power  # Bytes take the power that the entries have.
-        errors = " ".join(f"{growth.at(int(N)) / value - 1:+.1%}" for N, value in zip(lengths, values, strict=True))
-        print(f"{name}={growth},  # {errors}")
+        trend = fitted[name] = fit_trend(lengths, np.array(values), power)
+        power = trend.power  # Bytes take the power that the entries have.
+        print(name, *(f"{trend.at(int(N)) / value - 1:+.1%}" for N, value in zip(lengths, values, strict=True)))
     for name, figure in (("work", "entries"), ("table", "largest_table_bytes"), ("bytes", "bytes_written")):
-        print(f"{name}_by_width={fit_profile(samples, figure)},")
+        fitted[f"{name}_by_width"] = fit_profile(samples, figure)
     if options.task_log:
-        tasks = [json.loads(line) for line in options.task_log.read_text().splitlines()]
-        print(f"course={fit_course(samples[0].sweep, tasks)},")
+        fitted["course"] = fit_course(sweep, [json.loads(line) for line in options.task_log.read_text().splitlines()])
+    text = text_of(sweep.cost._replace(**fitted), f"{lengths[0]:.0f} to {lengths[-1]:.0f}")
+    print(text, end="")
+    if options.write:
+        Path(str(cost_file(sweep.form))).write_text(text)
 
 
 if __name__ == "__main__":

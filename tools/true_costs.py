@@ -19,7 +19,7 @@ EMPTY, OCCUPIED = 0, 1
 class Cell(NamedTuple):
     """One of the cells that repeat from row to row."""
 
-    walls: int
+    borders: int
     ends_row: bool
     moves: Callable[[Digits], Iterable[tuple[Digits, int]]]  # To a signature without charges, with the monomers added.
 
@@ -65,7 +65,7 @@ class Graph:
         finished[0, 3, 0] = finished[0, 3, self.condition(0, EMPTY) :: 2] = 0 if may_end else NO_WAY
         after, costs = np.concatenate([after, finished]), self._nothing(place)
         for monomers, sources, targets in self._layers[place]:
-            reached = after[targets][:, np.arange(4) | monomers * self.cells[place].walls] + np.uint8(monomers)
+            reached = after[targets][:, np.arange(4) | monomers * self.cells[place].borders] + np.uint8(monomers)
             best = costs[sources]
             for condition in (0, self.condition(0, monomers)):
                 np.minimum(best[..., condition], reached[..., 0], out=best[..., condition])

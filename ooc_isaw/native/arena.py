@@ -49,7 +49,7 @@ class Arena:
 
 
 def record_at(kind: type[Record], array: Any, index: int = 0) -> Record:
-    """Python's view of a record that a field points to."""
+    """The record at an address. A kernel may call this too, without an index."""
     return kind.from_address(array + index * ctypes.sizeof(kind))
 
 

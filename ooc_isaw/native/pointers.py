@@ -15,8 +15,10 @@ from numba.extending import (
     models,
     register_model,
     type_callable,
+    typeof_impl,
 )
 
+from ooc_isaw.native.arena import record_at
 from ooc_isaw.native.language import Array, Struct, size_of
 from ooc_isaw.native.vectors import BYTE_PLACES, WORD_PLACES, Bytes
 
@@ -160,3 +162,21 @@ def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> None:
     value = context.cast(builder, args[2], signature.args[2], numba_type(signature.args[0].item))
     _store(builder, _offset(context, builder, signature, args), signature.args[0].item, value)
+
+
+class RecordClass(types.Dummy):
+    """A `Struct` class that a kernel names, as the first argument of `record_at`."""
+
+    def __init__(self, record: type[Struct]) -> None:
+        self.pointer = Pointer(record)
+        super().__init__(f"Class({self.pointer})")
+
+
+register_model(RecordClass)(models.OpaqueModel)
+typeof_impl.register(type(Struct))(lambda record, context: RecordClass(record))
+type_callable(record_at)(lambda context: lambda kind, array: kind.pointer)
+
+
+@lower_builtin(record_at, RecordClass, types.Integer)
+def _record_at(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.inttoptr(args[1], ADDRESS)

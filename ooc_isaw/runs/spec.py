@@ -17,6 +17,7 @@ from ooc_isaw.store.folder import PREFIX
 from ooc_isaw.sweep.definition import Sweep
 
 SWEEP_NAMES = list(dict.fromkeys(sweep.name for sweep in SWEEPS))
+FIRST_FORM = "rows"
 _LENGTH = "N, the number of monomers,"
 _NAME = re.compile(rf"{PREFIX}(\d+)[a-z-]*?(?:-part([1-9]\d*)of([1-9]\d*)|-lane(0|[1-9]\d*))?", re.ASCII)
 
@@ -151,8 +152,9 @@ class Spec:
 
     @property
     def folder_name(self) -> str:
-        words = self.extras or [self.sweep] * (self.sweep != self.definition.sweeps[0].name)
-        return "-".join(filter(None, (f"{PREFIX}{self.N}", self._model_word, *words, self.part_name)))
+        """Of a run. One of walks by rows has no word for its form, since release 1.0.0 had no other."""
+        form = self.make_sweep().form
+        return "-".join(filter(None, (f"{PREFIX}{self.N}", "" if form == FIRST_FORM else form, self.part_name)))
 
     @property
     def kind(self) -> str:

@@ -1,1 +1,1 @@
-"""The transfer matrix and explicit enumeration. Nothing here does I/O."""
+"""The transfer matrix. `rows/` and `diagonal/` build the lattice, and `cargo/` is what entries carry. No I/O."""

@@ -1,12 +1,16 @@
-"""How a sweep's work and disk grow with N. Each sweep has its own constants, which `tools/fit_cost.py` gives.
+"""How a sweep's work and disk grow with N. Each has its constants in `data/`, which `tools/fit_cost.py` writes.
 
 *Work* stands for time. It is counted in entries made, and bytes written add to it.
 """
 
 import bisect
+import functools
 import itertools
+import json
 import math
 from collections.abc import Mapping
+from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import NamedTuple
 
 from ooc_isaw.units import GiB, MiB
@@ -101,3 +105,30 @@ class Cost(NamedTuple):
     def peak_disk(self, N: int, lanes: Lanes) -> int:
         table = self.table_bytes(N, lanes)
         return int(2 * table + min(table, LINGERING_BYTES)) + MiB
+
+
+def cost_file(form: str) -> Traversable:
+    return files(__package__) / "data" / f"{form}.json"
+
+
+@functools.cache
+def fitted_cost(form: str) -> Cost:
+    fitted = json.loads(cost_file(form).read_text(encoding="utf-8"))
+    fitted["course"] = {"rows": tuple(map(tuple, fitted["course"]["rows"]))}
+    return Cost(**{name: kind(**fitted[name]) for name, kind in Cost.__annotations__.items()})
+
+
+class Weights(NamedTuple):
+    """By these `--part I/M` shares lanes out.
+
+    The parts of one run may be computed years apart, so a sweep's weights never change once it has been released. They
+    begin as a copy of its predicted entries, which are free to improve. `tests/sweep/test_weights.py` records them.
+    """
+
+    total: Trend
+    by_width: Profile
+
+    def of_lanes(self, N: int, lanes: Lanes) -> dict[int, int]:
+        """They are rounded to six digits, so that two machines whose last bits differ share alike."""
+        weights = self.by_width.spread(self.total.at(N), N, lanes)
+        return {lane: 1 + int(float(f"{weight:.6g}")) for lane, weight in weights.items()}

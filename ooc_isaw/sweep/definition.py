@@ -2,32 +2,26 @@
 
 The work falls into independent *lanes*. A lane's *position* is the number of cells that it has swept, and it ends
 when its table is empty. Its *harvest* is the walks that have finished in it.
+
+`RowSweep` and `DiagonalSweep` say how the lattice is built. A subclass of either gives it another cargo.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
-from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.gather import Gatherer
+from ooc_isaw.native.arena import Arena, record_at
+from ooc_isaw.native.gather import Gatherer, expect_labels
 from ooc_isaw.native.language import Struct
-from ooc_isaw.native.table import LIMB_BITS
-from ooc_isaw.sweep.cost import Cost, Lanes
-from ooc_isaw.sweep.harvest import Extent, Reaper
-from ooc_isaw.sweep.weights import Weights
+from ooc_isaw.native.table import K_BITS
+from ooc_isaw.sweep.cargo.interface import Cargo, Mark
+from ooc_isaw.sweep.common.harvest import Extent, Reaper, Tally
+from ooc_isaw.sweep.cost import Cost, Lanes, Weights, fitted_cost
 from ooc_isaw.units import MiB
 
 Harvests = Mapping[int, Mapping[tuple[int, ...], int]]  # By lane.
-Mark = tuple[tuple[str, int], ...]  # What a sweep with a second variable knows of it so far: names and values.
-
-
-class Tally(NamedTuple):
-    """What a sweep has counted, in the units of the finished table."""
-
-    counts: dict[Any, int]  # By (n, K), and then the second variable if there is one.
-    boxes: dict[tuple[int, int, int, int], int] | None = None  # By (n, w, h, K).
-    sizes: dict[tuple[int, int], tuple[int, int]] | None = None  # Σ Re² and Σ n² Rg², by (n, K).
 
 
 class Batching(NamedTuple):
@@ -52,11 +46,18 @@ class Sweep(ABC):
 
     N: int
 
-    name: ClassVar[str]
+    name: ClassVar[str]  # As in --sweep.
+    form: ClassVar[str]  # It names this class's runs and its fitted cost, so a release fixes it for good.
     longest: ClassVar[int]
     weights: ClassVar[Weights]  # They say which lanes each part has, so a release fixes them for good.
     outputs: ClassVar[tuple[str, ...]] = ()  # What its tally has beside the counts.
     optional_outputs: ClassVar[tuple[str, ...]] = ()  # Those that cost extra work, and so must be asked for.
+    closed: ClassVar[bool] = False  # Whether the chain is a ring.
+    cargo: ClassVar[Cargo] = Cargo()
+    # `kernel(stepper, table, spare)` takes a batch through a pass, and gives it the keys of the next. The two tables
+    # take turns, so after an odd number of cells the result is in `spare`. It returns the entries made, summed over
+    # the cells, or -1 if memory ran out. It is a `staticmethod`, and its module's only one of `ENTRY_POINTS`.
+    kernel: ClassVar["staticmethod[..., int]"]
     # What the process that compiles its kernels and ours need together. No workspace exists until that ends.
     compile_bytes: ClassVar[int] = 384 * MiB
 
@@ -90,8 +91,20 @@ class Sweep(ABC):
     # Keys and passes.
 
     @abstractmethod
+    def unmarked_key_bits(self, lane: int) -> tuple[int, int, int]: ...
+
+    @abstractmethod
+    def longest_line(self, lane: int) -> int:
+        """The most monomers that a straight line of the lattice can hold in this lane."""
+
     def key_bits(self, lane: int) -> tuple[int, int, int]:
         """The bits of a major key, a minor key and a label."""
+        major, minor, _ = self.unmarked_key_bits(lane)
+        return major, minor, self._mark_shift(lane) + self.cargo.mark_bits(self.longest_line(lane))
+
+    def _mark_shift(self, lane: int) -> int:
+        """In a label."""
+        return self.unmarked_key_bits(lane)[2]
 
     def key_bytes(self, lane: int) -> list[int]:
         return [-(-bits // 8) for bits in self.key_bits(lane)]
@@ -107,40 +120,31 @@ class Sweep(ABC):
 
     @property
     def numbers(self) -> int:
-        """How many numbers an entry has for each k. One is a count. Several are signed sums."""
-        return 1
+        return self.cargo.numbers
 
     @property
     def reaped_numbers(self) -> int:
-        """How many of those, from the first on, a finished walk keeps."""
-        return 1
+        return self.cargo.reaped_numbers
+
+    @property
+    def limb_bits(self) -> int:
+        return self.cargo.limb_bits
 
     @property
     def extent(self) -> Extent:
         """What the reaper must have room for. It may depend on the class alone."""
-        return Extent(self.longest, 0, self.numbers, self.reaped_numbers)
-
-    @property
-    def limb_bits(self) -> int:
-        """The widest limb that its moves leave room for."""
-        return LIMB_BITS
-
-    @property
-    @abstractmethod
-    def kernel(self) -> Callable[..., int]:
-        """`kernel(stepper, table, spare)` takes a batch through a pass, and gives it the keys of the next.
-
-        The two tables take turns, so after an odd number of cells the result is in `spare`. It returns the entries
-        made, summed over the cells, or -1 if memory ran out. It is among its module's `ENTRY_POINTS`.
-        """
+        return Extent(self.longest, (self.longest + 1) * self.cargo.has_variable, self.numbers, self.reaped_numbers)
 
     @abstractmethod
     def new_stepper(self, arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Struct:
         """The kernel's memory, for tables of so many groups. It may depend on the class alone."""
 
-    @abstractmethod
     def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
         """Set the stepper for a pass."""
+        stepper.N = self.N
+        self.cargo.aim(stepper.payload, self._mark_shift(lane) + K_BITS)
+        if self.cargo.has_variable:
+            expect_labels(record_at(Gatherer, stepper.gatherer), self.key_bits(lane)[2])
 
     # Results.
 
@@ -152,8 +156,16 @@ class Sweep(ABC):
         return ()
 
     @abstractmethod
+    def directed(self, harvests: Harvests) -> Counter[tuple[int, ...]]:
+        """The harvests of all lanes together, with each walk's images and both its directions."""
+
+    @abstractmethod
+    def straight(self) -> range:
+        """The lengths whose straight walks are in no lane."""
+
     def tally(self, harvests: Harvests) -> Tally:
         """The table, from the harvests of all lanes."""
+        return self.cargo.tally(self.directed(harvests), self.straight())
 
     # Entries in words.
 
@@ -169,21 +181,25 @@ class Sweep(ABC):
         """
 
     @abstractmethod
-    def state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> State: ...
+    def unmarked_state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> State: ...
+
+    def state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> State:
+        return self.unmarked_state_of(lane, position, (key[0], key[1], key[2] % (1 << self._mark_shift(lane))))
 
     def labels_of(self, lane: int, label: int) -> range:
         """Of a state with this least label, the first limb's label for each mark that it could have."""
-        return range(label, label + 1)
+        return range(label, 1 << self.key_bits(lane)[2], 1 << self._mark_shift(lane))
 
     def mark_and_k(self, lane: int, label: int, place: int, state: State) -> tuple[Mark, int]:
         """What the count at one place of an entry's array stands for."""
-        return (), place
+        ends = 2 - state.digits.count("3") if state.n else 0
+        return self.cargo.describe(label >> self._mark_shift(lane), place, ends)
 
     # Predicted work. It drives estimates, the time left and the order of lanes, and never a count.
 
     @property
-    @abstractmethod
-    def cost(self) -> Cost: ...
+    def cost(self) -> Cost:
+        return fitted_cost(self.form)
 
     def lane_work(self) -> dict[int, float]:
         return self.cost.lane_work(self.N, self._widths())

@@ -7,9 +7,9 @@ import pytest
 import ooc_isaw
 from ooc_isaw.models.registry import SWEEPS
 from ooc_isaw.native.bits import call
-from ooc_isaw.native.supply import cache, code
+from ooc_isaw.native.supply import cache
 from ooc_isaw.native.table import Table
-from ooc_isaw.sweep.diagonal.lanes import DiagonalSweep
+from ooc_isaw.sweep.diagonal.lanes import SizesSweep
 from ooc_isaw.worker import compiled
 from ooc_isaw.worker.self_test import fault_in
 from tests.engine.runs import Notices
@@ -43,23 +43,16 @@ def test_a_broken_kernel_is_caught_and_a_sound_one_passes(sweep):
     assert fault_in(losing_a_group(library, sweep), sweep) is not None
 
 
-@pytest.mark.parametrize("sweep", [form for form in FORMS if form.optional_outputs], ids=repr)
-def test_wrong_sizes_are_caught_even_when_the_first_run_wants_none(sweep, monkeypatch):
-    library, real, given = compiled.load_kernels(sweep), type(sweep).tally, []
+def test_wrong_sizes_are_caught(monkeypatch):
+    sweep, real = SizesSweep(9), SizesSweep.tally
 
     def tally(self, harvests):
         right = real(self, harvests)
-        return right._replace(sizes=right.sizes and right.sizes | {(7, 1): (0, 0)})
+        return right._replace(sizes=right.sizes | {(7, 1): (0, 0)})
 
-    def code_for(modules, self_test, poll):
-        given.append(self_test(library))
-        return code.code_for(modules, self_test, poll)
-
-    monkeypatch.setattr(type(sweep), "tally", tally)
-    monkeypatch.setattr(compiled, "code_for", code_for)
-    monkeypatch.setattr(compiled, "_loaded", {})
-    compiled.load_kernels(DiagonalSweep(9))
-    assert len(given) == 1 and "sizes: N = 7: K = 1 has end_to_end 0, not" in given[0]
+    library = compiled.load_kernels(sweep)
+    monkeypatch.setattr(SizesSweep, "tally", tally)
+    assert "sizes: N = 7: K = 1 has end_to_end 0, not" in fault_in(library, sweep)
 
 
 def test_a_run_on_generic_code_says_so(tmp_path, monkeypatch, kernels, exact):

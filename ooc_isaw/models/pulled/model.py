@@ -7,12 +7,12 @@ from typing import Any
 from ooc_isaw.models.checks import all_contacts, total_check
 from ooc_isaw.models.definition import Model, Variable
 from ooc_isaw.models.explicit import CONTACTS, Enumeration, Sums, X, Y
+from ooc_isaw.models.pulled.diagonal import PulledSweep
 from ooc_isaw.models.shipped import shipped_tables
 from ooc_isaw.models.walk.model import WALK
 from ooc_isaw.results.checks import Check, agreement, run_check
 from ooc_isaw.results.keyed import tables_from
 from ooc_isaw.results.table import Counts, Key, Tables
-from ooc_isaw.sweep.marks.pulled import PulledSweep
 
 _AXES = 2
 

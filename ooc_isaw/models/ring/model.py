@@ -13,7 +13,7 @@ from ooc_isaw.results.checks import Check, run_check
 from ooc_isaw.results.keyed import tables_from
 from ooc_isaw.results.table import Counts, Tables
 from ooc_isaw.sweep.diagonal.rings import RingDiagonalSweep
-from ooc_isaw.sweep.rings.lanes import RingRowSweep
+from ooc_isaw.sweep.rows.rings import RingRowSweep
 
 
 def _totals() -> dict[int, int]:

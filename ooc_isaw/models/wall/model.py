@@ -8,10 +8,10 @@ from ooc_isaw.models.checks import all_contacts, contact_check, max_contacts, to
 from ooc_isaw.models.definition import Model, Variable
 from ooc_isaw.models.explicit import BOTTOM, CONTACTS, LEFT, OWN, RIGHT, TOP, Enumeration, Sums, X, Y
 from ooc_isaw.models.published import by_length
+from ooc_isaw.models.wall.diagonal import WallSweep
 from ooc_isaw.results.checks import Check, run_check
 from ooc_isaw.results.keyed import tables_from
 from ooc_isaw.results.table import Column, Counts, Tables
-from ooc_isaw.sweep.marks.wall import WallSweep
 
 _SIDES = 4
 

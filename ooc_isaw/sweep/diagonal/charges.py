@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from ooc_isaw.native.language import Array, inline, kernel
 from ooc_isaw.native.vectors import WORD_PLACES, Bytes, Words, look_up_half, store_words, words
+from ooc_isaw.sweep.common.signature import CHARGE_SHIFT, N_SHIFT, bits_below
+from ooc_isaw.sweep.common.survey import masks_by_slack
 from ooc_isaw.sweep.diagonal.geometry import Row, column
-from ooc_isaw.sweep.signature import CHARGE_SHIFT, N_SHIFT, bits_below
-from ooc_isaw.sweep.survey import masks_by_slack
 
 CHANGE_KINDS = 16
 

@@ -5,22 +5,22 @@ leads down to a charge. The kink has only its first edge.
 """
 
 from ooc_isaw.native.table import K_BITS
-from ooc_isaw.sweep.definition import State
-from ooc_isaw.sweep.diagonal.geometry import Row, column
-from ooc_isaw.sweep.diagonal.keys import from_stored, to_stored
-from ooc_isaw.sweep.diagonal.signature import mirror_ranks_higher
-from ooc_isaw.sweep.signature import (
-    BOTH_WALLS,
+from ooc_isaw.sweep.common.signature import (
+    BOTH_BORDERS,
     CHARGE_SHIFT,
     CLOSE,
     END,
     N_SHIFT,
     OPEN,
     V_BITS,
-    mirror_walls,
+    mirror_borders,
     monomers,
     stem_at,
 )
+from ooc_isaw.sweep.definition import State
+from ooc_isaw.sweep.diagonal.geometry import Row, column
+from ooc_isaw.sweep.diagonal.keys import from_stored, to_stored
+from ooc_isaw.sweep.diagonal.signature import mirror_ranks_higher
 
 _STEMS = {"1": OPEN, "2": CLOSE, "3": END}
 _DIGITS = {stem: digit for digit, stem in _STEMS.items()}
@@ -60,7 +60,7 @@ def pack(row: Row, kink: int, digits: str) -> tuple[int, int, int] | None:
 
 
 def _image(state: State) -> State:
-    return State(state.digits[::-1].translate(str.maketrans("12", "21")), mirror_walls(state.v), state.n)
+    return State(state.digits[::-1].translate(str.maketrans("12", "21")), mirror_borders(state.v), state.n)
 
 
 def key_of(row: Row, kink: int, state: State) -> tuple[int, int, int] | None:
@@ -75,4 +75,4 @@ def key_of(row: Row, kink: int, state: State) -> tuple[int, int, int] | None:
 
 def state_of(row: Row, kink: int, key: tuple[int, int, int]) -> State:
     (stems, major), tag = from_stored(key[0], key[1], row.slots, kink), key[2] << K_BITS
-    return State(unpack(row, kink, stems, major >> V_BITS, tag >> CHARGE_SHIFT), major & BOTH_WALLS, monomers(tag))
+    return State(unpack(row, kink, stems, major >> V_BITS, tag >> CHARGE_SHIFT), major & BOTH_BORDERS, monomers(tag))

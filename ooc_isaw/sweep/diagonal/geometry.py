@@ -14,6 +14,13 @@ Mirror images halve the work in one of three ways:
 Unless a lane is steep or merges images, its rows are built from the left and from the right in turn, so that one pass
 can take the same half of two rows. The kernels always start on the left: such a lane *turns* each state over at the end
 of each row.
+
+A *line* of the unturned lattice is x + y = const, or its mirror image (D − x) + y = const. Each of these two families
+is a *side*. Lines are numbered upwards from 1, so a step gains one line at most.
+
+    side 0     2   3   4        side 1     4   3   2
+                ╲   ╲   ╲                   ╱   ╱   ╱
+             1   2   3   4               4   3   2   1
 """
 
 from typing import NamedTuple
@@ -101,3 +108,21 @@ def column(row: Row, kink: int, q: int) -> int:
 def floor(kink: int, q: int) -> int:
     """Its height above the row."""
     return 1 * (q <= kink)
+
+
+@inline
+def height_of(row: Row, side: int, x: int) -> int:
+    """x + y for column x of this row, or its mirror image. Over a side's sites it is always even, or always odd."""
+    return (row.D - x if side else x) + row.j
+
+
+@inline
+def line_at(height: int) -> int:
+    return (height >> 1) + 1
+
+
+@inline
+def lines_of_cell(row: Row, i: int) -> tuple[int, int]:
+    """On each side."""
+    x = column(row, i, i + 1)
+    return line_at(height_of(row, 0, x)), line_at(height_of(row, 1, x))

@@ -1,20 +1,20 @@
 """A group's key in a table. Any order gives the same counts, but a good one keeps together the groups that meet.
 
-A pass keeps to one half of the cut-line, its *window*. Outside it no site gains or loses its stem, and the wall on
+A pass keeps to one half of the cut-line, its *window*. Outside it no site gains or loses its stem, and the border on
 that side is not touched. Groups that differ there cannot meet, so those bits come first, and make a bucket. Next come
 the stems outside, the farthest first. A join can rewrite one, but seldom a far one, so a bucket that is too large for
 a batch is cut at little cost.
 
-    major    the outside's occupancy, its wall, its stems
-    minor    the window's occupancy, its wall, its stems
+    major    the outside's occupancy, its border, its stems
+    minor    the window's occupancy, its border, its stems
 
 A stem is two bits, and both are 0 for a pinch.
 """
 
 from ooc_isaw.native.bits import pick
 from ooc_isaw.native.language import inline
+from ooc_isaw.sweep.common.signature import PLANE, PLANE_BITS, V_BITS, bits_below, closings, occupancy
 from ooc_isaw.sweep.diagonal.signature import mirror_bits
-from ooc_isaw.sweep.signature import PLANE, PLANE_BITS, V_BITS, bits_below, closings, occupancy
 
 HALF_ROW = 16  # No half has more slots.
 PLANE_HALVES = (1 << HALF_ROW) - 1 << PLANE_BITS | (1 << HALF_ROW) - 1
@@ -64,8 +64,8 @@ def _reversed(stems: int, count: int) -> int:
 
 
 @inline
-def _part(stems: int, pinches: int, wall: int, size: int) -> int:
-    return ((occupancy(stems) | pinches) << 1 | wall) << 2 * size | _interleaved(stems)
+def _part(stems: int, pinches: int, border: int, size: int) -> int:
+    return ((occupancy(stems) | pinches) << 1 | border) << 2 * size | _interleaved(stems)
 
 
 @inline
@@ -90,8 +90,8 @@ def from_stored(major: int, minor: int, slots: int, kink: int) -> tuple[int, int
     """The stems, and the major key in memory."""
     size, in_first_half = outside_slots(slots), kink < middle(slots)
     cut = middle(slots) + in_first_half
-    right_stems, right_pinches, right_wall = _unpart(pick(in_first_half, major, minor), size + 1 - in_first_half)
-    stems, pinches, left_wall = _unpart(pick(in_first_half, minor, major), size + in_first_half)
+    right_stems, right_pinches, right_border = _unpart(pick(in_first_half, major, minor), size + 1 - in_first_half)
+    stems, pinches, left_border = _unpart(pick(in_first_half, minor, major), size + in_first_half)
     if not in_first_half:
         stems, pinches = _reversed(stems, size), mirror_bits(pinches, size)
-    return stems | right_stems << cut, (pinches | right_pinches << cut) << V_BITS | right_wall << 1 | left_wall
+    return stems | right_stems << cut, (pinches | right_pinches << cut) << V_BITS | right_border << 1 | left_border

@@ -4,19 +4,17 @@ import bisect
 import functools
 import itertools
 from collections import Counter
-from collections.abc import Callable
-from typing import ClassVar
 
 from ooc_isaw.native.arena import Arena, record_at
 from ooc_isaw.native.gather import Gatherer
 from ooc_isaw.native.language import Struct
-from ooc_isaw.sweep import signature, sizes
-from ooc_isaw.sweep.cost import Cost
-from ooc_isaw.sweep.definition import Batching, Harvests, State, Sweep, Tally
-from ooc_isaw.sweep.diagonal import cell, counts, digits, keys
-from ooc_isaw.sweep.diagonal.cost import COST, SIZES_COST, WEIGHTS
+from ooc_isaw.sweep.cargo.sizes import Sizes
+from ooc_isaw.sweep.common.harvest import Reaper
+from ooc_isaw.sweep.common.signature import label_bits
+from ooc_isaw.sweep.cost import Profile, Trend, Weights
+from ooc_isaw.sweep.definition import Batching, Harvests, State, Sweep
+from ooc_isaw.sweep.diagonal import cell, digits, keys, passes, sizes
 from ooc_isaw.sweep.diagonal.geometry import Band, Row, bands, set_row
-from ooc_isaw.sweep.harvest import Reaper
 
 # A table with fewer entries goes to the end of its row in one pass: it then fits the cache whole.
 SMALL_TABLE = 30_000
@@ -39,10 +37,10 @@ def _row_starts(band: Band) -> list[int]:
 
 
 class DiagonalSweep(Sweep):
-    name = "diagonal"
+    name = form = "diagonal"
     longest = 72  # The published totals, which check each run, end here. Words would serve to N = 77.
-    weights = WEIGHTS
-    block: ClassVar[int] = 1  # The places that a k-array has for each k.
+    weights = Weights(Trend(1.029e9, 1.3041, 3.159), Profile(0.4236, 0.2568))
+    kernel = staticmethod(passes.sweep_cells)
 
     def _band(self, lane: int) -> Band:
         return Band(self.N, *divmod(lane, 2))
@@ -66,9 +64,12 @@ class DiagonalSweep(Sweep):
         j = bisect.bisect_right(starts, position) - 1
         return j, position - starts[j]
 
-    def key_bits(self, lane: int) -> tuple[int, int, int]:
+    def unmarked_key_bits(self, lane: int) -> tuple[int, int, int]:
         slots = self._band(lane).slots
-        return *keys.key_bits(slots), signature.label_bits(slots)
+        return *keys.key_bits(slots), label_bits(slots)
+
+    def longest_line(self, lane: int) -> int:
+        return self.width(lane) + 1  # One in each column.
 
     def pass_cells(self, lane: int, position: int, entries: int, room: int) -> int:
         row, kink = self._row(lane, position)
@@ -91,24 +92,19 @@ class DiagonalSweep(Sweep):
         row, kink = self._row(lane, position)
         if kink + cells > self._window_end(row, kink):
             return Batching(keys.key_bits(row.slots)[0], None)  # The pass outruns its window, so all is one bucket.
-        return Batching(keys.bucket_shift(row.slots), CUT_ENTRIES // (self.numbers * self.block))
-
-    @property
-    def kernel(self) -> Callable[..., int]:
-        return counts.sweep_cells
+        return Batching(keys.bucket_shift(row.slots), CUT_ENTRIES // (self.numbers * self.cargo.places))
 
     def new_stepper(self, arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Struct:
-        return counts.new_load(arena, cell.new_stepper(arena, gatherer, reaper, groups), self.numbers > 1)
+        payload = self.cargo.new_payload(arena)
+        return cell.new_stepper(arena, gatherer, reaper, groups, rings=self.closed, payload=payload)
 
-    def aim(self, load: Struct, lane: int, position: int, cells: int) -> None:
-        stepper = record_at(cell.Stepper, load.stepper)
-        j, stepper.first = self.locate(lane, position)
-        stepper.N, stepper.cells = self.N, cells
+    def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
+        super().aim(stepper, lane, position, cells)
+        (j, stepper.first), stepper.cells = self.locate(lane, position), cells
         for ahead in range(self.locate(lane, position + cells - 1)[0] + 1 - j):
             set_row(record_at(Row, stepper.rows, ahead), self._band(lane).as_swept(j + ahead), j + ahead)
 
     def directed(self, harvests: Harvests) -> Counter[tuple[int, ...]]:
-        """The harvests of all lanes together, with each walk's mirror image and both its directions."""
         sums = Counter[tuple[int, ...]]()
         for lane, harvest in harvests.items():
             times = 2 if self._band(lane).merges_images else 4
@@ -116,8 +112,8 @@ class DiagonalSweep(Sweep):
                 sums[key] += times * number
         return sums
 
-    def tally(self, harvests: Harvests) -> Tally:
-        return Tally({(1, 0): 1, **self.directed(harvests)})
+    def straight(self) -> range:
+        return range(1, 2)
 
     def edges(self, width: int) -> int:
         return width + 2
@@ -125,12 +121,8 @@ class DiagonalSweep(Sweep):
     def key_of(self, lane: int, position: int, state: State) -> tuple[int, int, int] | None:
         return digits.key_of(*self._row(lane, position), state)
 
-    def state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> State:
+    def unmarked_state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> State:
         return digits.state_of(*self._row(lane, position), key)
-
-    @property
-    def cost(self) -> Cost:
-        return COST
 
     def share_of_width(self, lane: int) -> float:
         band = self._band(lane)
@@ -138,30 +130,7 @@ class DiagonalSweep(Sweep):
 
 
 class SizesSweep(DiagonalSweep):
-    """Each k has a vector of sums in place of a count: see `sweep/sizes.py`."""
-
+    form = "sizes"
     outputs = optional_outputs = ("sizes",)
-
-    @property
-    def numbers(self) -> int:
-        return sizes.NUMBERS
-
-    @property
-    def reaped_numbers(self) -> int:
-        return sizes.REAPED_NUMBERS
-
-    @property
-    def limb_bits(self) -> int:
-        return sizes.LIMB_BITS
-
-    @property
-    def cost(self) -> Cost:
-        return SIZES_COST
-
-    def tally(self, harvests: Harvests) -> Tally:
-        sums = self.directed(harvests)
-        sums[1, 0, 0] = 1
-        reaped = {(n, K): [sums[n, K, place] for place in range(self.reaped_numbers)] for n, K, _ in sums}
-        turned = {(n, K): sizes.sizes_of(n, numbers) for (n, K), numbers in reaped.items()}
-        halved = {key: (F // 2, G // 2) for key, (F, G) in turned.items()}  # Turning the lattice doubles squares.
-        return Tally({key: numbers[0] for key, numbers in reaped.items()}, sizes=halved)
+    cargo = Sizes(squared_step=2)
+    kernel = staticmethod(sizes.sweep_cells)

@@ -2,10 +2,12 @@
 
 from ooc_isaw.native.language import inline, kernel
 from ooc_isaw.native.table import Table
-from ooc_isaw.sweep.diagonal.cell import FLIPS, JOINABLE, Rider, Stepper, add_cell
+from ooc_isaw.sweep.cargo import counts
+from ooc_isaw.sweep.cargo.interface import Callbacks
+from ooc_isaw.sweep.common.signature import BOTH_BORDERS, CHARGE_SHIFT, bits_below, fewest_monomers
+from ooc_isaw.sweep.diagonal.cell import FLIPS, JOINABLE, Stepper, add_cell
 from ooc_isaw.sweep.diagonal.keys import from_stored, to_stored
 from ooc_isaw.sweep.diagonal.signature import mirror_bits, mirror_group
-from ooc_isaw.sweep.signature import BOTH_WALLS, CHARGE_SHIFT, bits_below, fewest_monomers
 
 
 @kernel
@@ -18,7 +20,7 @@ def _arrive(stepper: Stepper, table: Table, kink: int) -> None:
 
 
 @kernel
-def _start_row(rider: Rider, stepper: Stepper, table: Table) -> None:
+def _start_row(cargo: Callbacks, stepper: Stepper, table: Table) -> None:
     """Mirror the groups that are marked for it, and move all to the slots of the next row, which begin at 1."""
     tags, row = table.tags, stepper.row
     cells, shift = row.cells, row.rightward if row.turns else row.leftward
@@ -29,8 +31,9 @@ def _start_row(rider: Rider, stepper: Stepper, table: Table) -> None:
         group.notes |= JOINABLE
         if flips:
             group.minor, group.major = mirror_group(group.minor, group.major, cells + 1)
-            rider.mirror(rider.load, table, group)
-        group.minor, group.major = group.minor << shift, (group.major & ~BOTH_WALLS) << shift | group.major & BOTH_WALLS
+            cargo.mirror(cargo.payload, stepper.gatherer, table, group)
+        group.minor <<= shift
+        group.major = (group.major & ~BOTH_BORDERS) << shift | group.major & BOTH_BORDERS
         for e in range(group.first, group.first + group.count):
             tag = tags[e]
             charges = (tag & plane) >> CHARGE_SHIFT
@@ -47,20 +50,26 @@ def _depart(stepper: Stepper, table: Table, kink: int) -> None:
 
 
 @inline
-def sweep_pass(rider: Rider, stepper: Stepper, table: Table, spare: Table) -> int:
+def take_pass(cargo: Callbacks, stepper: Stepper, table: Table, spare: Table) -> int:
     """The body of an entry point: see `Sweep.kernel`."""
     stepper.row, i, made = stepper.rows[0], stepper.first, 0
     _arrive(stepper, table, i)
     for done in range(stepper.cells):
         if i == 0 and done > 0:
             stepper.row = stepper.rows[stepper.row.j + 1 - stepper.rows[0].j]
-        rider.start_cell(rider.load, i, done)
-        if not add_cell(rider, stepper, table, spare, i):
+        if not add_cell(cargo, stepper, table, spare, i):
             return -1
         table, spare, i = spare, table, i + 1
         made += table.entry_count
         if i == stepper.row.cells:
-            _start_row(rider, stepper, table)
+            _start_row(cargo, stepper, table)
             i = 0
     _depart(stepper, table, i)
     return made
+
+
+def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:
+    return take_pass(counts.callbacks(), stepper, table, spare)
+
+
+ENTRY_POINTS = [sweep_cells]

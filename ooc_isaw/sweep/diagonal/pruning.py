@@ -7,10 +7,10 @@ max(its travel in x, its travel in y) steps, and one monomer more. If it reaches
     a loop from a to b      (xb − xa) + 2 (l + r)     2H − ya − yb
     a free end at a         l + r + min(l, r)         H − ya
 
-A loop is at least 2 higher than anything inside it. Up to three demands remain: the left wall, the right wall, and
+A loop is at least 2 higher than anything inside it. Up to three demands remain: the left border, the right border, and
 the *summit*, row D. They are shared out among the outermost pieces in the cheapest way. A pinched loop can take none.
 
-It is found for 32 groups at once: `sweep/survey.py` says how to read that.
+It is found for 32 groups at once: `common/survey.py` says how to read that.
 """
 
 from typing import NamedTuple
@@ -18,9 +18,9 @@ from typing import NamedTuple
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.vectors import BYTE_PLACES, Bytes, at_most, blend, equal, fill, least, most, store_bytes
+from ooc_isaw.sweep.common.signature import PLANE_BITS, V_BITS
+from ooc_isaw.sweep.common.survey import ALL_GROUPS, any_group, has_bit, set_bits
 from ooc_isaw.sweep.diagonal.geometry import Row, column, floor
-from ooc_isaw.sweep.signature import PLANE_BITS, V_BITS
-from ooc_isaw.sweep.survey import ALL_GROUPS, any_group, has_bit, set_bits
 
 MAJOR_AT = 2 * PLANE_BITS  # Where a key has (pinches, v), after the stems.
 KEY_BYTES = 3 * PLANE_BITS // 8
@@ -29,7 +29,7 @@ CLEARANCE = 2
 
 
 class Costs(NamedTuple):
-    """For each set of demands: l and r are the walls, and s is the summit."""
+    """For each set of demands: l and r are the borders, and s is the summit."""
 
     l: Bytes  # noqa: E741
     r: Bytes
@@ -51,7 +51,7 @@ class Piece(Struct):
     ya: Bytes
     yb: Bytes
     steps: Bytes  # At its smallest.
-    left: Bytes  # The columns to each wall that is yet to be touched,
+    left: Bytes  # The columns to each border that is yet to be touched,
     right: Bytes
     up: Bytes  # and the rows to the summit.
 

@@ -10,20 +10,20 @@ As in `pruning`, a `Bytes` holds one number for each of 32 groups.
 from ooc_isaw.native.bits import lowest_bit
 from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
 from ooc_isaw.native.vectors import BYTE_PLACES, Bytes, equal, fill, least, load_bytes, most, transpose
+from ooc_isaw.sweep.common.signature import PLANE_BITS
+from ooc_isaw.sweep.common.survey import NEVER, any_group, has_bit
 from ooc_isaw.sweep.diagonal.geometry import Row, column, floor
 from ooc_isaw.sweep.diagonal.pruning import ENDS, Costs, Piece, Sketch, is_pinched, load_costs, travel_up
-from ooc_isaw.sweep.signature import PLANE_BITS
-from ooc_isaw.sweep.survey import NEVER, any_group, has_bit
 
 
 @struct
 class Site(Struct):
     x: Bytes
     y: Bytes
-    # The columns that a walk through it reaches, and NEVER if a wall is in the way.
+    # The columns that a walk through it reaches, and NEVER if a border is in the way.
     low: Bytes
     high: Bytes
-    walled: Bytes
+    barred: Bytes
 
 
 @kernel
@@ -32,7 +32,7 @@ def place_sites(sites: Array[Site], row: Row, kink: int) -> None:
         site, x = sites[q], column(row, kink, q)
         turn = (q != kink) | (kink == row.cells)  # The kink can still be entered from below.
         site.x, site.y, site.low, site.high = fill(x), fill(floor(kink, q)), fill(x - turn), fill(x + turn)
-        site.walled = fill(NEVER * ((x - turn < 0) | (x + turn > row.D)))
+        site.barred = fill(NEVER * ((x - turn < 0) | (x + turn > row.D)))
 
 
 @inline
@@ -54,7 +54,7 @@ def rests_of(sketch: Sketch, p: int) -> tuple[Bytes, Costs]:
 @inline
 def _loop_visits(piece: Piece, site: Site, idle: Bytes, rests: Costs) -> Bytes:
     """The monomers of the cheapest future in which a loop passes through a site."""
-    span, left, right = piece.xb - piece.xa | site.walled, piece.xa - site.low, site.high - piece.xb
+    span, left, right = piece.xb - piece.xa | site.barred, piece.xa - site.low, site.high - piece.xb
     to_left, to_right = most(left, piece.left), most(right, piece.right)
     left, right, to_left, to_right = span + left + left, right + right, span + to_left + to_left, to_right + to_right
     x, l, r, lr = left + right, to_left + right, left + to_right, to_left + to_right  # noqa: E741
@@ -80,7 +80,7 @@ def _end_costs(
 @inline
 def _end_visits(piece: Piece, site: Site, idle: Bytes, rests: Costs) -> Bytes:
     xa, l, r, up = piece.xa, piece.left, piece.right, piece.up  # noqa: E741
-    left, right, away = xa - site.low | site.walled, site.high - xa, _distance(site.x, xa)
+    left, right, away = xa - site.low | site.barred, site.high - xa, _distance(site.x, xa)
     to_left, to_right = most(left, l), most(right, r)
     stop_l, stop_r = l + _distance(xa - l, site.x), r + _distance(xa + r, site.x)
     both = ~equal(least(l, r), fill(0))

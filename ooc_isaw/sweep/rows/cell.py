@@ -2,45 +2,49 @@
 
 It works on groups. First every group's moves are listed and matched to their targets. Then each target gets
 its bound and its charge masks once, and gathers its entries from all the groups that move to it.
+
+What an entry holds beside its charges and its n is left to its cargo.
 """
+
+from typing import NamedTuple
 
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import lowest_bit, pick, popcount
-from ooc_isaw.native.gather import FLUSH_DUE, Gatherer, flush, queue, queue_group, start_table
+from ooc_isaw.native.gather import Gatherer, flush_is_due, queue_group, start_table
 from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
 from ooc_isaw.native.table import K_BITS, K_MASK, Group, Table
 from ooc_isaw.native.vectors import (
     BYTE_PLACES,
-    WORD_PLACES,
     Bytes,
+    Words,
     count_bits,
-    first_places,
-    load_words,
     look_up_half,
-    places_below,
     spread,
 )
-from ooc_isaw.sweep.harvest import Reaper, reap
-from ooc_isaw.sweep.moves import MOST_MOVES, Move
-from ooc_isaw.sweep.rows.charges import Masks, charge_masks, find_thresholds
-from ooc_isaw.sweep.rows.moves import list_moves
-from ooc_isaw.sweep.rows.pruning import Line, Sketch, find_needs, new_sketch, set_group
-from ooc_isaw.sweep.signature import (
-    BOTH_WALLS,
+from ooc_isaw.sweep.cargo.interface import Callbacks, Ending, transfer_of
+from ooc_isaw.sweep.common.harvest import Reaper
+from ooc_isaw.sweep.common.moves import MOST_MOVES, Move
+from ooc_isaw.sweep.common.signature import (
+    BOTH_BORDERS,
     CHARGE_SHIFT,
-    LEFT_WALL,
+    LEFT_BORDER,
     N_MASK,
     N_SHIFT,
     PLANE_BITS,
-    RIGHT_WALL,
+    RIGHT_BORDER,
     bits_below,
     occupancy,
 )
-from ooc_isaw.sweep.targets import Matcher, Target, match, new_matcher, start_matching
+from ooc_isaw.sweep.common.targets import Matcher, Target, match, new_matcher, start_matching
+from ooc_isaw.sweep.rows.charges import Masks, charge_masks, find_thresholds
+from ooc_isaw.sweep.rows.moves import list_moves
+from ooc_isaw.sweep.rows.pruning import Line, Sketch, find_needs, new_sketch, set_group
+from ooc_isaw.sweep.rows.signature import mirror_ranks_higher
 
 # Between cells a group's major key is v, its minor key is the stems, and its notes are
 # (edges that the next cell may join) << NOTE_BITS | (the least n of its entries).
 NOTE_BITS = 8
+FLIPS = 1 << NOTE_BITS + PLANE_BITS  # The row has ended, and the group is to be stored as its mirror image.
 
 
 @struct
@@ -50,6 +54,8 @@ class Stepper(Struct):
     row: int
     first: int  # The pass adds cells first … end - 1.
     end: int
+    times: int  # That a walk which ends in this row is reaped.
+    payload: int  # The address of the cargo's.
     gatherer: Gatherer
     reaper: Reaper
     sketch: Sketch
@@ -57,9 +63,22 @@ class Stepper(Struct):
     matcher: Matcher
 
 
-def new_stepper(arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Stepper:
+class Change(NamedTuple):
+    """What one move does to a tag."""
+
+    at: int  # The bit of the cell's first charge.
+    monomer: int
+    added: int
+    masks: Masks
+    kept: int  # All but the charges.
+    contact_bit: int
+    most_n: int
+
+
+def new_stepper(arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int, payload: Struct | int) -> Stepper:
     return arena.record(
         Stepper,
+        payload=payload,
         gatherer=gatherer,
         reaper=reaper,
         sketch=new_sketch(arena),
@@ -77,16 +96,16 @@ def line_before(stepper: Stepper, i: int, closed: bool) -> Line:
 
 @inline
 def notes(least_n: int, slack: int, v: int, line: Line) -> int:
-    """A free end pays 1 for each column to the next cell and a loop 2, unless it is on its way to that wall."""
+    """A free end pays 1 for each column to the next cell and a loop 2, unless it is on its way to that border."""
     reach = slack >> line.closed
-    first = pick(v & RIGHT_WALL != 0, max(line.kink - reach, 0), 0)
-    end = pick(v & LEFT_WALL != 0, min(line.kink + 2 + reach, PLANE_BITS), PLANE_BITS)
+    first = pick(v & RIGHT_BORDER != 0, max(line.kink - reach, 0), 0)
+    end = pick(v & LEFT_BORDER != 0, min(line.kink + 2 + reach, PLANE_BITS), PLANE_BITS)
     return (bits_below(end) & ~bits_below(first)) << NOTE_BITS | least_n
 
 
 @inline
-def _walls_after(v: int, monomer: int, i: int, w: int) -> int:
-    return v | monomer * ((i == 0) * LEFT_WALL | (i == w - 1) * RIGHT_WALL)
+def _borders_after(v: int, monomer: int, i: int, w: int) -> int:
+    return v | monomer * ((i == 0) * LEFT_BORDER | (i == w - 1) * RIGHT_BORDER)
 
 
 @kernel
@@ -103,49 +122,45 @@ def _list_all_moves(stepper: Stepper, old: Table, i: int, closed: bool) -> int:
 
 
 @kernel
-def _reap_group(stepper: Stepper, table: Table, group: Group, i: int) -> None:
+def _reap_group(cargo: Callbacks, stepper: Stepper, table: Table, group: Group, i: int) -> None:
     for e in range(group.first, group.first + group.count):
-        tag, span = table.tags[e], table.spans[e]
-        contacts = popcount(tag >> (CHARGE_SHIFT + i) & 3)
-        reap(stepper.reaper, tag + contacts, stepper.gatherer.pool.counts + (span >> K_BITS), span & K_MASK, 1)
+        tag = table.tags[e] + (popcount(table.tags[e] >> (CHARGE_SHIFT + i) & 3) << cargo.contact_bit)
+        counts, length = stepper.gatherer.pool.counts + (table.spans[e] >> K_BITS), table.spans[e] & K_MASK
+        cargo.reap(cargo.payload, Ending(stepper.reaper, group.minor, tag, counts, length, stepper.times))
 
 
 @kernel
-def _match_targets(stepper: Stepper, old: Table, i: int, move_count: int) -> int:
+def _match_targets(cargo: Callbacks, stepper: Stepper, old: Table, i: int, move_count: int) -> int:
     """Chain the moves by target, reap those that finish a walk, and return the last target's number."""
     matching, groups, w, count = start_matching(stepper.matcher, move_count), old.groups, stepper.w, 0
     for m in range(move_count):
         move = matching.moves[m]
         source = groups[move.source]
-        v = _walls_after(source.major, move.monomer, i, w)
+        v = _borders_after(source.major, move.monomer, i, w)
         if (move.stems != 0) | (move.monomer == 0):
             count = match(matching, count, m, v, (source.notes & N_MASK) + move.monomer)
-        elif v == BOTH_WALLS and stepper.row >= w - 1:
-            _reap_group(stepper, old, source, i)
+        elif v == BOTH_BORDERS and stepper.row >= w - 1:
+            _reap_group(cargo, stepper, old, source, i)
     return count
 
 
 @inline
-def _propose(stepper: Stepper, old: Table, move: Move, masks: Masks, i: int, most_n: int, count: int) -> int:
-    """Queue what a move makes of a group's entries, leaving out those that are too long."""
-    gatherer, source, monomer = stepper.gatherer, old.groups[move.source], move.monomer
-    tags, spans, size = old.tags + source.first, old.spans + source.first, source.count
-    queued_tags, queued_spans, stamp = gatherer.tags, gatherer.spans, gatherer.stamp
-    cell = 3 << (CHARGE_SHIFT + i)
-    touched = monomer * cell
-    # A monomer charges the outgoing edges that it sends no line through, but for the wall's.
-    edges = bits_below(stepper.w + (i + 1 < stepper.w)) & ~occupancy(move.stems)
-    change = (touched & edges << CHARGE_SHIFT) + (monomer << N_SHIFT)
-    for e in range(0, size, WORD_PLACES):
-        tag = load_words(tags, e)
-        moved = (tag & ~cell) + change
-        n = moved >> N_SHIFT & N_MASK
-        keep = look_up_half(masks.keep, spread(most_n) - n >> masks.shift, masks.at) | bits_below(CHARGE_SHIFT)
-        contacts = count_bits(tag >> (CHARGE_SHIFT + i) & 3 * monomer | moved & ~keep & masks.credit)
-        alive = first_places(size - e) & places_below(n, spread(most_n + 1))
-        moved = (moved & keep) + contacts + stamp
-        count = queue(queued_tags, queued_spans, count, moved, load_words(spans, e), alive)
-    return count
+def _apply(change: Change, tags: Words) -> tuple[Words, Words]:
+    masks, moved = change.masks, (tags & ~(3 << change.at)) + change.added
+    n = moved >> N_SHIFT & N_MASK
+    keep = look_up_half(masks.keep, spread(change.most_n) - n >> masks.shift, masks.at) | change.kept
+    contacts = count_bits(tags >> change.at & 3 * change.monomer | moved & ~keep & masks.credit)
+    return (moved & keep) + (contacts << change.contact_bit), n
+
+
+@inline
+def _change(cargo: Callbacks, stepper: Stepper, move: Move, masks: Masks, i: int, most_n: int) -> Change:
+    w, monomer = stepper.w, move.monomer
+    # A monomer charges the outgoing edges that it sends no line through, but for the border's.
+    charged = monomer * 3 << i & bits_below(w + (i + 1 < w)) & ~occupancy(move.stems)
+    added = (charged << CHARGE_SHIFT) + (monomer << N_SHIFT) + stepper.gatherer.stamp
+    kept = ~(bits_below(w + 1) << CHARGE_SHIFT)
+    return Change(CHARGE_SHIFT + i, monomer, added, masks, kept, cargo.contact_bit, most_n)
 
 
 @inline
@@ -154,12 +169,13 @@ def _stems_on(line: Line, target: Target) -> int:
 
 
 @inline
-def _survey(stepper: Stepper, targets: Array[Target], count: int, line: Line) -> int:
+def _survey(cargo: Callbacks, stepper: Stepper, targets: Array[Target], count: int, line: Line) -> int:
     """Find the bound and the thresholds of up to 32 targets. Returns the mask of those that are not pruned."""
     sketch, alive = stepper.sketch, 0
     for place in range(count):
         set_group(sketch, place, _stems_on(line, targets[place]), targets[place].major)
     find_needs(sketch, line)
+    cargo.survey(cargo.payload, stepper, line.kink)
     find_thresholds(sketch, line, stepper.thresholds)
     for place in range(count):
         alive |= (targets[place].least_n + sketch.need[place] <= stepper.N) << place
@@ -167,45 +183,54 @@ def _survey(stepper: Stepper, targets: Array[Target], count: int, line: Line) ->
 
 
 @inline
-def _fill_target(stepper: Stepper, old: Table, new: Table, i: int, line: Line, target: Target, place: int) -> bool:
+def _fill_target(
+    cargo: Callbacks, stepper: Stepper, old: Table, new: Table, i: int, line: Line, target: Target, place: int
+) -> bool:
     gatherer, most_n = stepper.gatherer, stepper.N - stepper.sketch.need[place]
     slack = most_n - target.least_n
     masks = charge_masks(stepper.thresholds[BYTE_PLACES + place], line, slack)
+    stems = _stems_on(line, target)
+    flips = line.kink == 0 and mirror_ranks_higher(stems, target.major, line.w, line.closed)
     count, m = gatherer.count, target.last_move
     while m >= 0:
         move = stepper.matcher.moves[m]
-        if count + old.groups[move.source].count > gatherer.most_candidates:
+        if count + cargo.copies * old.groups[move.source].count > gatherer.most_candidates:
             return False
-        count = _propose(stepper, old, move, masks, i, most_n, count)
+        change = _change(cargo, stepper, move, masks, i, most_n)
+        count = cargo.propose(cargo.payload, transfer_of(gatherer, old, move, place, flips, _apply, change), count)
         m = move.sibling
-    if count == gatherer.count:  # Only a group of carries can be longer than its notes say.
+    if count == gatherer.count:  # The notes are only a bound, and a cargo may drop entries.
         return True
     if new.group_count == new.most_groups:
         return False
-    group = queue_group(gatherer, new, target.major, _stems_on(line, target), count)
+    group = queue_group(gatherer, new, target.major, stems, count)
     group.notes = pick(masks.next_site, notes(target.least_n, slack, target.major, line), target.least_n)
-    return count < FLUSH_DUE or flush(gatherer, new)
+    group.notes |= flips * FLIPS
+    return not flush_is_due(gatherer) or cargo.flush(cargo.payload, gatherer, new)
 
 
 @kernel
-def _fill_targets(stepper: Stepper, old: Table, new: Table, i: int, target_count: int, closed: bool) -> bool:
+def _fill_targets(
+    cargo: Callbacks, stepper: Stepper, old: Table, new: Table, i: int, target_count: int, closed: bool
+) -> bool:
     line = line_before(stepper, i + 1, closed)
     for first in range(0, target_count, BYTE_PLACES):
         targets = stepper.matcher.targets + (first + 1)
-        alive = _survey(stepper, targets, min(BYTE_PLACES, target_count - first), line)
+        alive = _survey(cargo, stepper, targets, min(BYTE_PLACES, target_count - first), line)
         while alive != 0:
             place = lowest_bit(alive)
             alive &= alive - 1
-            if not _fill_target(stepper, old, new, i, line, targets[place], place):
+            if not _fill_target(cargo, stepper, old, new, i, line, targets[place], place):
                 return False
-    return flush(stepper.gatherer, new)
+    return cargo.flush(cargo.payload, stepper.gatherer, new)
 
 
-@kernel
-def add_cell(stepper: Stepper, old: Table, new: Table, i: int, closed: bool) -> bool:
+@inline
+def add_cell(cargo: Callbacks, stepper: Stepper, old: Table, new: Table, i: int, closed: bool) -> bool:
     """Fill `new` with the table after cell i. False means that memory ran out."""
+    cargo.start_cell(cargo.payload, stepper, i)
     start_table(stepper.gatherer, new)
     move_count = _list_all_moves(stepper, old, i, closed)
     if move_count < 0:
         return False
-    return _fill_targets(stepper, old, new, i, _match_targets(stepper, old, i, move_count), closed)
+    return _fill_targets(cargo, stepper, old, new, i, _match_targets(cargo, stepper, old, i, move_count), closed)

@@ -23,9 +23,9 @@ from ooc_isaw.native.vectors import (
     most,
     transpose,
 )
+from ooc_isaw.sweep.common.signature import CHARGE_SHIFT
+from ooc_isaw.sweep.common.survey import NEVER, masks_by_slack
 from ooc_isaw.sweep.rows.pruning import Line, Sketch, at_rate, column, floor, rise_over
-from ooc_isaw.sweep.signature import CHARGE_SHIFT
-from ooc_isaw.sweep.survey import NEVER, masks_by_slack
 
 # A flat loop leaves its sites by rising one row, which takes two more monomers.
 RISE = 2
@@ -66,10 +66,10 @@ def _find_certain_sites(sketch: Sketch, line: Line) -> None:
 def _find_reachable_sites(sketch: Sketch, line: Line, rightwards: bool) -> None:
     """The threshold of any other edge is the slack that it takes to occupy the site, here from one side.
 
-    A piece pays for the columns, unless it takes the wall on that side, and for rising enough to turn, unless
+    A piece pays for the columns, unless it takes the border on that side, and for rising enough to turn, unless
     it takes any demand. Pieces behind the nearest must also get over that one and come down again.
     """
-    journey = with_wall = far_journey = far_with_wall = fill(NEVER)
+    journey = with_border = far_journey = far_with_border = fill(NEVER)
     height = loop = with_any = level = fill(0)
     x, all_loops = 0, fill(NEVER * line.closed)
     for step in range(line.w + 1):
@@ -82,21 +82,21 @@ def _find_reachable_sites(sketch: Sketch, line: Line, rightwards: bool) -> None:
             most(level, y),
         )
         turn = least(at_rate(rise_over(level, height, loop), loop), with_any)
-        near = least(journey + turn, with_wall) + at_rate(level - y, loop)
-        far = least(far_journey, far_with_wall) + at_rate(fill(1) - y, all_loops)
+        near = least(journey + turn, with_border) + at_rate(level - y, loop)
+        far = least(far_journey, far_with_border) + at_rate(fill(1) - y, all_loops)
         edge.threshold = least(edge.threshold, least(near, far) | edge.covered)
 
         passed = edge.last if rightwards else edge.first
         climb = least(at_rate(rise_over(edge.height + 1, height, loop), loop), with_any)
         descent = at_rate(edge.height, loop) | ~passed  # To height 1. The last row is added where there is one.
-        far_journey, far_with_wall = (
+        far_journey, far_with_border = (
             least(far_journey, journey + climb + descent),
-            least(far_with_wall, with_wall + descent),
+            least(far_with_border, with_border + descent),
         )
         journey, level = blend(passed, edge.stuck & all_loops, journey), blend(passed, y, level)
         height, loop = blend(passed, edge.height, height), blend(passed, edge.loop, loop)
         with_any = blend(passed, edge.with_any, with_any)
-        with_wall = blend(passed, edge.with_right if rightwards else edge.with_left, with_wall)
+        with_border = blend(passed, edge.with_right if rightwards else edge.with_left, with_border)
 
 
 @inline
@@ -104,7 +104,8 @@ def _find_sheltered_sites(sketch: Sketch, line: Line) -> None:
     """A loop occupies a site under it for nothing only on its way up from one stem, or down to the other.
 
     For any other site a loop must dip or widen, which takes RISE at least. A site is not on that way if an inner loop
-    lies between, or if the loop must first go the other way, to a wall. From here on such a site counts as not covered.
+    lies between, or if the loop must first go the other way, to a border. From here on such a site counts as not
+    covered.
     """
     left_takers = right_takers = fill(0)
     for q in range(line.w + 1):

@@ -2,20 +2,20 @@
 
 from ooc_isaw.native.bits import signed
 from ooc_isaw.native.table import K_BITS
-from ooc_isaw.sweep.definition import State
-from ooc_isaw.sweep.rows import signature
-from ooc_isaw.sweep.signature import (
-    BOTH_WALLS,
+from ooc_isaw.sweep.common.signature import (
+    BOTH_BORDERS,
     CHARGE_SHIFT,
     CLOSE,
     EMPTY,
     END,
     N_SHIFT,
     OPEN,
-    mirror_walls,
+    mirror_borders,
     monomers,
     stem_at,
 )
+from ooc_isaw.sweep.definition import State
+from ooc_isaw.sweep.rows import signature
 
 _STEMS = {"0": EMPTY, "1": OPEN, "2": CLOSE, "3": END, "4": EMPTY}
 
@@ -36,7 +36,7 @@ def as_stored(state: State, w: int, kink: int, closed: bool) -> State:
     if kink > 0 or state.digits[0] != "0" or not signature.mirror_ranks_higher(stems, state.v, w, closed):
         return state
     image = unpack(signature.mirror_stems(stems, w), signature.mirror_edges(charges, w), w)
-    return State(image, mirror_walls(state.v), state.n)
+    return State(image, mirror_borders(state.v), state.n)
 
 
 def key_of(state: State, w: int, kink: int) -> tuple[int, int, int]:
@@ -50,4 +50,4 @@ def state_of(key: tuple[int, int, int], w: int) -> State:
     major, minor, label = key
     tag = label << K_BITS
     digits = unpack(signature.stems_of(minor, w), tag >> CHARGE_SHIFT, w)
-    return State(digits, major & BOTH_WALLS, monomers(tag))
+    return State(digits, major & BOTH_BORDERS, monomers(tag))

@@ -2,17 +2,16 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from typing import ClassVar
 
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.gather import Gatherer
 from ooc_isaw.native.language import Struct
-from ooc_isaw.sweep.cost import Cost
+from ooc_isaw.sweep.common.harvest import Reaper
+from ooc_isaw.sweep.common.signature import PLANE_BITS, V_BITS, label_bits
+from ooc_isaw.sweep.cost import Profile, Trend, Weights
 from ooc_isaw.sweep.definition import Batching, Harvests, State, Sweep, Tally
-from ooc_isaw.sweep.harvest import Reaper
 from ooc_isaw.sweep.rows import cell, digits, passes
-from ooc_isaw.sweep.rows.cost import COST, WEIGHTS
-from ooc_isaw.sweep.signature import PLANE_BITS, V_BITS, label_bits
 
 # A table with fewer entries goes to the end of its row in one pass: it then fits the cache whole.
 SMALL_TABLE = 100_000
@@ -23,24 +22,19 @@ BITS_PER_EDGE = 0.75  # Each edge outside the window shrinks them by about 2 ** 
 SHORTEST_PASS = 3
 
 
-def tally_of(harvests: Harvests, unswept: Counter[tuple[int, int, int, int]], directions: int) -> Tally:
-    """The lanes count each chain undirected and standing. `unswept` has the boxes that are in no lane."""
-    boxes, counts = unswept.copy(), Counter[tuple[int, int]]()
-    for w, harvest in harvests.items():
-        for (row, n, K), chains in harvest.items():
-            h = row + 1
-            boxes[n, w, h, K] += chains * directions * (1 if h == w else 2)  # The box may also lie.
-    for (n, _, _, K), chains in boxes.items():
-        counts[n, K] += chains
-    return Tally(dict(counts), dict(boxes))
+def _images(w: int, h: int) -> int:
+    """The lanes count each chain standing. One that is taller than it is wide may also lie."""
+    return 1 if h == w else 2
 
 
 class RowSweep(Sweep):
-    name = "rows"
+    """It gives boxes if its `outputs` say so. Its harvest is then kept apart for each row, and so for each height."""
+
+    name = form = "rows"
     longest = 2 * (PLANE_BITS - 1)  # The widest box has w + 1 edges, and 2w - 1 ≤ N.
-    outputs = ("boxes",)
-    weights = WEIGHTS
-    closed = False  # Whether the chain is a ring.
+    outputs: ClassVar[tuple[str, ...]] = ("boxes",)
+    weights = Weights(Trend(1.559e9, 1.454, 0.75), Profile(0.3119, 0.1023))
+    kernel = staticmethod(passes.sweep_cells)
 
     def lanes(self) -> list[int]:
         return list(range(2, (self.N + 1) // 2 + 1))  # Width 1 holds only the rods.
@@ -51,9 +45,12 @@ class RowSweep(Sweep):
     def locate(self, lane: int, position: int) -> tuple[int, int]:
         return divmod(position, lane)
 
-    def key_bits(self, lane: int) -> tuple[int, int, int]:
+    def unmarked_key_bits(self, lane: int) -> tuple[int, int, int]:
         edges = self.edges(lane)
         return edges + V_BITS, 2 * edges, label_bits(edges)
+
+    def longest_line(self, lane: int) -> int:
+        return self.N
 
     def pass_cells(self, lane: int, position: int, entries: int, room: int) -> int:
         """Longer passes use the disk less, but have larger buckets. One that must be cut leaves duplicates."""
@@ -69,24 +66,37 @@ class RowSweep(Sweep):
     def batching(self, lane: int, position: int, cells: int) -> Batching:
         return Batching(cells + 1 + V_BITS, None)
 
-    @property
-    def kernel(self) -> Callable[..., int]:
-        return passes.sweep_cells
-
     def new_stepper(self, arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Struct:
-        return cell.new_stepper(arena, gatherer, reaper, groups)
+        return cell.new_stepper(arena, gatherer, reaper, groups, self.cargo.new_payload(arena))
 
     def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
-        stepper.N, stepper.w = self.N, lane
-        stepper.row, stepper.first = self.locate(lane, position)
-        stepper.end = stepper.first + cells
+        super().aim(stepper, lane, position, cells)
+        stepper.w, (stepper.row, stepper.first) = lane, self.locate(lane, position)
+        stepper.end, stepper.times = stepper.first + cells, 1 if self.outputs else _images(lane, stepper.row + 1)
 
     def harvest_prefix(self, lane: int, position: int) -> tuple[int, ...]:
-        return (position // lane,)
+        return (position // lane,) if self.outputs else ()
+
+    def directed(self, harvests: Harvests) -> Counter[tuple[int, ...]]:
+        """With boxes, a key begins with n, w and h."""
+        sums, directions = Counter[tuple[int, ...]](), 1 if self.closed else 2
+        for w, harvest in harvests.items():
+            if self.outputs:
+                harvest = {(n, w, row + 1, K): _images(w, row + 1) * chains for (row, n, K), chains in harvest.items()}
+            sums.update({key: directions * chains for key, chains in harvest.items()})
+        return sums
+
+    def straight(self) -> range:
+        return range(0) if self.closed else range(1, self.N + 1)
 
     def tally(self, harvests: Harvests) -> Tally:
-        rods = Counter({(n, 1, n, 0): 4 if n > 1 else 1 for n in range(1, self.N + 1)})
-        return tally_of(harvests, rods, directions=2)
+        if not self.outputs:
+            return super().tally(harvests)
+        boxes, counts = self.directed(harvests), Counter[tuple[int, int]]()
+        boxes.update({(n, 1, n, 0): 4 if n > 1 else 1 for n in self.straight()})
+        for (n, _, _, K), chains in boxes.items():
+            counts[n, K] += chains
+        return Tally(dict(counts), dict(boxes))
 
     def edges(self, width: int) -> int:
         return width + 1
@@ -96,9 +106,5 @@ class RowSweep(Sweep):
             return None
         return digits.key_of(digits.as_stored(state, lane, position % lane, self.closed), lane, position % lane)
 
-    def state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> State:
+    def unmarked_state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> State:
         return digits.state_of(key, lane)
-
-    @property
-    def cost(self) -> Cost:
-        return COST

@@ -3,16 +3,18 @@
 from ooc_isaw.native.language import inline, kernel
 from ooc_isaw.native.table import Table
 from ooc_isaw.native.vectors import BYTE_PLACES
-from ooc_isaw.sweep.rows.cell import Stepper, add_cell, line_before, notes
-from ooc_isaw.sweep.rows.pruning import Line, find_needs, set_group
-from ooc_isaw.sweep.rows.signature import mirror_edges, mirror_ranks_higher, mirror_stems, stems_of, stored_key
-from ooc_isaw.sweep.signature import (
-    BOTH_WALLS,
+from ooc_isaw.sweep.cargo import counts
+from ooc_isaw.sweep.cargo.interface import Callbacks
+from ooc_isaw.sweep.common.signature import (
+    BOTH_BORDERS,
     CHARGE_SHIFT,
     bits_below,
     fewest_monomers,
-    mirror_walls,
+    mirror_borders,
 )
+from ooc_isaw.sweep.rows.cell import FLIPS, Stepper, add_cell, line_before, notes
+from ooc_isaw.sweep.rows.pruning import Line, find_needs, set_group
+from ooc_isaw.sweep.rows.signature import mirror_edges, mirror_stems, stems_of, stored_key
 
 
 @kernel
@@ -23,7 +25,7 @@ def _arrive(stepper: Stepper, table: Table, closed: bool) -> None:
         groups, count = table.groups + first, min(BYTE_PLACES, table.group_count - first)
         for place in range(count):
             group = groups[place]
-            group.major, group.minor = group.major & BOTH_WALLS, stems_of(group.minor, stepper.w)
+            group.major, group.minor = group.major & BOTH_BORDERS, stems_of(group.minor, stepper.w)
             set_group(stepper.sketch, place, group.minor, group.major)
         find_needs(stepper.sketch, line)
         for place in range(count):
@@ -32,48 +34,50 @@ def _arrive(stepper: Stepper, table: Table, closed: bool) -> None:
 
 
 @inline
-def _start_row(table: Table, w: int, closed: bool) -> None:
+def _start_row(cargo: Callbacks, stepper: Stepper, table: Table) -> None:
     """Move the charges up to the new row's edges, and mirror the groups whose image ranks higher."""
-    tags = table.tags
+    tags, w = table.tags, stepper.w
+    plane = bits_below(w + 1) << CHARGE_SHIFT
     for g in range(table.group_count):
         group = table.groups[g]
-        flip = mirror_ranks_higher(group.minor, group.major, w, closed)
-        if flip:
-            group.major, group.minor = mirror_walls(group.major), mirror_stems(group.minor, w)
+        flips = group.notes & FLIPS != 0
+        if flips:
+            group.major, group.minor = mirror_borders(group.major), mirror_stems(group.minor, w)
+            cargo.mirror(cargo.payload, stepper.gatherer, table, group)
         for e in range(group.first, group.first + group.count):
             tag = tags[e]
-            charges = tag >> CHARGE_SHIFT << 1
-            if flip:
+            charges = (tag & plane) >> CHARGE_SHIFT << 1
+            if flips:
                 charges = mirror_edges(charges, w)
-            tags[e] = charges << CHARGE_SHIFT | tag & bits_below(CHARGE_SHIFT)
+            tags[e] = charges << CHARGE_SHIFT | tag & ~plane
 
 
 @kernel
-def _depart(table: Table, line: Line) -> None:
+def _depart(cargo: Callbacks, stepper: Stepper, table: Table, line: Line) -> None:
     if line.kink == 0:
-        _start_row(table, line.w, line.closed)
+        _start_row(cargo, stepper, table)
     for g in range(table.group_count):
         group = table.groups[g]
         group.major, group.minor = stored_key(group.minor, group.major, line.w, line.kink)
 
 
 @inline
-def take_pass(stepper: Stepper, table: Table, spare: Table, closed: bool) -> int:
-    """Each entry point gives `closed` as a constant, so its machine code is for walks alone or for rings alone."""
+def take_pass(cargo: Callbacks, stepper: Stepper, table: Table, spare: Table, closed: bool) -> int:
+    """The body of an entry point. That gives `closed` as a constant, so its code is for walks or for rings alone."""
     first, end = stepper.first, stepper.end
     _arrive(stepper, table, closed)
     made = 0
     for i in range(first, end):
-        if not add_cell(stepper, table, spare, i, closed):
+        if not add_cell(cargo, stepper, table, spare, i, closed):
             return -1
         table, spare = spare, table
         made += table.entry_count
-    _depart(table, line_before(stepper, end, closed))
+    _depart(cargo, stepper, table, line_before(stepper, end, closed))
     return made
 
 
 def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:
-    return take_pass(stepper, table, spare, False)
+    return take_pass(counts.callbacks(), stepper, table, spare, False)
 
 
 ENTRY_POINTS = [sweep_cells]

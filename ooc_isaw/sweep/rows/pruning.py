@@ -1,11 +1,11 @@
 """A lower bound on the monomers that finish a walk. It depends on the group alone.
 
 The future is a set of pieces standing on the cut-line: loops, possibly nested, and free ends. Each is first
-drawn as small as it can be. Up to three demands then remain: the left wall, the right wall, and the *summit*,
+drawn as small as it can be. Up to three demands then remain: the left border, the right border, and the *summit*,
 the row that makes the box as tall as it is wide. Only outermost pieces can meet them. A free end pays 1 for
 each row or column that it gains, and a loop 2, for there and back.
 
-It is found for 32 groups at once: `sweep/survey.py` says how to read that.
+It is found for 32 groups at once: `common/survey.py` says how to read that.
 """
 
 from typing import NamedTuple
@@ -23,8 +23,8 @@ from ooc_isaw.native.vectors import (
     most,
     store_bytes,
 )
-from ooc_isaw.sweep.signature import PLANE_BITS
-from ooc_isaw.sweep.survey import ALL_GROUPS, NEVER, has_bit, set_bits
+from ooc_isaw.sweep.common.signature import PLANE_BITS
+from ooc_isaw.sweep.common.survey import ALL_GROUPS, NEVER, has_bit, set_bits
 
 V_AT = 2 * PLANE_BITS  # Where a key has v, after the stems.
 
@@ -64,7 +64,7 @@ class Edge(Struct):
     # and if it is outermost, the columns to its left, and the rows that it must clear on its way there.
     left_gap: Bytes
     left_rows: Bytes
-    # What it would pay for each set of demands by itself: l and r are the walls, and s is the summit.
+    # What it would pay for each set of demands by itself: l and r are the borders, and s is the summit.
     l: Bytes  # noqa: E741
     r: Bytes
     s: Bytes
@@ -72,7 +72,7 @@ class Edge(Struct):
     ls: Bytes
     rs: Bytes
     lrs: Bytes
-    # The least slack of a future in which it takes the left wall, the right wall, or any demand.
+    # The least slack of a future in which it takes the left border, the right border, or any demand.
     with_left: Bytes
     with_right: Bytes
     with_any: Bytes
@@ -120,7 +120,7 @@ def _draw(sketch: Sketch, line: Line) -> Bytes:
     (xb - xa) + (H - ya) + (H - yb) + 1 monomers. A free end opens and closes at once, and takes 1.
     """
     stack, deepest = sketch.rows, 1
-    rows = fill(line.kink > 0)  # The row just built is in the way of the left wall too.
+    rows = fill(line.kink > 0)  # The row just built is in the way of the left border too.
     monomers = raised = depth = xa = just_opened = fill(0)
     for q in range(line.w + 1):
         edge, y = sketch.edges[q], fill(floor(line, q))

@@ -8,20 +8,20 @@ Before cell i of a row of width w the cut-line has edges 0 … w, and edge i is 
                 └─────┬───┬───┬──
                       3   4   5
 
-Each edge is a slot of `sweep/signature.py`, and a charge is the paper's digit 4 on it.
+Each edge is a slot of `common/signature.py`, and a charge is the paper's digit 4 on it.
 """
 
 from ooc_isaw.native.bits import bit_length, lowest_bit, reverse_bits, shift_right
 from ooc_isaw.native.language import inline
-from ooc_isaw.sweep.signature import (
+from ooc_isaw.sweep.common.signature import (
     OPEN,
     PLANE,
     PLANE_BITS,
-    RIGHT_WALL,
+    RIGHT_BORDER,
     V_BITS,
     bits_below,
     closings,
-    mirror_walls,
+    mirror_borders,
     occupancy,
     stem_at,
 )
@@ -51,13 +51,13 @@ def _lean(stems: int, w: int) -> int:
 
 @inline
 def mirror_ranks_higher(stems: int, v: int, w: int, closed: bool) -> bool:
-    """Prefer the image that has touched only the left wall, then the larger stems, read from the right.
+    """Prefer the image that has touched only the left border, then the larger stems, read from the right.
 
     Any ranking is correct. Of six tried this one merges best: the worst leaves 1.5 times the entries.
-    A ring's loops should lean as they will have to: left before the first wall, and right after the second.
+    A ring's loops should lean as they will have to: left before the first border, and right after the second.
     """
-    if v != mirror_walls(v):
-        return v == RIGHT_WALL
+    if v != mirror_borders(v):
+        return v == RIGHT_BORDER
     lean = _lean(stems, w) if closed else 0
     if lean != 0:
         return (lean > 0) == (v == 0)

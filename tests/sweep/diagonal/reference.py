@@ -37,7 +37,7 @@ def successors(digits, i):
 def fewest_left(digits, v, row):
     """A crude bound, which the widest lanes cannot do without. Each row and column that is missing takes a step.
 
-    A piece that goes to both walls covers the shorter way twice. If two share them, one of those is not the climber.
+    A piece that goes to both borders covers the shorter way twice. If two share them, one of those is not the climber.
     A loop joins its two stems, and if it climbs it comes down again.
     """
     D, stems = len(digits) - 2, [q for q, digit in enumerate(digits) if digit in STEMS]

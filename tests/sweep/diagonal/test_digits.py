@@ -2,10 +2,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ooc_isaw.store.keys import KeyLayout
+from ooc_isaw.sweep.common.signature import CLOSE, END, OPEN, V_BITS
 from ooc_isaw.sweep.definition import State
 from ooc_isaw.sweep.diagonal import keys
 from ooc_isaw.sweep.diagonal.lanes import DiagonalSweep
-from ooc_isaw.sweep.signature import CLOSE, END, OPEN, V_BITS
 
 SITES = st.sampled_from([(0, 0), (OPEN, 0), (CLOSE, 0), (END, 0), (0, 1)])
 
@@ -26,9 +26,9 @@ def test_a_group_survives_its_key(sites, v, data):
 @given(st.lists(st.tuples(SITES, SITES), min_size=4, max_size=28), st.booleans())
 def test_the_window_has_no_part_in_the_major_key(pairs, first_half):
     slots, middle = len(pairs), keys.middle(len(pairs))
-    window, kink, wall = (range(middle + 1), 0, 1) if first_half else (range(middle, slots), middle, 2)
+    window, kink, border = (range(middle + 1), 0, 1) if first_half else (range(middle, slots), middle, 2)
     one, other = [pair[0] for pair in pairs], [pair[q in window] for q, pair in enumerate(pairs)]
-    assert keys.to_stored(*packed(one, 0), slots, kink)[0] == keys.to_stored(*packed(other, wall), slots, kink)[0]
+    assert keys.to_stored(*packed(one, 0), slots, kink)[0] == keys.to_stored(*packed(other, border), slots, kink)[0]
 
 
 def stored(lane, position, digits, v):

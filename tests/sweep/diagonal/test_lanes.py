@@ -2,11 +2,10 @@ from collections import Counter, defaultdict
 
 import pytest
 
+from ooc_isaw.sweep.common.signature import PLANE_BITS, V_BITS
 from ooc_isaw.sweep.diagonal.geometry import Band, bands
 from ooc_isaw.sweep.diagonal.keys import HALF_ROW, outside_slots
 from ooc_isaw.sweep.diagonal.lanes import DiagonalSweep, SizesSweep
-from ooc_isaw.sweep.signature import PLANE_BITS, V_BITS
-from ooc_isaw.sweep.sizes import LIMB_BITS
 from tests.sweep.diagonal import reference
 from tests.sweep.lanes import sweep_lane
 
@@ -94,7 +93,7 @@ def test_no_site_multiplies_a_limb_past_a_word():
     N = DiagonalSweep.longest
     for band in bands(N):
         x, y = band.D - band.D // 2, max(N - 1 - band.D // 2, band.D // 2)
-        assert (x * x + y * y + 2 * x + 2 * y + 2) << LIMB_BITS < 2**62
+        assert (x * x + y * y + 2 * x + 2 * y + 2) << SizesSweep.cargo.limb_bits < 2**62
 
 
 @pytest.mark.parametrize("sizes", [False, True])

@@ -2,10 +2,10 @@ import pytest
 
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.native.table import LONGEST_SPAN
+from ooc_isaw.sweep.common.signature import PLANE_BITS, V_BITS
 from ooc_isaw.sweep.diagonal.geometry import Band
 from ooc_isaw.sweep.diagonal.keys import HALF_ROW, outside_slots
 from ooc_isaw.sweep.diagonal.rings import RingDiagonalSweep
-from ooc_isaw.sweep.signature import PLANE_BITS, V_BITS
 from ooc_isaw.worker.workspace import Capacity
 from tests.sweep import naive
 from tests.sweep.whole import counts_of

@@ -2,10 +2,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from ooc_isaw.sweep.moves import MOST_MOVES
+from ooc_isaw.sweep.common.moves import MOST_MOVES
+from ooc_isaw.sweep.common.signature import PLANE
 from ooc_isaw.sweep.rows import digits
 from ooc_isaw.sweep.rows.moves import list_moves
-from ooc_isaw.sweep.signature import PLANE
 from tests.sweep.rows import reference
 
 

@@ -2,10 +2,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ooc_isaw.store.keys import KeyLayout
+from ooc_isaw.sweep.common.signature import RIGHT_BORDER
 from ooc_isaw.sweep.definition import State
 from ooc_isaw.sweep.rows import digits
 from ooc_isaw.sweep.rows.lanes import RowSweep
-from ooc_isaw.sweep.signature import RIGHT_WALL
 
 DIGITS = st.text("01234", min_size=2, max_size=31).map("0".__add__)
 
@@ -28,4 +28,4 @@ def test_a_state_and_its_mirror_are_stored_as_one_group(text, v, closed):
     one, other = (digits.as_stored(state, w, 0, closed) for state in states)
     assert one.digits in (text, image)
     assert (one.digits.replace("4", "0"), one.v) == (other.digits.replace("4", "0"), other.v)
-    assert one.v != RIGHT_WALL
+    assert one.v != RIGHT_BORDER

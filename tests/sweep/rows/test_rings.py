@@ -4,7 +4,7 @@ from math import comb
 import pytest
 
 from ooc_isaw.sweep.definition import State
-from ooc_isaw.sweep.rings.lanes import RingRowSweep
+from ooc_isaw.sweep.rows.rings import RingRowSweep
 from ooc_isaw.worker.workspace import Capacity
 from tests.sweep.lanes import sweep_lane
 from tests.sweep.rows import reference

@@ -6,8 +6,8 @@ from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import bit_length, pick, shift_right
 from ooc_isaw.native.gather import GOLDEN
 from ooc_isaw.native.language import Array, Half, Struct, inline, struct
-from ooc_isaw.sweep.moves import MOST_MOVES, Move
-from ooc_isaw.sweep.signature import N_MASK, PLANE_BITS
+from ooc_isaw.sweep.common.moves import MOST_MOVES, Move
+from ooc_isaw.sweep.common.signature import N_MASK, PLANE_BITS
 
 # Moves that a group has on average, with room to spare. Too few makes batches smaller; it is never unsafe.
 MOVES_PER_GROUP = 3

@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 
 import ooc_isaw
 from ooc_isaw.engine.schedule import Tuning
+from ooc_isaw.models.pulled.diagonal import PulledSweep
+from ooc_isaw.models.wall.diagonal import WallSweep
 from ooc_isaw.native.table import LABEL_BITS
 from ooc_isaw.store import blocks
 from ooc_isaw.sweep.diagonal.lanes import DiagonalSweep
-from ooc_isaw.sweep.marks.pulled import PulledSweep
-from ooc_isaw.sweep.marks.wall import WallSweep
 from ooc_isaw.worker.task import Attempt
 from ooc_isaw.worker.workspace import Capacity
 from tests.sweep import naive
@@ -116,7 +116,7 @@ def test_half_rows_with_cut_buckets_and_forced_carries(tmp_path, monkeypatch, lo
 def test_the_longest_labels_leave_few_stamps_and_give_the_same_counts(tmp_path, long, kind):
     class Stretched(kind):
         def _mark_shift(self, lane):
-            return LABEL_BITS - self.mark_bits(lane)
+            return LABEL_BITS - self.cargo.mark_bits(self.longest_line(lane))
 
     assert counts_of(tmp_path, Stretched(19)) == up_to(19, long[kind])
 
@@ -130,16 +130,17 @@ def test_every_label_fits_its_word(kind):
 @pytest.mark.parametrize("lane", [8, 10])
 def test_a_state_and_a_mark_name_each_stored_entry(tmp_path, monkeypatch, kind, lane):
     sweep, keys = kind(10), set()
-    written = Attempt._blocks
+    written = Attempt._transactions
 
-    def noting(attempt, sizes):
-        for first, block in written(attempt, sizes):
+    def noting(attempt, *lists):
+        for transaction in map(list, written(attempt, *lists)):
             position = attempt.task.position + attempt.task.cells
-            for key, first_place, counts in blocks.entries_of(block, attempt.layout):
-                keys.update((position, key, place) for place, count in enumerate(counts, first_place) if count)
-            yield first, block
+            for _, block in transaction:
+                for key, first_place, counts in blocks.entries_of(block, attempt.layout):
+                    keys.update((position, key, place) for place, count in enumerate(counts, first_place) if count)
+            yield transaction
 
-    monkeypatch.setattr(Attempt, "_blocks", noting)
+    monkeypatch.setattr(Attempt, "_transactions", noting)
     swept(tmp_path, sweep, Tuning(Capacity(10_000), pass_cells=1), [lane])
     named = set()
     for position, key, place in keys:
@@ -155,12 +156,14 @@ def test_pulled_arrays_of_more_places_than_a_word_has_bits(tmp_path):
     """Summed over x, the walks of a narrow lane of the longest chain are those of the plain sweep."""
     N, lanes = PulledSweep.longest, [8]
     pulled, walks = (counts_of(tmp_path, kind(N), lanes=lanes) for kind in (PulledSweep, DiagonalSweep))
-    assert summed(pulled) == walks and max(K for _, K in walks) * PulledSweep.block > 100
+    assert summed(pulled) == walks and max(K for _, K in walks) * PulledSweep.cargo.places > 100
 
 
 def test_an_array_that_starts_past_the_small_numbers_of_msgpack(tmp_path, monkeypatch):
     """Only long chains get there, so these start with 31 contacts, and cross that limit with their first."""
     unit = blocks.unit_block
-    monkeypatch.setattr(blocks, "unit_block", lambda *given: unit(*given)[:-2] + bytes([31 * PulledSweep.block, 1]))
+    monkeypatch.setattr(
+        blocks, "unit_block", lambda *given: unit(*given)[:-2] + bytes([31 * PulledSweep.cargo.places, 1])
+    )
     counts = counts_of(tmp_path, PulledSweep(VISITED), Tuning(Capacity(10_000), pass_cells=1))
     assert counts == {(n, K + 31 * (n > 1), x): count for (n, K, x), count in naive.pulled(VISITED).items()}

@@ -2,7 +2,8 @@
 
 *Stems* (the paper's digits 1, 2, 3) are two planes of one word: bit q says that a piece of the future walk
 opens at slot q, and bit 32 + q that one closes there. A free end does both. *Charges* are a mask of the monomers
-behind the cut-line that may yet make a contact. A group is (v, stems), and an entry's label is (charges, n, limb).
+behind the cut-line that may yet make a contact. A group is (v, stems), and an entry's label is (charges, n, limb),
+with any mark of its cargo above those.
 """
 
 from ooc_isaw.native.bits import shift_right
@@ -17,10 +18,10 @@ OPEN = 1  # The paper's 1: the left stem of a loop.
 CLOSE = 1 << PLANE_BITS  # 2: its right stem.
 END = OPEN | CLOSE  # 3: a free end.
 
-# v: the walls that the walk has touched.
-LEFT_WALL = 1
-RIGHT_WALL = 2
-BOTH_WALLS = 3
+# v: the borders of its box, left and right, that the walk has touched.
+LEFT_BORDER = 1
+RIGHT_BORDER = 2
+BOTH_BORDERS = 3
 V_BITS = 2
 
 # Fields of an entry's tag, above its first k and its limb number.
@@ -57,8 +58,8 @@ def monomers(tag: int) -> int:
 
 
 @inline
-def mirror_walls(v: int) -> int:
-    return v >> 1 | (v & LEFT_WALL) << 1
+def mirror_borders(v: int) -> int:
+    return v >> 1 | (v & LEFT_BORDER) << 1
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Sizes ride along as sums over an entry's partial walks, one vector for each k:
+"""The cargo that gives sizes: sums over an entry's partial walks, one vector for each k:
 
     c    their number
     F    the part of the squared end-to-end distance that is known
@@ -14,20 +14,22 @@ All of that is linear, so entries merge and limbs travel as they do with counts 
 numbers, so entries cannot share them: each cell writes all of them anew, in the half of the pool that it does not read.
 """
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
 
-from ooc_isaw.native.arena import Arena
+from ooc_isaw.native.arena import Arena, record_at
 from ooc_isaw.native.bits import pick, prefetch
-from ooc_isaw.native.gather import Gatherer, carry, empty_queue, find_homes, place_groups
+from ooc_isaw.native.gather import Gatherer, carry, empty_queue, find_homes, place_groups, queue
 from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
-from ooc_isaw.native.table import K_BITS, K_MASK, LONGEST_SPAN, Pool, Table
+from ooc_isaw.native.table import K_BITS, K_MASK, LONGEST_SPAN, Group, Pool, Table
 from ooc_isaw.native.vectors import WORD_PLACES, Words, load_words, look_up, places_below, spread, store_words, words
-from ooc_isaw.sweep.effects import FIRST_END, LAST_END, MONOMER, VACANCY
+from ooc_isaw.sweep.cargo.interface import Callbacks, Cargo, Ending, Transfer, effect_in, nothing_to_note, transferred
+from ooc_isaw.sweep.common.harvest import Tally, reap
+from ooc_isaw.sweep.common.moves import FIRST_END, LAST_END, MONOMER, VACANCY, effect_of
+from ooc_isaw.sweep.common.signature import EMPTY
 
 NUMBERS = WORD_PLACES
-REAPED_NUMBERS = 4  # c, F, Q and P.
-# A move multiplies a number by less than 2^13, as |r|² + 2 |x| + 2 |y| + 1 is for every site of N = 72.
-LIMB_BITS = 48
 
 # A candidate carries its move's effect at the top of its span.
 EFFECT_SHIFT = 60
@@ -42,11 +44,8 @@ class Sizer(Struct):
     factors: Array[int]
     finished: Array[int]  # One entry's sums, with its last monomer.
     pool_end: int  # Of the half that is being written.
-
-
-def new_sizer(arena: Arena) -> Sizer:
-    factors, finished = arena.array(int, (LAST_END + 1) * FACTOR_WORDS), arena.array(int, LONGEST_SPAN * NUMBERS)
-    return arena.record(Sizer, factors=factors, finished=finished)
+    cells_done: int  # Of the pass.
+    mirrors: int  # 1 if a group's sums follow it into its mirror image.
 
 
 @inline
@@ -58,15 +57,15 @@ def _set_factors(sizer: Sizer, effect: int, x: int, y: int, end: int, keep_end: 
 
 
 @kernel
-def start_site(sizer: Sizer, pool: Pool, x: int, y: int, cells_done: int) -> None:
+def start_site(sizer: Sizer, pool: Pool, x: int, y: int) -> None:
     """Prepare for a cell at (x, y). A batch arrives in the first half of the pool."""
     _set_factors(sizer, VACANCY, 0, 0, 0, 1)
     _set_factors(sizer, MONOMER, x, y, 0, 1)
     _set_factors(sizer, FIRST_END, x, y, 1, 1)
     _set_factors(sizer, LAST_END, x, y, 1, 0)  # E has served, and a zero is stored in one byte.
     half = pool.size // (2 * NUMBERS) * NUMBERS
-    pool.used = pick(cells_done & 1 == 0, half, 0)
-    sizer.pool_end = pool.used + half
+    pool.used = pick(sizer.cells_done & 1 == 0, half, 0)
+    sizer.pool_end, sizer.cells_done = pool.used + half, sizer.cells_done + 1
 
 
 @inline
@@ -83,19 +82,33 @@ def _moved(sums: Array[int], factors: tuple[Words, Words, Words]) -> Words:
     return before + factors[0] * sums[0] + dots & factors[2]
 
 
-@kernel
-def finish(sizer: Sizer, sums: Array[int], length: int, effect: int) -> Array[int]:
-    factors = _factors(sizer, effect)
-    for k in range(length):
-        store_words(sizer.finished, k * NUMBERS, _moved(sums + k * NUMBERS, factors))
-    return sizer.finished
+@inline
+def _propose(sizer: Sizer, transfer: Transfer, count: int) -> int:
+    effect, e = effect_in(transfer) << EFFECT_SHIFT, 0
+    while True:
+        tags, _, alive = transferred(transfer, e)
+        spans = load_words(transfer.spans, e) | effect
+        count = queue(transfer.queued_tags, transfer.queued_spans, count, tags, spans, alive)
+        e += WORD_PLACES
+        if e >= transfer.size:
+            return count
 
 
 @inline
-def mirror(sums: Array[int], length: int) -> None:
+def _reap(sizer: Sizer, ending: Ending) -> None:
+    factors = _factors(sizer, effect_of(1, True, ending.stems, EMPTY))
+    for k in range(ending.length):
+        store_words(sizer.finished, k * NUMBERS, _moved(ending.counts + k * NUMBERS, factors))
+    reap(ending.reaper, ending.tag, 0, sizer.finished, ending.length, ending.times)
+
+
+@inline
+def _mirror(sizer: Sizer, gatherer: Gatherer, table: Table, group: Group) -> None:
     """x is measured from the middle of the lane."""
-    for k in range(length):
-        store_words(sums, k * NUMBERS, load_words(sums, k * NUMBERS) * words(1, 1, 1, 1, -1, 1, -1, 1))
+    for e in range(group.first, group.first + group.count * sizer.mirrors):
+        sums = gatherer.pool.counts + (table.spans[e] >> K_BITS)
+        for at in range(0, (table.spans[e] & K_MASK) * NUMBERS, NUMBERS):
+            store_words(sums, at, load_words(sums, at) * words(1, 1, 1, 1, -1, 1, -1, 1))
 
 
 @kernel
@@ -152,7 +165,7 @@ def _add_candidates(gatherer: Gatherer, sizer: Sizer, table: Table) -> bool:
 
 
 @kernel
-def flush_sums(gatherer: Gatherer, sizer: Sizer, table: Table) -> bool:
+def _flush(sizer: Sizer, gatherer: Gatherer, table: Table) -> bool:
     """As `flush` does for counts. False means that memory ran out."""
     end = find_homes(gatherer, table.entry_count)
     place_groups(gatherer, table, end)
@@ -165,7 +178,31 @@ def flush_sums(gatherer: Gatherer, sizer: Sizer, table: Table) -> bool:
     return done
 
 
-def sizes_of(n: int, reaped: Sequence[int]) -> tuple[int, int]:
-    """Σ Re² and Σ n² Rg², in the units of the positions."""
-    _, F, Q, P = reaped
-    return F, n * Q - P
+@inline
+def callbacks(address: int, start_cell: Callable[..., Any]) -> Callbacks:
+    """`start_cell` calls `start_site`, and sets `mirrors`."""
+    sizer = record_at(Sizer, address)
+    sizer.cells_done = 0
+    return Callbacks(sizer, 1, 0, start_cell, nothing_to_note, _propose, _flush, _reap, _mirror)
+
+
+class Sizes(Cargo):
+    numbers = NUMBERS
+    reaped_numbers = 4  # c, F, Q and P.
+    # A move multiplies a number by less than 2^13, as |r|² + 2 |x| + 2 |y| + 1 is for every site of N = 72.
+    limb_bits = 48
+
+    def __init__(self, squared_step: int) -> None:
+        self.squared_step = squared_step  # In the units of the sweep's positions.
+
+    def new_payload(self, arena: Arena) -> Struct:
+        factors, finished = arena.array(int, (LAST_END + 1) * FACTOR_WORDS), arena.array(int, LONGEST_SPAN * NUMBERS)
+        return arena.record(Sizer, factors=factors, finished=finished)
+
+    def tally(self, directed: Counter[tuple[int, ...]], straight: range) -> Tally:
+        """Of the straight walks, only the single monomer may be in no lane."""
+        counts, sizes = {(1, 0): 1}, {(1, 0): (0, 0)}
+        for n, K, _ in directed:
+            counts[n, K], F, Q, P = (directed[n, K, place] for place in range(self.reaped_numbers))
+            sizes[n, K] = F // self.squared_step, (n * Q - P) // self.squared_step
+        return Tally(counts, sizes=sizes)

@@ -1,0 +1,1 @@
+"""What an entry carries through a sweep. `interface.py` says how a sweep and a cargo meet."""

@@ -1,0 +1,1 @@
+"""What both sweeps use: signatures, moves, their targets, and the harvest."""

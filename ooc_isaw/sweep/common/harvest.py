@@ -1,0 +1,150 @@
+"""Add up the walks that finish during a pass, by length, second variable and contacts."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ooc_isaw.native.arena import Arena, record_at
+from ooc_isaw.native.bits import HALF, HALF_BITS, WORD_BITS, pick
+from ooc_isaw.native.language import WORD_BYTES, Array, Byte, Struct, inline, kernel, struct
+from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB
+from ooc_isaw.sweep.common.signature import monomers
+
+TOP_DIGIT_BITS = WORD_BITS - 2  # A word, less its sign and a bit to spare.
+
+
+class Tally(NamedTuple):
+    """What a sweep has counted, in the units of the finished table."""
+
+    counts: dict[Any, int]  # By (n, K), and then the second variable if there is one.
+    boxes: dict[Any, int] | None = None  # By (n, w, h, K).
+    sizes: dict[tuple[int, int], tuple[int, int]] | None = None  # Σ Re² and Σ n² Rg², by (n, K).
+
+
+class Extent(NamedTuple):
+    """What the finished walks of a kind of sweep can have."""
+
+    longest: int
+    values: int  # A second variable is below this. With 0 there is none.
+    numbers: int  # That an entry has for each k,
+    kept: int  # and that are added up.
+
+    @property
+    def contacts(self) -> int:
+        """K is below this: n sites have at most 2n − 2√n pairs of neighbours, and n − 1 of those are bonds."""
+        return self.longest + 2 - math.ceil(2 * math.sqrt(self.longest))
+
+    @property
+    def digits(self) -> int:
+        """Of a sum. There are fewer than 3^n walks, and no size of one exceeds 8 n^4."""
+        largest = 3**self.longest * (8 * self.longest**4 if self.numbers > 1 else 1)
+        return 1 + max(-(-(largest.bit_length() - TOP_DIGIT_BITS) // HALF_BITS), 1)
+
+
+@struct
+class Sums(Struct):
+    """A row for each n and second variable. In a row, sums go by (digit, K, number).
+
+    A digit stands for 32 bits and is never carried, so its word would take 2^30 numbers. A chunk has far fewer entries.
+    """
+
+    words: Array[int]
+    in_use: Array[Byte]  # For each row. The others are zero.
+    rows: Array[int]  # Those in use,
+    count: int  # and how many they are.
+
+
+@struct
+class Reaper(Struct):
+    """A batch may be abandoned, so its sums are kept apart until it is accepted."""
+
+    batch: Sums
+    accepted: Sums
+    values: int
+    numbers: int
+    kept: int
+    digits: int
+    digit_words: int  # In a row.
+    limb_bits: int
+
+
+def new_reaper(arena: Arena, extent: Extent, limb_bits: int) -> Reaper:
+    rows, digit_words = (extent.longest + 1) * max(extent.values, 1), extent.contacts * extent.kept
+    batch, accepted = (
+        arena.record(
+            Sums,
+            words=arena.array(int, rows * extent.digits * digit_words),
+            in_use=arena.array(Byte, rows),
+            rows=arena.array(int, rows),
+        )
+        for _ in range(2)
+    )
+    return arena.record(
+        Reaper,
+        batch=batch,
+        accepted=accepted,
+        values=extent.values,
+        numbers=extent.numbers,
+        kept=extent.kept,
+        digits=extent.digits,
+        digit_words=digit_words,
+        limb_bits=limb_bits,
+    )
+
+
+@inline
+def _use_row(reaper: Reaper, sums: Sums, row: int) -> Array[int]:
+    if not sums.in_use[row]:
+        sums.in_use[row], sums.rows[sums.count] = 1, row
+        sums.count += 1
+    return sums.words + row * reaper.digits * reaper.digit_words
+
+
+@kernel
+def reap(reaper: Reaper, tag: int, value: int, counts: Array[int], length: int, times: int) -> None:
+    """Add, once or twice, an entry whose walks end with one more monomer. The tag has its contacts, but not its n.
+
+    `value` is their second variable, or 0 if there is none.
+    """
+    row = _use_row(reaper, reaper.batch, (monomers(tag) + 1) * max(reaper.values, 1) + value)
+    for digit in range(reaper.digits):
+        shift = (tag >> K_BITS & LAST_LIMB) * reaper.limb_bits - digit * HALF_BITS
+        up, down = min(max(shift, 0), WORD_BITS - 1), min(max(-shift, 0), WORD_BITS - 1)
+        mask = pick(digit + 1 < reaper.digits, HALF, -1)
+        sums = row + (digit * reaper.digit_words + reaper.kept * (tag & K_MASK))
+        for k in range(length):
+            for place in range(reaper.kept):
+                sums[k * reaper.kept + place] += times * (counts[k * reaper.numbers + place] << up >> down & mask)
+
+
+@kernel
+def settle(reaper: Reaper, accept: bool) -> None:
+    """Accept or forget the walks of the batch."""
+    batch, row_words = reaper.batch, reaper.digits * reaper.digit_words
+    for r in range(batch.count):
+        row = batch.rows[r]
+        source, target = batch.words + row * row_words, _use_row(reaper, reaper.accepted, row)
+        for at in range(row_words):
+            target[at] += accept * source[at]
+            source[at] = 0
+        batch.in_use[row] = 0
+    batch.count = 0
+
+
+def take(reaper: Reaper, arena: Arena) -> Iterator[tuple[tuple[int, ...], int]]:
+    """Empty the reaper. A key is n, the second variable if there is one, K, and the number's place among several."""
+    accepted, size, kept = record_at(Sums, reaper.accepted), reaper.digit_words, reaper.kept
+    blank = bytes(reaper.digits * size * WORD_BYTES)
+    for row in sorted(arena.view(accepted.rows, accepted.count * WORD_BYTES).cast("q")):
+        view = arena.view(accepted.words + row * len(blank), len(blank))
+        words = view.cast("q").tolist()
+        view[:], arena.view(accepted.in_use + row, 1)[0] = blank, 0
+        totals = words[:size]
+        for digit in range(1, reaper.digits):
+            if any(higher := words[digit * size : (digit + 1) * size]):
+                totals = [low + (high << digit * HALF_BITS) for low, high in zip(totals, higher, strict=True)]
+        prefix = divmod(row, reaper.values) if reaper.values else (row,)
+        for at, total in enumerate(totals):
+            if total:
+                yield (*prefix, *divmod(at, kept)) if kept > 1 else (*prefix, at), total
+    accepted.count = 0

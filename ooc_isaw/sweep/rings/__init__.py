@@ -1,1 +1,0 @@
-"""The row sweep for rings."""
