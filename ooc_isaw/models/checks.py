@@ -1,6 +1,6 @@
 """Checks that several models use."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from math import isqrt
 
 from ooc_isaw.results.checks import Check, run_check
@@ -22,6 +22,16 @@ def total_check(name: str, table: Counts, known: Mapping[int, int], column: str 
     def faults(N: int) -> Iterator[str]:
         if (total := table.total(N, column)) != known[N]:
             yield f"the {'counts' if column == 'count' else 'sizes'} sum to {total}, not {known[N]}"
+
+    return run_check(name, known.keys() & table.lengths, faults)
+
+
+def value_check(name: str, table: Counts, known: Mapping[int, int], key: str, at: Callable[[int], int]) -> list[Check]:
+    """`known` is, by N, the count of the chains whose `key` is `at(N)`."""
+
+    def faults(N: int) -> Iterator[str]:
+        if (ours := table.by(N, key).get(at(N), 0)) != known[N]:
+            yield f"{key} = {at(N)} has {ours}, not {known[N]}"
 
     return run_check(name, known.keys() & table.lengths, faults)
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import comb
 from typing import Any
 
-from ooc_isaw.models.checks import max_contacts, total_check
+from ooc_isaw.models.checks import max_contacts, total_check, value_check
 from ooc_isaw.models.definition import Lengths, Model
 from ooc_isaw.models.explicit import BOTTOM, CONTACTS, LEFT, RIGHT, TOP, Enumeration, Sums, X, Y
 from ooc_isaw.models.published import by_length
@@ -21,9 +21,17 @@ def _totals() -> dict[int, int]:
 
 
 def _checks(tables: Tables) -> list[Check]:
-    counts, boxes, _ = tables
+    (counts, boxes, _), spans = tables, by_length("ring", "ring_spans")
+
+    def span_faults(N: int) -> Iterator[str]:
+        """The published sum is of one extent, in steps. By symmetry the other extent has the same sum."""
+        if (ours := sum((w + h - 2) * count for (w, h), count in boxes.by(N, "w", "h").items())) != 2 * spans[N]:
+            yield f"w + h - 2 sums to {ours}, not {2 * spans[N]}"
+
     return [
         *total_check("total rings (OEIS A002931)", counts, _totals()),
+        *value_check("no contacts (OEIS A121769)", counts, by_length("ring", "ring_no_contacts"), "K", lambda N: 0),
+        *run_check("widths of the boxes (OEIS A006772)", spans.keys() & boxes.lengths, span_faults),
         *run_check("bound on K", counts.lengths, lambda N: _contact_faults(counts, N)),
         *run_check("closed form for convex rings", boxes.lengths, lambda N: _convex_faults(boxes, N)),
     ]
