@@ -8,11 +8,12 @@ from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.pulled.model import PULLED
 from ooc_isaw.models.ring.model import RING
+from ooc_isaw.models.stiff.model import STIFF
 from ooc_isaw.models.walk.model import WALK
 from ooc_isaw.models.wall.model import WALL
 
 DEFAULT = WALK
-MODELS = {model.name: model for model in (WALK, RING, WALL, PULLED)}
+MODELS = {model.name: model for model in (WALK, RING, WALL, PULLED, STIFF)}
 SWEEPS = {sweep: model for model in MODELS.values() for sweep in model.sweeps}
 
 

@@ -8,6 +8,7 @@ from ooc_isaw.models.checks import all_contacts, total_check
 from ooc_isaw.models.definition import Model, Variable
 from ooc_isaw.models.explicit import CONTACTS, Enumeration, Sums, X, Y
 from ooc_isaw.models.pulled.diagonal import PulledSweep
+from ooc_isaw.models.pulled.rows import PulledRowSweep
 from ooc_isaw.models.shipped import shipped_tables
 from ooc_isaw.models.walk.model import WALK
 from ooc_isaw.results.checks import Check, agreement, run_check
@@ -53,7 +54,7 @@ def _tables(sums: Sums) -> Tables:
 PULLED = Model(
     name="pulled",
     noun="pulled walks",
-    sweeps=(PulledSweep,),
+    sweeps=(PulledSweep, PulledRowSweep),
     totals={"count": WALK.totals["count"]},
     checks=_checks,
     enumeration=Enumeration(_note, _tables),

@@ -9,6 +9,7 @@ from ooc_isaw.models.definition import Model, Variable
 from ooc_isaw.models.explicit import BOTTOM, CONTACTS, LEFT, OWN, RIGHT, TOP, Enumeration, Sums, X, Y
 from ooc_isaw.models.published import by_length
 from ooc_isaw.models.wall.diagonal import WallSweep
+from ooc_isaw.models.wall.rows import WallRowSweep
 from ooc_isaw.results.checks import Check, run_check
 from ooc_isaw.results.keyed import tables_from
 from ooc_isaw.results.table import Column, Counts, Tables
@@ -70,7 +71,7 @@ def _tables(sums: Sums) -> Tables:
 WALL = Model(
     name="wall",
     noun="walks at a wall",
-    sweeps=(WallSweep,),
+    sweeps=(WallSweep, WallRowSweep),
     totals={"count": _totals},
     checks=_checks,
     enumeration=Enumeration(_note, _tables),

@@ -32,6 +32,7 @@ from ooc_isaw.native.vectors import (
     load_words,
     look_up,
     places_below,
+    places_of_zero,
     spread,
     store_words,
     words,
@@ -68,15 +69,13 @@ class Ruler(Struct):
     shift: int
     line_0: int  # That the cell lies on, for each side.
     line_1: int
+    # With 0, each side is the other's mirror image. Else side 1 is its own, and on side 0 a line and its image add up
+    # to this.
+    mirror_sum: int
     # A few entries whose arrays are to be written anew, and 1 if the pool had no room for that.
     waiting_tags: Array[int]
     waiting_spans: Array[int]
     is_full: int
-
-
-@inline
-def _cell_line(ruler: Ruler, mark: int) -> int:
-    return ruler.line_1 if mark & SIDE else ruler.line_0
 
 
 @inline
@@ -115,15 +114,19 @@ def _queue_tile(gatherer: Gatherer, tag: int, at: int, length: int, filled: int,
 
 
 @kernel
-def _queue_distances(ruler: Ruler, gatherer: Gatherer, entries: int, count: int) -> int:
-    """The second end is placed. The four lines of each waiting entry become distances, in at most two tiles."""
+def _queue_distances(ruler: Ruler, gatherer: Gatherer, entries: int, line_0: int, count: int) -> int:
+    """The four lines of each waiting entry become distances, in at most two tiles.
+
+    On side 1 they are from the cell, and on side 0 from `line_0`.
+    """
     pool, shift = gatherer.pool, ruler.shift
     for e in range(entries):
         if pool.used > pool.size - 2 * (LONGEST_SPAN + WORD_PLACES):
             ruler.is_full = 1
             break
         tag, span = ruler.waiting_tags[e], ruler.waiting_spans[e]
-        line = _cell_line(ruler, tag >> shift) - (tag >> shift & NUMBER_MASK) * TILE  # Counted from the tile's first.
+        mark = tag >> shift
+        line = pick(mark & SIDE != 0, ruler.line_1, line_0) - (mark & NUMBER_MASK) * TILE  # From the tile's first.
         way, tile = pick(line > 0, -1, 1), abs(line) >> TILE_BITS
         inside = tile + way < 0  # Then the tile's other lines lie on the other side of this one.
         other = max(tile + way, 0)
@@ -147,19 +150,23 @@ def _queue_distances(ruler: Ruler, gatherer: Gatherer, entries: int, count: int)
 
 @inline
 def _propose(ruler: Ruler, transfer: Transfer, count: int) -> int:
+    """A line's mirror image is its distance from `mirror_sum`, so it is found as x is."""
     shift, effect, e = ruler.shift, effect_in(transfer), 0
+    reflects = transfer.flips and ruler.mirror_sum != 0 and free_ends(transfer.move.stems) == 1
     while True:
         tags, _, alive = transferred(transfer, e)
-        if effect == LAST_END:
+        if effect == FIRST_END:
+            line_0 = ruler.mirror_sum - ruler.line_0 if reflects else ruler.line_0
+            count = enqueue(transfer, count, tags + _with_value(line_0, shift), e, alive)
+            tags = tags + (_with_value(ruler.line_1, shift) | SIDE << shift)
+        elif effect == LAST_END or reflects:
             for coming in range(e + WORD_PLACES * (e > 0), min(e + 2 * WORD_PLACES, transfer.size)):
                 prefetch_span(transfer.gatherer.pool.counts, transfer.spans[coming])
-            waiting = queue(ruler.waiting_tags, ruler.waiting_spans, 0, tags, load_words(transfer.spans, e), alive)
-            count = _queue_distances(ruler, transfer.gatherer, waiting, count)
-        else:
-            if effect == FIRST_END:
-                count = enqueue(transfer, count, tags + _with_value(ruler.line_0, shift), e, alive)
-                tags = tags + (_with_value(ruler.line_1, shift) | SIDE << shift)
-            count = enqueue(transfer, count, tags, e, alive)
+            anew = alive & places_of_zero(tags & SIDE << shift) if reflects else alive
+            waiting = queue(ruler.waiting_tags, ruler.waiting_spans, 0, tags, load_words(transfer.spans, e), anew)
+            line_0, alive = ruler.mirror_sum if reflects else ruler.line_0, alive & ~anew
+            count = _queue_distances(ruler, transfer.gatherer, waiting, line_0, count)
+        count = enqueue(transfer, count, tags, e, alive)
         e += WORD_PLACES
         if e >= transfer.size:
             return count
@@ -173,17 +180,18 @@ def _flush(ruler: Ruler, gatherer: Gatherer, table: Table) -> bool:
 @inline
 def _reap(ruler: Ruler, ending: Ending) -> None:
     tag, mark = ending.tag, ending.tag >> ruler.shift
+    line = ruler.line_1 if mark & SIDE else ruler.line_0
     for at in range(ending.length):
         place = (tag & K_MASK) + at
         value = (mark & NUMBER_MASK) * TILE + (place & IN_TILE)
         if ending.counts[at] != 0:
-            x = abs(_cell_line(ruler, mark) - value) if free_ends(ending.stems) else value
+            x = abs(line - value) if free_ends(ending.stems) else value
             reap(ending.reaper, tag & ~K_MASK | place >> TILE_BITS, x, ending.counts + at, 1, ending.times)
 
 
 @inline
 def _mirror(ruler: Ruler, gatherer: Gatherer, table: Table, group: Group) -> None:
-    if free_ends(group.minor) == 1:
+    if ruler.mirror_sum == 0 and free_ends(group.minor) == 1:
         tags, side = table.tags, SIDE << ruler.shift
         for e in range(group.first, group.first + group.count):
             tags[e] ^= side

@@ -81,12 +81,26 @@ class Edge(Struct):
 
 
 @struct
+class Prices(Struct):
+    """What each set of demands costs if the pieces share it in the cheapest way."""
+
+    l: Bytes  # noqa: E741
+    r: Bytes
+    s: Bytes
+    lr: Bytes
+    ls: Bytes
+    rs: Bytes
+    lrs: Bytes
+
+
+@struct
 class Sketch(Struct):
     """The smallest futures of 32 groups."""
 
     keys: Array[Byte]
     edges: Array[Edge]
     rows: Array[Bytes]  # While drawing: the rows filled inside the current loop, the one around it, and so on.
+    cheapest: Prices
     need: Array[Byte]
 
 
@@ -96,6 +110,7 @@ def new_sketch(arena: Arena) -> Sketch:
         keys=arena.array(Bytes, WORD_BYTES + 1),
         edges=arena.array(Edge, PLANE_BITS),
         rows=arena.array(Bytes, PLANE_BITS),
+        cheapest=arena.array(Prices, 1),
         need=arena.array(Byte, BYTE_PLACES),
     )
 
@@ -208,6 +223,8 @@ def _share_demands(sketch: Sketch, line: Line) -> Bytes:
         lr, ls, rs, lrs = least(lr, edge.lr), least(ls, edge.ls), least(rs, edge.rs), least(lrs, edge.lrs)
     lr, ls, rs = least(lr, l + r), least(ls, l + s), least(rs, r + s)
     cheapest = least(least(lrs, lr + s), least(ls + r, rs + l))
+    kept = sketch.cheapest
+    kept.l, kept.r, kept.s, kept.lr, kept.ls, kept.rs, kept.lrs = l, r, s, lr, ls, rs, cheapest
     for q in range(line.w + 1):
         edge = sketch.edges[q]
         both = least(edge.lr + s, edge.lrs)

@@ -1,0 +1,1 @@
+"""Free walks, by the monomers at which they turn."""

@@ -1,0 +1,121 @@
+"""The wall by rows. It is a border of the box: side 0 is the left one, side 1 the right one, and side 2 the last row.
+
+Each side has just two lines: 1 is the border itself, and 0 is all the rest. Any row may be the last, until the future
+is sure to go higher. A lane starts with sides 0 and 2, and side 1 arises in mirror images.
+
+An entry that is not tethered must bring a free end to its border and stop there, on top of any demands that the end
+takes. Only an outermost end will do, since a loop around it would be in the way. That bound is found for 32 groups at
+once: `common/survey.py` says how to read that.
+"""
+
+from ooc_isaw.native.arena import record_at
+from ooc_isaw.native.language import Struct, inline, kernel
+from ooc_isaw.native.table import Table
+from ooc_isaw.native.vectors import BYTE_PLACES, Bytes, blend, equal, fill, least, load_bytes, most, store_bytes
+from ooc_isaw.sweep.cargo import visits
+from ooc_isaw.sweep.common.survey import NEVER, any_group, has_bit
+from ooc_isaw.sweep.cost import Profile, Trend, Weights
+from ooc_isaw.sweep.rows.cell import Stepper, line_before
+from ooc_isaw.sweep.rows.lanes import RowSweep
+from ooc_isaw.sweep.rows.passes import take_pass
+from ooc_isaw.sweep.rows.pruning import V_AT, Line, Sketch, column, floor
+
+LAYOUT = visits.Layout(line_bits=1, side_bits=2)
+LEFT, RIGHT, LAST_ROW = range(3)
+BORDER, BEYOND = 1, 2  # Lines. A future that is sure to reach the second has passed the border.
+
+
+@inline
+def _to_border(gap: Bytes, rise: Bytes, back: Bytes, up: Bytes, rests: tuple[Bytes, Bytes, Bytes, Bytes]) -> Bytes:
+    """The cheapest way to meet the demands if an end stops on the left or right border, `gap` columns away.
+
+    It must `rise` on its way there. It may first go to the other border and `back`, or `up` to the summit, or both.
+    `rests` is what those two demands cost together, the other border alone, the summit alone, and the rise for `back`.
+    """
+    both, other, summit, other_rise = rests
+    high, turned = most(rise, up), gap + back
+    return least(
+        least(gap + rise + both, gap + high + other),
+        least(turned + most(rise, other_rise) + summit, turned + most(high, other_rise)),
+    )
+
+
+@inline
+def _demands(sketch: Sketch, line: Line, top: Bytes) -> tuple[Bytes, Bytes, Bytes]:
+    """For each side, what the demands cost if a free end stops there. The last row is at least as high as `top`."""
+    all_pay, touched_left, touched_right = sketch.cheapest, has_bit(sketch.keys, V_AT), has_bit(sketch.keys, V_AT + 1)
+    on_left = on_right = on_top = fill(NEVER)
+    right_rows = fill(0)
+    for q in range(line.w, -1, -1):
+        edge = sketch.edges[q]
+        right_rows, is_end = most(right_rows, fill(floor(line, q))), edge.last & ~edge.loop
+        if any_group(is_end):
+            left, right, up = edge.left_gap, fill(line.w - 1 - column(line, q)), fill(max(line.summit, 0)) - edge.height
+            up_left = edge.left_rows - edge.height & ~equal(left, fill(0))
+            up_right = right_rows - edge.height & ~equal(right, fill(0))
+            # A border that has been touched makes no demand.
+            l, r = left & ~touched_left, right & ~touched_right  # noqa: E741
+            up_l, up_r, climb = up_left & ~touched_left, up_right & ~touched_right, top - edge.height
+            to_left = _to_border(left, up_left, r + r, up, (all_pay.rs, all_pay.r, all_pay.s, up_r))
+            to_right = _to_border(right, up_right, l + l, up, (all_pay.ls, all_pay.l, all_pay.s, up_l))
+            to_top = least(
+                least(climb + all_pay.lr, l + r + least(l, r) + most(climb, most(up_l, up_r))),
+                least(l + most(climb, up_l) + all_pay.r, r + most(climb, up_r) + all_pay.l),
+            )
+            on_left, on_right = least(on_left, to_left | ~is_end), least(on_right, to_right | ~is_end)
+            on_top = least(on_top, to_top | ~is_end)
+        right_rows = most(right_rows, edge.height + 1 & edge.last)
+    return on_left, on_right, on_top
+
+
+@inline
+def _set_side(wall: visits.Wall, side: int, sure: Bytes, most_n: Bytes) -> None:
+    store_bytes(wall.sure, side * BYTE_PLACES, sure)
+    store_bytes(wall.most_n, side * BYTE_PLACES, most_n)
+
+
+@kernel
+def _survey(payload: visits.Payload, stepper: Stepper, kink: int) -> None:
+    wall, sketch, longest = payload.wall, stepper.sketch, fill(stepper.N)
+    line = line_before(stepper, kink or stepper.w, False)
+    top, row_has_ended = fill(max(line.summit, 0)), fill(kink == 0)
+    most_n = longest, longest, longest
+    if wall.bounded:
+        for q in range(line.w + 1):
+            top = most(top, sketch.edges[q].height & sketch.edges[q].last)
+        drawn, demands = load_bytes(sketch.need, 0) - sketch.cheapest.lrs, _demands(sketch, line, top)
+        most_n = longest - drawn - demands[LEFT], longest - drawn - demands[RIGHT], longest - drawn - demands[LAST_ROW]
+    _set_side(wall, LEFT, fill(BORDER), most_n[LEFT])
+    _set_side(wall, RIGHT, fill(BORDER), most_n[RIGHT])
+    _set_side(wall, LAST_ROW, blend(equal(top | row_has_ended, fill(0)), fill(BORDER), fill(BEYOND)), most_n[LAST_ROW])
+
+
+@inline
+def _start_cell(payload: visits.Payload, stepper: Stepper, i: int) -> None:
+    lines = payload.wall.lines
+    lines[LEFT], lines[RIGHT], lines[LAST_ROW] = BORDER * (i == 0), BORDER * (i == stepper.w - 1), BORDER
+
+
+def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:
+    cargo = visits.callbacks(stepper.payload, LAYOUT, _start_cell, _survey)
+    if stepper.row == 0 and stepper.first == 0:
+        visits.start_sides(cargo.payload, table)
+    return take_pass(cargo, stepper, table, spare, False)
+
+
+ENTRY_POINTS = [sweep_cells]
+
+
+class WallRowSweep(RowSweep):
+    form = "wall-rows"
+    longest = 54  # Beyond it the widest lanes have more edges than a label has room for.
+    outputs = ()
+    weights = Weights(Trend(1.559e9, 1.454, 0.75), Profile(0.3119, 0.1023))
+    cargo = visits.Visits(LAYOUT)
+    kernel = staticmethod(sweep_cells)
+    bounded = True
+
+    def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
+        super().aim(stepper, lane, position, cells)
+        wall = record_at(visits.Wall, stepper.payload)
+        wall.bounded, wall.starting_sides = self.bounded, 1 << LEFT | 1 << LAST_ROW
