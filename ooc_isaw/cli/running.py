@@ -113,7 +113,7 @@ def _request(settings: Settings) -> "Request":
 def _to_continue(run: "Run", settings: Settings) -> str:
     from ooc_isaw.store.folder import has_begun
 
-    words = [*program(), "resume" if has_begun(run.folder) else "run", *run.spec.options.split()]
+    words = [*program(), "resume" if has_begun(run.folder) else "run", *run.options.split()]
     for name, value in dataclasses.asdict(settings).items():
         words += [] if value is None else [f"--{name.replace('_', '-')}", value]
     return f"To continue:\n  {shlex.join(words)}"

@@ -1,6 +1,7 @@
 """Tell the state of the runs under a `--db`, choose one, and read its table. Nothing here sweeps."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Literal
 
 from ooc_isaw.errors import InputError, IsawError, StorageError, VerificationError
@@ -95,12 +96,12 @@ def status(
 def choices(runs: list[Run]) -> str:
     """A line for each, with the options that choose it."""
     states = zip(runs, map(glance, runs), strict=True)
-    return "".join(f"\n  {run.spec.options}  {s.state}, {s.fraction:.0%} done" for run, s in states)
+    return "".join(f"\n  {run.options}  {s.state}, {s.fraction:.0%} done" for run, s in states)
 
 
 def choose(db: DbPath, spec: Spec) -> Run:
     """The only run that fits, or else the only unfinished one, or if there is none, the longest whole one."""
-    spec = with_model(db, spec, found := find(db))
+    found = find(db)
     runs = [run for run in found if spec.matches_exactly(run.spec)] or [run for run in found if spec.matches(run.spec)]
     if not runs:
         raise absent(db, spec)
@@ -109,7 +110,12 @@ def choose(db: DbPath, spec: Spec) -> Run:
     unfinished = [run for run in runs if glance(run).state != "finished"]
     if len(unfinished) > 1:
         raise InputError(f"{shown_path(db)} has several unfinished runs. Choose one:{choices(unfinished)}")
-    if whole := unfinished or [run for run in runs if run.spec.part is None]:
+    if unfinished:
+        return unfinished[0]
+    model = with_model(db, spec, runs).model  # Nothing is left to continue, so the default model may choose.
+    if len(runs := [run for run in runs if run.spec.model == model]) == 1:
+        return runs[0]
+    if whole := [run for run in runs if run.spec.part is None]:
         return max(whole, key=lambda run: run.N)
     raise InputError(f"{shown_path(db)} has several finished parts. Choose one:{choices(runs)}")
 
@@ -158,7 +164,8 @@ def _unfinished(db: DbPath, run: Run, state: RunState) -> IsawError:
     if holder := lock.holder(run.folder):
         remedy = f"Wait for the process that is working on it: {lock.describe(holder)}"
     else:
-        remedy = f"Finish it:\n  {run.spec.command('resume', db_path(db))}"
+        where = "" if (path := db_path(db)) == Path() else f" --db {pasted(path)}"
+        remedy = f"Finish it:\n  ooc-isaw resume {run.options}{where}"
     return IsawError(
         f"the run of {run.spec} in {shown_path(db)} is unfinished ({state.fraction:.0%} done), so it has no "
         f"table yet. {remedy}"

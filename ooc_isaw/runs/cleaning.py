@@ -8,10 +8,11 @@ from pathlib import Path
 from ooc_isaw.arguments import flag
 from ooc_isaw.errors import BusyError, DamageError, InputError
 from ooc_isaw.formats.output import DRAFT_NAME
+from ooc_isaw.models.registry import DEFAULT
 from ooc_isaw.paths import shown_path
 from ooc_isaw.runs import catalog
 from ooc_isaw.runs.catalog import RunStatus
-from ooc_isaw.runs.finding import DEFAULT_DB, DbPath, Run, absent, db_path, find, with_model
+from ooc_isaw.runs.finding import DEFAULT_DB, DbPath, Run, absent, db_path, find
 from ooc_isaw.runs.parts.sharing import Share
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import folder, lock
@@ -39,14 +40,13 @@ def clean(
     results = flag(results, "results")
     leftovers = _remove_leftovers(path)
     try:
-        meant = with_model(db, spec, found := find(path))
-        runs = [run for run in found if meant.matches_exactly(run.spec)]
+        runs = [run for run in find(path) if spec.matches_exactly(run.spec)]
     except DamageError:  # A folder of any name, whose manifests no longer say what it holds.
-        runs = [Run(Spec(0, "rows", model="walk"), path)]
+        runs = [Run(Spec(0, "rows", model=DEFAULT.name), path)]
     if len(runs) > 1 and results:
         raise InputError(
             f"{shown_path(db)} has several runs, and --results may remove a finished one. "
-            f"Choose it with --N and its kind:{catalog.choices(runs)}"
+            f"Choose one:{catalog.choices(runs)}"
         )
     run = catalog.choose(db, spec) if len(runs) > 1 else runs[0] if runs else None
     if leftovers and spec == Spec() and not results and (run is None or catalog.glance(run).state == "finished"):

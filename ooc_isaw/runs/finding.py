@@ -1,12 +1,13 @@
 """Find the runs under a `--db`."""
 
+import contextlib
 import os
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ooc_isaw.arguments import path_text
-from ooc_isaw.errors import InputError, StorageError
+from ooc_isaw.errors import InputError, IsawError, StorageError
 from ooc_isaw.models.registry import DEFAULT
 from ooc_isaw.paths import shown_path
 from ooc_isaw.runs.spec import Spec, longest_chain
@@ -27,6 +28,15 @@ class Run(NamedTuple):
     @property
     def N(self) -> int:
         return self.spec.N or 0
+
+    @property
+    def options(self) -> str:
+        """They choose it in its db. Beside runs of another model, that takes --model even for the default."""
+        beside = []
+        with contextlib.suppress(IsawError):
+            beside = [spec for name in _names_in(self.folder.parent) if (spec := Spec.named(name))]
+        is_needed = self.spec.definition is DEFAULT and any(spec.model != DEFAULT.name for spec in beside)
+        return self.spec.options + f" --model {DEFAULT.name}" * is_needed
 
     def read(self, *, harvests: bool = True) -> tuple[RunState, list[str]]:
         def other_run(state: RunState) -> str | None:
@@ -91,7 +101,7 @@ def with_model(db: DbPath, spec: Spec, runs: list[Run]) -> Spec:
 
 
 def model_among(db: DbPath, spec: Spec, held: list[Spec]) -> Spec:
-    """Without --model it is the only model of these runs, or else the default."""
+    """Without --model it is the only model of these runs, or else the default. That may only choose what is read."""
     models = list(dict.fromkeys(each.model for each in held))
     if spec.model is None and len(models) > 1 and DEFAULT.name not in models:
         choices = " or ".join(f"--model {model}" for model in models)
@@ -107,7 +117,7 @@ def place(db: DbPath, spec: Spec) -> Run:
 
 def absent(db: DbPath, spec: Spec) -> InputError:
     which = (f" of N = {spec.N}" if spec.N else "") + (f" ({spec.kind})" if spec.kind else "")
-    listed = "".join(f"\n  {run.spec.options}" for run in find(db))
+    listed = "".join(f"\n  {run.options}" for run in find(db))
     if listed:
         remedy = f"It has only:{listed}"
     elif spec.able() and spec.part is None:

@@ -144,7 +144,7 @@ def test_clean_removes_only_our_files_and_results_only_if_told(tmp_path):
         ooc_isaw.clean(tmp_path)
     assert ooc_isaw.load(tmp_path).N == 6
     ooc_isaw.run(7, tmp_path)
-    with pytest.raises(InputError, match="Choose it with `N`"):
+    with pytest.raises(InputError, match="may remove a finished one. Choose one"):
         ooc_isaw.clean(tmp_path, results=True)
     for N in (6, 7):
         ooc_isaw.clean(tmp_path, N, results=True)

@@ -1,6 +1,7 @@
 import errno
 import os
 import shlex
+import shutil
 import signal
 
 import pytest
@@ -65,3 +66,26 @@ def test_the_command_named_for_lost_manifests_can_be_pasted(tmp_path, capsys, na
     command = invoke(capsys, "resume", "--db", folder).err.split("`")[1]
     assert invoke(capsys, *shlex.split(command)[1:]).status == 0
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
+
+
+@pytest.mark.parametrize("choice", [{}, {"N": 14}, {"N": 14, "sweep": "rows"}], ids=str)
+def test_the_default_model_never_chooses_what_is_removed_or_continued(tmp_path, choice):
+    ooc_isaw.run(14, tmp_path)
+    ring = half_run(14, tmp_path, tasks=1, model="ring")
+    with pytest.raises(InputError, match='model="walk"  finished.*\n.*model="ring".*interrupted'):
+        ooc_isaw.clean(tmp_path, results=True, **choice)
+    shutil.copytree(ring, tmp_path / "kept")
+    assert ooc_isaw.clean(tmp_path, **choice).model == "ring"
+    (tmp_path / "kept").rename(ring)
+    assert [ooc_isaw.resume(tmp_path, **choice).model for _ in range(2)] == ["ring", "walk"]
+
+
+def test_among_unfinished_runs_of_several_models_each_command_that_is_printed_chooses_one(tmp_path, capsys):
+    for model in ("walk", "ring"):
+        half_run(14, tmp_path, tasks=1, model=model)
+    for verb in ("clean", "resume"):
+        status, _, err = invoke(capsys, verb, "--db", tmp_path, "--N", 14)
+        assert status == 2 and "--model walk  interrupted" in err
+    advice = invoke(capsys, "export", "--db", tmp_path).err.splitlines()[-1]
+    assert "881500" in invoke(capsys, *shlex.split(advice)[1:]).out
+    assert [run.state for run in ooc_isaw.status(tmp_path)] == ["finished", "interrupted"]
