@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from ooc_isaw.analysis.theta import theta_point
     from ooc_isaw.analysis.zeros import first_zero, partition_zeros
     from ooc_isaw.engine.progress import Progress
-    from ooc_isaw.formats.export import write_table
     from ooc_isaw.formats.reading import read_table, shipped_table
+    from ooc_isaw.formats.saving import write_table
     from ooc_isaw.jobs.estimation import Estimate, estimate
     from ooc_isaw.jobs.starting import resume, run
     from ooc_isaw.models.density import DensityOfStates
@@ -56,7 +56,7 @@ _HOMES = {
     "engine.progress": "Progress",
     "runs.catalog": "RunStatus load status",
     "models.density": "DensityOfStates",
-    "formats.export": "write_table",
+    "formats.saving": "write_table",
     "formats.reading": "read_table shipped_table",
     "models.verification": "verify",
 }

@@ -45,12 +45,10 @@ def report_destination(output: str | None, format: str | None) -> tuple[str | No
 
 def deliver(data: bytes, output: str | None, format: str, tell: Say = say) -> None:
     """Write a result to its file, or to standard output. What became of an older result is said even under --quiet."""
-    from ooc_isaw.formats.output import kept_text, write_output
-    from ooc_isaw.runs.destination import would_lose
+    from ooc_isaw.formats.saving import save
 
     if output is not None and output != "-":
-        for kept in write_output(output, data, lambda older: would_lose(older, data)):
-            say(f"note: {kept_text(output, kept)}")
+        save(output, data, lambda remark: say(f"note: {remark}"))
         tell(f"Wrote {shown_path(output)} ({format}).")
         return
     sys.stdout.flush()
@@ -80,7 +78,7 @@ def result_format(output: str | None, is_part: bool) -> str:
 def check_result_file(output: str | None, spec: Spec) -> None:
     """Find whatever will keep a run's result from being written, before the work and not hours later."""
     from ooc_isaw.formats.export import require_room
-    from ooc_isaw.runs.destination import expected_bytes
+    from ooc_isaw.runs.outcome import expected_bytes
 
     require_room(format := result_format(output, spec.part is not None), spec.definition.keys)
     is_packed = format == "npz" or (output or "").lower().endswith(".gz")

@@ -1,26 +1,22 @@
 """A table in each export format. No count passes through a float or a fixed-width integer."""
 
 import io
-import os
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ooc_isaw.arguments import flag, path_text, shown
+from ooc_isaw.arguments import shown
 from ooc_isaw.errors import InputError
 from ooc_isaw.formats.credit import credit_text
-from ooc_isaw.formats.output import format_for, write_output
 from ooc_isaw.formats.read_npz import OTHER
 from ooc_isaw.formats.write_json import as_json
 from ooc_isaw.formats.write_latex import as_latex
 from ooc_isaw.models.density import (
     DensityOfStates,
-    as_table,
     counted,
     flat,
     model_of,
     narrowed,
-    require_sound,
     summary,
     tables_of,
     with_extras,
@@ -51,22 +47,6 @@ def as_bytes(table: DensityOfStates, format: str, by_box: bool = False, sizes: b
         raise InputError(f"there is no export format {shown(format)}. Choose one of {', '.join(_WRITERS)}.")
     content = _WRITERS[format](with_extras(table, by_box, sizes))
     return content.encode("ascii") if isinstance(content, str) else content
-
-
-def write_table(
-    table: DensityOfStates,
-    path: str | os.PathLike[str],
-    format: str | None = None,
-    *,
-    by_box: bool = False,
-    sizes: bool = False,
-) -> None:
-    """Export to a file, atomically, if the table passes the instant checks. Without `format`, the suffix decides."""
-    table, path = as_table(table), path_text(path, "path")
-    format = format or format_for(path, SUFFIXES, "csv")
-    content = as_bytes(table, format, flag(by_box, "by_box"), flag(sizes, "sizes"))
-    require_sound(table)
-    write_output(path, content)
 
 
 def require_room(format: str, keys: tuple[str, ...]) -> None:

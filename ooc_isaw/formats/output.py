@@ -85,10 +85,6 @@ def is_set_aside(name: str) -> bool:
     return re.search(r"\.~\d+~$", name) is not None
 
 
-def kept_text(path: str, kept: Path) -> str:
-    return f"{shown_path(path)} held a different result, which is now in {shown_path(kept)}"
-
-
 def _status(path: Path) -> os.stat_result | None:
     """One look, since another task may set the file aside between two."""
     try:

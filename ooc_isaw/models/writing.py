@@ -5,4 +5,4 @@ from typing import Any
 
 
 def __getattr__(name: str) -> Any:
-    return getattr(importlib.import_module("ooc_isaw.formats.export"), name)
+    return getattr(importlib.import_module("ooc_isaw" if name == "write_table" else "ooc_isaw.formats.export"), name)

@@ -1,4 +1,4 @@
-"""What a finished run gives: its table, and the record of how that was made."""
+"""What a finished run gives: its table, the record of how that was made, and the room that its file needs."""
 
 from typing import Any
 
@@ -8,10 +8,12 @@ from ooc_isaw.models.registry import SWEEPS
 from ooc_isaw.paths import shown_path
 from ooc_isaw.results.keyed import tables_from
 from ooc_isaw.runs.finding import Run
+from ooc_isaw.runs.parts.sharing import lanes_of
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store.state import RunState
 from ooc_isaw.sweep.definition import Harvests, Sweep
 
+_PACKING = 3  # What gzip or npz saves, as a factor.
 _REMEDY = (
     "Do not use it. The machine's memory may be faulty: run again with another --db, and report a fault if the "
     "same happens."
@@ -55,3 +57,16 @@ def checked_table(run: Run, state: RunState) -> DensityOfStates:
     if fault := first_fault(table := unchecked_table(state)):
         raise VerificationError(f"the result in {shown_path(run.folder)} is wrong: {fault}. {_REMEDY}")
     return table
+
+
+def expected_bytes(spec: Spec, keeps_boxes: bool, is_packed: bool) -> int:
+    """A rough and rather low size of the file of this run or part. A key takes about n / 2 values, a box n² / 16."""
+    model, sweep = spec.definition, spec.make_sweep()
+    has_boxes, lanes = "boxes" in sweep.outputs and keeps_boxes, len(lanes_of(sweep, spec.part))
+    copies = 1 if spec.part is None else lanes / (len(sweep.lanes()) or 1) if has_boxes else lanes / 3
+    size = sum(
+        (n / 2) ** len(model.keys) * (n * n / 16 if has_boxes else 1) * (n / 4 + 3)
+        for n in range(sweep.N + 1)
+        if n in model.lengths
+    )
+    return round(size * copies * sweep.reaped_numbers / (_PACKING if is_packed else 1))

@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 import ooc_isaw
-from ooc_isaw.formats.export import as_bytes, write_table
+from ooc_isaw.formats.export import as_bytes
 from ooc_isaw.formats.reading import read_table
+from ooc_isaw.formats.saving import write_table
 from ooc_isaw.models.density import DensityOfStates
 from tests.results.commands import invoke
 from tests.results.tables import PROVENANCE, counts_of, mixed, short_chains, sized

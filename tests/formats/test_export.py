@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from ooc_isaw.errors import InputError, VerificationError
-from ooc_isaw.formats.export import as_bytes, as_text, write_table
+from ooc_isaw.formats.export import as_bytes, as_text
 from ooc_isaw.formats.reading import read_table
+from ooc_isaw.formats.saving import write_table
 from ooc_isaw.models.density import DensityOfStates
 from tests.results.tables import PROVENANCE, paper, short_chains, sized, uneven
 

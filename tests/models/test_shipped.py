@@ -5,8 +5,8 @@ import sys
 import pytest
 
 import ooc_isaw
-from ooc_isaw.formats.export import write_table
 from ooc_isaw.formats.reading import read_table, shipped_table
+from ooc_isaw.formats.saving import write_table
 from ooc_isaw.models.registry import MODELS
 from ooc_isaw.models.verification import verify
 from tests.results.tables import boxes_of, sizes_of

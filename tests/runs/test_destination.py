@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import ooc_isaw
-from ooc_isaw.runs.destination import expected_bytes
+from ooc_isaw.runs.outcome import expected_bytes
 from ooc_isaw.runs.spec import Spec
 from tests.results.commands import invoke
 
@@ -79,3 +79,15 @@ def test_a_file_is_set_aside_if_it_has_numbers_that_the_new_one_lacks(capsys, fi
     older = Path(first.split()[-1]).read_bytes()
     assert invoke(capsys, *second.split()).status == 0
     assert [path.read_bytes() for path in kept()] == [older] * is_kept
+
+
+def test_python_keeps_an_older_file_by_the_same_rule(recwarn):
+    table, part = ooc_isaw.shipped_table().select, ooc_isaw.run(6, part="1/2")
+    ooc_isaw.write_table(table(4), "t.json")
+    ooc_isaw.write_table(table([4, 5]), "t.json")
+    part.write("t.json")
+    part.write("t.json")
+    ooc_isaw.write_table(table(6), "t.json")
+    ooc_isaw.write_table(table(7), "t.json")
+    assert [ooc_isaw.read_table(kept()[place]).lengths for place in (0, 2)] == [(4, 5), (6,)]
+    assert ooc_isaw.read_part(kept()[1]) == part and len(kept()) == len(recwarn) == 3

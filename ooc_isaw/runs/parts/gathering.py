@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 from ooc_isaw.arguments import is_folder, path_text
 from ooc_isaw.errors import InputError
 from ooc_isaw.formats.output import is_set_aside
+from ooc_isaw.formats.part_file import FORMAT, NotAPart
 from ooc_isaw.paths import shown_path
 from ooc_isaw.runs.finding import Run, db_path, find, model_among
-from ooc_isaw.runs.parts.part import FORMAT, NotAPart, Part, part_of, read_part
+from ooc_isaw.runs.parts.part import Part, part_of, read_part
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import folder
 

@@ -1,22 +1,16 @@
 """The result of some of a run's lanes, and its file."""
 
 import gzip
-import hashlib
-import json
 import operator
 import os
-from dataclasses import dataclass, field, replace
-from functools import partial
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import Any
 
 from ooc_isaw.arguments import path_text
 from ooc_isaw.errors import InputError, warn
-from ooc_isaw.formats.intake import AGAIN, MOST_VALUES, load_json, read_bytes, require_within, text_of, using
-from ooc_isaw.formats.output import kept_text, write_output
-from ooc_isaw.formats.read_json import PART_FORMAT as FORMAT
-from ooc_isaw.formats.read_npz import ZIP
-from ooc_isaw.formats.write_json import JSON_FORMAT
+from ooc_isaw.formats.intake import AGAIN, MOST_VALUES, read_bytes, require_within, using
+from ooc_isaw.formats.part_file import FORMAT_VERSION, sealed, unsealed
+from ooc_isaw.formats.saving import save
 from ooc_isaw.models.registry import MODELS, SWEEPS
 from ooc_isaw.results.table import Column
 from ooc_isaw.runs.outcome import provenance_of
@@ -24,17 +18,11 @@ from ooc_isaw.runs.parts.sharing import division_of
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store.state import RunState
 from ooc_isaw.sweep.definition import Sweep
-from ooc_isaw.terms import either
 
-FORMAT_VERSION = 2  # It adds `model`. A part of walks keeps version 1, so that release 1.1 can merge it.
-_OPENING = f'{{\n "format": "{FORMAT}"'  # Of every file, as it is written.
 # The figures of a part's provenance, by how `merge` combines them.
 SUMMED, SUMMED_BY_LANE = ("seconds", "core_seconds"), ("bytes_written", "entries")
 LARGEST = ("peak_disk", "peak_memory", "largest_table")
-
-
-class NotAPart(InputError):
-    """A file is something else, and not a part that came to harm."""
+_TOO_LARGE = 10**100  # For any figure or sum. The largest known sum has 37 digits.
 
 
 @dataclass(frozen=True)
@@ -56,23 +44,9 @@ class Part:
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write its file atomically: JSON, compressed if the name ends in `.gz`.
 
-        A file of that name with another part in it is renamed, with a warning.
+        An older file with a part or a table that this one lacks is renamed, with a warning.
         """
-        name = path_text(path, "path")
-        for kept in write_output(name, as_bytes(self, name), partial(_holds_other, self)):
-            warn(kept_text(name, kept))
-
-
-def includes(part: Part, other: Part) -> bool:
-    """Whether `part` has every lane of `other`, with the same sums."""
-    return replace(part, harvests=other.harvests) == other and other.harvests.items() <= part.harvests.items()
-
-
-def _holds_other(part: Part, path: Path) -> bool:
-    try:
-        return not includes(part, read_part(path))
-    except InputError:
-        return False
+        save(name := path_text(path, "path"), as_bytes(self, name), warn)
 
 
 def part_of(state: RunState) -> Part:
@@ -112,15 +86,8 @@ def _harvest(rows: dict[str, str]) -> Column:
     }
 
 
-def _checksum(document: dict[str, Any]) -> str:
-    """Of the content and not its layout, so that other line endings or indentation do no harm."""
-    content = {name: value for name, value in document.items() if name != "sha256"}
-    return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
-
-
 def as_bytes(part: Part, name: str | None) -> bytes:
     document = {
-        "format": FORMAT,
         **(
             {"format_version": 1}
             if part.model == Part.model
@@ -133,48 +100,24 @@ def as_bytes(part: Part, name: str | None) -> bytes:
         "provenance": part.provenance,
         "lanes": {str(lane): _rows(part.harvests[lane]) for lane in part.lanes},
     }
-    content = (json.dumps(document | {"sha256": _checksum(document)}, indent=1) + "\n").encode()
+    content = sealed(document)
     return gzip.compress(content, mtime=0) if name and name.lower().endswith(".gz") else content
 
 
 def read_part(path: str | os.PathLike[str]) -> Part:
     """The part in a file, compressed or not, provided that its checksum holds."""
     with using(name := path_text(path, "path")):
-        return part_in(read_bytes(Path(name)))
+        return part_in(read_bytes(name))
 
 
 def part_in(data: bytes) -> Part:
-    document = _document(data)
-    if isinstance(version := document.get("format_version"), int) and version > FORMAT_VERSION:
-        raise InputError(f"it has format version {version}, which is newer than this program. Upgrade ooc-isaw.")
-    if document.get("sha256") != _checksum(document):
-        raise InputError(f"its checksum is wrong, so it was damaged or edited. {AGAIN}")
+    document = unsealed(data)
     try:
         return _part(document)
     except InputError:
         raise
     except (AttributeError, LookupError, TypeError, ValueError):
         raise InputError(f"its members are not those of a part, so it was edited. {AGAIN}") from None
-
-
-def _document(data: bytes) -> dict[str, Any]:
-    """The checksum guards the content, so a part may stand among other lines, as in a job's log or a letter."""
-    if data.startswith(ZIP):
-        raise NotAPart("it is a zip archive or an npz table, and not a part. Unpack an archive first.")
-    text = text_of(data)
-    if f'"{FORMAT}"' not in text and not _OPENING.startswith(text):
-        if f'"{JSON_FORMAT}"' in text:
-            remedy = either("Other commands read it with --table", "`read_table` reads it")
-            raise NotAPart(f"it is a whole table, and not a part. {remedy}.")
-        remedy = either("The command `run` writes one, given --part and --output", "`Part.write` writes one")
-        raise NotAPart(f"it is not a part. {remedy}.")
-    if text.count(f'"{FORMAT}"') > 1:
-        raise InputError("it holds several parts, one after another. Give each in a file of its own.")
-    start, end = text.find("\n" + _OPENING) + 1, text.rfind("\n}")
-    document = load_json(text[start : end + len("\n}")] if end > start else text)
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise NotAPart("it is JSON that mentions a part, but is not one. Give the file as `run` wrote it.")
-    return document
 
 
 def _part(document: dict[str, Any]) -> Part:
@@ -186,12 +129,14 @@ def _part(document: dict[str, Any]) -> Part:
     part = Part(
         N, document["sweep"], document["sizes"], document["part"], harvests, made, document.get("model", Part.model)
     )
+    if not isinstance(part.sizes, bool) or not all(isinstance(each, str) for each in (part.sweep, part.part)):
+        raise TypeError
     if part.model not in MODELS or not (able := Spec.of(part).able()):
         raise InputError("it was made by a model or a sweep that this release lacks. Upgrade ooc-isaw.")
     division_of(part.part)
     figures = [made[name] for name in (*SUMMED, *LARGEST)]
     figures += [made["lanes"][lane][name] for lane in lanes for name in SUMMED_BY_LANE]
-    if not isinstance(made["jobs"], list) or not all(isinstance(figure, int | float) for figure in figures):
+    if not isinstance(made["jobs"], list) or not all(0 <= figure < _TOO_LARGE for figure in figures):
         raise TypeError
     if not all(_fits(able[0], lane, harvest) for lane, harvest in harvests.items()):
         raise ValueError
@@ -203,4 +148,5 @@ def _fits(sweep: Sweep, lane: int, harvest: Column) -> bool:
         return False
     places = len(sweep.harvest_prefix(lane, 0)) + 1 + len(SWEEPS[type(sweep)].keys) + (sweep.reaped_numbers > 1)
     most = max(sweep.N, sweep.reaped_numbers)
-    return all(len(key) == places and min(key) >= 0 and max(key) <= most for key in harvest)
+    is_placed = all(len(key) == places and min(key) >= 0 and max(key) <= most for key in harvest)
+    return is_placed and all(abs(number) < _TOO_LARGE for number in harvest.values())
