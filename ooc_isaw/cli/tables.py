@@ -127,8 +127,8 @@ def verify(
 ) -> None:
     """Check a table against what is known.
 
-    It is compared with published values, closed forms, the symmetry of the lattice, and explicit enumeration
-    of the short chains. The exit status is 1 on a mismatch. Without --db, --table or --shipped it reads the
+    It is compared with published values, closed forms, the symmetry of the lattice, the shipped table, and
+    explicit enumeration of the short chains. The exit status is 1 on a mismatch. Without --db, --table or --shipped it reads the
     run in the current folder.
     """
     from ooc_isaw.formats.reading import likely_damage
@@ -140,7 +140,7 @@ def verify(
         verification.require_overlap(density, other := source.second_opinion(against, density))
     if density.lengths[0] <= verification.ENUMERATED:
         say("Enumerating the short chains, which takes a few seconds.")
-    checks = verification.verify(density, other)
+    checks = verification.all_checks(density, other)
     width = max(len(check.name) for check in checks)
     for check in checks:
         print(f"{'ok' if check.ok else 'FAILED':6}  {check.name:{width}}  {check.detail}", flush=True)
@@ -151,4 +151,5 @@ def verify(
                 f"This table differs from {shown_path(against or '')}, so one of the two is wrong. Verify that one too."
             )
         raise VerificationError(f"{failed} of {len(checks)} checks failed. {cause or 'Do not use this table.'}")
-    print(f"All {len(checks)} checks passed.")
+    caveat = verification.caveat_on(density, other)
+    print(f"All {len(checks)} checks passed." if caveat is None else f"No check failed. But note that {caveat}.")

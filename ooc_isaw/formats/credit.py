@@ -8,7 +8,8 @@ import json
 from typing import Any
 
 from ooc_isaw.errors import InputError
-from ooc_isaw.models.density import DensityOfStates, is_excerpt, tables_of
+from ooc_isaw.models.density import DensityOfStates, is_excerpt, tables_of, unchecked_lengths
+from ooc_isaw.results.lengths import format_lengths
 
 _EXTRAS = ("boxes", "sizes")
 _DETAILS = ("lanes", "parts", "jobs")  # They grow with the run. The first is the first to be left out.
@@ -17,9 +18,10 @@ _LEAST_BYTES, _BYTES_PER_ROW = 2000, 30
 
 
 def credit_text(density: DensityOfStates) -> str:
-    """As JSON."""
+    """As JSON. It also tells a reader of the file which lengths could not be checked."""
+    unchecked = unchecked_lengths(density)
     try:
-        return json.dumps(_credit(density))
+        return json.dumps(_credit(density) | ({"unchecked": format_lengths(unchecked)} if unchecked else {}))
     except (TypeError, ValueError) as error:
         raise InputError(
             f"the provenance cannot be stored ({error}). Keep to text, numbers, lists and dicts."
@@ -50,6 +52,6 @@ def _is_of_a_run(value: object) -> bool:
 def _abridged(made: dict[str, Any], room: int) -> dict[str, Any]:
     for name in _DETAILS:
         if name in made and _is_of_a_run(made) and len(json.dumps(made, default=str, skipkeys=True)) > room:
-            left_out = [*made.get("left_out", ()), name]
+            left_out = [*(earlier if isinstance(earlier := made.get("left_out"), list) else ()), name]
             made = {key: value for key, value in made.items() if key != name} | {"left_out": left_out}
     return made

@@ -25,7 +25,7 @@ def parse_json(text: str, records: Records) -> None:
     if version > JSON_FORMAT_VERSION:
         raise InputError(f"it has format version {version}, which is newer than this program. Upgrade ooc-isaw.")
     records.provenance = _member(document, "provenance", dict) if document.get("provenance") else {}
-    keys, records.is_sealed = ["K"], True
+    keys = ["K"]
     if version > 1:
         records.model, keys = str(document.get("model")), _member(document, "keys", list)
         if keys[:1] != ["K"] or keys[1:] not in ([], *([name] for name in records.variables)):

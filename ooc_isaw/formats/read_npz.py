@@ -45,7 +45,7 @@ def parse_npz(data: bytes, records: Records) -> None:
         raise InputError(f"the archive cannot be unpacked ({error}). Export the table again.") from None
     if not isinstance(provenance := load_json(str(arrays.pop("provenance", "{}"))), dict):
         raise InputError("its provenance is not a JSON object. Export the table again.")
-    records.provenance, records.is_sealed = provenance, True
+    records.provenance = provenance
     records.model = str(arrays.pop("model")) if "model" in arrays else None
     others = {name: arrays.pop(OTHER + name) for name in records.known if OTHER + name in arrays}
     if not is_complete(arrays):

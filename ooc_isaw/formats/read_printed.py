@@ -21,7 +21,7 @@ def is_printed(text: str) -> bool:
 
 def parse_printed(text: str, records: Records) -> None:
     """A log may hold several tables, and the same one again, since a finished run prints it each time."""
-    seen, records.is_sealed = set(), True
+    seen = set()
     for *rows, (last, totals) in _tables(text):
         cells = [row for _, row in rows]
         if (content := repr(cells)) in seen:

@@ -15,12 +15,19 @@ from ooc_isaw.formats.read_printed import is_printed, parse_printed
 from ooc_isaw.formats.read_rows import parse_rows
 from ooc_isaw.formats.records import Records, model_in
 from ooc_isaw.models.definition import Model
-from ooc_isaw.models.density import DensityOfStates, density_of, first_fault, model_of, tables_of
+from ooc_isaw.models.density import (
+    DensityOfStates,
+    density_of,
+    first_fault,
+    model_of,
+    tables_of,
+    unchecked_lengths,
+    unchecked_text,
+)
 from ooc_isaw.models.registry import model_named, option_for
 from ooc_isaw.models.shipped import damaged, shipped_provenance, shipped_tables
 from ooc_isaw.paths import shown_path
 from ooc_isaw.results.keyed import tables_from
-from ooc_isaw.results.lengths import format_lengths
 from ooc_isaw.results.table import Column, Tables
 
 _COUNT_ZERO_BITS, _SIZE_ZERO_BITS = 3, 4  # counts may be multiples of 8, and sizes of 16
@@ -91,15 +98,8 @@ def table_in(data: bytes) -> tuple[DensityOfStates, list[str]]:
 
 
 def _remarks(table: DensityOfStates, records: Records) -> list[str]:
-    """Past its published totals, a model holds each length against the next."""
     remarks = [f"the column {name} is left out and not checked: {why}" for name, why in records.left_out.items()]
-    known = model_of(table).totals["count"]()
-    if not records.is_sealed and (last := [N for N in table.lengths if N not in known and N + 1 not in table.lengths]):
-        remarks.append(
-            f"a lost or changed row of N = {format_lengths(last)} may go unseen: no total is published, and the next "
-            "length is not there to check it. An export in json or npz is safe from that"
-        )
-    return remarks
+    return remarks + [unchecked_text(lengths) for lengths in [unchecked_lengths(table)] if lengths]
 
 
 def _parse(data: bytes, records: Records) -> None:

@@ -30,7 +30,7 @@ class Records:
         self.sizes: dict[Key, tuple[int, ...]] = {}
         self.provenance: dict[str, Any] = {}
         self.left_out: dict[str, str] = {}  # Why a column that is known was not read, by its name.
-        self.is_sealed = False  # Whether the format has totals or checksums of its own, so that a lost row shows.
+        self.unread: list[str] = []  # The other columns of the file.
 
     def add(self, cells: Mapping[str, str], place: str) -> None:
         """Take one row, given as text by column. An error begins with `place`."""

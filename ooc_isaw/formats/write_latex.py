@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ooc_isaw.models.density import DensityOfStates, flat, model_of
+from ooc_isaw.models.density import DensityOfStates, flat, model_of, unchecked_lengths, unchecked_text
 from ooc_isaw.results.layout import with_totals
 from ooc_isaw.results.table import Counts
 from ooc_isaw.version import __version__
@@ -31,6 +31,8 @@ def as_latex(density: DensityOfStates) -> str:
         f"% Density of states of square-lattice {model_of(density).noun}, {SIGNATURE} {__version__}.",
         rf"% This is a fragment: \input it into a document{needs}.",
     ]
+    if unchecked := unchecked_lengths(density):
+        lines.append(f"% Warning: {unchecked_text(unchecked)}.")
     for N in table.lengths:
         for names in _side_by_side(table, N):
             lines += _tables(table.select([N]).only(*names), N)

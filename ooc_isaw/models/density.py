@@ -12,11 +12,14 @@ from ooc_isaw.arguments import flag, mapping, one_or_several, shown, whole_numbe
 from ooc_isaw.errors import InputError, VerificationError, warn
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.registry import DEFAULT, MODELS, model_named, option_for, require, require_extras
+from ooc_isaw.models.shipped import damaged, shipped_lengths, shipped_tables
 from ooc_isaw.results.checks import Check, compare, first_failure
 from ooc_isaw.results.keyed import tables_from
 from ooc_isaw.results.layout import Row, as_data_frame, as_html, with_totals
 from ooc_isaw.results.lengths import format_lengths
 from ooc_isaw.results.table import Counts, Tables
+
+SHIPPED = "the shipped table"  # It begins the name of each comparison with that table.
 
 
 class NotCounted(InputError):
@@ -318,18 +321,55 @@ def summary(density: DensityOfStates, N: int) -> list[Row]:
 
 def instant_checks(density: DensityOfStates) -> list[Check]:
     """Every check that applies to its lengths, short of enumerating walks."""
-    return density._model.checks(density._tables)
+    return [*density._model.checks(density._tables), *_shipped_checks(density)]
+
+
+def _shipped_checks(density: DensityOfStates) -> list[Check]:
+    """Against the shipped table, wherever the two overlap. That table is no check of itself."""
+    model, ours = density._model, density._tables
+    if not model.is_shipped:
+        return []
+    shipped = shipped_tables(model.name, density.lengths)
+    if all(ours.counts.column(N) is shipped.counts.column(N) for N in shipped.counts.lengths):
+        return []
+    if first_failure(checks := compare(ours, shipped, SHIPPED)) and first_failure(model.checks(shipped)):
+        raise damaged(model.name)
+    return checks
+
+
+def unchecked_lengths(density: DensityOfStates) -> list[int]:
+    """Those at which a lost row would pass every check, if no run vouches for the table.
+
+    This follows from the table alone, so no conversion can lose it. Without a total, N is checked against N + 1.
+    """
+    model, lengths = density._model, density.lengths
+    if "command" in density._provenance:
+        return []
+    known = {*model.totals["count"](), *(shipped_lengths(model.name) if model.is_shipped else ())}
+    return [N for N in lengths if N not in known and N + 1 not in lengths]
+
+
+def unchecked_text(lengths: Collection[int]) -> str:
+    return (
+        f"a lost or changed row of N = {format_lengths(lengths)} may go unseen: no total is published, no shipped "
+        "table reaches that far, and the table does not name the run that made it. To be sure, export it from that "
+        "run as json or npz"
+    )
 
 
 def first_fault(density: DensityOfStates) -> str | None:
-    """The first instant check that fails, in words. Every way in or out for a table asks this."""
+    """The first instant check that fails, in words. Every table that is read or finished is asked this."""
     return first_failure(instant_checks(density))
 
 
 def require_sound(density: DensityOfStates) -> None:
     """Keep a table that a program built or changed from leaving as if it were exact."""
-    if fault := first_fault(density):
+    if fault := first_failure(density._model.checks(density._tables)):
         raise VerificationError(f"the table is wrong: {fault}. `verify` lists every check.")
+    if fault := first_failure(_shipped_checks(density)):  # Earlier releases let such a table out.
+        warn(f"the table is wrong, and will not be read back. It contradicts {fault}.")
+    if unchecked := unchecked_lengths(density):
+        warn(f"{unchecked_text(unchecked)}.")
 
 
 def as_table(value: object, name: str = "table") -> DensityOfStates:

@@ -4,8 +4,17 @@ from collections.abc import Mapping
 from itertools import combinations
 from typing import Any
 
-from ooc_isaw.errors import InputError, VerificationError
-from ooc_isaw.models.density import DensityOfStates, as_table, density_of, instant_checks, model_of, tables_of
+from ooc_isaw.errors import InputError, VerificationError, warn
+from ooc_isaw.models.density import (
+    DensityOfStates,
+    as_table,
+    density_of,
+    instant_checks,
+    model_of,
+    tables_of,
+    unchecked_lengths,
+    unchecked_text,
+)
 from ooc_isaw.results.checks import Check, compare, first_failure
 from ooc_isaw.results.lengths import format_lengths
 from ooc_isaw.results.table import Counts, Tables
@@ -17,9 +26,23 @@ OTHER = "the other table"  # begins the name of each comparison with `against`
 def verify(table: DensityOfStates, against: DensityOfStates | None = None) -> list[Check]:
     """Every check that applies to `table`. It is right as far as is known if all of them are `ok`.
 
-    With `against`, the two tables are also compared over the lengths that they share.
+    With `against`, the two tables are also compared over the lengths that they share. It warns of a length that
+    the checks cannot vouch for.
     """
-    others, table = {}, as_table(table)
+    checks = all_checks(as_table(table), against)
+    if caveat := caveat_on(table, against):
+        warn(f"{caveat}.")
+    return checks
+
+
+def caveat_on(table: DensityOfStates, against: DensityOfStates | None) -> str | None:
+    """What passing every check does not show."""
+    confirmed = set() if against is None else {*against.lengths} - {*unchecked_lengths(against)}
+    return unchecked_text(left) if (left := {*unchecked_lengths(table)} - confirmed) else None
+
+
+def all_checks(table: DensityOfStates, against: DensityOfStates | None = None) -> list[Check]:
+    others = {}
     if against is not None:
         require_overlap(table, as_table(against, "against"))
     if short := [N for N in table.lengths if N <= ENUMERATED]:

@@ -18,7 +18,7 @@ HERE = Path(__file__).parent
 RECORDINGS = {path.parent.name: json.loads(path.read_text()) for path in sorted(HERE.glob("*/recording.json"))}
 PICKLES = [(release, name) for release, recording in RECORDINGS.items() for name in recording["pickles"]]
 
-# The only results that may differ from a recording. With these replacements, each must again be just what it was.
+# Texts that may differ from a recording. With these replacements, each must again be just what it was.
 CORRECTIONS = {
     # Release 1.1.0 printed the fits of the entropy at odd N, though they reach down to u = 0.5446, which is a negative
     # temperature. That row is gone, and the range of all fits begins at the lowest that is left.
@@ -26,6 +26,14 @@ CORRECTIONS = {
         ("2.7274 1.5073", "2.7274 1.5073 1.8937 0.5446 2.1791 1.5661"),
         ("1.5323 1.3176 2.7274", "1.5323 0.5446 2.7274"),
     ],
+}
+
+# Lines whose whole result was wrong, with the true one. Release 1.1.0 passed a table that contradicts the shipped one.
+CORRECTED = {
+    'exit_status("verify --table moved.csv"), exit_status("verify --shipped --N 24 --against moved.csv")': {
+        "tuple": [1, 1]
+    },
+    'all(check.ok for check in verify(shipped.select(24), against=read_table("moved.csv")))': {"raises": "InputError"},
 }
 
 # A pickle names a class by its module. These are the classes of the analysis that a released function returned.
@@ -107,7 +115,7 @@ def test_programs_and_commands_give_what_they_gave(release, tmp_path):
     changed = [
         f"{step}\n  {release}: {old}\n  now:   {now[uncorrected(step)]}"
         for step, old in RECORDINGS[release]["results"].items()
-        if not matches(old, now[uncorrected(step)])
+        if not matches(CORRECTED.get(step, old), now[uncorrected(step)])
     ]
     if changed:
         pytest.fail("\n".join(changed), pytrace=False)
