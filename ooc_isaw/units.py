@@ -13,7 +13,7 @@ KiB, MiB, GiB = 1 << 10, 1 << 20, 1 << 30
 
 Duration = float | str | datetime.timedelta
 
-_NUMBER = r"(\d+\.?\d*|\.\d+)"
+_NUMBER = r"(\d{1,20}(?:\.\d*)?|\.\d+)"  # It matches in one way only, or a list of times would take exponential time.
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
 _WITH_DAYS = r"(\d{1,9})-(\d{1,9})(?::([0-5]?\d)(?::([0-5]\d))?)?"
 _WITHOUT_DAYS = r"()(?:(\d{1,9}):)?(\d{1,9}):([0-5]\d)"
@@ -24,7 +24,7 @@ def parse_size(text: str) -> int:
     """Bytes. `M` and `MiB` are powers of 1024, as for batch systems, and `MB` is a power of 1000."""
     match = re.fullmatch(rf"{_NUMBER}\s*(?:([kmgt])(ib|i|b)?|b)", text.strip().lower())
     if not match:
-        raise InputError(f"'{text}' is not a size. Give a number and a unit, such as 512M, 1GiB or 1.5GB.")
+        raise InputError(f"{shown(text)} is not a size. Give a number and a unit, such as 512M, 1GiB or 1.5GB.")
     number, prefix, suffix = match.groups()
     power = " kmgt".index(prefix or " ")
     return int(float(number) * (1000 if suffix == "b" else 1024) ** power)
@@ -38,7 +38,9 @@ def parse_duration(text: str, name: str = "a time limit") -> float:
     elif re.fullmatch(f"(?:{_TIME_PART})+", typed):
         seconds = sum(float(number) * _SECONDS["".join(unit)] for number, *unit in re.findall(_TIME_PART, typed))
     if not 0 < seconds < math.inf:
-        raise InputError(f"{name} must be a time above zero with a unit, such as 90s, 2h or 11:30:00, not '{text}'.")
+        raise InputError(
+            f"{name} must be a time above zero with a unit, such as 90s, 2h or 11:30:00, not {shown(text)}."
+        )
     return seconds
 
 

@@ -44,7 +44,11 @@ def test_durations():
     ]
 
 
-@pytest.mark.parametrize("text", ["", "12", "-1G", "1,5G", "lots", "1e9", "0s", "1:75", "0-0", "2-1:75"])
+@pytest.mark.parametrize(
+    "text",
+    ["", "12", "-1G", "1,5G", "lots", "1e9", "0s", "1:75", "0-0", "2-1:75", "9" * 400 + "G", "11s" * 99 + "x"],
+    ids=lambda text: text[:9],
+)
 @pytest.mark.parametrize("parse", [parse_size, parse_duration])
 def test_anything_else_is_refused_with_examples(parse, text):
     with pytest.raises(InputError, match="such as"):

@@ -12,7 +12,6 @@ from ooc_isaw.terms import serving_command
 from ooc_isaw.version import __version__
 
 app = typer.Typer(
-    add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     no_args_is_help=True,
@@ -69,7 +68,7 @@ def main() -> None:
     except IsawError as error:
         _fail(str(error), error.status)
     except MemoryError:
-        _fail("the system refused more memory. The last checkpoint is kept: resume with a lower --memory.", 1)
+        _fail("the system refused more memory. Ask for less at once, or raise the limit (ulimit -v).", 1)
     except ModuleNotFoundError as error:
         if error.name not in ("fcntl", "resource"):
             raise

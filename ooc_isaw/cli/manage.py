@@ -18,6 +18,8 @@ from ooc_isaw.units import duration_text, size_text
 if TYPE_CHECKING:
     from ooc_isaw.runs.inspection import Inspection
 
+MOST_ENTRIES = 100_000  # That `inspect` lists. It looks each one up, and holds them all.
+
 
 def status(which: WhichRun, db: Db = None, as_json: Json = False) -> None:
     """List the runs: running, interrupted or finished.
@@ -63,7 +65,7 @@ def inspect(
         int | None,
         typer.Option("--n", min=0, max=max(model.longest for model in MODELS.values()), help="Its monomers so far."),
     ] = None,
-    entries: Annotated[int, typer.Option(min=0, help="How many entries to list with --width.")] = 10,
+    entries: Annotated[int, typer.Option(min=0, max=MOST_ENTRIES, help="How many entries to list with --width.")] = 10,
 ) -> None:
     """Show the tables of a live or interrupted run.
 

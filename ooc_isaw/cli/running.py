@@ -15,7 +15,7 @@ from ooc_isaw.cli.options import Db, NewRun, WhichRun
 from ooc_isaw.cli.output import check_result_file, hand_over_part, hand_over_table, result_is_kept
 from ooc_isaw.cli.signals import Signals
 from ooc_isaw.cli.words import program
-from ooc_isaw.errors import ClusterError, InputError, Stopped, StorageError
+from ooc_isaw.errors import ClusterError, InputError, IsawError, Stopped, StorageError
 from ooc_isaw.units import duration_text, size_text
 
 if TYPE_CHECKING:
@@ -158,6 +158,10 @@ def _carry_out(run: "Run", request: "Request", settings: Settings, quiet: bool) 
             cause, ending = exit_on(stopped, signals)
             display.warn(f"{cause} {_to_continue(run, settings)}")
             raise ending from None
+        except MemoryError:
+            raise IsawError(
+                "the system refused more memory. The last checkpoint is kept: resume with a lower --memory."
+            ) from None
         except (StorageError, ClusterError) as error:
             if (seen := catalog.glance(run)).state == "interrupted" and seen.widths:
                 error.args = (f"{error}\n{_to_continue(run, settings)}",)

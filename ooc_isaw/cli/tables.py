@@ -42,6 +42,7 @@ class WhichTable:
 class ExportFormat(StrEnum):
     csv = "csv"
     tsv = "tsv"
+    text = "text"
     json = "json"
     npz = "npz"
     latex = "latex"

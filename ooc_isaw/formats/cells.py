@@ -8,8 +8,8 @@ from decimal import Decimal
 from ooc_isaw.errors import InputError
 
 ROUNDING_REMEDY = (
-    "Spreadsheets keep only 15 digits of a number. Export the table again, "
-    "and if it must pass through a spreadsheet, import the counts as text."
+    "Spreadsheets and floats keep only about 15 digits of a number. Export the table again, "
+    "and if it must pass through a spreadsheet or pandas, import every column as text."
 )
 SPREADSHEET_DIGITS = 15
 _SHOWN_WHOLE = 1000  # below this, even the three digits of 1.69E+02 are the whole number
@@ -77,7 +77,7 @@ def read_number(cell: str, name: str) -> int:
         number = Decimal(text.replace(",", "."))
         lacks_digits = number >= _SHOWN_WHOLE and len(number.as_tuple().digits) <= number.adjusted()
         if lacks_digits or number >= 10**SPREADSHEET_DIGITS:
-            raise InputError(f"{name} is {text}, rounded to scientific notation. {ROUNDING_REMEDY}")
+            raise InputError(f"{name} is {text}, a floating-point number in scientific notation. {ROUNDING_REMEDY}")
         if number == int(number):
             return int(number)
     found = f"is {cell!r}, not a whole number of zero or more" if text else "is empty"

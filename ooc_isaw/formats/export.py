@@ -60,6 +60,11 @@ def _delimited(delimiter: str, density: DensityOfStates) -> str:
     return delimited([header, *rows], delimiter)
 
 
+def _text(density: DensityOfStates) -> str:
+    header, rows = header_and_rows(flat(density))
+    return aligned([header, *rows]) + "\n"
+
+
 def _npz(density: DensityOfStates) -> bytes:
     import numpy as np
 
@@ -101,6 +106,7 @@ def _bfile(density: DensityOfStates) -> str:
 _WRITERS: dict[str, Callable[[DensityOfStates], str | bytes]] = {
     "csv": partial(_delimited, ","),
     "tsv": partial(_delimited, "\t"),
+    "text": _text,
     "json": as_json,
     "npz": _npz,
     "latex": as_latex,

@@ -38,7 +38,7 @@ _DAMAGE = (
 def parse_npz(data: bytes, records: Records) -> None:
     require_within(data.count(_LISTED), MOST_MEMBERS, "files")
     try:
-        arrays = _unpack(data, [*records.known, *(OTHER + name for name in records.known), "provenance", "model"])
+        arrays = _unpack(data, records)
     except InputError:
         raise
     except _DAMAGE as error:
@@ -65,10 +65,10 @@ def _add_rows(arrays: dict[str, Any], records: Records, place: str) -> None:
         records.add(dict(zip(arrays, map(str, row), strict=True)), f"{place} {index}")
 
 
-def _unpack(data: bytes, names: list[str]) -> dict[str, Any]:
+def _unpack(data: bytes, records: Records) -> dict[str, Any]:
     import numpy as np
 
-    arrays = {}
+    arrays, names = {}, [*records.known, *(OTHER + name for name in records.known), "provenance", "model"]
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         require_within(sum(member.file_size for member in archive.infolist()), LARGEST_ARRAYS, "bytes")
         for member in archive.infolist():
@@ -80,5 +80,7 @@ def _unpack(data: bytes, names: list[str]) -> dict[str, Any]:
                     if stream.read(1) or array.dtype.kind not in "iufUS" or array.ndim > 1:
                         raise ValueError(f"{name} is no column of numbers or text")
                 require_within(array.size, MOST_VALUES, "rows")
+            else:
+                records.unread.append(name)
     require_within(sum(array.size for array in arrays.values()), MOST_CELLS, "cells")
     return {name: array.tolist() for name, array in arrays.items()}

@@ -20,6 +20,7 @@ def parse_rows(text: str, records: Records) -> None:
     delimiter, header = _find_header(lines, known)
     require_within(0 if delimiter == " " else text.count(delimiter), MOST_CELLS, "cells")
     columns = {name: index for index, name in enumerate(header) if name in known}
+    records.unread = [name for name in header if name and name not in known]
     width = max(index for index, name in enumerate(header) if name) + 1
     for number, line in lines:
         cells = split_cells(line, delimiter)

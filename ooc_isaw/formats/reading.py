@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import sys
 from collections.abc import Callable
 from functools import cache
 
@@ -180,5 +181,7 @@ def likely_damage(table: DensityOfStates) -> str | None:
                 return f"The last digits of the large {noun}s were rounded to zero. {ROUNDING_REMEDY}"
             if name == "count" and N in table.box_lengths and sum(numbers) < known[N]:
                 return "Rows are missing, or a count was changed. Export the table again."
+            if max(numbers) >= 2**sys.float_info.mant_dig and all(float(each) == each for each in numbers):
+                return f"The {noun}s may have been rounded to floating point. {ROUNDING_REMEDY}"
             return f"A {noun} was changed, rounded or cut short. Export the table again."
     return None

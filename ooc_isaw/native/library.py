@@ -13,6 +13,8 @@ from typing import Any
 
 import llvmlite.binding as llvm
 
+from ooc_isaw.errors import IsawError
+
 GENERIC = "generic"
 # LLVM miscompiles `vector.compress` for ARM's scalable vectors. A later feature overrides an earlier one.
 _WITHOUT_SVE = "-sve,-sve2,-sme"
@@ -42,10 +44,23 @@ def target_machine() -> Any:
     )
 
 
+def require_executable_memory() -> None:
+    """Without it, the first call into a kernel would crash the process."""
+    try:
+        llvm.check_jit_execution()
+    except OSError as error:
+        raise IsawError(
+            f"this system forbids making memory executable ({os.strerror(error.errno or 0)}), and the kernels need "
+            "that. SELinux (execmem) or systemd's MemoryDenyWriteExecute may be the cause. Have it allowed, or run "
+            "elsewhere. Finished runs and the shipped tables can still be read."
+        ) from error
+
+
 class Library:
     """Machine code in this process. Calls into it release the interpreter lock."""
 
     def __init__(self, code: bytes, entry_points: Iterable[Callable[..., int]]) -> None:
+        require_executable_memory()
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         self._engine.finalize_object()

@@ -4,8 +4,10 @@ import dataclasses
 import hashlib
 import json
 import re
+import stat
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,14 +18,19 @@ from ooc_isaw.store import files, retries
 from ooc_isaw.store.keys import KeyRange
 from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Chunk, Harvest, Lane, RunState, Stage
+from ooc_isaw.units import GiB, MiB, size_text
 
 Record = TypeVar("Record")
 
 FORMAT = 3
 NAMES = ("manifest.json", "manifest-copy.json")
+LARGEST = GiB  # Bytes. That is room for millions of shards, and none larger is written.
+_READ_AT_ONCE = 16 * MiB  # A larger file is held in memory only once its checksum is seen to hold.
+_HEAD_BYTES = 128  # They hold the envelope's opening.
 
 # Every later format keeps this envelope, so that an older release can tell a newer file from a damaged one.
-_ENVELOPE = re.compile(rb'\{"format": ?(\d{1,9}), ?"sha256": ?"([0-9a-f]{64})", ?"run": ?(.*)\}\n?', re.DOTALL)
+_OPENING = re.compile(rb'\{"format": ?(\d{1,9}), ?"sha256": ?"([0-9a-f]{64})", ?"run": ?')
+_ENVELOPE = re.compile(_OPENING.pattern + rb"(.*)\}\n?", re.DOTALL)
 _HARVEST = re.compile(rb'"harvest":\[[][\d,-]*\]')
 
 
@@ -78,12 +85,47 @@ def _lane(record: dict[str, Any]) -> Lane:
     )
 
 
-def _decode(body: bytes, harvests: bool) -> RunState:
-    record = json.loads(body if harvests else _HARVEST.sub(b'"harvest":[]', body))
-    lanes, set_aside = (
-        {int(number): _lane(lane) for number, lane in record.get(name, {}).items()} for name in ("lanes", "set_aside")
+def _decode(body: bytes, harvests: bool) -> RunState | None:
+    """None for what is no state of a run, though its checksum holds."""
+    try:
+        record = json.loads(body if harvests else _HARVEST.sub(b'"harvest":[]', body))
+        lanes, set_aside = (
+            {int(number): _lane(lane) for number, lane in record.get(name, {}).items()}
+            for name in ("lanes", "set_aside")
+        )
+        state = _build(RunState, record, lanes=lanes, set_aside=set_aside)
+        has_jobs = all({"version", "options"} <= job.keys() for job in state.jobs)
+    except (AttributeError, LookupError, RecursionError, TypeError, ValueError):
+        return None
+    return state if has_jobs and all(map(_is_typed, (state, *lanes.values(), *set_aside.values()))) else None
+
+
+def _is_typed(record: Any) -> bool:
+    """Whether its plain fields hold what they are declared to."""
+    kinds: dict[Any, Any] = {int: int, float: int | float, str: str, bool: bool, str | None: str | None}
+    return all(
+        isinstance(getattr(record, each.name), kinds.get(each.type, object)) for each in dataclasses.fields(record)
     )
-    return _build(RunState, record, lanes=lanes, set_aside=set_aside)
+
+
+def _content(path: Path) -> bytes:
+    """Of a file that cannot be a sound manifest, it gives at most the head, which is then seen to be damaged."""
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode) and not stat.S_ISDIR(status.st_mode):  # A pipe might never end.
+        return b""
+    if status.st_size > _READ_AT_ONCE:
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+            if status.st_size > LARGEST or not (opening := _OPENING.match(head)):
+                return head
+            digest, held = hashlib.sha256(opening[1]), head[opening.end() :]
+            while piece := file.read(MiB):
+                digest.update((held + piece)[:-2])
+                held = (held + piece)[-2:]
+            digest.update(held.removesuffix(b"\n").removesuffix(b"}"))
+            if digest.hexdigest().encode() != opening[2]:
+                return head
+    return path.read_bytes()
 
 
 def _too_new(path: Path, version: int) -> StorageError:
@@ -105,7 +147,7 @@ def read(
     faults, claimed, strangers, is_unread = [], FORMAT, 0, False
     for path in (folder / name for name in NAMES):
         try:
-            content = retries.read_bytes(path)
+            content = retries.reading(path, partial(_content, path))
         except PermissionError as error:
             raise StorageError(f"cannot read {path}: permission denied. Choose a --db of your own.") from error
         except OSError as error:
@@ -119,13 +161,13 @@ def read(
             claimed = max([claimed, *map(int, re.findall(rb'"format":\s*(\d{1,9})', content[:100]))])
         elif int(match[1]) > FORMAT:
             raise _too_new(path, int(match[1]))
+        elif (state := sound.get(match[2]) or _decode(match[3], harvests)) is None:
+            faults.append(f"{path} is damaged")
+        elif (other := other_run(state)) is None:
+            sound[match[2]] = state
         else:
-            state = sound.get(match[2]) or _decode(match[3], harvests)
-            if (other := other_run(state)) is None:
-                sound[match[2]] = state
-            else:
-                faults.append(f"{path} belongs to a run of {other}")
-                strangers += 1
+            faults.append(f"{path} belongs to a run of {other}")
+            strangers += 1
     if sound:
         return max(sound.values(), key=lambda state: state.generation), faults
     if is_unread:  # The file may well be sound, so this is no damage, and no reason to start afresh.
@@ -142,6 +184,11 @@ def read(
 
 
 def write(folder: Path, content: bytes) -> None:
+    if len(content) > LARGEST:
+        raise StorageError(
+            f"the run has so many shards that its manifest would pass the limit of {size_text(LARGEST)}. "
+            "The last checkpoint is kept: resume with a larger --memory, which makes fewer."
+        )
     for name in NAMES:
         durable.replace(folder / name, content, files.draft_of(folder / name))
     durable.sync(folder)

@@ -298,3 +298,37 @@ def test_a_damaged_printed_table_is_refused(read, old, new, cause):
 def test_the_names_of_sizes_may_be_written_as_words(read):
     text = as_bytes(sized(), "csv", sizes=True).decode()
     assert sizes_of(read(text.replace("end_to_end", "End-to end"))) == sizes_of(sized())
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (
+            lambda text: text.replace("visits", "m"),
+            "the column 'm'. If that tells the rows apart, name it one of visits",
+        ),
+        (lambda text: columns(text, 0, 1, 3), "another count. Restore the column"),
+        (lambda text: text + text.splitlines()[-1], "same count. Remove the repeat"),
+    ],
+)
+def test_rows_that_only_look_repeated_are_not_to_be_removed(read, change, cause):
+    with pytest.raises(InputError, match=cause):
+        read(change(as_bytes(enumerated(6, "wall").select(6), "csv").decode()))
+
+
+@pytest.mark.parametrize("N", [30, 32, 50])
+def test_sizes_that_were_saved_as_floats_are_told_so(read, N):
+    text = as_bytes(shipped_table().select(N), "csv", sizes=True).decode()
+    for spelling in (repr, "{:.0f}".format):
+        if (floats := numbers(text, lambda number, spelling=spelling: spelling(float(number)))) != text:
+            with pytest.raises(InputError, match="float"):
+                read(floats)
+
+
+def test_any_provenance_can_be_abridged(read):
+    document = json.loads(export("json")) | {"provenance": {"command": "x", "left_out": 5, "jobs": ["x" * 3000]}}
+    assert read(as_bytes(read(json.dumps(document)).select(4), "json")).provenance["left_out"] == ["jobs"]
+
+
+def test_an_export_as_text_reads_back(read):
+    assert read(as_bytes(sized(), "text", sizes=True)).gyration() == sized().gyration()

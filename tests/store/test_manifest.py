@@ -1,5 +1,7 @@
 import json
+import os
 import shutil
+import tracemalloc
 from pathlib import Path
 
 import pytest
@@ -57,3 +59,41 @@ def test_a_finished_run_mends_its_damaged_copy(tmp_path, N):
     assert "manifest.json is damaged" in ooc_isaw.status(tmp_path)[0].problem
     assert ooc_isaw.run(N, tmp_path, progress=notices).provenance == first.provenance
     assert len(notices) == 1 and ooc_isaw.status(tmp_path)[0].problem is None
+
+
+def resealed(change):
+    return lambda path: path.write_bytes(
+        manifest.seal(json.dumps(json.loads(path.read_text())["run"] | change).encode())
+    )
+
+
+ODD = {
+    "huge": lambda path: os.truncate(path, 3 << 30),
+    "large": lambda path: os.truncate(path, 40 << 20),
+    "a pipe": lambda path: (path.unlink(), os.mkfifo(path)),
+    "nested": lambda path: path.write_bytes(manifest.seal(b"[" * 10**5 + b"]" * 10**5)),
+    "a list": lambda path: path.write_bytes(manifest.seal(b"[]")),
+    "a text for N": resealed({"N": "6"}),
+    "odd jobs": resealed({"jobs": [1]}),
+}
+
+
+@pytest.mark.parametrize("harm", ODD)
+def test_an_odd_manifest_is_named_and_mended_without_being_held_in_memory(tmp_path, harm):
+    table = ooc_isaw.run(6, tmp_path)
+    ODD[harm](tmp_path / "ooc-isaw-N6" / "manifest.json")
+    tracemalloc.start()
+    (seen,) = ooc_isaw.status(tmp_path)
+    peak, _ = tracemalloc.get_traced_memory()[1], tracemalloc.stop()
+    assert "manifest.json is damaged" in seen.problem and peak < 8 << 20
+    assert ooc_isaw.run(6, tmp_path) == table and ooc_isaw.status(tmp_path)[0].problem is None
+
+
+def test_a_large_manifest_is_read_and_none_is_written_that_could_not_be(tmp_path, monkeypatch):
+    monkeypatch.setattr(manifest, "_READ_AT_ONCE", 0)
+    folder = half_run(14, tmp_path, tasks=5)
+    state, faults = manifest.read(folder)
+    monkeypatch.setattr(manifest, "LARGEST", len(manifest.encode(state)))
+    with pytest.raises(ooc_isaw.StorageError, match="would pass the limit"):
+        manifest.write(folder, manifest.encode(state) + b" ")
+    assert manifest.read(folder) == (state, faults) and not faults

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ooc_isaw.errors import IsawError
-from ooc_isaw.native.library import GENERIC, processor
+from ooc_isaw.native.library import GENERIC, processor, require_executable_memory
 from ooc_isaw.native.supply import cache
 from ooc_isaw.native.supply.child import Failure, SelfTest, compile_and_test
 from ooc_isaw.terms import installing
@@ -39,6 +39,7 @@ def is_cached(modules: Sequence[str]) -> bool:
 
 
 def _compile(modules: Sequence[str], self_test: SelfTest, poll: Callable[[], None]) -> Code:
+    require_executable_memory()
     if importlib.util.find_spec("numba") is None:
         raise IsawError(f"numba is not installed, and it compiles the kernels. Run `{installing('numba')}`.")
     made = compile_and_test(modules, self_test, {}, poll)
