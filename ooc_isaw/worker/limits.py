@@ -1,4 +1,4 @@
-"""What this process may really use: the least of the machine, its cgroups, its affinity, ulimit and Slurm."""
+"""What this process may really use: the least of the machine, its cgroups, its affinity, ulimit and its queue."""
 
 import math
 import os
@@ -11,6 +11,7 @@ from ooc_isaw.units import MiB
 
 MOST_WORKERS = 4096
 PROC = Path("/proc")
+_RECLAIMABLE = ("active_file", "inactive_file", "slab_reclaimable")  # In memory.stat. Files in tmpfs are not.
 
 
 def _read(path: Path) -> str:
@@ -39,9 +40,20 @@ def _cgroup_folders(controller: str) -> Iterator[Path]:
                 yield from (point / part for part in (inside, *inside.parents))
 
 
-def _slurm(name: str) -> int | None:
+def _granted(name: str) -> int | None:
+    """The number in one of a queue's variables."""
     value = os.environ.get(name, "")
-    return int(value) if value.isdigit() and int(value) > 0 else None
+    return int(value) or None if re.fullmatch("[0-9]{1,18}", value) else None
+
+
+def _cores_of_other_queues() -> Iterator[int]:
+    """Grid Engine and LSF count over all of a job's hosts. Other programs too set a variable named NCPUS."""
+    if slots := _granted("NSLOTS"):
+        yield slots // (_granted("NHOSTS") or 1)
+    if slots := _granted("LSB_DJOB_NUMPROC"):
+        yield slots // (len({*os.environ.get("LSB_HOSTS", "").split()}) or 1)
+    if "PBS_JOBID" in os.environ and (cores := _granted("NCPUS") or _granted("PBS_NUM_PPN")):
+        yield cores
 
 
 def _tasks_on_node() -> int:
@@ -55,21 +67,36 @@ def _tasks_on_node() -> int:
 def usable_cores() -> int:
     """This task's share."""
     own = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    own += _cores_of_other_queues()
     shared = []
     for folder in _cgroup_folders("cpu"):
         quota = _read(folder / "cpu.max").split() or [_read(folder / f"cpu.cfs_{x}_us") for x in ("quota", "period")]
         if len(quota) == 2 and all(part.isdigit() for part in quota):
             shared.append(math.ceil(int(quota[0]) / int(quota[1])))
-    if cores := _slurm("SLURM_CPUS_PER_TASK"):
+    if cores := _granted("SLURM_CPUS_PER_TASK"):
         own.append(cores)
-    if cores := _slurm("SLURM_CPUS_ON_NODE"):
+    if cores := _granted("SLURM_CPUS_ON_NODE"):
         shared.append(cores)
     return max(1, min(own + [cores // _tasks_on_node() for cores in shared]))
 
 
 def usable_memory() -> int:
-    """This task's share."""
-    return memory_of_all_tasks() // _tasks_on_node()
+    """This task's share, or what other processes have left in its cgroups if that is less."""
+    left = (max(0, limit - held) for limit, held in _cgroup_memory())
+    return min([memory_of_all_tasks() // _tasks_on_node(), *left])
+
+
+def _cgroup_memory() -> Iterator[tuple[int, int]]:
+    """Each limit, and what is held against it. The page cache counts against a limit, but is given up on demand."""
+    for folder in _cgroup_folders("memory"):
+        stat = {name: int(value) for name, value in re.findall(r"(?m)^(\w+) (\d+)$", _read(folder / "memory.stat"))}
+        cache = sum(stat.get(f"total_{name}", stat.get(name, 0)) for name in _RECLAIMABLE)
+        used = _read(folder / "memory.current") or _read(folder / "memory.usage_in_bytes")
+        held = max(0, int(used) - cache) if used.isdigit() else 0
+        values = [_read(folder / name) for name in ("memory.max", "memory.high", "memory.limit_in_bytes")]
+        # In version 1, this is the only sign of a parent that a container cannot see.
+        values.append(str(stat.get("hierarchical_memory_limit", "")))
+        yield from ((int(value), held) for value in values if value.isdigit())
 
 
 def memory_of_all_tasks() -> int:
@@ -77,17 +104,15 @@ def memory_of_all_tasks() -> int:
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
     if available := re.search(r"MemAvailable:\s*(\d+) kB", _read(PROC / "meminfo")):
         limits.append(int(available[1]) * 1024)
-    for folder in _cgroup_folders("memory"):
-        values = (_read(folder / name) for name in ("memory.max", "memory.high", "memory.limit_in_bytes"))
-        limits.extend(int(value) for value in values if value.isdigit())
+    limits += (limit for limit, _ in _cgroup_memory())
     # Linux does not enforce `ulimit -m`, but Slurm sets it to what it enforces itself. Without cgroups, that is
     # the only sign of `srun --mem`: the variables below are then missing, or those of the whole job.
     if (resident := resource.getrlimit(resource.RLIMIT_RSS)[0]) not in (0, resource.RLIM_INFINITY):
         limits.append(resident)
-    if megabytes := _slurm("SLURM_MEM_PER_NODE"):
+    if megabytes := _granted("SLURM_MEM_PER_NODE"):
         limits.append(megabytes * MiB)
-    elif megabytes := _slurm("SLURM_MEM_PER_CPU"):
-        limits.append(megabytes * MiB * (_slurm("SLURM_CPUS_ON_NODE") or usable_cores() * _tasks_on_node()))
+    elif megabytes := _granted("SLURM_MEM_PER_CPU"):
+        limits.append(megabytes * MiB * (_granted("SLURM_CPUS_ON_NODE") or usable_cores() * _tasks_on_node()))
     return min(limits)
 
 

@@ -13,7 +13,7 @@ def machine(tmp_path, monkeypatch):
     """A made-up /proc and /sys, with 64 cores."""
     monkeypatch.setattr(limits, "PROC", tmp_path)
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
-    monkeypatch.setattr("os.environ", {name: value for name, value in os.environ.items() if "SLURM" not in name})
+    monkeypatch.setattr("os.environ", {name: os.environ[name] for name in ("PATH", "HOME") if name in os.environ})
 
     def write(files):
         for name, content in files.items():
@@ -96,3 +96,40 @@ def test_the_tasks_on_this_node_share_a_cgroup_unless_told_otherwise(machine):
     assert (plan.memory, plan.workers) == (300 * MiB, 3)
     plan = budget.plan_budget(RowSweep(30), 700 * MiB, 5, compiled=True)
     assert (plan.memory, plan.workers, plan.notices) == (700 * MiB, 5, ())
+
+
+VERSION_1 = {"self/cgroup": "4:memory:/a/b", "self/mountinfo": "31 1 0:27 /a/b ROOT/cg rw - cgroup cgroup rw,memory"}
+VERSION_2 = {"self/cgroup": "0::/b", "self/mountinfo": "30 1 0:26 / ROOT/cg rw - cgroup2 cgroup2 rw"}
+
+
+@pytest.mark.parametrize(
+    ("version", "files", "stat", "left"),
+    [
+        (VERSION_2, {"max": 900, "current": 700}, {"anon": 700}, 200),
+        (VERSION_2, {"max": 900, "current": 890}, {"file": 800, "active_file": 100, "inactive_file": 500}, 610),
+        (VERSION_2, {"high": 900, "current": 950}, {}, 0),
+        (VERSION_1, {"limit_in_bytes": 900, "usage_in_bytes": 800}, {"active_file": 9, "total_active_file": 300}, 400),
+        (VERSION_1, {"limit_in_bytes": 2**43, "usage_in_bytes": 100}, {"hierarchical_memory_limit": 900}, 800),
+    ],
+    ids=["in use", "page cache and tmpfs", "full", "version 1", "hidden parent"],
+)
+def test_the_default_allows_for_what_a_cgroup_holds(machine, version, files, stat, left):
+    machine(version | {f"cg/memory.{name}": str(value * MiB) for name, value in files.items()})
+    machine({"cg/memory.stat": "".join(f"{name} {value * MiB}\n" for name, value in stat.items())})
+    assert (limits.usable_memory(), limits.memory_of_all_tasks()) == (left * MiB, 900 * MiB)
+
+
+@pytest.mark.parametrize(
+    ("variables", "cores"),
+    [
+        ({"NSLOTS": "3"}, 3),
+        ({"NSLOTS": "8", "NHOSTS": "2"}, 4),
+        ({"LSB_DJOB_NUMPROC": "4", "LSB_HOSTS": "a a b b"}, 2),
+        ({"PBS_JOBID": "7", "NCPUS": "5"}, 5),
+        ({"PBS_JOBID": "7", "PBS_NUM_PPN": "6"}, 6),
+        ({"NCPUS": "5", "NSLOTS": "0", "LSB_DJOB_NUMPROC": "²"}, 64),
+    ],
+)
+def test_other_queues_grant_cores(machine, variables, cores):
+    os.environ.update(variables)
+    assert limits.usable_cores() == cores
