@@ -129,16 +129,19 @@ def verify(
     """Check a table against what is known.
 
     It is compared with published values, closed forms, the symmetry of the lattice, the shipped table, and
-    explicit enumeration of the short chains. The exit status is 1 on a mismatch. Without --db, --table or --shipped it reads the
-    run in the current folder.
+    explicit enumeration of the short chains. The exit status is 1 on a mismatch. Without --db, --table or
+    --shipped it reads the run in the current folder.
     """
     from ooc_isaw.formats.reading import likely_damage
     from ooc_isaw.models import verification
+    from ooc_isaw.models.density import first_fault
 
     source, other = which.source(sizes=sizes), None
     density = replace(source, checked=False).load(options.lengths(which.lengths))
     if against is not None:
         verification.require_overlap(density, other := source.second_opinion(against, density))
+        if fault := first_fault(other):
+            say(f"note: the table in {shown_path(against)} is itself wrong: {fault}.")
     if density.lengths[0] <= verification.ENUMERATED:
         say("Enumerating the short chains, which takes a few seconds.")
     checks = verification.all_checks(density, other)

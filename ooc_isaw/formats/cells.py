@@ -77,7 +77,7 @@ def read_number(cell: str, name: str) -> int:
         number = Decimal(text.replace(",", "."))
         lacks_digits = number >= _SHOWN_WHOLE and len(number.as_tuple().digits) <= number.adjusted()
         if lacks_digits or number >= 10**SPREADSHEET_DIGITS:
-            raise InputError(f"{name} is {text}, a floating-point number in scientific notation. {ROUNDING_REMEDY}")
+            raise InputError(f"{name} is {text}, rounded to floating point in scientific notation. {ROUNDING_REMEDY}")
         if number == int(number):
             return int(number)
     found = f"is {cell!r}, not a whole number of zero or more" if text else "is empty"

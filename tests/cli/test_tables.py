@@ -108,15 +108,15 @@ def test_a_table_reads_back_from_what_run_prints(capsys, kernels):
     assert out.encode() == as_bytes(sized().select(10), "csv", sizes=True)
 
 
-def test_verify_against_names_a_difference_that_no_other_check_can_see(capsys):
+def test_verify_against_names_the_first_difference_and_the_wrong_table(capsys):
     true = ooc_isaw.shipped_table().select([30, 31])
     counts = counts_of(true)
     write_table(true.select(31), "true.csv")
-    write_table(DensityOfStates(counts | {(31, 7): counts[31, 7] + 8, (31, 9): counts[31, 9] - 8}), "moved.csv")
-    assert invoke(capsys, "verify", "--table", "moved.csv").status == 0
-    status, out, err = invoke(capsys, "verify", "--table", "moved.csv", "--against", "true.csv")
-    assert status == 1 and "differs from true.csv" in err
-    assert f"N = 31: K = 7 has {counts[31, 7] + 8}, not {counts[31, 7]} (and 1 more)" in out
+    moved = DensityOfStates(counts | {(31, 7): counts[31, 7] + 8, (31, 9): counts[31, 9] - 8})
+    Path("moved.csv").write_bytes(as_bytes(moved, "csv"))
+    status, out, err = invoke(capsys, "verify", "--table", "true.csv", "--against", "moved.csv")
+    assert status == 1 and "differs from moved.csv" in err and "moved.csv is itself wrong" in err
+    assert f"N = 31: K = 7 has {counts[31, 7]}, not {counts[31, 7] + 8} (and 1 more)" in out
 
 
 def test_verify_against_never_compares_a_run_with_itself(capsys, kernels):

@@ -27,7 +27,8 @@ def test_runs_are_added_and_each_keeps_its_credit(build, kernels):
     assert [origin["command"].split()[3] for origin in origins] == ["12", "10", "8"]
 
 
-def test_a_source_that_disagrees_or_has_no_provenance_changes_nothing(build):
+def test_a_source_that_disagrees_or_has_no_provenance_changes_nothing(build, monkeypatch):
+    monkeypatch.setattr("ooc_isaw.models.density._shipped_checks", lambda table: [])  # As past the shipped lengths.
     ooc_isaw.write_table(sized().select(range(1, 14)), "table.json", sizes=True)
     sizes = sizes_of(sized())
     sizes |= {(13, K): (sizes[13, K][0] + change, sizes[13, K][1]) for K, change in [(3, 16), (4, -16)]}
