@@ -71,7 +71,8 @@ def test_the_command_named_for_lost_manifests_can_be_pasted(tmp_path, capsys, na
 @pytest.mark.parametrize("choice", [{}, {"N": 14}, {"N": 14, "sweep": "rows"}], ids=str)
 def test_the_default_model_never_chooses_what_is_removed_or_continued(tmp_path, choice):
     ooc_isaw.run(14, tmp_path)
-    ring = half_run(14, tmp_path, tasks=1, model="ring")
+    half_run(14, tmp_path, tasks=1, model="ring")
+    ring = tmp_path / "ooc-isaw-N14-ring"
     with pytest.raises(InputError, match='model="walk"  finished.*\n.*model="ring".*interrupted'):
         ooc_isaw.clean(tmp_path, results=True, **choice)
     shutil.copytree(ring, tmp_path / "kept")

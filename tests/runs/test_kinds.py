@@ -124,7 +124,7 @@ def test_the_quicker_sweep_is_named_only_where_it_saves_minutes(tmp_path, monkey
 
     def until_advised(progress):
         assert progress.phase != "sweeping"
-        if "--sweep diagonal" in (progress.notice or ""):
+        if 'sweep="diagonal"' in (progress.notice or ""):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):

@@ -91,7 +91,7 @@ def test_a_miscount_is_refused_whether_or_not_its_lane_is_repeated(thirds):
     wrong = miscounted(right, 3)
     with pytest.raises(VerificationError, match="disagree on lane 3 .*\n.*lane=3"):
         ooc_isaw.merge([*thirds, wrong])
-    with pytest.raises(VerificationError, match="wrong table: explicit enumeration"):
+    with pytest.raises(VerificationError, match="wrong table: the shipped table"):
         ooc_isaw.merge([wrong if part is right else part for part in thirds])
 
 
