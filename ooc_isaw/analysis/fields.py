@@ -7,7 +7,7 @@ from ooc_isaw.analysis.ranges import DEFAULT_STEPS, Quantity, Value, Values
 from ooc_isaw.arguments import is_several
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
-from ooc_isaw.models.registry import require
+from ooc_isaw.models.registry import MODELS, require
 
 _STRONGEST = "1e6"
 
@@ -27,6 +27,12 @@ class Field(NamedTuple):
 
 def option_name(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def field_names(held: bool = False) -> list[str]:
+    """Every model's field, as the API names it. With `held`, also each argument that holds a variable fixed."""
+    variables = [model.variable for model in MODELS.values() if model.variable]
+    return [name for each in variables for name in (each.field, held and each.held) if name]
 
 
 def fields_for(table: DensityOfStates, steps: int = DEFAULT_STEPS, **given: Values) -> list[Field]:

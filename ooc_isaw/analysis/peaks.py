@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.fields import Field, fields_for
 from ooc_isaw.analysis.ranges import TEMPERATURE, Values
 from ooc_isaw.analysis.report import row
@@ -23,20 +24,18 @@ _SAME_LEVEL = 20  # Energies that agree to so many decimals are one level at any
 _NEWTON_STEPS, _DIFFERENCE = 2, Decimal("1e-12")
 
 
+@analysis(held=True)
 def specific_heat_peaks(
     table: DensityOfStates,
     N: int | None = None,
-    *,
-    wall_energy: Values = None,
-    force: Values = None,
-    distance: Values = None,
+    **fields: Values,
 ) -> list[Any]:
     """Every local maximum of the specific heat, coldest first, for each field in turn.
 
     Each is a `Peak`, which has the field too if the model has one.
     """
-    N, fields = one_length(table, N), fields_for(table, wall_energy=wall_energy, force=force, distance=distance)
-    return [peak for field in fields for peak in peaks_at(table, N, field)]
+    N, chosen = one_length(table, N), fields_for(table, **fields)
+    return [peak for field in chosen for peak in peaks_at(table, N, field)]
 
 
 def peaks_at(table: DensityOfStates, N: int, field: Field) -> list[Any]:

@@ -41,11 +41,11 @@ class Quantity(NamedTuple):
             raise InputError(f"{self.symbol} = {value} is not a whole number. Give one, or a range such as 0:10.")
         return number
 
-    def several(self, value: Value | Iterable[Value], steps: int) -> list[Decimal]:
+    def several(self, value: Value | Iterable[Value], steps: int = DEFAULT_STEPS) -> list[Decimal]:
         """The values of a list or an array, or of text as for the option, or a single one."""
         return self.parse(value, steps) if isinstance(value, str) else [*map(self.one, one_or_several(value))]
 
-    def parse(self, text: str, steps: int) -> list[Decimal]:
+    def parse(self, text: str, steps: int = DEFAULT_STEPS) -> list[Decimal]:
         """The values that `text` names, in the order given. A range includes both its ends, but 0 only if valid."""
         if Decimal(self.least) > 0 and (comma := re.fullmatch(r"\s*0,([0-9]+)\s*", text)):
             raise InputError(
@@ -120,3 +120,11 @@ def one_or_list(results: list[_Result], *arguments: Values) -> _Result | list[_R
 TEMPERATURE = Quantity("T", "temperature", "1e-6", "1e308", infinite=True)
 CONTACT_WEIGHT = Quantity("u", "weight", "0", "1e6")
 SECOND_WEIGHT = Quantity("y", "weight", "1e-6", "1e6")  # of a model's second variable, such as visits to a wall
+
+
+def temperature_grid(given: Values, default: str | list[Decimal], steps: int) -> list[Decimal]:
+    """The temperatures along an axis, ascending."""
+    grid = sorted(set(TEMPERATURE.several(default if given is None else given, steps)))
+    if len(grid) < 2 or grid[-1].is_infinite():
+        raise InputError("this picture needs a range of finite temperatures, such as --T 0.05:2.")
+    return grid

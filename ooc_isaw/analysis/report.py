@@ -7,7 +7,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from functools import cache
 from typing import Any
 
-from ooc_isaw.results.formats.layout import aligned, delimited
+from ooc_isaw.results.layout import aligned, delimited
 
 DIGITS = 15
 SIZE_DIGITS = 12

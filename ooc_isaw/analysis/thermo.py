@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal, localcontext
 from typing import Any, Generic, NamedTuple, overload
 
+from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.fields import Field, fields_for
-from ooc_isaw.analysis.ranges import Values, check_pairs, one_or_list
+from ooc_isaw.analysis.ranges import TEMPERATURE, Value, Values, check_pairs, one_or_list
 from ooc_isaw.analysis.report import row
 from ooc_isaw.analysis.roots import Number
-from ooc_isaw.analysis.temperatures import Temperature, several_temperatures, temperature
 from ooc_isaw.analysis.weights import CONTEXT, TINY, ContactSums, Ensemble, allowed, contact_sums, states_of
 from ooc_isaw.models.definition import Variable
 from ooc_isaw.models.density import DensityOfStates, model_of, one_length
@@ -43,23 +43,21 @@ class Peak(NamedTuple):
     specific_heat: float
 
 
+@analysis(held=True)
 def thermodynamics(
     table: DensityOfStates,
-    T: Temperature | Iterable[Temperature],
+    T: Value | Iterable[Value],
     N: int | None = None,
-    *,
-    wall_energy: Values = None,
-    force: Values = None,
-    distance: Values = None,
+    **fields: Values,
 ) -> Any:
     """The state of a chain of N monomers, by default the longest, at temperature T, which may be infinite.
 
     It is a `Thermodynamics`, with more fields if the model has a second variable. Several temperatures or fields
     give a list, in which the field runs fastest.
     """
-    N, fields = one_length(table, N), fields_for(table, wall_energy=wall_energy, force=force, distance=distance)
-    found = [in_floats(each) for each in decimal_thermodynamics(table, N, several_temperatures(T), fields)]
-    return one_or_list(found, T, wall_energy, force, distance)
+    N, chosen = one_length(table, N), fields_for(table, **fields)
+    found = [in_floats(each) for each in decimal_thermodynamics(table, N, TEMPERATURE.several(T), chosen)]
+    return one_or_list(found, T, *fields.values())
 
 
 def in_floats(decimals: Any) -> Any:
@@ -122,22 +120,22 @@ def _holding_field(sums: dict[int, ContactSums], v: int, T: Decimal) -> Decimal:
 
 
 @overload
-def mean_sizes(table: DensityOfStates, T: Temperature, N: int | None = None) -> MeanSizes[float]: ...  # type: ignore[overload-overlap]
+def mean_sizes(table: DensityOfStates, T: Value, N: int | None = None) -> MeanSizes[float]: ...  # type: ignore[overload-overlap]
 @overload
-def mean_sizes(table: DensityOfStates, T: Iterable[Temperature], N: int | None = None) -> list[MeanSizes[float]]: ...
+def mean_sizes(table: DensityOfStates, T: Iterable[Value], N: int | None = None) -> list[MeanSizes[float]]: ...
 def mean_sizes(
-    table: DensityOfStates, T: Temperature | Iterable[Temperature], N: int | None = None
+    table: DensityOfStates, T: Value | Iterable[Value], N: int | None = None
 ) -> MeanSizes[float] | list[MeanSizes[float]]:
     """⟨Re²⟩ and ⟨Rg²⟩ of a chain of N monomers, by default the longest that has sizes.
 
     Several temperatures give a list.
     """
     N = one_length(table, N, sizes=True)
-    return one_or_list([in_floats(decimal_sizes(table, each, N)) for each in several_temperatures(T)], T)
+    return one_or_list([in_floats(decimal_sizes(table, each, N)) for each in TEMPERATURE.several(T)], T)
 
 
-def decimal_sizes(table: DensityOfStates, T: Temperature, N: int) -> MeanSizes[Decimal]:
-    T = temperature(T)
+def decimal_sizes(table: DensityOfStates, T: Value, N: int) -> MeanSizes[Decimal]:
+    T = TEMPERATURE.one(T)
     with localcontext(CONTEXT):
         columns = table.count(N), table.end_to_end(N), table.gyration(N)
         Z, end_to_end, gyration = (contact_sums({0: column}, 1 / T)[0].weight for column in columns)

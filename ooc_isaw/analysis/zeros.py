@@ -10,11 +10,11 @@ from decimal import Context, Decimal
 from itertools import combinations
 from typing import Any, NamedTuple
 
+from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.extras import flint_at
 from ooc_isaw.analysis.fields import Field, one_field, option_name
-from ooc_isaw.analysis.ranges import Value
+from ooc_isaw.analysis.ranges import TEMPERATURE, Value
 from ooc_isaw.analysis.report import row
-from ooc_isaw.analysis.temperatures import Temperature, several_temperatures
 from ooc_isaw.analysis.weights import CONTEXT, States, boltzmann, polynomial, states_of
 from ooc_isaw.arguments import whole_number
 from ooc_isaw.errors import InputError, IsawError
@@ -41,35 +41,35 @@ class Zero(NamedTuple):
         return complex(self.re, self.im)
 
 
+@analysis
 def partition_zeros(
     table: DensityOfStates,
     N: int | None = None,
     *,
     digits: int = DEFAULT_DIGITS,
-    wall_energy: Value | None = None,
-    force: Value | None = None,
-    T: Temperature | None = None,
+    T: Value | None = None,
+    **fields: Value | None,
 ) -> list[Zero]:
     """All K_max zeros, by rising |argument|, each one above the axis before its conjugate. Any at u = 0 come last.
 
     Both parts have `digits` significant digits, and are proven right to within one unit of the last.
     A field's weight is held at exp(field / T), where T is 1 unless it is given.
     """
-    N, field = one_length(table, N), one_field(table, wall_energy=wall_energy, force=force)
+    N, field = one_length(table, N), one_field(table, **fields)
     return zeros_at(table, N, field, field_temperature(table, T), digits)
 
 
+@analysis
 def first_zero(
     table: DensityOfStates,
     N: int | None = None,
     *,
     digits: int = DEFAULT_DIGITS,
-    wall_energy: Value | None = None,
-    force: Value | None = None,
-    T: Temperature | None = None,
+    T: Value | None = None,
+    **fields: Value | None,
 ) -> Zero | None:
     """The zero with the smallest positive argument, which leads the collapse. None if there is no such zero."""
-    return leading(partition_zeros(table, N, digits=digits, wall_energy=wall_energy, force=force, T=T))
+    return leading(partition_zeros(table, N, digits=digits, T=T, **fields))
 
 
 def leading(zeros: list[Zero]) -> Zero | None:
@@ -82,12 +82,12 @@ def without_zeros(table: DensityOfStates, lengths: Iterable[int]) -> str:
     return bare and f"At N = {bare}, {model_of(table).noun} have no contacts, so Z has no zeros."
 
 
-def field_temperature(table: DensityOfStates, T: Temperature | None) -> Decimal:
+def field_temperature(table: DensityOfStates, T: Value | None) -> Decimal:
     """The argument T, which turns a field into a weight."""
     if T is None:
         return DEFAULT_T
     require(model_of(table), "zeros that depend on --T, since it has no field", lambda model: model.variable)
-    if len(found := several_temperatures(T)) != 1:
+    if len(found := TEMPERATURE.several(T)) != 1:
         raise InputError("the zeros hold a field's weight at one temperature. Give a single one, as in --T 1.5.")
     return found[0]
 

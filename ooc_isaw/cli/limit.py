@@ -9,27 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ooc_isaw.cli import options
-from ooc_isaw.cli.options import Format, Output, Shipped, SourceDb, TableFile, WhichModel
-from ooc_isaw.cli.output import deliver, report_destination, say
+from ooc_isaw.cli.analysing import ContactWeights, Report, SecondWeights, TableOptions
+from ooc_isaw.cli.output import say
 from ooc_isaw.errors import InputError
 
 if TYPE_CHECKING:
     from ooc_isaw.models.density import DensityOfStates
     from ooc_isaw.runs.source import Source
 
-ContactWeights = Annotated[
-    str | None,
-    typer.Option(
-        "--u",
-        metavar="U",
-        help="Weights of a contact, u = exp(1/T): a value, a list (1,1.5), or a range FIRST:LAST:STEP "
-        "(1:2:0.1; 1:2 takes 20 steps).",
-    ),
-]
-SecondWeights = Annotated[
-    str | None,
-    typer.Option("--y", metavar="Y", help="Weights of a visit to the wall, or of a unit of signed x, given as --u is."),
-]
 Rings = Annotated[
     bool, typer.Option("--rings", help="Add the method closure, with the rings in --db, or else the shipped ones.")
 ]
@@ -47,12 +34,9 @@ def series(
     length: Annotated[
         str | None, typer.Option("--N", metavar="N", help="Use only the chains of up to N monomers. Default: all.")
     ] = None,
-    model: WhichModel = None,
-    db: SourceDb = None,
-    table: TableFile = None,
-    shipped: Shipped = False,
-    format: Format = None,
-    output: Output = None,
+    *,
+    table: TableOptions,
+    report: Report,
 ) -> None:
     """Estimate mu and the exponent in Z ~ mu^N N^exponent.
 
@@ -63,10 +47,10 @@ def series(
     from ooc_isaw.analysis.series.report import as_rows, missing_figures
 
     chosen = points(u, temperatures, y)
-    output, layout = report_destination(output, format)
-    density = table_for_series(options.source(db, table, shipped, model=model), options.lengths(length))
+    layout = report.check()
+    density = table_for_series(table.source(), options.lengths(length))
     found = growth_at(density, chosen, progress=True)
-    deliver(as_rows(found, layout, has_y=len(density.variables) > 1).encode(), output, layout)
+    report.text(as_rows(found, layout, has_y=len(density.variables) > 1))
     for sentence in missing_figures(found):
         say(sentence)
 
@@ -85,12 +69,9 @@ def theta(
     ] = None,
     rings: Rings = False,
     rings_from: RingsFrom = None,
-    model: WhichModel = None,
-    db: SourceDb = None,
-    table: TableFile = None,
-    shipped: Shipped = False,
-    format: Format = None,
-    output: Output = None,
+    *,
+    table: TableOptions,
+    report: Report,
 ) -> None:
     """Locate the collapse transition.
 
@@ -102,11 +83,11 @@ def theta(
     from ooc_isaw.analysis.theta import Crossing, theta_point
     from ooc_isaw.analysis.theta.report import summarize
 
-    output, chosen = report_destination(output, format)
-    source, wanted = options.source(db, table, shipped, model=model), options.lengths(lengths)
+    chosen = report.check()
+    source, wanted = table.source(), options.lengths(lengths)
     found = theta_point(table_for_theta(source, wanted), wanted, rings=table_of_rings(source, rings, rings_from))
     text = summarize(found) if chosen == "text" else render(Crossing._fields, found.crossings, chosen, THETA_DIGITS)
-    deliver(text.encode(), output, chosen)
+    report.text(text)
 
 
 def table_for_theta(source: Source, lengths: tuple[int, ...] | None) -> DensityOfStates:

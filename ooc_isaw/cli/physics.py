@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ooc_isaw.cli import options
-from ooc_isaw.cli.options import Format, Output, Shipped, SourceDb, TableFile, WhichModel
-from ooc_isaw.cli.output import deliver, report_destination, say
+from ooc_isaw.cli.analysing import Fields, FieldsOrHeld, Lengths, Report, TableOptions, Temperatures
+from ooc_isaw.cli.output import say
 from ooc_isaw.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,51 +18,21 @@ if TYPE_CHECKING:
     from ooc_isaw.models.density import DensityOfStates
 
 
-Lengths = Annotated[
-    str | None,
-    typer.Option("--N", metavar="N", help="Chain lengths in monomers: 42, 40,41,42 or 40-42. Default: the longest."),
-]
 _HELD_WEIGHT = "The field's weight is held at exp(field / T) with T = 1, while u varies. --T chooses another."
-_FIELD_FORMS = "A value, a list or a range, as for --T. Default: 0."
-WALL_ENERGY = "For --model wall: each monomer on the wall has energy -E."
-FORCE = "For --model pulled: the force on the chain's ends."
-WallEnergy = Annotated[str | None, typer.Option(metavar="E", help=f"{WALL_ENERGY} {_FIELD_FORMS}")]
-Force = Annotated[str | None, typer.Option(metavar="F", help=f"{FORCE} {_FIELD_FORMS}")]
 
 
 def thermo(
     lengths: Lengths = None,
-    temperatures: Annotated[
-        str | None,
-        typer.Option(
-            "--T",
-            "-T",
-            metavar="T",
-            help="Temperatures: a value (1.5, or inf), a list (0.5,1,2), or a range FIRST:LAST:STEP "
-            "(0.1:3:0.05; 0.1:3 takes 100 steps).",
-        ),
-    ] = None,
+    temperatures: Temperatures = None,
     peaks: Annotated[bool, typer.Option("--peaks", help="Give each maximum of the specific heat.")] = False,
     sizes: Annotated[
         bool,
         typer.Option("--sizes", help="Add Re2 and Rg2: the mean squared end-to-end distance and radius of gyration."),
     ] = False,
-    model: WhichModel = None,
-    wall_energy: WallEnergy = None,
-    force: Force = None,
-    distance: Annotated[
-        str | None,
-        typer.Option(
-            metavar="X",
-            help="For --model pulled, in place of --force: hold the ends X lattice spacings apart, and give the mean "
-            "force. A whole number, a list or a range.",
-        ),
-    ] = None,
-    db: SourceDb = None,
-    table: TableFile = None,
-    shipped: Shipped = False,
-    format: Format = None,
-    output: Output = None,
+    *,
+    field: FieldsOrHeld,
+    table: TableOptions,
+    report: Report,
 ) -> None:
     """Give ln Z, free energy, energy, entropy and specific heat.
 
@@ -71,16 +41,16 @@ def thermo(
     extension. Without --db or --table it reads the table that comes with the package.
     """
     from ooc_isaw.analysis.fields import fields_for
-    from ooc_isaw.analysis.report import SIZE_DIGITS, render, rounded
-    from ooc_isaw.analysis.temperatures import parse_temperatures
+    from ooc_isaw.analysis.ranges import TEMPERATURE
+    from ooc_isaw.analysis.report import SIZE_DIGITS, rounded
     from ooc_isaw.analysis.thermo import MeanSizes, decimal_sizes, decimal_thermodynamics
 
     if peaks == (temperatures is not None):
         raise InputError("give either --T with the temperatures, as in --T 1.5, or --peaks.")
-    grid = [] if temperatures is None else parse_temperatures(temperatures)
-    output, chosen = report_destination(output, format)
-    density = options.source(db, table, shipped, model=model, sizes=sizes).longest_or(options.lengths(lengths))
-    fields = fields_for(density, wall_energy=wall_energy, force=force, distance=distance)
+    grid = [] if temperatures is None else TEMPERATURE.parse(temperatures)
+    report.check()
+    density = table.source(sizes).longest_or(options.lengths(lengths))
+    fields = fields_for(density, **field.given)
     rows: Iterable[Any]  # Each begins with N and T.
     if peaks:
         columns, rows = _peaks(density, fields)
@@ -94,7 +64,7 @@ def thermo(
             (N, T, *rest, *(rounded(size, SIZE_DIGITS) for size in decimal_sizes(density, T, N)[2:]))
             for N, T, *rest in rows
         )
-    deliver(render(columns, rows, chosen).encode(), output, chosen)
+    report.rows(columns, rows)
 
 
 def _peaks(table: DensityOfStates, fields: list[Field]) -> tuple[tuple[str, ...], list[Any]]:
@@ -117,20 +87,16 @@ def zeros(
         bool, typer.Option("--first", help="Give only the zero with the smallest positive argument.")
     ] = False,
     digits: Annotated[int, typer.Option(help="Significant digits, from 1 to 1000. All are certified.")] = 15,
-    model: WhichModel = None,
-    wall_energy: WallEnergy = None,
-    force: Force = None,
     temperature: Annotated[
         str | None,
         typer.Option(
             "--T", "-T", metavar="T", help="With a field: its weight is held at exp(field / T) as u varies. Default: 1."
         ),
     ] = None,
-    db: SourceDb = None,
-    table: TableFile = None,
-    shipped: Shipped = False,
-    format: Format = None,
-    output: Output = None,
+    *,
+    field: Fields,
+    table: TableOptions,
+    report: Report,
 ) -> None:
     """Give the zeros of the partition function in u = exp(1/T).
 
@@ -138,12 +104,11 @@ def zeros(
     --table it reads the table that comes with the package.
     """
     from ooc_isaw.analysis.fields import fields_for
-    from ooc_isaw.analysis.report import render
     from ooc_isaw.analysis.zeros import field_temperature, leading, without_zeros, zeros_at
 
-    output, chosen = report_destination(output, format)
-    density = options.source(db, table, shipped, model=model).longest_or(options.lengths(lengths))
-    fields, T = fields_for(density, wall_energy=wall_energy, force=force), field_temperature(density, temperature)
+    report.check()
+    density = table.source().longest_or(options.lengths(lengths))
+    fields, T = fields_for(density, **field.given), field_temperature(density, temperature)
     rows = []
     for N, field in product(density.lengths, fields):
         found = zeros_at(density, N, field, T, digits)
@@ -157,4 +122,4 @@ def zeros(
         say(_HELD_WEIGHT)
     # --digits is for the zeros alone, and must not round the field that names a row.
     columns = ("N", *(("T", fields[0].name) if fields[0].name else ()), "re", "im")
-    deliver(render(columns, rows, chosen, {"re": digits, "im": digits}).encode(), output, chosen)
+    report.rows(columns, rows, {"re": digits, "im": digits})

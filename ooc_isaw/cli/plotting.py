@@ -5,19 +5,17 @@ from __future__ import annotations
 import os
 import sys
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ooc_isaw.cli import limit, options, physics
-from ooc_isaw.cli.options import Shipped, SourceDb, TableFile, WhichModel
+from ooc_isaw.cli import limit, options
+from ooc_isaw.cli.analysing import ContactWeights, Fields, SecondWeights, TableOptions
 from ooc_isaw.cli.output import check_output, deliver, say
 from ooc_isaw.errors import InputError
 
 if TYPE_CHECKING:
     from ooc_isaw.models.density import DensityOfStates
-
-_FIELD_USE = "For heat and zeros a value or a list"
 
 
 class Picture(StrEnum):
@@ -29,6 +27,9 @@ class Picture(StrEnum):
     series = "series"
     phases = "phases"
     extension = "extension"
+
+
+_WITH_FIELDS = (Picture.heat, Picture.zeros, Picture.phases, Picture.extension)
 
 
 class PictureFormat(StrEnum):
@@ -64,24 +65,16 @@ def plot(
     end_to_end: Annotated[
         bool, typer.Option("--end-to-end", help="For size, draw the end-to-end distance, not the radius of gyration.")
     ] = False,
-    wall_energy: Annotated[
-        str | None, typer.Option(metavar="E", help=f"{physics.WALL_ENERGY} {_FIELD_USE}, and for phases the range.")
-    ] = None,
-    force: Annotated[
-        str | None,
-        typer.Option(metavar="F", help=f"{physics.FORCE} {_FIELD_USE}, and for phases and extension the range."),
-    ] = None,
-    u: limit.ContactWeights = None,
-    y: limit.SecondWeights = None,
+    u: ContactWeights = None,
+    y: SecondWeights = None,
     rings: limit.Rings = False,
     rings_from: limit.RingsFrom = None,
-    model: WhichModel = None,
-    db: SourceDb = None,
-    table: TableFile = None,
-    shipped: Shipped = False,
     format: Annotated[
         PictureFormat | None, typer.Option(case_sensitive=False, help="Default: from the ending of --output.")
     ] = None,
+    *,
+    fields: Fields,
+    table: TableOptions,
 ) -> None:
     """Draw a picture. No display is needed.
 
@@ -90,14 +83,14 @@ def plot(
     extension, its force against its length. Without --db or --table it reads the table that comes with the
     package.
     """
+    from ooc_isaw.analysis.fields import option_name
     from ooc_isaw.analysis.plots import canvas, field_figures, figures
     from ooc_isaw.analysis.plots.series_figure import plot_series
-    from ooc_isaw.analysis.temperatures import parse_temperatures
+    from ooc_isaw.analysis.ranges import TEMPERATURE
 
     for option, value, pictures in (
         ("--T", temperatures, [each for each in Picture if each not in (Picture.density, Picture.theta)]),
-        ("--wall-energy", wall_energy, (Picture.heat, Picture.zeros, Picture.phases)),
-        ("--force", force, (Picture.heat, Picture.zeros, Picture.phases, Picture.extension)),
+        *((option_name(name), value, _WITH_FIELDS) for name, value in fields.given.items()),
         ("--end-to-end", end_to_end, (Picture.size,)),
         ("--u", u, (Picture.series,)),
         ("--y", y, (Picture.series,)),
@@ -107,7 +100,7 @@ def plot(
         if value not in (None, False) and picture not in pictures:
             other = f", or use `plot {pictures[0]}`" if len(pictures) == 1 else ""
             raise InputError(f"{option} does not apply to `plot {picture}`. Leave it out{other}.")
-    is_pair = temperatures is not None and len(parse_temperatures(temperatures)) == 2 and "," in temperatures
+    is_pair = temperatures is not None and len(TEMPERATURE.parse(temperatures)) == 2 and "," in temperatures
     if temperatures and is_pair and picture not in (Picture.zeros, Picture.extension):
         say(f"--T {temperatures} is two temperatures. For the range, give --T {temperatures.replace(',', ':')}")
     target = check_output(output)
@@ -115,7 +108,7 @@ def plot(
         raise InputError("a picture would garble the terminal. Give --output FILE.")
     chosen = format.value if format else canvas.figure_format(target or "")
     source, wanted = (
-        options.source(db, table, shipped, model=model, sizes=picture == Picture.size),
+        table.source(sizes=picture == Picture.size),
         options.lengths(lengths),
     )
     if picture == Picture.theta:
@@ -132,21 +125,20 @@ def plot(
         target = check_output(f"{_file_stem(name, density, wanted or density.lengths)}.{chosen}")
     # A notebook passes its own backend on, and matplotlib fails at import where that one is not installed.
     os.environ.pop("MPLBACKEND", None)
-    fields: dict[str, Any] = {"wall_energy": wall_energy, "force": force}
     draw = {
-        Picture.heat: lambda: figures.plot_heat(density, density.lengths, temperatures, **fields),
+        Picture.heat: lambda: figures.plot_heat(density, density.lengths, temperatures, **fields.given),
         Picture.density: lambda: figures.plot_density(density, density.lengths),
-        Picture.zeros: lambda: figures.plot_zeros(density, density.lengths, T=temperatures, **fields),
+        Picture.zeros: lambda: figures.plot_zeros(density, density.lengths, T=temperatures, **fields.given),
         Picture.size: lambda: figures.plot_size(density, density.lengths, temperatures, end_to_end=end_to_end),
         Picture.theta: lambda: figures.plot_theta(
             density, wanted, rings=limit.table_of_rings(source, rings, rings_from)
         ),
         Picture.series: lambda: plot_series(density, u=u, T=temperatures, y=y, progress=True),
         Picture.phases: lambda: field_figures.plot_phases(
-            density, figures.single_length(density.lengths), temperatures, **fields
+            density, figures.single_length(density.lengths), temperatures, **fields.given
         ),
         Picture.extension: lambda: field_figures.plot_extension(
-            density, figures.single_length(density.lengths), temperatures, force=force
+            density, figures.single_length(density.lengths), temperatures, **fields.given
         ),
     }
     deliver(canvas.figure_bytes(draw[picture](), chosen), target, chosen)

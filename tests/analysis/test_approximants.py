@@ -5,7 +5,7 @@ from flint import arb
 
 from ooc_isaw.analysis.extras import flint_at
 from ooc_isaw.analysis.series.approximants import FEWEST_TERMS, PRECISION, family, leading_singularities
-from ooc_isaw.analysis.series.consensus import Estimate, consensus
+from ooc_isaw.analysis.series.consensus import Median, consensus
 
 
 @pytest.fixture(autouse=True)
@@ -33,7 +33,7 @@ def verdict(terms):
 
 def test_a_known_equation_gives_its_singularity_back():
     found = leading_singularities([arb(apery(n)) for n in range(30)], 0)
-    exact = [each for shape, each in zip(family(30), found, strict=True) if shape.order == 3 and each]
+    exact = [each for degrees, each in zip(family(30), found, strict=True) if degrees.order == 3 and each]
     assert len(exact) > len(found) / 3
     for z, exponent in exact:
         assert abs(z * (1 + arb(2).sqrt()) ** 4 - 1) < 1e-20 and abs(exponent + 1.5) < 1e-20
@@ -67,8 +67,8 @@ def test_series_that_make_the_equations_singular_get_no_wrong_figure():
 
 
 def test_the_shortest_series_leaves_every_approximant_two_zeros():
-    assert min(shape.coefficients()[-1] for shape in family(FEWEST_TERMS)) == 3
+    assert min(degrees.coefficients()[-1] for degrees in family(FEWEST_TERMS)) == 3
 
 
 def test_outliers_move_neither_median_nor_spread():
-    assert Estimate.of([-1e9, *range(1, 12), 1e9]) == Estimate.of(range(13)) == (6, 4)
+    assert Median.of([-1e9, *range(1, 12), 1e9]) == Median.of(range(13)) == (6, 4)

@@ -9,7 +9,7 @@ from ooc_isaw.analysis.plots.figures import plot_density, plot_heat, plot_size, 
 from ooc_isaw.analysis.theta import theta_point
 from ooc_isaw.analysis.zeros import partition_zeros
 from ooc_isaw.errors import InputError
-from ooc_isaw.models.reading import shipped_table
+from ooc_isaw.formats.reading import shipped_table
 from tests.results.tables import paper, short_chains
 
 

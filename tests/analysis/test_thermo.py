@@ -6,7 +6,7 @@ import pytest
 
 from ooc_isaw.analysis.fields import Field
 from ooc_isaw.analysis.peaks import specific_heat_peaks
-from ooc_isaw.analysis.temperatures import parse_temperatures
+from ooc_isaw.analysis.ranges import TEMPERATURE
 from ooc_isaw.analysis.thermo import decimal_thermodynamics, thermodynamics
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.density import DensityOfStates
@@ -84,12 +84,12 @@ def test_a_peak_that_barely_rises_from_a_shoulder_is_found():
     ],
 )
 def test_temperatures_are_parsed_exactly(text, expected):
-    assert parse_temperatures(text) == [Decimal(value) for value in expected]
+    assert TEMPERATURE.parse(text) == [Decimal(value) for value in expected]
 
 
 @pytest.mark.parametrize("text", ["1e-1:3", "1e-1-3", "0.1..3"])
 def test_a_range_without_a_step_takes_a_hundred(text):
-    grid = parse_temperatures(text)
+    grid = TEMPERATURE.parse(text)
     assert (len(grid), grid[0], grid[-1]) == (101, Decimal("0.1"), 3)
 
 
@@ -114,4 +114,4 @@ def test_a_range_without_a_step_takes_a_hundred(text):
 )
 def test_bad_temperatures_are_refused(text):
     with pytest.raises(InputError):
-        parse_temperatures(text)
+        TEMPERATURE.parse(text)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import ooc_isaw
-from ooc_isaw.models.writing import write_table
+from ooc_isaw.formats.export import write_table
 from tests.analysis.chains import enumerated
 from tests.results.commands import invoke
 from tests.results.tables import mixed, paper, short_chains, sized

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from ooc_isaw.analysis.extras import require
 from ooc_isaw.arguments import one_or_several, path_text, shown
 from ooc_isaw.errors import InputError
-from ooc_isaw.results.formats.output import write_output
+from ooc_isaw.formats.output import write_output
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

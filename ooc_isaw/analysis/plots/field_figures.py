@@ -6,11 +6,11 @@ from decimal import Decimal
 from math import inf, nan
 from typing import TYPE_CHECKING, Any
 
+from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.fields import Field, fields_for, option_name
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import Key, new_figure, set_title, whole_ticks
-from ooc_isaw.analysis.ranges import Values
-from ooc_isaw.analysis.temperatures import several_temperatures, temperature_grid
+from ooc_isaw.analysis.ranges import TEMPERATURE, Values, temperature_grid
 from ooc_isaw.analysis.thermo import decimal_thermodynamics
 from ooc_isaw.analysis.weights import states_of
 from ooc_isaw.errors import InputError
@@ -31,14 +31,14 @@ _HELD_STYLE: dict[str, Any] = {"label": None, "linestyle": ":", "linewidth": 0.6
 _MAP_RANGE = 300  # between the ends of the colour scale. A frozen chain has no fluctuations, and would stretch it.
 
 
+@analysis
 def plot_phases(
     table: DensityOfStates,
     N: int | None = None,
     temperatures: Values = None,
     *,
-    wall_energy: Values = None,
-    force: Values = None,
     ax: Axes | None = None,
+    **fields: Values,
 ) -> Figure:
     """The largest eigenvalue of the covariance of K and the second variable, against temperature and field.
 
@@ -47,7 +47,7 @@ def plot_phases(
     N, model = one_length(table, N), model_of(table)
     require(model, "phase diagram, since it has no field", lambda model: model.variable)
     assert model.variable
-    strengths = [float(field.value) for field in _range(table, _MAP_STEPS, wall_energy=wall_energy, force=force)]
+    strengths = [float(field.value) for field in _range(table, _MAP_STEPS, **fields)]
     grid = temperature_grid(temperatures, _MAP_TEMPERATURES, _MAP_STEPS)
     if len(grid) * len(strengths) > _MOST_CELLS:
         raise InputError(f"this map would have more than {_MOST_CELLS:,} cells. Take larger steps.")
@@ -71,36 +71,37 @@ def plot_phases(
     return figure
 
 
+@analysis
 def plot_extension(
     table: DensityOfStates,
     N: int | None = None,
     temperatures: Values = None,
     *,
-    force: Values = None,
     ax: Axes | None = None,
+    **fields: Values,
 ) -> Figure:
     """Force against extension at each temperature: a line for a fixed force, and markers for a fixed distance."""
     N, model = one_length(table, N), model_of(table)
     require(model, "curves of force against extension", lambda model: model.variable and model.variable.held)
     variable = model.variable
     assert variable and variable.held
-    fields = _range(table, _CURVE_STEPS, force=force)
-    grid = several_temperatures(_CURVE_TEMPERATURES if temperatures is None else temperatures, _TEMPERATURE_STEPS)
+    given = _range(table, _CURVE_STEPS, **fields)
+    grid = TEMPERATURE.several(_CURVE_TEMPERATURES if temperatures is None else temperatures, _TEMPERATURE_STEPS)
     if not grid or max(grid) == inf:
         raise InputError("a force needs finite temperatures, such as --T 0.1,0.5,1.")
-    strengths, values = [float(field.value) for field in fields], [float(T) for T in grid]
+    strengths, values = [float(field.value) for field in given], [float(T) for T in grid]
     # A chain that is held straight has an infinite force, so the last distance is left out.
     held = [Field(variable.held, Decimal(v), holds=True) for v in range(N - variable.shortfall)]
     key = Key([f"$T={T:g}$" for T in values], values, labels.TEMPERATURE, labels.title(model, f"$N={N}$"))
     figure, (axes,) = new_figure(ax)
     lowest = strengths[0]
     for T, style in zip(grid, key.styles(), strict=True):
-        means = [float(getattr(each, variable.mean)) for each in decimal_thermodynamics(table, N, [T], fields)]
+        means = [float(getattr(each, variable.mean)) for each in decimal_thermodynamics(table, N, [T], given)]
         forces = [float(getattr(each, variable.field)) for each in decimal_thermodynamics(table, N, [T], held)]
         line: dict[str, Any] = style | {"linestyle": "-", "linewidth": 1.2}
         axes.plot(means, strengths, **line, markevery=[])  # The legend shows the marker too.
         axes.plot(forces, **line | _HELD_STYLE)
-        lowest = min([lowest, *forces]) if force is None else lowest
+        lowest = min([lowest, *forces]) if fields.get(variable.field) is None else lowest
     margin = 0.03 * (strengths[-1] - lowest)
     axes.set(xlabel=f"{variable.mean.capitalize()} ${variable.key}$  (lines: fixed force, markers: fixed distance)")
     axes.set(ylabel=labels.field_label(variable), ylim=(lowest - margin, strengths[-1]))

@@ -8,12 +8,12 @@ from itertools import product
 from statistics import median
 from typing import TYPE_CHECKING
 
+from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.fields import fields_for
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import GUIDE, PANEL_HEIGHT, Key, legend_above, new_figure, series_style, whole_ticks
 from ooc_isaw.analysis.plots.field_figures import draw_density
-from ooc_isaw.analysis.ranges import Values
-from ooc_isaw.analysis.temperatures import Temperature, parse_temperatures, temperature_grid
+from ooc_isaw.analysis.ranges import TEMPERATURE, Value, Values, temperature_grid
 from ooc_isaw.analysis.thermo import decimal_thermodynamics, mean_sizes
 from ooc_isaw.analysis.theta import METHODS, NU, PUBLISHED, theta_point
 from ooc_isaw.analysis.zeros import field_temperature, without_zeros, zeros_at
@@ -42,26 +42,26 @@ _FEW_DECADES = 50  # A scale that spans a smaller ratio needs more labels than t
 _STRIP_HEIGHT = 1.2  # inches
 
 
+@analysis
 def plot_heat(
     table: DensityOfStates,
     lengths: Lengths = None,
     temperatures: Values = None,
     *,
-    wall_energy: Values = None,
-    force: Values = None,
     ax: Axes | None = None,
+    **fields: Values,
 ) -> Figure:
     """The specific heat for one monomer against temperature, for each length and field.
 
     By default it is for the longest chain, up to T = 3, or to 3 times a field that is stronger than 1.
     """
-    chosen, fields = _chosen(table, lengths), fields_for(table, _FIELD_STEPS, wall_energy=wall_energy, force=force)
-    key = labels.chain_key(model_of(table), chosen, fields)
-    stretch = max([Decimal(1), *(abs(field.value) for field in fields)])
-    grid = temperature_grid(temperatures, [T * stretch for T in parse_temperatures(_HEAT_TEMPERATURES)], _CURVE_STEPS)
+    chosen, given = _chosen(table, lengths), fields_for(table, _FIELD_STEPS, **fields)
+    key = labels.chain_key(model_of(table), chosen, given)
+    stretch = max([Decimal(1), *(abs(field.value) for field in given)])
+    grid = temperature_grid(temperatures, [T * stretch for T in TEMPERATURE.parse(_HEAT_TEMPERATURES)], _CURVE_STEPS)
     heats = [
         [float(each.specific_heat) for each in decimal_thermodynamics(table, N, grid, [field])]
-        for N, field in product(chosen, fields)
+        for N, field in product(chosen, given)
     ]
     figure, axes = _curves(ax, grid, heats, key)
     axes.set_ylabel(r"Specific heat $C/Nk_\mathrm{B}$")
@@ -159,23 +159,23 @@ def plot_density(table: DensityOfStates, lengths: Lengths = None, *, ax: Axes | 
     return figure
 
 
+@analysis
 def plot_zeros(
     table: DensityOfStates,
     lengths: Lengths = None,
     *,
-    wall_energy: Values = None,
-    force: Values = None,
-    T: Temperature | None = None,
+    T: Value | None = None,
     ax: Axes | Iterable[Axes] | None = None,
+    **fields: Values,
 ) -> Figure:
     """The zeros of Z in the plane of u. If some lie far from the ring, a strip below shows how far.
 
     A field is taken as in `partition_zeros`. With `ax`, the strip is drawn only if that is a pair of axes.
     """
-    chosen, fields = _chosen(table, lengths), fields_for(table, _FIELD_STEPS, wall_energy=wall_energy, force=force)
-    T, model, has_field = field_temperature(table, T), model_of(table), any(field.value for field in fields)
-    key = labels.chain_key(model, chosen, fields, *[f"field's weight at $T={float(T):g}$"] * has_field)
-    chains = list(product(chosen, fields))
+    chosen, given = _chosen(table, lengths), fields_for(table, _FIELD_STEPS, **fields)
+    T, model, has_field = field_temperature(table, T), model_of(table), any(field.value for field in given)
+    key = labels.chain_key(model, chosen, given, *[f"field's weight at $T={float(T):g}$"] * has_field)
+    chains = list(product(chosen, given))
     zeros = [[complex(zero) for zero in zeros_at(table, N, field, T)] for N, field in chains]
     if not (everything := [u for found in zeros for u in found]):
         raise InputError(f"{without_zeros(table, chosen)} Choose a longer chain.")
@@ -187,7 +187,7 @@ def plot_zeros(
         ring.plot([u.real for u in found], [u.imag for u in found], **style)[0].set_linestyle("")
     _frame_ring(ring, near, _RING_MARGIN * reach / _NEAR_ORIGIN)
     ring.set(xlabel="Re $u$" if has_field else f"Re $u$,  {labels.U}", ylabel="Im $u$")
-    by_field = model.variable if len(chosen) == 1 < len(fields) else None
+    by_field = model.variable if len(chosen) == 1 < len(given) else None
     heights = [float(field.value) if by_field else N for N, field in chains]
     for strip in strips:
         for found, height, style in zip(zeros, heights, key.styles(), strict=True):

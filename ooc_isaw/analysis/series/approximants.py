@@ -28,7 +28,7 @@ _NEWTON_STEPS = 6  # from a float's 53 bits, or half of them near another zero, 
 _SAME_EXPONENT = 0.5  # The last terms cannot be asked for more, since they also hold every correction to scaling.
 
 
-class Shape(NamedTuple):
+class Degrees(NamedTuple):
     order: int
     background: int  # the degree of P
     terms: int  # how many of the series it matches
@@ -45,9 +45,9 @@ class Singularity(NamedTuple):
     exponent: Any
 
 
-def family(terms: int) -> list[Shape]:
+def family(terms: int) -> list[Degrees]:
     backgrounds = range(min(HIGHEST_BACKGROUND, terms // 4) + 1)
-    return [Shape(order, degree, terms - cut) for order, degree, cut in product(ORDERS, backgrounds, LEFT_OUT)]
+    return [Degrees(order, degree, terms - cut) for order, degree, cut in product(ORDERS, backgrounds, LEFT_OUT)]
 
 
 def leading_singularities(terms: Sequence[Any], first: float) -> list[Singularity | None]:
@@ -62,25 +62,25 @@ def leading_singularities(terms: Sequence[Any], first: float) -> list[Singularit
     level = [term * unit**n for n, term in enumerate(terms)]
     derivatives = [[(term * n**k).mid() for n, term in enumerate(level)] for k in range(max(ORDERS) + 1)]
     last = first + len(terms) - 1
-    found = (_leading(_equation(derivatives, shape), shape.order, last) for shape in family(len(terms)))
+    found = (_leading(_equation(derivatives, degrees), degrees.order, last) for degrees in family(len(terms)))
     return [each and Singularity(each.z * unit, each.exponent) for each in found]
 
 
-def _equation(derivatives: Sequence[Sequence[Any]], shape: Shape) -> tuple[Any, Any] | None:
+def _equation(derivatives: Sequence[Sequence[Any]], degrees: Degrees) -> tuple[Any, Any] | None:
     """Q_M and Q_(M−1), with Q_M(0) = 1. The powers of z above the degree of P determine them."""
     flint = require("flint", "python-flint")
-    sizes = shape.coefficients()
+    sizes = degrees.coefficients()
     padding = [flint.arb(0)] * sizes[-1]
-    backwards = [[*column[shape.terms - 1 :: -1], *padding] for column in derivatives]
+    backwards = [[*column[degrees.terms - 1 :: -1], *padding] for column in derivatives]
     rows = [
-        [entry for k in range(shape.order, -1, -1) for entry in backwards[k][start : start + sizes[k]]]
-        for start in range(shape.terms - shape.background - 1)
+        [entry for k in range(degrees.order, -1, -1) for entry in backwards[k][start : start + sizes[k]]]
+        for start in range(degrees.terms - degrees.background - 1)
     ]
     matrix, known = flint.arb_mat([row[1:] for row in rows]), flint.arb_mat([[-row[0]] for row in rows])
     try:
         solution = [flint.arb(1), *matrix.solve(known, algorithm="approx").entries()]
     except ZeroDivisionError:  # The series solves an equation of lower degree exactly, and so all its multiples.
-        lower = shape._replace(terms=shape.terms - shape.order - 1)
+        lower = degrees._replace(terms=degrees.terms - degrees.order - 1)
         return _equation(derivatives, lower) if sizes[0] > 2 else None
     return flint.arb_poly(solution[: sizes[-1]]), flint.arb_poly(solution[sizes[-1] : sizes[-1] + sizes[-2]])
 

@@ -21,12 +21,12 @@ VERDICTS = {
 }
 
 
-class Estimate(NamedTuple):
+class Median(NamedTuple):
     median: float
     spread: float  # half the range of the middle two thirds: a standard deviation that outliers do not move
 
     @classmethod
-    def of(cls, values: Sequence[float]) -> "Estimate":
+    def of(cls, values: Sequence[float]) -> "Median":
         low, _, median, _, high = quantiles(values, n=6, method="inclusive")
         return cls(median, (high - low) / 2)
 
@@ -36,8 +36,8 @@ class Consensus(NamedTuple):
 
     verdict: str
     kept: int
-    mu: Estimate | None = None
-    exponent: Estimate | None = None
+    mu: Median | None = None
+    exponent: Median | None = None
     drift: float | None = None
 
 
@@ -55,11 +55,11 @@ def consensus(terms: Sequence[Any], lengths: range) -> Consensus:
     return Consensus("ok", kept, mu, exponent, drift)
 
 
-def _estimates(terms: Sequence[Any], lengths: range) -> tuple[int, tuple[Estimate, Estimate] | None]:
+def _estimates(terms: Sequence[Any], lengths: range) -> tuple[int, tuple[Median, Median] | None]:
     """How many approximants are kept, and if they are enough, their μ and exponent."""
     found = leading_singularities(terms, lengths.start / lengths.step)
     kept = [each for each in found if each]
     if len(kept) < FEWEST_KEPT * len(found):
         return len(kept), None
-    mu = Estimate.of([float((1 / each.z).root(lengths.step)) for each in kept])
-    return len(kept), (mu, Estimate.of([float(each.exponent) for each in kept]))
+    mu = Median.of([float((1 / each.z).root(lengths.step)) for each in kept])
+    return len(kept), (mu, Median.of([float(each.exponent) for each in kept]))

@@ -4,7 +4,7 @@ from math import log
 
 from ooc_isaw.analysis.extrapolation import FITS, SHORTEST, WINDOWS
 from ooc_isaw.analysis.theta.crossings import METHODS, PUBLISHED, Crossing, ThetaPoint, all_fits
-from ooc_isaw.results.formats.layout import aligned
+from ooc_isaw.results.layout import aligned
 
 _SHOWN = 4  # of each sequence
 

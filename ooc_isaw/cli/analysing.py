@@ -1,0 +1,116 @@
+"""The options that the commands of the analysis share, each written once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, make_dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ooc_isaw.cli import options
+from ooc_isaw.cli.options import Format, Output, Shipped, SourceDb, TableFile, WhichModel
+from ooc_isaw.cli.output import deliver, report_destination
+from ooc_isaw.models.registry import MODELS
+
+if TYPE_CHECKING:
+    from ooc_isaw.runs.source import Source
+
+_FORMS = "A value, a list or a range, as for --T. Default: 0."
+
+
+def lengths_option(help: str) -> Any:
+    return typer.Option("--N", metavar="N", help=help)
+
+
+def temperature_option(help: str) -> Any:
+    return typer.Option("--T", "-T", metavar="T", help=help)
+
+
+Lengths = Annotated[
+    str | None, lengths_option("Chain lengths in monomers: 42, 40,41,42 or 40-42. Default: the longest.")
+]
+Temperatures = Annotated[
+    str | None,
+    temperature_option(
+        "Temperatures: a value (1.5, or inf), a list (0.5,1,2), or a range FIRST:LAST:STEP "
+        "(0.1:3:0.05; 0.1:3 takes 100 steps)."
+    ),
+]
+ContactWeights = Annotated[
+    str | None,
+    typer.Option(
+        "--u",
+        metavar="U",
+        help="In place of --T: weights of a contact, u = exp(1/T). A value, a list (1,1.5) or a range (1:2:0.1).",
+    ),
+]
+SecondWeights = Annotated[
+    str | None,
+    typer.Option(
+        "--y", metavar="Y", help="In place of a field: weights of a unit of the model's second variable, as for --u."
+    ),
+]
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """Which table a command reads."""
+
+    model: WhichModel = None
+    db: SourceDb = None
+    table: TableFile = None
+    shipped: Shipped = False
+
+    def source(self, sizes: bool = False) -> Source:
+        return options.source(self.db, self.table, self.shipped, model=self.model, sizes=sizes)
+
+
+@dataclass(frozen=True)
+class Report:
+    """Where a command's rows go, and in which format."""
+
+    format: Format = None
+    output: Output = None
+
+    def check(self) -> str:
+        """The format. A file that cannot be written is refused, so call this before the work."""
+        return report_destination(self.output, self.format)[1]
+
+    def rows(self, columns: Sequence[str], rows: Iterable[Sequence[Any]], digits: int | Mapping[str, int] = 15) -> None:
+        """`digits` is for every column, or for some by name."""
+        from ooc_isaw.analysis.report import render
+
+        self.text(render(columns, rows, self.check(), digits))
+
+    def text(self, words: str) -> None:
+        deliver(words.encode(), self.output, self.check())
+
+
+class _Fields:
+    """An option for each model's field."""
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """As the API takes them."""
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+def _field_options(held: bool) -> Any:
+    def option(name: str, metavar: str, help: str) -> tuple[str, Any, None]:
+        return name, Annotated[str | None, typer.Option(metavar=metavar, help=help)], None
+
+    found = []
+    for model in MODELS.values():
+        if variable := model.variable:
+            start = f"For --model {model.name}: "
+            found.append(option(variable.field, variable.symbol, f"{start}{variable.field_help} {_FORMS}"))
+            if held and variable.held:
+                found.append(option(variable.held, variable.key.upper(), start + variable.held_help))
+    return make_dataclass("Fields", found, bases=(_Fields,), frozen=True)
+
+
+if TYPE_CHECKING:
+    Fields = FieldsOrHeld = _Fields
+else:
+    Fields, FieldsOrHeld = _field_options(held=False), _field_options(held=True)
