@@ -60,3 +60,9 @@ def command_terms():
 
     with serving_command():
         yield
+
+
+@pytest.fixture
+def time_is_up(monkeypatch):
+    """A command in this process finds its --time-limit spent, and so stops as soon as it has made some progress."""
+    monkeypatch.setattr("ooc_isaw.cli.running.STARTED", -1e12)

@@ -13,6 +13,31 @@ PROGRAM = [sys.executable, "-m", "ooc_isaw"]
 TEXT = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
 
+_HOLD = """
+import dataclasses, pathlib, time
+from ooc_isaw.jobs import job
+
+def finish(run, request, finish=job.finish):
+    def hold(task, outcome):
+        pathlib.Path({mark!r}).touch()
+        while not request.stop.is_set():
+            {meanwhile}
+    return finish(run, dataclasses.replace(request, on_task=hold))
+
+job.finish = finish
+{patch}
+import ooc_isaw.__main__
+"""
+
+
+def holding(mark, patch="", meanwhile="time.sleep(0.01)"):
+    """The program, with a hook: after its first task a run makes the file `mark`, and waits to be stopped.
+
+    So a short run can be interrupted, however fast the machine is. `patch` is Python to run first.
+    """
+    return [sys.executable, "-c", _HOLD.format(mark=str(mark), patch=patch, meanwhile=meanwhile)]
+
+
 def limited(**limits):
     """A `preexec_fn` that does what `ulimit` does."""
 
@@ -23,15 +48,15 @@ def limited(**limits):
     return apply
 
 
-def command(*arguments, **options):
-    done = subprocess.run([*PROGRAM, *map(str, arguments)], timeout=300, **TEXT | options)
+def command(*arguments, program=PROGRAM, **options):
+    done = subprocess.run([*program, *map(str, arguments)], timeout=300, **TEXT | options)
     assert "Traceback" not in done.stderr, done.stderr
     return done
 
 
 @contextlib.contextmanager
-def started(*arguments, **options):
-    with subprocess.Popen([*PROGRAM, *map(str, arguments)], **TEXT | options) as process:
+def started(*arguments, program=PROGRAM, **options):
+    with subprocess.Popen([*program, *map(str, arguments)], **TEXT | options) as process:
         try:
             yield process
         finally:

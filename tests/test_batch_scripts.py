@@ -9,7 +9,7 @@ import subprocess
 import pytest
 
 import ooc_isaw
-from tests.processes import LONG, PROGRAM, wait_until
+from tests.processes import PROGRAM, holding, wait_until
 from tools.check_slurm import DOCS, HEADINGS, PARTS, script
 
 # The last task of an array has the array's own id.
@@ -88,8 +88,8 @@ def test_the_shell_passes_a_signal_on_and_waits_for_the_save(tmp_path, submit, n
 
 
 def test_a_warning_saves_a_real_run(tmp_path, submit, kernels):
-    shell = submit("basic", f"{REAL} --task-log log", LONG + 8)
-    wait_until(lambda: (tmp_path / "log").exists() and (tmp_path / "log").read_text())
+    shell = submit("basic", f'exec {shlex.join(holding(tmp_path / "held"))} "$@"', 18)
+    wait_until((tmp_path / "held").exists)
     shell.send_signal(signal.SIGUSR1)
     assert (shell.wait(60), asked(tmp_path)) == (138, "requeue 700")
     (saved,) = ooc_isaw.status(tmp_path / "my scratch")

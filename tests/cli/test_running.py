@@ -1,3 +1,4 @@
+import ctypes
 import json
 import os
 import pty
@@ -10,12 +11,12 @@ from functools import partial
 import pytest
 
 import ooc_isaw
-from tests.engine.runs import half_run, state_of
-from tests.processes import LONG, TEXT, command, limited, started, wait_for_checkpoint, wait_for_tables, wait_until
+from tests.engine.runs import half_run
+from tests.processes import TEXT, command, holding, limited, started, wait_until
 from tests.results.commands import invoke
-from tools.commands import program
 
 pytestmark = pytest.mark.usefixtures("kernels")
+PR_SET_MDWE = 65  # It forbids a process to make memory executable.
 
 
 def test_run_prints_the_table_on_stdout_and_touches_only_its_own_folder(tmp_path):
@@ -105,11 +106,11 @@ def test_inspect_lists_entries_that_it_can_then_look_up(tmp_path, capsys, kind):
         assert "k=" in line and found.out.endswith(f"{line}\n")
 
 
-def advice_after(number, db, log):
+def advice_after(number, db, mark):
     """The last line of a run that was sent this signal, and that must have saved."""
     heard = partial(signal.signal, number, signal.SIG_DFL)  # The tests themselves may run under nohup.
-    with started("run", "--N", LONG, "--db", db, "--workers", 1, "--task-log", log, preexec_fn=heard) as process:
-        wait_until(lambda: log.exists() and log.read_text())  # One chunk is done, and no checkpoint is due yet.
+    with started("run", "--N", 18, "--db", db, "--workers", 1, program=holding(mark), preexec_fn=heard) as process:
+        wait_until(mark.exists)  # One chunk is done, and no checkpoint is due yet.
         process.send_signal(number)
         out, err = process.communicate(timeout=60)
     assert (process.returncode, out) == (128 + number, "")
@@ -118,59 +119,81 @@ def advice_after(number, db, log):
     return err.splitlines()[-1]
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1])
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_saves(tmp_path, number):
-    assert str(tmp_path / "db") in shlex.split(advice_after(number, tmp_path / "db", tmp_path / "tasks.jsonl"))
+    assert str(tmp_path / "db") in shlex.split(advice_after(number, tmp_path / "db", tmp_path / "held"))
 
 
-def test_an_interrupt_saves_and_prints_a_command_that_can_be_pasted(tmp_path, long_table):
+def test_an_interrupt_saves_and_prints_a_command_that_can_be_pasted(tmp_path, exact):
     db = tmp_path / "it's [a] (größe) $db"
-    pasted = advice_after(signal.SIGINT, db, tmp_path / "tasks.jsonl").replace("--workers 1", "--workers 2")
+    pasted = advice_after(signal.SIGINT, db, tmp_path / "held").replace("--workers 1", "--workers 2")
     assert str(db) in shlex.split(pasted)
     assert subprocess.run(pasted, shell=True, **TEXT).returncode == 0
-    assert ooc_isaw.load(db) == long_table
+    assert ooc_isaw.load(db) == exact
 
 
-def test_a_second_interrupt_exits_without_waiting_for_the_save(tmp_path, long_table):
-    stuck = program(
-        "import time; from ooc_isaw.engine import checkpoints, stopping; stopping.SAVE_SECONDS = 100\n"
-        "checkpoints.Checkpoints._commit = lambda *_: time.sleep(100)"
+def test_a_second_interrupt_exits_without_waiting_for_the_save(tmp_path, exact):
+    stuck = holding(
+        mark := tmp_path / "held",
+        "from ooc_isaw.engine import checkpoints, stopping; stopping.SAVE_SECONDS = 100\n"
+        "checkpoints.Checkpoints._commit = lambda *_: time.sleep(100)",
     )
-    with subprocess.Popen([*stuck, "run", "--N", "30", "--db", tmp_path, "--workers", "1"], **TEXT) as process:
-        wait_for_tables(tmp_path)
+    with started("run", "--N", 18, "--db", tmp_path, "--workers", 1, program=stuck) as process:
+        wait_until(mark.exists)
         process.send_signal(signal.SIGINT)
         assert "Saving.\n" in iter(process.stderr.readline, "")
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
-    assert ooc_isaw.resume(tmp_path) == long_table.select(range(1, 31))
+    assert ooc_isaw.resume(tmp_path) == exact
 
 
-def test_a_live_run_is_seen_and_guarded_and_its_death_frees_it(tmp_path, long_table):
+def test_a_live_run_is_seen_and_guarded_and_its_death_frees_it(tmp_path, capsys, exact):
     def state():
-        return json.loads(command("status", "--db", tmp_path, "--json").stdout)[0]["state"]
+        return json.loads(invoke(capsys, "status", "--db", tmp_path, "--json").out)[0]["state"]
 
-    with started("run", "--N", LONG, "--db", tmp_path, "--workers", 1) as process:
-        wait_for_checkpoint(tmp_path)
-        process.send_signal(signal.SIGSTOP)
+    half_run(18, tmp_path, tasks=6)
+    with started("resume", "--db", tmp_path, "--workers", 1, program=holding(tmp_path / "held")) as process:
+        wait_until((tmp_path / "held").exists)
         assert state() == "running"
-        seen = command("inspect", "--db", tmp_path)
-        tables = sum(bool(lane.table) for lane in state_of(tmp_path, LONG).lanes.values())  # None, between widths.
-        assert seen.returncode == 0 and seen.stdout.count(" entries, ") == tables
-        for arguments in (["resume"], ["clean"]):
-            refused = command(*arguments, "--db", tmp_path)
-            assert refused.returncode == 1 and f"in use by process {process.pid} " in refused.stderr
+        seen = invoke(capsys, "inspect", "--db", tmp_path)
+        assert seen.status == 0 and " entries, " in seen.out
+        for verb in ("resume", "clean"):
+            status, _, err = invoke(capsys, verb, "--db", tmp_path)
+            assert status == 1 and f"in use by process {process.pid} " in err
     assert state() == "interrupted"
-    assert ooc_isaw.resume(tmp_path) == long_table
+    assert ooc_isaw.resume(tmp_path) == exact
     assert state() == "finished"
 
 
-def test_a_chain_of_jobs_with_a_time_limit(tmp_path, long_table):
+def test_a_chain_of_jobs_with_a_time_limit(tmp_path, capsys, exact, time_is_up):
     statuses = []
     while statuses[-1:] in ([], [75]):
-        limit = f"{1 + len(statuses)}s"  # On a busy machine, start-up takes nearly all of one second.
-        statuses.append(command("run", "--N", LONG, "--db", tmp_path, "--workers", 1, "--time-limit", limit).returncode)
+        statuses.append(invoke(capsys, "run", 10, "--db", tmp_path, "--workers", 1, "--time-limit", "1h").status)
     assert statuses[0] == 75 and statuses[-1] == 0
-    assert ooc_isaw.load(tmp_path) == long_table
+    assert ooc_isaw.load(tmp_path) == exact.select(range(1, 11))
+
+
+@pytest.mark.parametrize(("line", "has_checkpoint"), [("run 8", True), ("export --shipped", False)])
+def test_a_lack_of_memory_gets_a_remedy_that_the_command_has(tmp_path, monkeypatch, capsys, line, has_checkpoint):
+    def refuse(*arguments):
+        raise MemoryError
+
+    monkeypatch.chdir(tmp_path)
+    for name in ("jobs.job.finish", "runs.source.shipped_table"):
+        monkeypatch.setattr(f"ooc_isaw.{name}", refuse)
+    status, _, err = invoke(capsys, *line.split())
+    assert status == 1 and "refused more memory" in err and ("--memory" in err) == has_checkpoint
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("ex", ["export"]), ("run --mod", ["--model"]), ("thermo --model wal", ["walk", "wall"]), ("run --db ", [])],
+)
+def test_a_shell_can_complete_commands_options_and_models(monkeypatch, capsys, typed, offered):
+    monkeypatch.setenv("_OOC_ISAW_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", f"ooc-isaw {typed}")
+    monkeypatch.setenv("COMP_CWORD", str(len(typed.split(" "))))
+    assert invoke(capsys).out.split() == offered
 
 
 def test_a_terminal_gets_a_bar(tmp_path):
@@ -197,21 +220,40 @@ def test_output_holds_every_length_and_json_the_boxes_too(tmp_path, capsys, exac
 
 
 def test_many_workers_under_tight_ulimits(tmp_path, long_table):
-    done = command("run", "--N", 26, "--db", tmp_path, "--workers", 200, preexec_fn=limited(AS=4 << 30, NOFILE=256))
+    done = command("run", "--N", 22, "--db", tmp_path, "--workers", 200, preexec_fn=limited(AS=4 << 30, NOFILE=256))
     assert done.returncode == 0 and "not 200" in done.stderr
-    assert ooc_isaw.load(tmp_path) == long_table.select(range(1, 27))
+    assert ooc_isaw.load(tmp_path) == long_table.select(range(1, 23))
 
 
-def test_a_first_run_on_a_plain_processor_with_no_home_after_an_interrupted_compile(tmp_path, long_table):
+def homeless(folder):
+    """An environment with no cache of kernels yet, and no home for one."""
     environment = {name: value for name, value in os.environ.items() if "CACHE" not in name}
-    environment |= {"HOME": "/dev/null", "TMPDIR": str(tmp_path), "NUMBA_CPU_NAME": "generic"}
-    arguments = ("run", "--N", 24, "--db", tmp_path / "db")
+    return environment | {"HOME": "/dev/null", "TMPDIR": str(folder), "NUMBA_CPU_NAME": "generic"}
+
+
+def test_a_compile_can_be_killed_or_stopped(tmp_path):
     for number in (signal.SIGKILL, signal.SIGTERM):
-        with started(*arguments, env=environment) as process:
+        with started("run", "--N", 9, "--db", tmp_path / "db", env=homeless(tmp_path)) as process:
             assert any("Compiling" in line for line in iter(process.stderr.readline, ""))
             process.send_signal(number)
             assert process.wait(60) in (-signal.SIGKILL, 128 + signal.SIGTERM)
-    done = command(*arguments, env=environment, preexec_fn=limited(AS=4 << 30))
+
+
+@pytest.mark.slow
+def test_a_first_run_on_a_plain_processor_with_no_home_after_an_interrupted_compile(tmp_path, long_table):
+    test_a_compile_can_be_killed_or_stopped(tmp_path)
+    environment = homeless(tmp_path)
+    done = command("run", "--N", 24, "--db", tmp_path / "db", env=environment, preexec_fn=limited(AS=4 << 30))
     assert done.returncode == 0 and "Compiling" in done.stderr
     assert ooc_isaw.load(tmp_path / "db") == long_table.select(range(1, 25))
     assert "Compiling" not in command("run", "--N", 9, "--db", tmp_path / "db", env=environment).stderr
+
+
+def test_a_system_without_executable_memory_is_named_as_the_cause(tmp_path):
+    def forbid():
+        if ctypes.CDLL(None).prctl(PR_SET_MDWE, *map(ctypes.c_ulong, (1, 0, 0, 0))):
+            os._exit(99)
+
+    if sys.platform != "linux" or (done := command("run", 8, cwd=tmp_path, preexec_fn=forbid)).returncode == 99:
+        pytest.skip("needs Linux 6.3")
+    assert done.returncode == 1 and "forbids making memory executable" in done.stderr

@@ -1,4 +1,3 @@
-import resource
 import signal
 import subprocess
 import sys
@@ -6,7 +5,7 @@ import sys
 import pytest
 
 import ooc_isaw
-from tests.processes import TEXT, command
+from tests.processes import TEXT, command, holding
 
 LISTEN = """
 import os, signal, sys
@@ -26,12 +25,14 @@ def test_every_warning_asks_for_a_stop_and_a_repeated_sigxcpu_does_no_harm():
     assert (done.returncode, done.stdout.split()) == (0, names), done.stderr
 
 
-@pytest.mark.parametrize("limit", [(3, resource.RLIM_INFINITY), (4, 4)], ids=["ulimit -S -t", "ulimit -t"])
-def test_a_limit_on_processor_time_saves_the_run(tmp_path, kernels, limit):
-    done = command(
-        *("run", "--N", 44, "--db", tmp_path, "--workers", 1, "--memory", "200M"),
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, limit),
-    )
+# The hook spends the processor's time. A hard limit is read as the run begins, and a soft one may come at any time.
+HARD = "import resource; resource.setrlimit(resource.RLIMIT_CPU, [int(time.process_time()) + 3] * 2)"
+SOFT = "import resource; resource.setrlimit(resource.RLIMIT_CPU, (1, resource.RLIM_INFINITY)); sum(range(10**6))"
+
+
+@pytest.mark.parametrize("hook", [{"meanwhile": SOFT}, {"patch": HARD, "meanwhile": "pass"}], ids=["soft", "hard"])
+def test_a_limit_on_processor_time_saves_the_run(tmp_path, kernels, hook):
+    done = command("run", "--N", 18, "--db", tmp_path, "--workers", 1, program=holding(tmp_path / "held", **hook))
     assert done.returncode == 128 + signal.SIGXCPU and "Stopped by SIGXCPU. To continue" in done.stderr
     (saved,) = ooc_isaw.status(tmp_path)
     assert saved.state == "interrupted" and saved.fraction > 0

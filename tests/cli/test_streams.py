@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import ooc_isaw
-from tests.processes import LONG, PROGRAM, TEXT
+from tests.processes import PROGRAM, TEXT
 from tests.results.commands import invoke
 
 pytestmark = pytest.mark.usefixtures("kernels")
@@ -53,7 +53,7 @@ def test_closed_streams_that_are_not_needed(db, tmp_path):
 
 
 @needs_full_device
-@pytest.mark.parametrize(("line", "status"), [(f"run {LONG} --time-limit 0.01s", 75), ("run --nonsense", 2)])
+@pytest.mark.parametrize(("line", "status"), [("run 18 --workers 1 --time-limit 0.001s", 75), ("run --nonsense", 2)])
 def test_a_full_log_changes_no_status(tmp_path, line, status):
     assert shell(f"{line} >/dev/full 2>/dev/full", tmp_path).returncode == status
 

@@ -13,7 +13,7 @@ import pytest
 from ooc_isaw import IsawError
 from ooc_isaw.native import library
 from ooc_isaw.native.library import Library
-from ooc_isaw.native.supply import child
+from ooc_isaw.native.supply import cache, child
 from ooc_isaw.native.supply.code import code_for, is_cached
 from tests.native import tiny
 
@@ -115,3 +115,12 @@ def test_no_scalable_vectors_are_used_on_arm(monkeypatch):
     assert "compact" not in library.target_machine().emit_assembly(llvm.parse_assembly(source))
     monkeypatch.setattr(library, "_WITHOUT_SVE", "+sve")
     assert "compact" in library.target_machine().emit_assembly(llvm.parse_assembly(source))
+
+
+def test_without_a_home_the_cache_is_among_the_temporary_files(tmp_path, monkeypatch):
+    for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("HOME", os.devnull)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    cache.save("name", b"code")
+    assert cache.read("name") == b"code" and list(tmp_path.glob("ooc-isaw-cache-*/name.bin"))

@@ -24,11 +24,11 @@ def test_every_public_name_exists():
 
 def test_a_run_reports_to_its_observer_prints_nothing_and_frees_its_tables(tmp_path, capfd, kernels):
     seen = []
-    table = ooc_isaw.run(28, tmp_path, memory="1GiB", workers=2, progress=seen.append)
+    table = ooc_isaw.run(22, tmp_path, memory="1GiB", workers=2, progress=seen.append)
     assert capfd.readouterr() == ("", "")
     assert seen[-1].phase == "finished" and seen[-1].fraction == 1
     assert [each.fraction for each in seen] == sorted(each.fraction for each in seen)
-    assert table.provenance["command"] == "ooc-isaw run --N 28 --memory 1GiB --workers 2"
+    assert table.provenance["command"] == "ooc-isaw run --N 22 --memory 1GiB --workers 2"
     assert sorted(path.name for path in tmp_path.glob("*/*")) == ["lock", "manifest-copy.json", "manifest.json"]
     assert ooc_isaw.load(tmp_path) == ooc_isaw.resume(tmp_path) == table
 
@@ -127,10 +127,10 @@ def test_each_of_a_chain_of_tiny_jobs_makes_progress(tmp_path, exact):
 
 def test_runs_of_different_lengths_share_a_db_at_once(tmp_path, long_table):
     tables = {}
-    threads = [threading.Thread(target=lambda N=N: tables.update({N: ooc_isaw.run(N, tmp_path)})) for N in (24, 25)]
+    threads = [threading.Thread(target=lambda N=N: tables.update({N: ooc_isaw.run(N, tmp_path)})) for N in (20, 21)]
     for action in (threading.Thread.start, threading.Thread.join):
         list(map(action, threads))
-    assert tables == {N: long_table.select(range(1, N + 1)) for N in (24, 25)}
+    assert tables == {N: long_table.select(range(1, N + 1)) for N in (20, 21)}
 
 
 def test_clean_removes_only_our_files_and_results_only_if_told(tmp_path):

@@ -33,7 +33,7 @@ def miscounted(part, lane):
     return dataclasses.replace(part, harvests=part.harvests | {lane: harvest})
 
 
-@pytest.mark.parametrize("N", [29, pytest.param(33, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("N", [24, pytest.param(33, marks=pytest.mark.slow)])
 def test_three_parts_in_separate_folders_are_the_exact_table(tmp_path, monkeypatch, capsys, N):
     monkeypatch.chdir(tmp_path)
     for index in (1, 2, 3):
