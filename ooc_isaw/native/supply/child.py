@@ -28,12 +28,11 @@ _WRONG_RESULT = 3
 _MARK = b"\0ooc-isaw kernels\0"
 # The child takes this very package, whatever else of that name is on the path by now.
 _PROGRAM = """
-import sys
-sys.path[:] = sys.argv[2:]
+import importlib, sys
+module, function, argument, *sys.path[:] = sys.argv[1:]
 import ooc_isaw
 del sys.path[1]
-from ooc_isaw.native.supply.child import serve
-serve(sys.argv[1])
+getattr(importlib.import_module(module), function)(argument)
 """
 
 
@@ -46,6 +45,20 @@ def _search_path() -> list[str]:
     """The standard library, our own folder, and the entries of `sys.path` that imports heed."""
     ours = [entry for entry in sys.path if isinstance(entry, str) and entry and "\0" not in entry]
     return [sysconfig.get_path("stdlib"), str(cache.PACKAGE.parent), *ours, str(cache.PACKAGE.parent)]
+
+
+def python_calling(function: Callable[[str], object], argument: str) -> list[str]:
+    """The command that starts this Python, imports the function's module from this very package, and calls it."""
+    return [
+        sys.executable or "",
+        "-P",
+        "-c",
+        _PROGRAM,
+        function.__module__,
+        function.__name__,
+        argument,
+        *_search_path(),
+    ]
 
 
 def _environment() -> dict[str, str]:
@@ -72,7 +85,7 @@ def compile_and_test(
 ) -> bytes | Failure:
     """The object for the modules' `ENTRY_POINTS`. `poll` is called meanwhile, and may raise to give up."""
     order, pipe = pickle.dumps((modules, self_test, SELF_TEST_SECONDS)).hex(), subprocess.PIPE
-    command = [sys.executable or "", "-P", "-c", _PROGRAM, order, *_search_path()]
+    command = python_calling(serve, order)
     with contextlib.ExitStack() as cleanup:
         try:
             for end in (lifeline := os.pipe()):
