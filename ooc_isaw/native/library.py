@@ -16,6 +16,7 @@ import llvmlite.binding as llvm
 from ooc_isaw.errors import IsawError
 
 GENERIC = "generic"
+BETWEEN_OBJECTS = b"\0ooc-isaw: the next object file\0"  # A library's code may be several.
 # LLVM miscompiles `vector.compress` for ARM's scalable vectors. A later feature overrides an earlier one.
 _WITHOUT_SVE = "-sve,-sve2,-sme"
 
@@ -62,7 +63,8 @@ class Library:
     def __init__(self, code: bytes, entry_points: Iterable[Callable[..., int]]) -> None:
         require_executable_memory()
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
-        self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        for part in code.split(BETWEEN_OBJECTS):
+            self._engine.add_object_file(llvm.ObjectFileRef.from_data(part))
         self._engine.finalize_object()
         self._functions: dict[Callable[..., int], Any] = {}
         for function in entry_points:

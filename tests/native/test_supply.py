@@ -1,6 +1,7 @@
 """The compiler's child, the fallback and the cache, on a kernel that compiles in a moment."""
 
 import functools
+import importlib
 import os
 import signal
 import subprocess
@@ -124,3 +125,22 @@ def test_without_a_home_the_cache_is_among_the_temporary_files(tmp_path, monkeyp
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     cache.save("name", b"code")
     assert cache.read("name") == b"code" and list(tmp_path.glob("ooc-isaw-cache-*/name.bin"))
+
+
+def test_a_module_that_several_libraries_need_is_compiled_once(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    kept = set()
+    for name in ("first", "second"):
+        (tmp_path / f"{name}.py").write_text(f"def own(a: int) -> int: return a + {len(name)}\nENTRY_POINTS = [own]")
+        importlib.invalidate_caches()
+        ones, own = entry_points = library.entry_points_of([*TINY, name])
+        both = Library(compiled(modules=[*TINY, name]).content, entry_points)
+        assert (both[ones](7), both[own](1)) == (3, 1 + len(name))
+        kept |= {(path, path.stat().st_mtime_ns) for path in tmp_path.glob("ooc-isaw/*-shared.bin")}
+    assert len(kept) == 1
+
+
+def test_a_package_that_has_changed_on_disk_is_not_compiled_under_its_old_name(monkeypatch):
+    monkeypatch.setattr(cache, "sources_digest", lambda: "of an earlier release")
+    with pytest.raises(IsawError, match="has changed on disk"):
+        compiled()

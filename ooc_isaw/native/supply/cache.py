@@ -7,6 +7,7 @@ one is named after the sources and the processor, carries a checksum, and is opt
 import contextlib
 import errno
 import fcntl
+import functools
 import hashlib
 import os
 import re
@@ -31,13 +32,20 @@ POLL_SECONDS = 0.1
 TURN_SECONDS = 120.0
 
 
-def name_for(modules: Sequence[str]) -> str:
-    digest = hashlib.sha256(repr((*modules, llvmlite.__version__, llvm.get_process_triple(), processor())).encode())
+@functools.cache
+def sources_digest() -> str:
+    """Of every file that kernels are made from, as it was when this process first asked."""
+    digest = hashlib.sha256()
     for source in sorted(PACKAGE.rglob("*.py")):
         text = source.read_bytes()
         if source.parent.name == "native" or _DEFINES_KERNELS.search(text):
             digest.update(text)
-    return f"kernels-{digest.hexdigest()[:24]}"
+    return digest.hexdigest()
+
+
+def name_for(modules: Sequence[str]) -> str:
+    what = (*modules, llvmlite.__version__, llvm.get_process_triple(), processor(), sources_digest())
+    return f"kernels-{hashlib.sha256(repr(what).encode()).hexdigest()[:24]}"
 
 
 def seal(code: bytes) -> bytes:

@@ -15,7 +15,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
 from ooc_isaw.errors import IsawError
-from ooc_isaw.native.library import Library, entry_points_of
+from ooc_isaw.native.library import BETWEEN_OBJECTS, Library, entry_points_of
 from ooc_isaw.native.supply import cache
 
 # It is given the fresh code, and says what is wrong with it, if anything. It must survive pickling.
@@ -24,6 +24,8 @@ SelfTest = Callable[[Library], str | None]
 # Wrong code may loop for ever. A self-test takes about a second of the processor, or a minute on an emulator.
 SELF_TEST_SECONDS = 300.0
 _WRONG_RESULT = 3
+_CHANGED = "the package has changed on disk since this program started. Start the program again."
+_HEEDED = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_CACHE_DIR")  # Of numba's variables.
 # Start-up files may print, so the code follows this mark.
 _MARK = b"\0ooc-isaw kernels\0"
 # The child takes this very package, whatever else of that name is on the path by now.
@@ -62,7 +64,7 @@ def python_calling(function: Callable[[str], object], argument: str) -> list[str
 
 
 def _environment() -> dict[str, str]:
-    kept = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_") or "_CPU_" in key}
+    kept = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_") or key in _HEEDED}
     return kept | {
         "OPENBLAS_NUM_THREADS": "1",  # Each of its threads would take address space.
         "NUMBA_OPT": "0",  # The finished module is optimised once, as a whole.
@@ -83,8 +85,8 @@ def _failure(status: int, complaints: str) -> Failure:
 def compile_and_test(
     modules: Sequence[str], self_test: SelfTest, variables: Mapping[str, str], poll: Callable[[], None]
 ) -> bytes | Failure:
-    """The object for the modules' `ENTRY_POINTS`. `poll` is called meanwhile, and may raise to give up."""
-    order, pipe = pickle.dumps((modules, self_test, SELF_TEST_SECONDS)).hex(), subprocess.PIPE
+    """The code for the modules' `ENTRY_POINTS`. `poll` is called meanwhile, and may raise to give up."""
+    order, pipe = pickle.dumps((modules, self_test, SELF_TEST_SECONDS, cache.sources_digest())).hex(), subprocess.PIPE
     command = python_calling(serve, order)
     with contextlib.ExitStack() as cleanup:
         try:
@@ -114,6 +116,8 @@ def compile_and_test(
     if code := cache.unseal(output.partition(_MARK)[2]):
         return code
     poll()  # A batch system signals the whole tree: then the child's end is no failure.
+    if _CHANGED.encode() in complaints:
+        raise IsawError(_CHANGED)
     return _failure(child.returncode, complaints.decode(errors="replace"))
 
 
@@ -128,13 +132,20 @@ def serve(order: str) -> NoReturn:
         threading.Thread(target=_exit_with_parent, daemon=True).start()
     from ooc_isaw.native.compiler import build_object
 
-    modules, self_test, seconds = pickle.loads(bytes.fromhex(order))
-    entry_points = entry_points_of(modules)
-    code = build_object(entry_points)
+    modules, self_test, seconds, sources = pickle.loads(bytes.fromhex(order))
+    if sources != cache.sources_digest():  # The code would not fit the parent, and be cached under a false name.
+        sys.exit(_CHANGED)
+    # Every sweep needs all modules but the last. So each of those is compiled once, and kept as an object of its own.
+    shared = {f"{cache.name_for([module])}-shared": module for module in modules[:-1]}
+    kept = {name: cache.read(name) for name in shared}
+    objects = {name: kept[name] or build_object(entry_points_of([module])) for name, module in shared.items()}
+    code = BETWEEN_OBJECTS.join([*objects.values(), build_object(entry_points_of(modules[-1:]))])
     signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
-    if fault := self_test(Library(code, entry_points)):
+    if fault := self_test(Library(code, entry_points_of(modules))):
         print(f"the self-test found that {fault}", file=sys.stderr, flush=True)
         os._exit(_WRONG_RESULT)
+    for name in (name for name in shared if not kept[name]):
+        cache.save(name, objects[name])
     sys.stdout.flush()
     sys.stdout.buffer.write(_MARK + cache.seal(code))
     sys.stdout.buffer.flush()
