@@ -38,6 +38,8 @@ GOLDEN = signed(0x9E3779B97F4A7C15)  # 2^64 / golden ratio: multiplying by it sp
 # log2 of the slots for each candidate of the largest group. More means fewer collisions, but leaves L1 sooner.
 SPARSENESS = 2
 FEWEST_SLOT_BITS = 9
+# A table of more slots than this leaves L1, so each slot is asked for so many candidates early.
+CACHED_SLOT_BITS, SLOTS_AHEAD = 10, 16
 # Candidates queued before a flush is due. More amortises its start; fewer finds them still in L1.
 FLUSH_DUE = 640
 # The stamp lies above the label in a candidate's tag. A slot with another stamp is free, so slots need clearing only
@@ -144,11 +146,24 @@ def find_homes(gatherer: Gatherer, first: int) -> int:
     """Number the distinct candidates from `first` on, and return the next number."""
     bits = min(max(bit_length(gatherer.largest_group) + SPARSENESS, FEWEST_SLOT_BITS), gatherer.slot_bits)
     gatherer.slot_bits_used = max(gatherer.slot_bits_used, bits)
+    if bits > CACHED_SLOT_BITS:
+        return _probe(gatherer, first, bits, True)
+    return _probe(gatherer, first, bits, False)
+
+
+@inline
+def _slot_of(tag: int, bits: int) -> int:
+    return shift_right((tag >> K_BITS) * GOLDEN, 64 - bits)
+
+
+@inline
+def _probe(gatherer: Gatherer, first: int, bits: int, looks_ahead: bool) -> int:
     tags, homes, slots, fresh = gatherer.tags, gatherer.homes, gatherer.slots, 2 * first
     last_label = (gatherer.first_stamp >> K_BITS) - 1
     for c in range(gatherer.count):
-        key = tags[c] >> K_BITS
-        h = shift_right(key * GOLDEN, 64 - bits)
+        if looks_ahead:  # Past the queue's end that reads the arena's margin, and asks for a slot in vain.
+            prefetch(slots + _slot_of(tags[c + SLOTS_AHEAD], bits))
+        key, h = tags[c] >> K_BITS, _slot_of(tags[c], bits)
         while below((slots[h].key ^ key) - 1, last_label):  # The same stamp, but another label.
             h = (h + 1) & ((1 << bits) - 1)
         slot = slots[h]
