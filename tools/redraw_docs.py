@@ -54,7 +54,7 @@ def shipped_rows(table: ooc_isaw.DensityOfStates) -> Iterator[str]:
 
 def passages() -> dict[str, str]:
     """By page, the text that stands between its two marks. A test holds the docs to these."""
-    tables = {name: shipped_table(name) for name in MODELS}
+    tables = {name: shipped_table(name) for name, model in MODELS.items() if model.is_shipped}
     rows = "".join(row for table in tables.values() for row in shipped_rows(table))
     return {
         "series.md": f"```text\n{summarize(ooc_isaw.theta_point(tables['walk'], rings=tables['ring']))}```\n",

@@ -2,11 +2,15 @@
 
 import contextlib
 import importlib
+import operator
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from types import ModuleType
+from typing import Any
 
 from ooc_isaw.errors import IsawError
+from ooc_isaw.terms import installing
 
 _PRECISION_LOCK = threading.RLock()  # FLINT's precision is a global
 
@@ -16,20 +20,36 @@ def require(module: str, package: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise IsawError(
-            f"this needs {package}, which cannot be imported ({error}). Install it with "
-            '`pip install ".[physics]"` in the ooc-isaw checkout, '
-            "or with `pip install matplotlib python-flint`."
-        ) from error
+        command = installing("matplotlib", "python-flint")
+        raise IsawError(f"this needs {package}, which cannot be imported ({error}). Run `{command}`.") from error
 
 
 @contextlib.contextmanager
 def flint_at(bits: int) -> Iterator[ModuleType]:
-    """python-flint, working at this precision."""
+    """python-flint, working at this precision, unless another of the program's threads changes that meanwhile.
+
+    So it serves only for balls, whose radii show any loss.
+    """
     flint = require("flint", "python-flint")
     with _PRECISION_LOCK:
         saved, flint.ctx.prec = flint.ctx.prec, bits
         try:
             yield flint
         finally:
-            flint.ctx.prec = saved
+            if flint.ctx.prec == bits:
+                flint.ctx.prec = saved
+
+
+def at_precision(bits: int, call: Callable[[], Any]) -> Any:
+    """What one of FLINT's own functions gives at this precision, whatever the program's other threads do.
+
+    Python switches threads only while it runs bytecode. Here there is none from setting the precision to restoring it.
+    """
+    context = require("flint", "python-flint").ctx
+    with _PRECISION_LOCK:
+        steps = [partial(setattr, context, "prec", bits), call, partial(setattr, context, "prec", context.prec)]
+        try:
+            return [*map(operator.call, steps)][1]
+        except BaseException:
+            steps[-1]()
+            raise

@@ -1,28 +1,119 @@
-"""Fields, such as a wall's energy or a force. Each acts on the second variable of one model."""
+"""The conditions of a chain: its length, a temperature and a field, such as a wall's energy or a force.
 
+A state with K contacts, in which the model's second variable is v, weighs u^K y^v. A caller gives the weights u and
+y themselves, or a temperature and a field: u = exp(1/T), and y = exp(±field / T), with − if the field is a cost.
+"""
+
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-from ooc_isaw.analysis.ranges import DEFAULT_STEPS, Quantity, Value, Values
+from ooc_isaw.analysis.ranges import (
+    CONTACT_WEIGHT,
+    CONTEXT,
+    DEFAULT_STEPS,
+    SECOND_WEIGHT,
+    TEMPERATURE,
+    Quantity,
+    Value,
+    Values,
+    check_pairs,
+)
 from ooc_isaw.arguments import is_several
 from ooc_isaw.errors import InputError
-from ooc_isaw.models.density import DensityOfStates, as_table, model_of
+from ooc_isaw.models.definition import Variable
+from ooc_isaw.models.density import DensityOfStates, as_table, model_of, one_length
 from ooc_isaw.models.registry import MODELS, require
+from ooc_isaw.results.lengths import format_lengths, parse_lengths
+
+Lengths = int | str | Iterable[int] | None
 
 _STRONGEST = "1e6"
+_ZERO, _ONE, _INFINITY = Decimal(0), Decimal(1), Decimal("inf")
 
 
 class Field(NamedTuple):
-    """One value of a field. In a model without a second variable it has no name, and is 0."""
+    """One value of a field, or of what stands in its place. In a model without a second variable it has no name."""
 
     name: str = ""  # as in the API and in the results
-    value: Decimal = Decimal(0)
-    holds: bool = False  # If so, the value is not a field's: the variable itself is held at it.
+    value: Decimal = _ZERO
+    variable: Variable | None = None
+
+    @property
+    def holds(self) -> bool:
+        """Whether the second variable itself is held at the value."""
+        return self.variable is not None and self.name == self.variable.held
+
+    @property
+    def is_weight(self) -> bool:
+        """Whether the value is y."""
+        return self.name == "y"
+
+    @property
+    def gain(self) -> Decimal:
+        """By how much each unit of the second variable lowers the energy, unless the value is y."""
+        if self.variable is None or self.holds:
+            return _ZERO
+        return self.value if self.variable.sign > 0 else self.value.copy_negate()
 
     @property
     def column(self) -> dict[str, Decimal | int]:
         """What it adds to a row of results."""
         return {self.name: int(self.value) if self.holds else self.value} if self.name else {}
+
+
+class Point(NamedTuple):
+    """One temperature with one field. Of T and u, the one that was not given is None."""
+
+    T: Decimal | None
+    u: Decimal | None = None
+    field: Field = Field()
+
+    @property
+    def log_u(self) -> Decimal:
+        return CONTEXT.ln(self.u or _ZERO) if self.T is None else CONTEXT.divide(1, self.T)
+
+    @property
+    def log_y(self) -> Decimal:
+        if self.field.is_weight:
+            return CONTEXT.ln(self.field.value)
+        return self.field.gain and CONTEXT.multiply(self.field.gain, self.log_u)
+
+    @property
+    def log_weights(self) -> tuple[float, float]:
+        return float(self.log_u), float(self.log_y)
+
+    @property
+    def temperature(self) -> Decimal:
+        """It is infinite for u = 1, and negative for a smaller u."""
+        return self.T or (CONTEXT.divide(1, self.log_u) if self.u != 1 else _INFINITY)
+
+    @property
+    def gain(self) -> Decimal:
+        """As `Field.gain`, also if y was given. At an infinite temperature, only an infinite one makes y ≠ 1."""
+        if not self.field.is_weight:
+            return self.field.gain
+        return self.log_y and CONTEXT.multiply(self.log_y, self.temperature)
+
+    @property
+    def energies(self) -> tuple[Decimal, Decimal, Decimal]:
+        """β ≥ 0, and the gains a and b of a contact and of a unit of v, for which a state weighs exp(β (a K + b v)).
+
+        Wherever the temperature is positive and finite, they are 1/T, 1 and `gain`.
+        """
+        log_u = self.log_u
+        if not log_u and self.field.is_weight:
+            return _ONE, _ZERO, self.log_y
+        return (log_u, _ONE, self.gain) if log_u >= 0 else (log_u.copy_abs(), -_ONE, self.gain.copy_negate())
+
+    @property
+    def columns(self) -> dict[str, Decimal | int]:
+        """For a row of results: T and the field, and then the weights that were given in their place."""
+        field, weights = self.field, {} if self.u is None else {"u": self.u}
+        if not (field.variable and field.is_weight):
+            return {"T": self.temperature, **field.column, **weights}
+        value = CONTEXT.multiply(field.variable.sign, self.gain)
+        return {"T": self.temperature, field.variable.field: value, **weights, **field.column}
 
 
 def option_name(name: str) -> str:
@@ -35,32 +126,82 @@ def field_names(held: bool = False) -> list[str]:
     return [name for each in variables for name in (each.field, held and each.held) if name]
 
 
+def lengths_of(table: DensityOfStates, N: Lengths, *, sizes: bool = False) -> tuple[int, ...]:
+    """The argument N as lengths that the table holds, ascending. By default it is the longest."""
+    if isinstance(N, str) or is_several(N):
+        return as_table(table).select(parse_lengths(N) if isinstance(N, str) else N, sizes=sizes).lengths
+    return (one_length(table, N, sizes=sizes),)  # type: ignore[arg-type]
+
+
+def single_length(table: DensityOfStates, N: Lengths) -> int:
+    """The same, for a picture that has room for one chain."""
+    *shorter, longest = lengths = lengths_of(table, N)
+    if shorter:
+        raise InputError(
+            f"this picture shows one chain, not N = {format_lengths(lengths)}. Choose one, as in --N {longest}."
+        )
+    return longest
+
+
 def fields_for(table: DensityOfStates, steps: int = DEFAULT_STEPS, **given: Values) -> list[Field]:
-    """Each value of the one argument that is not None, or else the model's field at 0."""
+    """Each value of the one argument that is not None, or else the model's field at 0. One of them may be y."""
     model, asked = model_of(as_table(table)), {name: value for name, value in given.items() if value is not None}
     for name in asked:
         require(
             model,
-            f"results with {option_name(name)}",
-            lambda model, name=name: model.variable and name in (model.variable.field, model.variable.held),  # type: ignore[misc]
+            f"results with {option_name(name)}" + ", which has nothing to weigh" * (name == "y"),
+            lambda model, name=name: model.variable and name in ("y", model.variable.field, model.variable.held),  # type: ignore[misc]
         )
     if model.variable is None:
         return [Field()]
     if len(asked) > 1:
         raise InputError(f"of {' and '.join(map(option_name, asked))}, each decides the other. Give only one.")
     name, values = asked.popitem() if asked else (model.variable.field, 0)
-    symbol, holds = option_name(name).lstrip("-"), name == model.variable.held
-    if holds:
+    symbol = option_name(name).lstrip("-")
+    if name == model.variable.held:
         quantity = Quantity(symbol, name, "0", _STRONGEST, whole=True)
     else:
-        quantity = Quantity(symbol, "field", f"-{_STRONGEST}", _STRONGEST)
+        quantity = SECOND_WEIGHT if name == "y" else Quantity(symbol, "field", f"-{_STRONGEST}", _STRONGEST)
     if not (found := quantity.several(values, steps)):
         raise InputError(f"{name} is empty. Give at least one value.")
-    return [Field(name, value, holds) for value in found]
+    return [Field(name, value, model.variable) for value in found]
 
 
-def one_field(table: DensityOfStates, **given: Value | None) -> Field:
-    fields = fields_for(table, DEFAULT_STEPS, **given)
-    if len(fields) > 1 or any(map(is_several, given.values())):
-        raise InputError(f"{fields[0].name} must be a single value here. Make one call for each.")
-    return fields[0]
+def temperatures(T: Values, u: Values, steps: int = DEFAULT_STEPS, weight: Quantity = CONTACT_WEIGHT) -> list[Point]:
+    """Each value of the one that is given, with no field yet."""
+    if T is None and u is None:
+        raise InputError("give a temperature, as in --T 1.5, or the weight of a contact, as in --u 2.")
+    if T is not None and u is not None:
+        raise InputError("u and T each give the weight of a contact, u = exp(1/T). Give only one.")
+    if T is None:
+        return [Point(None, each) for each in weight.several(u, steps)]
+    return [Point(each) for each in TEMPERATURE.several(T, steps)]
+
+
+def temperature_axis(T: Values, u: Values, default: str | list[Decimal], steps: int) -> list[Point]:
+    """The same along the axis of a picture, ascending. `default` is for T."""
+    grid = sorted(set(temperatures(default if T is None and u is None else T, u, steps)))
+    if len(grid) < 2 or grid[-1].T == _INFINITY:
+        example = "finite temperatures, such as --T 0.05:2" if u is None else "weights, such as --u 1:3"
+        raise InputError(f"this needs a range of {example}.")
+    return grid
+
+
+def paired(plain: list[Point], fields: list[Field]) -> list[Point]:
+    """Each temperature with each field, which runs fastest."""
+    check_pairs(plain, fields)
+    return [Point(T, u, field) for T, u, _ in plain for field in fields]
+
+
+def points(
+    table: DensityOfStates, steps: int = DEFAULT_STEPS, *, T: Values = None, u: Values = None, **fields: Values
+) -> list[Point]:
+    """Every combination that these arguments name. `fields` may hold y."""
+    chosen = fields_for(table, steps, **fields)
+    return paired(temperatures(T, u, steps), chosen)
+
+
+def one_point(table: DensityOfStates, **given: Value | None) -> Point:
+    if len(found := points(table, DEFAULT_STEPS, **given)) != 1:
+        raise InputError("this takes one temperature and one field at a time. Give a single value of each.")
+    return found[0]

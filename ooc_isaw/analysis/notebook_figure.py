@@ -2,6 +2,7 @@
 
 import io
 
+import numpy as np
 from matplotlib.figure import Figure
 
 _SCREEN_DOTS_PER_INCH = 120
@@ -13,5 +14,6 @@ class NotebookFigure(Figure):
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         buffer = io.BytesIO()
-        self.savefig(buffer, format="png", dpi=_SHARPNESS * _SCREEN_DOTS_PER_INCH)
+        with np.errstate(all="ignore"):
+            self.savefig(buffer, format="png", dpi=_SHARPNESS * _SCREEN_DOTS_PER_INCH)
         return buffer.getvalue(), {"width": round(self.get_figwidth() * _SCREEN_DOTS_PER_INCH)}

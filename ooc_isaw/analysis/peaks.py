@@ -1,19 +1,21 @@
 """The maxima of the specific heat. They are found in floats, and then made exact in decimals."""
 
-from decimal import Decimal, localcontext
+from collections.abc import Callable
+from decimal import Decimal
 from math import log
 from typing import Any
 
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import Field, fields_for
-from ooc_isaw.analysis.ranges import TEMPERATURE, Values
-from ooc_isaw.analysis.report import row
+from ooc_isaw.analysis.fields import Field, Lengths, fields_for, lengths_of, option_name
+from ooc_isaw.analysis.ranges import MOST_VALUES, TEMPERATURE, Values, check_rows
+from ooc_isaw.analysis.report import in_floats, row
 from ooc_isaw.analysis.roots import sign_changes
-from ooc_isaw.analysis.thermo import Peak, in_floats
-from ooc_isaw.analysis.weights import CONTEXT, Ensemble, States, allowed, contact_sums, levels, states_of
-from ooc_isaw.models.density import DensityOfStates, one_length
+from ooc_isaw.analysis.thermo import Peak
+from ooc_isaw.analysis.weights import Chain, Ensemble, States, allowed, states_of
+from ooc_isaw.errors import InputError
+from ooc_isaw.models.density import DensityOfStates
 
 # In ln T, since a field makes gaps of any size. Where two levels with counts in the ratio R trade places, the peak is
 # about 4 / ln R wide, which is over ten steps for any table.
@@ -25,31 +27,42 @@ _NEWTON_STEPS, _DIFFERENCE = 2, Decimal("1e-12")
 
 
 @analysis(held=True)
-def specific_heat_peaks(
-    table: DensityOfStates,
-    N: int | None = None,
-    **fields: Values,
-) -> list[Any]:
-    """Every local maximum of the specific heat, coldest first, for each field in turn.
+def specific_heat_peaks(table: DensityOfStates, N: Lengths = None, *, y: Values = None, **fields: Values) -> list[Any]:
+    """Every local maximum of the specific heat, coldest first, for each length and each field in turn.
 
     Each is a `Peak`, which has the field too if the model has one.
     """
-    N, chosen = one_length(table, N), fields_for(table, **fields)
-    return [peak for field in chosen for peak in peaks_at(table, N, field)]
+    lengths, chosen = lengths_of(table, N), fields_for(table, y=y, **fields)
+    if (variable := chosen[0].variable) and chosen[0].is_weight:
+        raise InputError(
+            "the peaks are sought by changing T in a fixed field, and y changes with T. "
+            f"Give the field itself, as in {option_name(variable.field)} 0.5."
+        )
+    check_rows(len(lengths), len(chosen), most=MOST_VALUES)
+    chains = {each: states_of(table, each) for each in lengths}
+    cases = [(each, allowed(chains[each], field), field) for each in lengths for field in chosen]
+    return [peak for case in cases for peak in _peaks(*case)]
 
 
-def peaks_at(table: DensityOfStates, N: int, field: Field) -> list[Any]:
-    states, strength = allowed(states_of(table, N), field)
-    with localcontext(CONTEXT):
-        counts: dict[float, int] = {}
-        for excitation, count in levels(states, strength).items():
-            energy = float(round(excitation, _SAME_LEVEL))
+def _peaks(N: int, states: States, field: Field) -> list[Any]:
+    chain = Chain(states)
+
+    def heat(beta: Decimal) -> Decimal:
+        return beta**2 * Ensemble(chain.sums(beta), beta, 1, field.gain).excitation().variance.item()
+
+    exact = [_polished(heat, Decimal(beta)) for beta in reversed(_maxima(_levels(states, field.gain)))]
+    return [in_floats(row(Peak, N=N, T=1 / beta, **field.column, specific_heat=heat(beta) / N)) for beta in exact]
+
+
+def _levels(states: States, gain: Decimal) -> dict[float, int]:
+    """Counts by the energy above the ground state."""
+    counts: dict[float, int] = {}
+    ground = max(max(by_contacts) + gain * v for v, by_contacts in states.items())
+    for v, by_contacts in states.items():
+        for K, count in by_contacts.items():
+            energy = float(round(ground - K - gain * v, _SAME_LEVEL))
             counts[energy] = counts.get(energy, 0) + count
-        exact = [_polished(states, strength, Decimal(beta)) for beta in reversed(_maxima(counts))]
-        return [
-            in_floats(row(Peak, N=N, T=1 / beta, **field.column, specific_heat=_heat(states, strength, beta) / N))
-            for beta in exact
-        ]
+    return counts
 
 
 def _maxima(counts: dict[float, int]) -> list[float]:
@@ -94,14 +107,10 @@ def _scan(counts: dict[float, int]) -> list[float]:
     return list(np.geomspace(first, last, int(log(last / first) / _SCAN_STEP) + 2))
 
 
-def _heat(states: States, strength: Decimal, beta: Decimal) -> Decimal:
-    return beta**2 * Ensemble(contact_sums(states, beta), beta, strength).excitation().variance
-
-
-def _polished(states: States, strength: Decimal, beta: Decimal) -> Decimal:
+def _polished(heat: Callable[[Decimal], Decimal], beta: Decimal) -> Decimal:
     """Newton's method, by parabolas through three close values. Each step doubles the digits, up to about 24."""
     for _ in range(_NEWTON_STEPS):
         step = beta * _DIFFERENCE
-        below, at, above = (_heat(states, strength, beta + side * step) for side in (-1, 0, 1))
+        below, at, above = (heat(beta + side * step) for side in (-1, 0, 1))
         beta -= step * (above - below) / (2 * (above - 2 * at + below))
     return beta

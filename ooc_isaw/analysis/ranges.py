@@ -2,9 +2,19 @@
 
 import re
 from collections.abc import Iterable, Sized
-from decimal import Context, Decimal, InvalidOperation, localcontext
+from decimal import (
+    MAX_EMAX,
+    MIN_EMIN,
+    ROUND_HALF_EVEN,
+    Context,
+    Decimal,
+    DivisionByZero,
+    InvalidOperation,
+    localcontext,
+)
 from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from math import prod
+from typing import Any, NamedTuple, TypeVar
 
 from ooc_isaw.arguments import is_several, one_or_several, shown
 from ooc_isaw.errors import InputError
@@ -13,11 +23,13 @@ Value = float | str | Decimal | Fraction
 Values = Value | Iterable[Value] | None
 
 MOST_VALUES = 100_000
+MOST_ROWS = 1_000_000  # of one call or command. They take minutes, and some hundred megabytes.
 DEFAULT_STEPS = 100  # of a range that names no step
 
 _Result = TypeVar("_Result")
 
-_RANGES = Context(prec=50)
+# All arithmetic on decimals runs in this. What it left out would come from the calling program's default.
+CONTEXT = Context(50, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, 1, 0, [], [InvalidOperation, DivisionByZero])
 _DASH = re.compile(r"(?<=[0-9.])\s*(?:-|\u2013)|\.\.(?=[0-9])")
 
 
@@ -41,7 +53,7 @@ class Quantity(NamedTuple):
             raise InputError(f"{self.symbol} = {value} is not a whole number. Give one, or a range such as 0:10.")
         return number
 
-    def several(self, value: Value | Iterable[Value], steps: int = DEFAULT_STEPS) -> list[Decimal]:
+    def several(self, value: Values, steps: int = DEFAULT_STEPS) -> list[Decimal]:
         """The values of a list or an array, or of text as for the option, or a single one."""
         return self.parse(value, steps) if isinstance(value, str) else [*map(self.one, one_or_several(value))]
 
@@ -64,9 +76,9 @@ class Quantity(NamedTuple):
 
     def _number(self, value: Value) -> Decimal:
         if isinstance(value, Fraction):
-            return _RANGES.divide(value.numerator, value.denominator)
+            return CONTEXT.divide(value.numerator, value.denominator)
         try:
-            number = Decimal(str(value).strip().replace("\u221e", "inf"))
+            number = Decimal(_as_printed(value).strip().replace("\u221e", "inf"))
         except (InvalidOperation, ValueError):
             number = Decimal("NaN")
         if number.is_nan():
@@ -79,7 +91,7 @@ class Quantity(NamedTuple):
         if not first < last or last.is_infinite():
             remedy = "For infinity, append ,inf." if self.infinite else "Give the smaller end first."
             raise InputError(f"the range {item!r} must rise to a finite {self.noun}. {remedy}")
-        with localcontext(_RANGES):
+        with localcontext(CONTEXT):
             usual = Decimal(1) if self.whole else (last - first) / steps
             step = self._number(parts[2]) if len(parts) == 3 else usual
             if not 0 < step <= last - first:
@@ -104,6 +116,24 @@ class Quantity(NamedTuple):
         return InputError(f"--{self.symbol} names more than {MOST_VALUES:,} {self.noun}s. Take larger steps.")
 
 
+def _as_printed(value: object) -> str:
+    """The shortest text that reads back as this number. What `str` gives for numpy's depends on its print options."""
+    if getattr(getattr(value, "dtype", None), "kind", "") != "f" or getattr(value, "ndim", 1):
+        return str(value)
+    import numpy as np
+
+    return np.format_float_scientific(np.asarray(value)[()], trim="-")
+
+
+def check_rows(*counts: int, most: int = MOST_ROWS) -> None:
+    """Refuse a result that has a row for each combination of so many things, if that is too large."""
+    if prod(counts) > most:
+        raise InputError(
+            f"this would give {prod(counts):,} rows or points, and the most at one time is {most:,}. "
+            "Take fewer lengths, or larger steps."
+        )
+
+
 def check_pairs(first: Sized, second: Sized) -> None:
     """Two quantities give a result for each pair of their values."""
     if len(first) * len(second) > MOST_VALUES:
@@ -112,19 +142,11 @@ def check_pairs(first: Sized, second: Sized) -> None:
         )
 
 
-def one_or_list(results: list[_Result], *arguments: Values) -> _Result | list[_Result]:
+def one_or_list(results: list[_Result], *arguments: object) -> Any:
     """Single values give a single result. Anything else gives a list, even a list of one."""
     return results if len(results) != 1 or any(map(is_several, arguments)) else results[0]
 
 
 TEMPERATURE = Quantity("T", "temperature", "1e-6", "1e308", infinite=True)
-CONTACT_WEIGHT = Quantity("u", "weight", "0", "1e6")
+CONTACT_WEIGHT = Quantity("u", "weight", "1e-6", "1e6")
 SECOND_WEIGHT = Quantity("y", "weight", "1e-6", "1e6")  # of a model's second variable, such as visits to a wall
-
-
-def temperature_grid(given: Values, default: str | list[Decimal], steps: int) -> list[Decimal]:
-    """The temperatures along an axis, ascending."""
-    grid = sorted(set(TEMPERATURE.several(default if given is None else given, steps)))
-    if len(grid) < 2 or grid[-1].is_infinite():
-        raise InputError("this picture needs a range of finite temperatures, such as --T 0.05:2.")
-    return grid

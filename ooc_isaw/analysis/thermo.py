@@ -1,17 +1,21 @@
 """Canonical averages from the exact counts, with ε = k_B = 1."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal, localcontext
-from typing import Any, Generic, NamedTuple, overload
+from itertools import groupby
+from typing import Any, Generic, NamedTuple
+
+import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import Field, fields_for
-from ooc_isaw.analysis.ranges import TEMPERATURE, Value, Values, check_pairs, one_or_list
-from ooc_isaw.analysis.report import row
+from ooc_isaw.analysis.fields import Lengths, Point, lengths_of, points, temperatures
+from ooc_isaw.analysis.ranges import CONTEXT, Values, check_rows, one_or_list
+from ooc_isaw.analysis.report import in_floats, row
 from ooc_isaw.analysis.roots import Number
-from ooc_isaw.analysis.weights import CONTEXT, TINY, ContactSums, Ensemble, allowed, contact_sums, states_of
-from ooc_isaw.models.definition import Variable
-from ooc_isaw.models.density import DensityOfStates, model_of, one_length
+from ooc_isaw.analysis.weights import TINY, Chain, ContactSums, Ensemble, allowed, states_of
+from ooc_isaw.models.density import DensityOfStates
+
+_AT_ONCE = 500  # fields in one ensemble, whose arrays then take some ten megabytes
 
 
 class Thermodynamics(NamedTuple, Generic[Number]):
@@ -45,98 +49,109 @@ class Peak(NamedTuple):
 
 @analysis(held=True)
 def thermodynamics(
-    table: DensityOfStates,
-    T: Value | Iterable[Value],
-    N: int | None = None,
-    **fields: Values,
+    table: DensityOfStates, T: Values = None, N: Lengths = None, *, u: Values = None, y: Values = None, **fields: Values
 ) -> Any:
     """The state of a chain of N monomers, by default the longest, at temperature T, which may be infinite.
 
-    It is a `Thermodynamics`, with more fields if the model has a second variable. Several temperatures or fields
-    give a list, in which the field runs fastest.
+    It is a `Thermodynamics`, with more columns if the model has a second variable, or if the weights u and y are given
+    in place of T and the field. Several values give a list, in which the field runs fastest and N slowest.
     """
-    N, chosen = one_length(table, N), fields_for(table, **fields)
-    found = [in_floats(each) for each in decimal_thermodynamics(table, N, TEMPERATURE.several(T), chosen)]
-    return one_or_list(found, T, *fields.values())
+    found = decimal_thermodynamics(table, lengths_of(table, N), points(table, T=T, u=u, y=y, **fields))
+    return one_or_list([*map(in_floats, found)], T, N, u, y, *fields.values())
 
 
-def in_floats(decimals: Any) -> Any:
-    return decimals._make(float(each) if isinstance(each, Decimal) else each for each in decimals)
-
-
-def decimal_thermodynamics(
-    table: DensityOfStates, N: int, temperatures: Sequence[Decimal], fields: Sequence[Field]
-) -> Iterator[Any]:
+def decimal_thermodynamics(table: DensityOfStates, lengths: Sequence[int], chosen: Sequence[Point]) -> Iterator[Any]:
     """The same in decimals, which hold a specific heat of 1e-400 where a float does not."""
-    check_pairs(temperatures, fields)
-    states, variable = states_of(table, N), model_of(table).variable
-    for field in fields:
-        allowed(states, field)  # A distance that is out of reach is refused before any work.
-    for T in temperatures:
-        with localcontext(CONTEXT):
-            sums = contact_sums(states, 1 / T)
-            rows = [_state(sums, variable, N, T, field) for field in fields]
-        yield from rows  # outside the context, which the caller must not inherit
+    check_rows(len(lengths), len(chosen))
+    chains = {N: states_of(table, N) for N in lengths}
+    for field in {point.field for point in chosen if point.field.holds}:
+        for states in chains.values():
+            allowed(states, field)  # A distance that is out of reach is refused before any work.
+    for N, states in chains.items():
+        chain = Chain(states)
+        for _, alike in groupby(chosen, lambda point: point[:2]):
+            with localcontext(CONTEXT):
+                rows = list(_at_one_temperature(chain, N, list(alike)))
+            yield from rows  # outside the context, which the caller must not inherit
 
 
-def _state(sums: dict[int, ContactSums], variable: Variable | None, N: int, T: Decimal, field: Field) -> Any:
-    beta, held = 1 / T, int(field.value)
-    strength = Decimal(0) if field.holds else field.value
-    ensemble = Ensemble({held: sums[held]} if field.holds else sums, beta, strength)
-    contacts, excitation, log_norm = ensemble.contacts(), ensemble.excitation(), ensemble.log_norm
-    means, variances = {"contacts": contacts.mean}, {"contacts_variance": contacts.variance}
-    energy = -contacts.mean
-    if variable and field.holds:
-        means[variable.field] = _holding_field(sums, held, T)
-    elif variable:
-        mean, variance = ensemble.variable()
-        if variable.signed and abs(beta * strength) < TINY:  # The two signs cancel, and leave the linear response.
-            mean = beta * strength * variance
-        means[variable.mean], variances[f"{variable.mean}_variance"] = mean, variance
-        energy -= strength * mean
-    return row(
-        Thermodynamics,
-        N=N,
-        T=T,
-        **field.column,
-        lnZ=log_norm - beta * ensemble.ground_energy,
-        free_energy=ensemble.ground_energy - (T * log_norm if log_norm else 0),  # T may be infinite.
-        energy=energy,
-        entropy=log_norm + beta * excitation.mean,
-        specific_heat=beta**2 * excitation.variance / N,
-        **(means | variances if variable else {}),
-    )
+def _at_one_temperature(chain: Chain, N: int, chosen: list[Point]) -> Iterator[Any]:
+    sums = chain.sums(*chosen[0].energies[:2])
+    if chosen[0].field.holds:
+        for point in chosen:
+            yield from _states(sums.only(int(point.field.value)), N, [point], _holding_field(chain, sums, point))
+    else:
+        for start in range(0, len(chosen), _AT_ONCE):
+            yield from _states(sums, N, chosen[start : start + _AT_ONCE])
 
 
-def _holding_field(sums: dict[int, ContactSums], v: int, T: Decimal) -> Decimal:
+def _states(sums: ContactSums, N: int, chosen: list[Point], holding: Decimal | None = None) -> Iterator[Any]:
+    (beta, a, _), variable = chosen[0].energies, chosen[0].field.variable
+    ensemble = Ensemble(sums, beta, a, np.array([point.energies[2] for point in chosen]))
+    contacts, excitation, log_Z = ensemble.contacts(), ensemble.excitation(), ensemble.log_Z
+    second = ensemble.variable() if variable else None
+    for at, point in enumerate(chosen):
+        T, log_norm, energy = point.temperature, ensemble.log_norm[at], -contacts.mean[at]
+        means, variances = {"contacts": contacts.mean[at]}, {"contacts_variance": contacts.variance[at]}
+        if variable and holding is not None:
+            means[variable.field] = holding
+        elif variable and second:
+            mean, variance = second.mean[at], second.variance[at]
+            if variable.signed and abs(point.log_y) < TINY:  # The two signs cancel, and leave the linear response.
+                mean = point.log_y * variance
+            means[variable.mean], variances[f"{variable.mean}_variance"] = mean, variance
+            energy -= _times(point.gain, mean)
+        yield row(
+            Thermodynamics,
+            N=N,
+            **point.columns,
+            lnZ=log_Z[at],
+            free_energy=-ensemble.ground_gain[at] - _times(T, log_norm) if a > 0 else -_times(T, log_Z[at]),
+            energy=energy,
+            entropy=log_norm + beta * excitation.mean[at],
+            specific_heat=beta**2 * excitation.variance[at] / N,
+            **(means | variances if variable else {}),
+        )
+
+
+def _times(factor: Decimal, value: Decimal) -> Decimal:
+    """The factor may be infinite. A value that is exactly 0 stays so."""
+    return factor * value if value else Decimal(0)
+
+
+def _holding_field(chain: Chain, sums: ContactSums, point: Point) -> Decimal:
     """The slope of the free energy between v − 1 and v + 1, for a signed variable."""
+    v, T = int(point.field.value), point.temperature
     if v == 0:
         return Decimal(0)
-    if v + 1 not in sums:
+    if v + 1 not in sums.v:
         return Decimal("inf")
-    below, above = sums[v - 1], sums[v + 1]
-    log_ratio = (below.weight / above.weight).ln()
-    return (below.top - above.top + (T * log_ratio if log_ratio else Decimal(0))) / 2
+    if abs(point.log_u) >= TINY:
+        below, above = sums.only(v - 1), sums.only(v + 1)
+        return ((below.best - above.best).item() + _times(T, (below.weight / above.weight).item().ln())) / 2
+    # So hot a chain's weights round to its counts, and T would multiply what they lose. So expand ln Z in 1/T.
+    zero = Decimal(0)
+    below, above = (chain.sums(zero).only(each) for each in (v - 1, v + 1))
+    near, far = (Ensemble(each, zero, 1, zero).contacts() for each in (below, above))
+    expansion = near.mean - far.mean + point.log_u * (near.variance - far.variance) / 2
+    return (_times(T, (below.weight / above.weight).item().ln()) + expansion.item()) / 2
 
 
-@overload
-def mean_sizes(table: DensityOfStates, T: Value, N: int | None = None) -> MeanSizes[float]: ...  # type: ignore[overload-overlap]
-@overload
-def mean_sizes(table: DensityOfStates, T: Iterable[Value], N: int | None = None) -> list[MeanSizes[float]]: ...
-def mean_sizes(
-    table: DensityOfStates, T: Value | Iterable[Value], N: int | None = None
-) -> MeanSizes[float] | list[MeanSizes[float]]:
-    """⟨Re²⟩ and ⟨Rg²⟩ of a chain of N monomers, by default the longest that has sizes.
+@analysis
+def mean_sizes(table: DensityOfStates, T: Values = None, N: Lengths = None, *, u: Values = None) -> Any:
+    """⟨Re²⟩ and ⟨Rg²⟩ of a chain of N monomers, by default the longest that has sizes, as `MeanSizes`.
 
-    Several temperatures give a list.
+    Several temperatures or lengths give a list.
     """
-    N = one_length(table, N, sizes=True)
-    return one_or_list([in_floats(decimal_sizes(table, each, N)) for each in TEMPERATURE.several(T)], T)
+    lengths, chosen = lengths_of(table, N, sizes=True), temperatures(T, u)
+    check_rows(len(lengths), len(chosen))
+    return one_or_list([in_floats(size) for each in lengths for size in decimal_sizes(table, each, chosen)], T, N, u)
 
 
-def decimal_sizes(table: DensityOfStates, T: Value, N: int) -> MeanSizes[Decimal]:
-    T = TEMPERATURE.one(T)
-    with localcontext(CONTEXT):
-        columns = table.count(N), table.end_to_end(N), table.gyration(N)
-        Z, end_to_end, gyration = (contact_sums({0: column}, 1 / T)[0].weight for column in columns)
-        return MeanSizes(N, T, end_to_end / Z, gyration / Z / N**2)
+def decimal_sizes(table: DensityOfStates, N: int, chosen: Sequence[Point]) -> Iterator[Any]:
+    chains = [Chain({0: column}) for column in (table.count(N), table.end_to_end(N), table.gyration(N))]
+    for point in chosen:
+        with localcontext(CONTEXT):
+            Z, end_to_end, gyration = (chain.sums(*point.energies[:2]).weight.item() for chain in chains)
+            sizes = row(MeanSizes, N=N, **point.columns, Re2=end_to_end / Z, Rg2=gyration / Z / N**2)
+        yield sizes

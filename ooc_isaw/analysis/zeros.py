@@ -1,33 +1,37 @@
 """The zeros of Z in the plane of a contact's weight u, isolated by FLINT in ball arithmetic.
 
-Z = Σ Ω(K, v) u^K y^v. The field's weight y = exp(field / T) is held at one real T, so Z is a polynomial in u with real
+Z = Σ Ω(K, v) u^K y^v. The second variable's weight y is held at a real value, so Z is a polynomial in u with real
 coefficients. Without a field they are integers.
 """
 
 import cmath
-from collections.abc import Iterable
-from decimal import Context, Decimal
+from collections.abc import Iterable, Sequence
+from decimal import Decimal, localcontext
+from functools import cache
 from itertools import combinations
 from typing import Any, NamedTuple
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.extras import flint_at
-from ooc_isaw.analysis.fields import Field, one_field, option_name
-from ooc_isaw.analysis.ranges import TEMPERATURE, Value
-from ooc_isaw.analysis.report import row
-from ooc_isaw.analysis.weights import CONTEXT, States, boltzmann, polynomial, states_of
-from ooc_isaw.arguments import whole_number
+from ooc_isaw.analysis.extras import at_precision, flint_at
+from ooc_isaw.analysis.fields import Lengths, Point, fields_for, lengths_of, option_name, paired, temperatures
+from ooc_isaw.analysis.ranges import CONTEXT, DEFAULT_STEPS, MOST_ROWS, Value, Values, check_rows
+from ooc_isaw.analysis.report import rounded, row
+from ooc_isaw.analysis.weights import States, polynomial, states_of
+from ooc_isaw.arguments import flag, is_several, whole_number
 from ooc_isaw.errors import InputError, IsawError
-from ooc_isaw.models.density import DensityOfStates, model_of, one_length
+from ooc_isaw.models.density import DensityOfStates, model_of
 from ooc_isaw.models.registry import require
 from ooc_isaw.results.lengths import format_lengths
 
 DEFAULT_DIGITS = 15
 MOST_DIGITS = 1000
-DEFAULT_T = Decimal(1)
+STEP = 2  # between the two lengths of a local exponent, since even and odd chains differ
+_DIGITS_IN_A_ROW = 100  # A zero with more counts as several rows.
+_GUARD_DIGITS = 10  # of the two zeros that give phi, which is a small difference
 _GUARD_BITS = 40  # so that a part is misrounded only within 1e-12 of a tie
 _STRONGEST = 20  # field / T. The coefficients span exp(N × this), and the time grows with their length.
 _DOUBLINGS = 6  # of the precision. No table has needed over two.
+_DISTURBED_TRIES = 100  # while another of the program's threads keeps changing FLINT's precision
 
 
 class Zero(NamedTuple):
@@ -44,36 +48,72 @@ class Zero(NamedTuple):
 @analysis
 def partition_zeros(
     table: DensityOfStates,
-    N: int | None = None,
+    N: Lengths = None,
     *,
     digits: int = DEFAULT_DIGITS,
     T: Value | None = None,
-    **fields: Value | None,
-) -> list[Zero]:
+    u: Value | None = None,
+    y: Values = None,
+    **fields: Values,
+) -> list[Any]:
     """All K_max zeros, by rising |argument|, each one above the axis before its conjugate. Any at u = 0 come last.
 
-    Both parts have `digits` significant digits, and are proven right to within one unit of the last.
-    A field's weight is held at exp(field / T), where T is 1 unless it is given.
+    Both parts have `digits` significant digits, and are proven right to within one unit of the last. A second
+    variable's weight is held at y, or at what its field gives at T, which is 1 unless T or u is given. The zeros of
+    several lengths or fields follow one another.
     """
-    N, field = one_length(table, N), one_field(table, **fields)
-    return zeros_at(table, N, field, field_temperature(table, T), digits)
+    lengths, chosen = lengths_of(table, N), held_weights(table, T=T, u=u, y=y, **fields)
+    check_zeros(table, lengths, chosen, digits)
+    return [zero for each in lengths for point in chosen for zero in zeros_at(table, each, point, digits)]
 
 
 @analysis
 def first_zero(
     table: DensityOfStates,
-    N: int | None = None,
+    N: Lengths = None,
     *,
     digits: int = DEFAULT_DIGITS,
     T: Value | None = None,
-    **fields: Value | None,
-) -> Zero | None:
-    """The zero with the smallest positive argument, which leads the collapse. None if there is no such zero."""
-    return leading(partition_zeros(table, N, digits=digits, T=T, **fields))
+    u: Value | None = None,
+    y: Values = None,
+    scaling: bool = False,
+    **fields: Values,
+) -> Any:
+    """The `Zero` with the smallest positive argument, which leads the collapse. None if there is no such zero.
+
+    Several lengths or fields give a list of those that there are. `scaling` adds `phi`, the local crossover exponent.
+    """
+    lengths, chosen = lengths_of(table, N), held_weights(table, T=T, u=u, y=y, **fields)
+    found = first_zeros(table, lengths, chosen, digits, flag(scaling, "scaling"))
+    is_single = len(lengths) * len(chosen) == 1 and not any(map(is_several, (N, y, *fields.values())))
+    return next(iter(found), None) if is_single else found
 
 
-def leading(zeros: list[Zero]) -> Zero | None:
-    return next((zero for zero in zeros if zero.re or zero.im), None)
+def first_zeros(
+    table: DensityOfStates,
+    lengths: Sequence[int],
+    chosen: Sequence[Point],
+    digits: int = DEFAULT_DIGITS,
+    scaling: bool = False,
+) -> list[Any]:
+    """Im u ~ N^−phi, from N − 2 to N. `phi` is None if the table lacks the shorter chain, or if either zero is real."""
+    check_zeros(table, lengths, chosen, digits)
+
+    @cache
+    def first(N: int, point: Point) -> Any:
+        zeros = zeros_at(table, N, point, digits + _GUARD_DIGITS * scaling) if N in table.lengths else []
+        return next((zero for zero in zeros if zero.re or zero.im), None)
+
+    def with_phi(zero: Any, shorter: Any) -> Any:
+        phi = None
+        with localcontext(CONTEXT, prec=digits + _GUARD_DIGITS):
+            if shorter and shorter.im and zero.im:
+                phi = rounded((shorter.im / zero.im).ln() / (Decimal(zero.N) / shorter.N).ln(), digits)
+        with localcontext(CONTEXT, prec=digits):
+            return row(Zero, **zero._asdict() | {"re": +zero.re, "im": +zero.im}, phi=phi)
+
+    found = [(zero, point) for N in lengths for point in chosen if (zero := first(N, point))]
+    return [with_phi(zero, first(zero.N - STEP, point)) if scaling else zero for zero, point in found]
 
 
 def without_zeros(table: DensityOfStates, lengths: Iterable[int]) -> str:
@@ -82,26 +122,44 @@ def without_zeros(table: DensityOfStates, lengths: Iterable[int]) -> str:
     return bare and f"At N = {bare}, {model_of(table).noun} have no contacts, so Z has no zeros."
 
 
-def field_temperature(table: DensityOfStates, T: Value | None) -> Decimal:
-    """The argument T, which turns a field into a weight."""
-    if T is None:
-        return DEFAULT_T
-    require(model_of(table), "zeros that depend on --T, since it has no field", lambda model: model.variable)
-    if len(found := TEMPERATURE.several(T)) != 1:
+def held_weights(
+    table: DensityOfStates, steps: int = DEFAULT_STEPS, *, T: Value | None, u: Value | None, **fields: Values
+) -> list[Point]:
+    """Each y that these arguments name. Here T and u serve only to turn a field into a weight."""
+    chosen, is_given = fields_for(table, steps, **fields), T is not None or u is not None
+    if is_given:
+        name = "--u" if T is None else "--T"
+        require(model_of(table), f"zeros that depend on {name}, since it has no field", lambda model: model.variable)
+        if chosen[0].is_weight:
+            raise InputError(f"{name} turns a field into the weight y, which is given already. Leave one out.")
+    if len(plain := temperatures(T if is_given else 1, u)) != 1:
         raise InputError("the zeros hold a field's weight at one temperature. Give a single one, as in --T 1.5.")
-    return found[0]
+    for point in (found := paired(plain, chosen)):
+        if point.log_y.copy_abs() > _STRONGEST:
+            raise InputError(
+                f"{option_name(point.field.name)} {point.field.value} is too strong for the zeros at "
+                f"T = {rounded(point.temperature, 6):f}. Keep the field within {_STRONGEST} T of 0."
+            )
+    return found
 
 
-def zeros_at(table: DensityOfStates, N: int, field: Field, T: Decimal, digits: int = DEFAULT_DIGITS) -> list[Zero]:
-    digits = whole_number(digits, "digits", 1, MOST_DIGITS)
-    if field.value.copy_abs() > CONTEXT.multiply(_STRONGEST, T):
-        raise InputError(
-            f"{option_name(field.name)} {field.value} is too strong for the zeros at T = {T}. "
-            f"Keep the field within {_STRONGEST} T of 0."
-        )
-    roots = _isolate(states_of(table, N), field.value, T, digits)
+def check_zeros(
+    table: DensityOfStates, lengths: Sequence[int], chosen: Sequence[Point], digits: int = DEFAULT_DIGITS
+) -> None:
+    """Refuse too many, before the work."""
+    most = MOST_ROWS * _DIGITS_IN_A_ROW // max(_DIGITS_IN_A_ROW, whole_number(digits, "--digits", 1, MOST_DIGITS))
+    check_rows(sum(max(1, *table.count(N)) for N in lengths), len(chosen), most=most)
+
+
+def weight_columns(point: Point) -> dict[str, Any]:
+    """What a zero's row says of the weight y."""
+    return point.field.column if point.field.is_weight or not point.field.name else point.columns
+
+
+def zeros_at(table: DensityOfStates, N: int, point: Point, digits: int = DEFAULT_DIGITS) -> list[Any]:
+    roots = _isolate(states_of(table, N), point, digits := int(digits))
     roots.sort(key=lambda root: _order(complex(root)))
-    columns = {"N": N, "T": T, **field.column} if field.name else {"N": N}
+    columns = {"N": N, **weight_columns(point)}
     return [row(Zero, **columns, re=_decimal(root.real, digits), im=_decimal(root.imag, digits)) for root in roots]
 
 
@@ -109,7 +167,7 @@ def _order(u: complex) -> tuple[bool, float, float, float]:
     return not u, abs(cmath.phase(u)), abs(u), -u.imag
 
 
-def _isolate(states: States, strength: Decimal, T: Decimal, digits: int) -> list[Any]:
+def _isolate(states: States, point: Point, digits: int) -> list[Any]:
     """A ball for each root, repeats included, in which the smaller part too has all the digits."""
     needed = digits * 10 // 3 + _GUARD_BITS
     fewest = min(map(min, states.values()))  # contacts, each of which makes a zero at u = 0
@@ -118,20 +176,36 @@ def _isolate(states: States, strength: Decimal, T: Decimal, digits: int) -> list
         # A part that is truly zero never gains relative accuracy, so it is bounded by the whole root instead.
         return part.rel_accuracy_bits() >= needed or abs(part) < abs(root) * flint.arb(2) ** (-4 * needed)
 
-    for doubling in range(1, _DOUBLINGS + 1):
-        with flint_at(needed << doubling) as flint:
-            y = boltzmann(flint, strength, T)
-            roots = (_integer_roots if y == 1 else _real_roots)(flint, polynomial(states, y)[fewest:])
+    bits = 2 * needed
+    for _ in range(_DISTURBED_TRIES):
+        with flint_at(bits) as flint:
+            y = _ball_of_y(flint, point)
+            roots = (_integer_roots if y == 1 else _real_roots)(flint, polynomial(states, y)[fewest:], bits)
             if roots is not None and all(settled(root.real, root) and settled(root.imag, root) for root in roots):
                 return [*roots, *[flint.acb(0)] * fewest]
+            if flint.ctx.prec == bits and (bits := 2 * bits) > needed << _DOUBLINGS:
+                break
+    else:
+        raise IsawError("another thread keeps changing FLINT's precision, so no zero can be certified. Pause that one.")
     raise IsawError("two zeros are too close to be told apart, so neither can be certified. Change the field a little.")
 
 
-def _integer_roots(flint: Any, coefficients: list[int]) -> list[Any]:
-    return [root for root, multiplicity in flint.fmpz_poly(coefficients).complex_roots() for _ in range(multiplicity)]
+def _ball_of_y(flint: Any, point: Point) -> Any:
+    """One of FLINT's balls, or the integer 1 if y is just that."""
+    if not point.log_y:
+        return 1
+    if point.field.is_weight:
+        return flint.arb(str(point.field.value))
+    log_u = flint.arb(str(point.u)).log() if point.T is None else 1 / flint.arb(str(point.T))
+    return (flint.arb(str(point.gain)) * log_u).exp()
 
 
-def _real_roots(flint: Any, coefficients: list[Any]) -> list[Any] | None:
+def _integer_roots(flint: Any, coefficients: list[int], bits: int) -> list[Any]:
+    found = at_precision(bits, flint.fmpz_poly(coefficients).complex_roots)
+    return [root for root, multiplicity in found for _ in range(multiplicity)]
+
+
+def _real_roots(flint: Any, coefficients: list[Any], bits: int) -> list[Any] | None:
     """Balls that hold the roots of a polynomial whose coefficients are real balls, or None if that cannot be proven.
 
     The midpoints, scaled to integers, give a guess z for each root. A polynomial p of degree n has a root within
@@ -140,7 +214,7 @@ def _real_roots(flint: Any, coefficients: list[Any]) -> list[Any] | None:
     """
     midpoints = [tuple(map(int, flint.arb(each).mid().man_exp())) for each in coefficients]
     lowest = min(exponent for _, exponent in midpoints)
-    guesses = _integer_roots(flint, [mantissa << (exponent - lowest) for mantissa, exponent in midpoints])
+    guesses = _integer_roots(flint, [mantissa << (exponent - lowest) for mantissa, exponent in midpoints], bits)
     Z = flint.acb_poly(coefficients)
     slope, discs = Z.derivative(), []
     for z in (flint.acb(guess.real.mid(), guess.imag.mid()) for guess in guesses):
@@ -155,4 +229,5 @@ def _decimal(ball: Any, digits: int) -> Decimal:
     if ball.contains(0):
         return Decimal(0)
     mantissa, exponent = map(int, ball.mid().man_exp())
-    return Context(prec=digits).divide(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
+    with localcontext(CONTEXT, prec=digits) as context:
+        return context.divide(mantissa << max(exponent, 0), 1 << max(-exponent, 0))

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, make_dataclass
+from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ooc_isaw.cli import options
-from ooc_isaw.cli.options import Format, Output, Shipped, SourceDb, TableFile, WhichModel
-from ooc_isaw.cli.output import deliver, report_destination
+from ooc_isaw.cli.options import Output, Shipped, SourceDb, TableFile, WhichModel
+from ooc_isaw.cli.output import check_output, deliver
+from ooc_isaw.errors import InputError
 from ooc_isaw.models.registry import MODELS
 
 if TYPE_CHECKING:
+    from ooc_isaw.models.density import DensityOfStates
     from ooc_isaw.runs.source import Source
 
 _FORMS = "A value, a list or a range, as for --T. Default: 0."
@@ -65,23 +69,46 @@ class TableOptions:
     def source(self, sizes: bool = False) -> Source:
         return options.source(self.db, self.table, self.shipped, model=self.model, sizes=sizes)
 
+    def with_lengths(self, lengths: str | None) -> tuple[DensityOfStates, tuple[int, ...]]:
+        """The whole table, and the lengths that --N names: by default the longest."""
+        table = self.source().whole(wanted := options.lengths(lengths))
+        return table, table.select(wanted or table.N).lengths
+
+
+class RowFormat(StrEnum):
+    text = "text"
+    csv = "csv"
+    tsv = "tsv"
+    json = "json"
+    npz = "npz"
+    latex = "latex"
+
 
 @dataclass(frozen=True)
 class Report:
     """Where a command's rows go, and in which format."""
 
-    format: Format = None
+    format: Annotated[
+        RowFormat | None, typer.Option(case_sensitive=False, help="Default: from the ending of --output, or else text.")
+    ] = None
     output: Output = None
 
     def check(self) -> str:
         """The format. A file that cannot be written is refused, so call this before the work."""
-        return report_destination(self.output, self.format)[1]
+        from ooc_isaw.analysis.report import SUFFIXES
+        from ooc_isaw.formats.output import format_for
+
+        output = check_output(self.output)
+        format = str(self.format or format_for(output, SUFFIXES, "text"))
+        if format == "npz" and output is None and sys.stdout.isatty():
+            raise InputError("an npz file would garble the terminal. Give --output FILE.")
+        return format
 
     def rows(self, columns: Sequence[str], rows: Iterable[Sequence[Any]], digits: int | Mapping[str, int] = 15) -> None:
         """`digits` is for every column, or for some by name."""
-        from ooc_isaw.analysis.report import render
+        from ooc_isaw.analysis.report import as_bytes
 
-        self.text(render(columns, rows, self.check(), digits))
+        deliver(as_bytes(columns, rows, format := self.check(), digits), self.output, format)
 
     def text(self, words: str) -> None:
         deliver(words.encode(), self.output, self.check())

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ooc_isaw.arguments import is_folder
 from ooc_isaw.cli import options
-from ooc_isaw.cli.analysing import ContactWeights, Report, SecondWeights, TableOptions
+from ooc_isaw.cli.analysing import ContactWeights, Fields, Report, SecondWeights, TableOptions
 from ooc_isaw.cli.output import say
 from ooc_isaw.errors import InputError
 
 if TYPE_CHECKING:
     from ooc_isaw.models.density import DensityOfStates
     from ooc_isaw.runs.source import Source
+
+_FIT_DIGITS = 6  # A fit amplifies the rounding of its crossings.
 
 Rings = Annotated[
     bool, typer.Option("--rings", help="Add the method closure, with the rings in --db, or else the shipped ones.")
@@ -34,7 +36,11 @@ def series(
     length: Annotated[
         str | None, typer.Option("--N", metavar="N", help="Use only the chains of up to N monomers. Default: all.")
     ] = None,
+    adsorption: Annotated[
+        bool, typer.Option("--adsorption", help="At a wall: give, for each u, the y at which a long chain adsorbs.")
+    ] = False,
     *,
+    fields: Fields,
     table: TableOptions,
     report: Report,
 ) -> None:
@@ -43,23 +49,17 @@ def series(
     It gives the median and the spread of a family of differential approximants, for each pair of weights. Both
     weights are 1 by default. Without --db or --table it reads the table that comes with the package.
     """
-    from ooc_isaw.analysis.series.growth import growth_at, points
-    from ooc_isaw.analysis.series.report import as_rows, missing_figures
+    from ooc_isaw.analysis.series import series_analysis
+    from ooc_isaw.analysis.series.report import as_rows, remarks
 
-    chosen = points(u, temperatures, y)
-    layout = report.check()
-    density = table_for_series(table.source(), options.lengths(length))
-    found = growth_at(density, chosen, progress=True)
-    report.text(as_rows(found, layout, has_y=len(density.variables) > 1))
-    for sentence in missing_figures(found):
+    report.check()
+    density = table.source().whole(wanted := options.lengths(length))
+    given = {"u": u, "T": temperatures, "y": y, **fields.given}
+    found = series_analysis(density, wanted, **given, adsorption=adsorption, progress=True)
+    found = found if isinstance(found, list) else [found]
+    report.rows(*as_rows(found, has_y=len(density.variables) > 1))
+    for sentence in remarks(found):
         say(sentence)
-
-
-def table_for_series(source: Source, lengths: tuple[int, ...] | None) -> DensityOfStates:
-    """One length stands for all up to it."""
-    table = source.whole(lengths)
-    chosen = table.select(lengths)
-    return table.select([N for N in table.lengths if N <= chosen.N]) if len(chosen.lengths) == 1 else chosen
 
 
 def theta(
@@ -69,6 +69,8 @@ def theta(
     ] = None,
     rings: Rings = False,
     rings_from: RingsFrom = None,
+    bracket: Annotated[bool, typer.Option("--bracket", help="Give the two bounds on u as rows.")] = False,
+    fits: Annotated[bool, typer.Option("--fits", help="Give the extrapolations to infinite N as rows.")] = False,
     *,
     table: TableOptions,
     report: Report,
@@ -76,18 +78,30 @@ def theta(
     """Locate the collapse transition.
 
     For each N it finds the u = exp(1/T) at which a local exponent has its exact value at the theta point. The
-    text gives a bracket and extrapolations to infinite N, and csv and json give every crossing. Without --db
+    text gives a bracket and extrapolations to infinite N, and the other formats give every crossing. Without --db
     or --table it reads the table that comes with the package.
     """
-    from ooc_isaw.analysis.report import THETA_DIGITS, render
-    from ooc_isaw.analysis.theta import Crossing, theta_point
-    from ooc_isaw.analysis.theta.report import summarize
+    from ooc_isaw.analysis.report import THETA_DIGITS
+    from ooc_isaw.analysis.theta.crossings import Crossing, distrust, locate
+    from ooc_isaw.analysis.theta.report import bracket_rows, fit_rows, summarize
 
-    chosen = report.check()
-    source, wanted = table.source(), options.lengths(lengths)
-    found = theta_point(table_for_theta(source, wanted), wanted, rings=table_of_rings(source, rings, rings_from))
-    text = summarize(found) if chosen == "text" else render(Crossing._fields, found.crossings, chosen, THETA_DIGITS)
-    report.text(text)
+    if bracket and fits:
+        raise InputError("--bracket and --fits give rows with different columns. Give one at a time.")
+    format, source, wanted = report.check(), table.source(), options.lengths(lengths)
+    found = locate(density := table_for_theta(source, wanted), wanted, table_of_rings(source, rings, rings_from))
+    doubt = distrust(density)
+    if bracket:
+        report.rows(*bracket_rows(found), THETA_DIGITS)
+        say("A bound holds only if its sequence keeps its direction. A side that no sequence gives has no row.")
+    elif fits:
+        report.rows(*fit_rows(found), _FIT_DIGITS)
+        say("From lowest to highest is the spread of the fits, and not an error bar.")
+    elif format == "text":
+        report.text(summarize(found, doubt))
+    else:
+        report.rows(Crossing._fields, found.crossings, THETA_DIGITS)
+    if doubt and (bracket or fits or format != "text" or report.output):
+        say(doubt)
 
 
 def table_for_theta(source: Source, lengths: tuple[int, ...] | None) -> DensityOfStates:
@@ -112,8 +126,7 @@ def table_of_rings(source: Source, wanted: bool, path: str | None) -> DensityOfS
     closed = next(model for model in MODELS.values() if model.is_closed)
     rings = options.source(None, None, False, model=closed.name)
     if path is not None:
-        is_folder = os.path.isdir(os.path.expanduser(path))  # noqa: PTH111, PTH112  (These never raise.)
-        return replace(rings, db=path).whole() if is_folder else options.source(None, path, False).whole()
+        return replace(rings, db=path).whole() if is_folder(path) else options.source(None, path, False).whole()
     try:
         return replace(rings, db=source.db).whole()
     except InputError:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Callable, Sequence
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -27,9 +28,23 @@ class Picture(StrEnum):
     series = "series"
     phases = "phases"
     extension = "extension"
+    entropy = "entropy"
 
 
-_WITH_FIELDS = (Picture.heat, Picture.zeros, Picture.phases, Picture.extension)
+_FIELD = "a field"
+# What each picture takes beside --N. Those that take --T take --u in its place, and likewise a field and --y.
+_TAKES = {
+    Picture.heat: ("T", _FIELD),
+    Picture.density: ("T", _FIELD),
+    Picture.zeros: ("T", _FIELD, "first"),
+    Picture.size: ("T", "end_to_end"),
+    Picture.theta: ("rings", "rings_from"),
+    Picture.series: ("T", _FIELD),
+    Picture.phases: ("T", _FIELD, "no_adsorption"),
+    Picture.extension: ("T", _FIELD),
+    Picture.entropy: ("T", _FIELD),
+}
+_ALONG_T = (Picture.heat, Picture.size, Picture.series, Picture.phases)
 
 
 class PictureFormat(StrEnum):
@@ -46,7 +61,7 @@ def plot(
             "--N",
             metavar="N",
             help="Chain lengths in monomers: 42, 40,41,42 or 40-42. "
-            "Default: the longest; for size a few, and for theta and series all.",
+            "Default: the longest; for size a few, and for theta, series and zeros --first many.",
         ),
     ] = None,
     output: Annotated[
@@ -58,12 +73,19 @@ def plot(
             "--T",
             "-T",
             metavar="T",
-            help="For heat, size, phases and series, the range FIRST:LAST or FIRST:LAST:STEP. For extension, a "
-            "list with a curve for each. For zeros, the one that turns a field into a weight.",
+            help="For heat, size, phases and series, the range FIRST:LAST or FIRST:LAST:STEP. For extension and "
+            "density, a list with a curve for each. For zeros and entropy, the one that turns a field into a weight.",
         ),
     ] = None,
     end_to_end: Annotated[
         bool, typer.Option("--end-to-end", help="For size, draw the end-to-end distance, not the radius of gyration.")
+    ] = False,
+    first: Annotated[
+        bool, typer.Option("--first", help="For zeros, draw how the first zeros approach the real axis.")
+    ] = False,
+    no_adsorption: Annotated[
+        bool,
+        typer.Option("--no-adsorption", help="For phases at a wall, leave out the line where a long chain adsorbs."),
     ] = False,
     u: ContactWeights = None,
     y: SecondWeights = None,
@@ -78,73 +100,77 @@ def plot(
 ) -> None:
     """Draw a picture. No display is needed.
 
-    It shows the specific heat, the density of states, the zeros, the size, the theta point or the estimates of
-    `series`. A wall or a pulled chain also has phases, a map of temperature and field, and a pulled chain has
-    extension, its force against its length. Without --db or --table it reads the table that comes with the
-    package.
+    It shows the specific heat, the density of states, the entropy, the zeros, the size, the theta point or the
+    estimates of `series`. A model with a field also has phases, a map of temperature and field, and a pulled chain
+    has extension, its force against its length. For those two a field is a range. Without --db or --table it reads
+    the table that comes with the package.
     """
-    from ooc_isaw.analysis.fields import option_name
-    from ooc_isaw.analysis.plots import canvas, field_figures, figures
-    from ooc_isaw.analysis.plots.series_figure import plot_series
-    from ooc_isaw.analysis.ranges import TEMPERATURE
+    from ooc_isaw.analysis.plots import canvas
 
-    for option, value, pictures in (
-        ("--T", temperatures, [each for each in Picture if each not in (Picture.density, Picture.theta)]),
-        *((option_name(name), value, _WITH_FIELDS) for name, value in fields.given.items()),
-        ("--end-to-end", end_to_end, (Picture.size,)),
-        ("--u", u, (Picture.series,)),
-        ("--y", y, (Picture.series,)),
-        ("--rings", rings, (Picture.theta,)),
-        ("--rings-from", rings_from, (Picture.theta,)),
-    ):
-        if value not in (None, False) and picture not in pictures:
-            other = f", or use `plot {pictures[0]}`" if len(pictures) == 1 else ""
-            raise InputError(f"{option} does not apply to `plot {picture}`. Leave it out{other}.")
-    is_pair = temperatures is not None and len(TEMPERATURE.parse(temperatures)) == 2 and "," in temperatures
-    if temperatures and is_pair and picture not in (Picture.zeros, Picture.extension):
-        say(f"--T {temperatures} is two temperatures. For the range, give --T {temperatures.replace(',', ':')}")
+    given: dict[str, Any] = {
+        "T": temperatures,
+        "u": u,
+        "y": y,
+        **fields.given,
+        "end_to_end": end_to_end,
+        "first": first,
+    }
+    given |= {"no_adsorption": no_adsorption, "rings": rings, "rings_from": rings_from}
+    given = {name: value for name, value in given.items() if value is not None and value is not False}
+    _check_options(picture, given)
     target = check_output(output)
     if output == "-" and sys.stdout.isatty():
         raise InputError("a picture would garble the terminal. Give --output FILE.")
     chosen = format.value if format else canvas.figure_format(target or "")
-    source, wanted = (
-        table.source(sizes=picture == Picture.size),
-        options.lengths(lengths),
-    )
-    if picture == Picture.theta:
-        density = limit.table_for_theta(source, wanted)
-    elif picture == Picture.series:
-        density = limit.table_for_series(source, wanted)
-    elif picture == Picture.size:
-        density = source.load(wanted)
-        density = density.select(wanted or figures.spaced_lengths(density))
-    else:
-        density = source.longest_or(wanted)
+    source, wanted = table.source(sizes=picture == Picture.size), options.lengths(lengths)
+    density = limit.table_for_theta(source, wanted) if picture == Picture.theta else source.whole(wanted)
     if output is None:
-        name = "end-to-end" if end_to_end else picture
-        target = check_output(f"{_file_stem(name, density, wanted or density.lengths)}.{chosen}")
+        name = "end-to-end" if end_to_end else "first-zeros" if first else picture
+        target = check_output(
+            f"{_file_stem(name, density, wanted or _default_lengths(picture, density, first))}.{chosen}"
+        )
+    if picture == Picture.theta:
+        given = {"rings": limit.table_of_rings(source, rings, rings_from)}
+    elif picture == Picture.series:
+        given["progress"] = True
+    elif given.pop("no_adsorption", False):
+        given["adsorption"] = False
     # A notebook passes its own backend on, and matplotlib fails at import where that one is not installed.
     os.environ.pop("MPLBACKEND", None)
-    draw = {
-        Picture.heat: lambda: figures.plot_heat(density, density.lengths, temperatures, **fields.given),
-        Picture.density: lambda: figures.plot_density(density, density.lengths),
-        Picture.zeros: lambda: figures.plot_zeros(density, density.lengths, T=temperatures, **fields.given),
-        Picture.size: lambda: figures.plot_size(density, density.lengths, temperatures, end_to_end=end_to_end),
-        Picture.theta: lambda: figures.plot_theta(
-            density, wanted, rings=limit.table_of_rings(source, rings, rings_from)
-        ),
-        Picture.series: lambda: plot_series(density, u=u, T=temperatures, y=y, progress=True),
-        Picture.phases: lambda: field_figures.plot_phases(
-            density, figures.single_length(density.lengths), temperatures, **fields.given
-        ),
-        Picture.extension: lambda: field_figures.plot_extension(
-            density, figures.single_length(density.lengths), temperatures, **fields.given
-        ),
-    }
-    deliver(canvas.figure_bytes(draw[picture](), chosen), target, chosen)
+    deliver(canvas.figure_bytes(_drawing(picture)(density, N=wanted, **given), chosen), target, chosen)
 
 
-def _file_stem(name: str, table: DensityOfStates, lengths: tuple[int, ...]) -> str:
+def _check_options(picture: Picture, given: dict[str, Any]) -> None:
+    from ooc_isaw.analysis.fields import field_names, option_name
+    from ooc_isaw.analysis.ranges import TEMPERATURE
+
+    for name in given:
+        kind = "T" if name == "u" else _FIELD if name in ("y", *field_names()) else name
+        if picture not in (pictures := [each for each in Picture if kind in _TAKES[each]]):
+            other = f", or use `plot {pictures[0]}`" if len(pictures) == 1 else ""
+            raise InputError(f"{option_name(name)} does not apply to `plot {picture}`. Leave it out{other}.")
+    if picture in _ALONG_T and "," in (T := given.get("T", "")) and len(TEMPERATURE.parse(T)) == 2:
+        say(f"--T {T} is two temperatures. For the range, give --T {T.replace(',', ':')}")
+
+
+def _drawing(picture: Picture) -> Callable[..., Any]:
+    from ooc_isaw.analysis.plots import field_figures, figures, level_figures, series_figure, zero_figure
+
+    homes = field_figures, figures, level_figures, series_figure, zero_figure
+    return next(getattr(home, f"plot_{picture}") for home in homes if hasattr(home, f"plot_{picture}"))
+
+
+def _default_lengths(picture: Picture, table: DensityOfStates, first: bool) -> Sequence[int]:
+    """Those that a picture shows without --N."""
+    from ooc_isaw.analysis.plots.figures import spaced_lengths
+    from ooc_isaw.analysis.plots.zero_figure import approaching_lengths
+
+    if picture in (Picture.theta, Picture.series):
+        return table.lengths
+    return spaced_lengths(table) if picture == Picture.size else approaching_lengths(table) if first else [table.N]
+
+
+def _file_stem(name: str, table: DensityOfStates, lengths: Sequence[int]) -> str:
     """A range is not broken by the lengths that a model cannot have."""
     from ooc_isaw.models.density import model_of
     from ooc_isaw.models.registry import DEFAULT

@@ -4,22 +4,25 @@ from functools import cache
 
 import mpmath
 
+from ooc_isaw import shipped_table
 from ooc_isaw.models.density import density_of
 from ooc_isaw.models.registry import model_named
 
-FIELDS = {"wall": "wall_energy", "pulled": "force"}
+FIELDS = {"wall": "wall_energy", "pulled": "force", "stiff": "bend_energy"}
+SIGNS = {"wall": 1, "pulled": 1, "stiff": -1}  # of the field in a state's ln weight
 
 
 @cache
 def enumerated(name):
-    """To 20 monomers."""
-    model = model_named(name)
-    return density_of(model, model.enumeration.to(20))
+    """To 20 monomers, or to 14 if the model has no shipped table."""
+    if (model := model_named(name)).is_shipped:
+        return shipped_table(name).select(range(1, 21))
+    return density_of(model, model.enumeration.to(14))
 
 
 def states(model, N):
-    """(K, v, count). A pulled chain's row holds both signs of x."""
+    """(K, v, count), where a state gains field × v. A pulled chain's row holds both signs of x."""
     table = enumerated(model)
-    signs = (1, -1) if model == "pulled" else (1,)
+    signs = (1, -1) if model == "pulled" else (SIGNS[model],)
     rows = table.count(N, by=table.variables).items()
     return [(K, sign * v, mpmath.mpf(count) / len(signs)) for (K, v), count in rows for sign in signs]

@@ -12,8 +12,7 @@ from ooc_isaw import (
     plot_zeros,
     thermodynamics,
 )
-from ooc_isaw.analysis.plots.covariance import largest_variance
-from ooc_isaw.analysis.weights import states_of
+from ooc_isaw.analysis.phases import phase_map
 from tests.analysis.chains import FIELDS, enumerated, states
 
 
@@ -30,7 +29,7 @@ def test_the_map_holds_the_largest_eigenvalue_of_the_covariance(model):
 
 
 def test_the_map_does_not_overflow():
-    assert largest_variance(states_of(enumerated("pulled"), 12), [1e-6], [-1e6, 1e6]).tolist() == [[0], [0]]
+    assert [each.variance for each in phase_map(enumerated("pulled"), 12, 1e-6, force=[-1e6, 1e6])] == [0, 0]
 
 
 def test_a_cold_chain_unfolds_in_steps_and_both_ensembles_are_drawn():
@@ -76,7 +75,7 @@ def test_a_plot_keeps_to_the_axes_that_it_is_given(plot):
 @pytest.mark.parametrize(
     ("plot", "model", "arguments", "cause"),
     [
-        (plot_phases, "ring", {}, "use --model wall or --model pulled"),
+        (plot_phases, "ring", {}, "use --model wall or"),
         (plot_extension, "wall", {}, "use --model pulled"),
         (plot_phases, "wall", {"wall_energy": 1}, "range of fields"),
         (plot_phases, "wall", {"wall_energy": "0:1:0.00002"}, "larger steps"),

@@ -2,7 +2,7 @@
 
 import math
 import pickle
-from decimal import Decimal, localcontext
+from decimal import localcontext
 from itertools import pairwise
 
 import mpmath
@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from ooc_isaw import InputError, first_zero, partition_zeros, specific_heat_peaks, thermodynamics, theta_point
-from ooc_isaw.analysis.fields import fields_for
+from ooc_isaw.analysis.fields import points
 from ooc_isaw.analysis.thermo import decimal_thermodynamics
-from tests.analysis.chains import FIELDS, enumerated, states
+from tests.analysis.chains import FIELDS, SIGNS, enumerated, states
 from tests.results.tables import short_chains
 
 
@@ -20,7 +20,7 @@ def log_Z(chain, T, field):
     return mpmath.log(sum(count * mpmath.exp((K + field * v) / T) for K, v, count in chain))
 
 
-def textbook(chain, N, T, field):
+def textbook(chain, N, T, field, sign=1):
     """The plain formulas, in the order of the columns. They cancel badly, and so need very many digits."""
     lnZ = log_Z(chain, T, field)
     shares = [(K, v, count * mpmath.exp((K + field * v) / T - lnZ)) for K, v, count in chain]
@@ -30,7 +30,7 @@ def textbook(chain, N, T, field):
         return mean, square - mean**2
 
     (K, KK), (v, vv), (E, EE) = moments(1, 0), moments(0, 1), moments(-1, -field)
-    return lnZ, -T * lnZ, E, lnZ + E / T, EE / (N * T**2), K, v, KK, vv
+    return lnZ, -T * lnZ, E, lnZ + E / T, EE / (N * T**2), K, sign * v, KK, vv
 
 
 def test_known_values_for_twenty_monomers():
@@ -47,9 +47,9 @@ def test_known_values_for_twenty_monomers():
 @pytest.mark.parametrize("T", ["0.01", "0.3", "1e9"])
 def test_every_quantity_has_twenty_five_digits(model, field, T):
     table = enumerated(model)
-    (ours,) = decimal_thermodynamics(table, 10, [Decimal(T)], fields_for(table, **{FIELDS[model]: field}))
+    (ours,) = decimal_thermodynamics(table, [10], points(table, T=T, **{FIELDS[model]: field}))
     with mpmath.workdps(700):
-        expected = textbook(states(model, 10), 10, mpmath.mpf(T), mpmath.mpf(field))
+        expected = textbook(states(model, 10), 10, mpmath.mpf(T), mpmath.mpf(field), SIGNS[model])
         errors = [abs(mpmath.mpf(str(value)) / each - 1) for value, each in zip(ours[3:], expected, strict=True)]
     assert max(errors) < 1e-25
 
@@ -64,7 +64,7 @@ def test_the_columns_are_derivatives_of_the_free_energy(model):
         )
     *_, mean, _, variance = state
     assert (state.entropy, state.specific_heat) == pytest.approx((by_T, 0.7 * by_T_twice / 12), rel=1e-12)
-    assert (mean, variance) == pytest.approx((by_field, 0.7 * by_field_twice), rel=1e-12)
+    assert (mean, variance) == pytest.approx((SIGNS[model] * by_field, 0.7 * by_field_twice), rel=1e-12)
 
 
 def test_without_a_force_a_pulled_chain_is_a_walk():
@@ -188,8 +188,8 @@ def test_bad_fields_are_refused(model, arguments, cause, command_terms):
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [({"force": [1]}, "single value"), ({"force": 21}, "too strong"), ({"T": "1,2"}, "one temperature")],
+    [({"force": 21}, "too strong"), ({"T": "1,2"}, "one temperature")],
 )
-def test_zeros_take_one_moderate_field(arguments, cause):
+def test_zeros_take_a_moderate_field_at_one_temperature(arguments, cause):
     with pytest.raises(InputError, match=cause):
         partition_zeros(enumerated("pulled"), **arguments)

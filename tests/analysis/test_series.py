@@ -7,8 +7,9 @@ import pytest
 from matplotlib.figure import Figure
 
 from ooc_isaw import DensityOfStates, InputError, plot_series, series_analysis, shipped_table
+from ooc_isaw.analysis.report import render
 from ooc_isaw.analysis.series import growth
-from ooc_isaw.analysis.series.report import as_rows, missing_figures
+from ooc_isaw.analysis.series.report import as_rows, remarks
 from tests.analysis.chains import enumerated
 
 
@@ -32,7 +33,7 @@ def test_a_temperature_stands_for_its_weight():
 
 def test_ranges_of_weights_begin_at_zero_where_that_is_one():
     assert [each.u for each in series_analysis(walks(20), u="0:1:0.5")] == [0, 0.5, 1]
-    assert [each.y for each in growth.points(None, None, "0:2:1")] == [1, 2]
+    assert [each.field.value for each in growth.series_points(enumerated("wall"), None, None, y="0:2:1")] == [1, 2]
     assert len(series_analysis(walks(20), u=[1])) == 1
 
 
@@ -41,7 +42,7 @@ def test_the_collapsed_phase_gets_no_figures_and_the_series_itself_shows_it(monk
     assert [(each.verdict, *each[3:8]) for each in found] == [("collapsed", *[None] * 5)] * 2
     monkeypatch.setattr(growth, "COLLAPSED", np.inf)
     found = series_analysis(walks(40), u=[2.1, 2.3, 3, 8])
-    assert {each.mu for each in found} == {None} and len(missing_figures(found)) > 1
+    assert {each.mu for each in found} == {None} and len(remarks(found)) > 1
 
 
 def test_a_pulled_series_weighs_both_signs_of_x():
@@ -72,7 +73,10 @@ def test_the_series_begins_after_the_last_gap():
 
 def test_an_estimate_is_printed_as_far_as_its_spread():
     found = growth.Growth(1.5, None, 1, 2.891340480, 2.14e-5, 0.346059, 4.31e-3, -0.0303, 62, "ok")
-    assert as_rows([found], "csv", has_y=True).splitlines()[1] == "1.5,1,2.89134,0.000021,0.3461,0.0043,-0.03,62,ok"
+    assert (
+        render(*as_rows([found], has_y=True), "csv").splitlines()[1]
+        == "1.5,1,2.89134,0.000021,0.3461,0.0043,-0.03,62,ok"
+    )
 
 
 @pytest.mark.parametrize(
@@ -85,7 +89,6 @@ def test_an_estimate_is_printed_as_far_as_its_spread():
         ({"u": [[1, 2]]}, "not a weight"),
         ({"y": 0}, "from 1e-6"),
         ({"y": 2}, "nothing to weigh"),
-        ({"u": "1:2:0.001", "y": "1:2:0.001"}, "pairs"),
     ],
 )
 def test_bad_weights_are_refused(arguments, cause):

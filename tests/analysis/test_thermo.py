@@ -4,7 +4,7 @@ from decimal import Decimal, localcontext
 import mpmath
 import pytest
 
-from ooc_isaw.analysis.fields import Field
+from ooc_isaw.analysis.fields import Point
 from ooc_isaw.analysis.peaks import specific_heat_peaks
 from ooc_isaw.analysis.ranges import TEMPERATURE
 from ooc_isaw.analysis.thermo import decimal_thermodynamics, thermodynamics
@@ -36,7 +36,7 @@ def test_the_values_for_the_papers_longest_chain():
 @pytest.mark.parametrize("N", [4, 14, 42])
 @pytest.mark.parametrize("T", ["0.001", "0.01", "0.03", "0.2", "1", "77", "1e9", "1e300"])
 def test_every_quantity_has_thirty_digits_at_any_temperature(N, T):
-    ours = next(decimal_thermodynamics(mixed(), N, [Decimal(T)], [Field()]))[2:]
+    ours = next(decimal_thermodynamics(mixed(), [N], [Point(Decimal(T))]))[2:]
     with mpmath.workdps(600):
         for value, expected in zip(ours, textbook(mixed().count(N), N, mpmath.mpf(T)), strict=True):
             assert abs(mpmath.mpf(str(value)) / expected - 1) < 1e-30
@@ -59,7 +59,7 @@ def test_the_callers_decimal_context_does_not_matter():
 @pytest.mark.parametrize("N", [1, 3, 4, 9, 12, 14])
 def test_peaks_are_the_maxima_of_a_fine_scan(N):
     grid = [step / 200 for step in range(8, 600)]
-    heat = [thermodynamics(short_chains(), T, N).specific_heat for T in grid]
+    heat = [state.specific_heat for state in thermodynamics(short_chains(), grid, N)]
     maxima = [grid[i] for i in range(1, len(grid) - 1) if heat[i - 1] < heat[i] > heat[i + 1]]
     assert [peak.T for peak in specific_heat_peaks(short_chains(), N)] == pytest.approx(maxima, abs=0.005)
 

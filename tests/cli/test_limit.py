@@ -69,7 +69,7 @@ def test_plot_series_names_its_file(capsys, tmp_path):
     [
         (["series", "--N", "19"], "up to N = 20 or beyond"),
         (["series", "--N", "62"], "not N = 62"),
-        (["plot", "heat", "--u", "1:2"], "use `plot series`"),
+        (["plot", "heat", "--first"], "use `plot zeros`"),
         (["plot", "series", "--rings"], "use `plot theta`"),
     ],
 )

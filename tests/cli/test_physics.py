@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import ooc_isaw
-from ooc_isaw.formats.export import write_table
+from ooc_isaw import write_table
 from tests.analysis.chains import enumerated
 from tests.results.commands import invoke
 from tests.results.tables import mixed, paper, short_chains, sized
@@ -87,7 +87,7 @@ def test_the_papers_figure_needs_no_run(capsys):
         (["thermo", "--T", "1", "--db", "."], "only one"),
         (["zeros", "--digits", "0"], "from 1 to 1000"),
         (["plot", "heat", "--output", "heat.gif"], ".png, .svg or .pdf"),
-        (["plot", "density", "--T", "1:2"], "does not apply"),
+        (["plot", "theta", "--T", "1:2"], "does not apply"),
         (["plot", "zeros", "--T", "1"], "use --model wall or --model pulled"),
         (["plot", "heat", "--end-to-end"], "does not apply"),
         (["plot", "heat", "--T", "0,5"], "write 0.5, with a point, and for a range 0:5"),
@@ -107,7 +107,7 @@ def test_a_missing_extra_gives_the_install_command_and_thermo_needs_none(capsys,
         monkeypatch.setitem(sys.modules, module, None)
     for command in (["zeros"], ["plot", "heat"], ["plot", "density", "--N", "1-14"]):
         status, _, err = invoke(capsys, *command, *TABLE)
-        assert status == 1 and 'pip install ".[physics]"' in err
+        assert status == 1 and "matplotlib python-flint`" in err and sys.executable in err
     assert invoke(capsys, "thermo", *TABLE, "--peaks").status == 0
 
 
@@ -198,7 +198,7 @@ def test_a_range_of_rings_is_a_range_in_the_name_of_the_picture(capsys):
         ("ring", "zeros --force 1", "use --model pulled"),
         ("ring", "thermo -T 1 --N 7", "Give N = 6 or 8"),
         ("pulled", "plot phases --N 11,12", "--N 12"),
-        ("pulled", "plot density --force 1", "does not apply"),
+        ("pulled", "plot theta --force 1", "does not apply"),
     ],
 )
 def test_what_a_model_cannot_give_is_refused_with_the_remedy(capsys, model, arguments, remedy):

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import io
 import os
-from collections.abc import Sequence
+import shutil
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
+import numpy as np
+
+from ooc_isaw.analysis.calls import Decorator, Result, analysis
 from ooc_isaw.analysis.extras import require
 from ooc_isaw.arguments import one_or_several, path_text, shown
-from ooc_isaw.errors import InputError
-from ooc_isaw.formats.output import write_output
+from ooc_isaw.errors import InputError, IsawError, warn
+from ooc_isaw.formats.saving import save
+from ooc_isaw.models.registry import DEFAULT
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,13 +32,72 @@ _SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "ooc-isaw"}
 _DOTS_PER_INCH = 300
 _WIDTH, PANEL_HEIGHT, _LABEL_HEIGHT = 4.8, 3.0, 0.6  # inches
 
-# From the palette of Okabe and Ito. Dashes and markers vary too, for print in grey.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
+# From the palette of Okabe and Ito. Dashes and markers vary too, for print in grey. Its black is the `ink`.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", None, "#CC79A7", "#E69F00", "#56B4E9")
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (2, 1)))
 _MARKERS = "os^Dv<>"
 MOST_STYLES = len(_COLOURS)
 _LONG_LABEL = 12  # characters, of which four do not fit in a row
-GUIDE: dict[str, Any] = {"color": "0.6", "linewidth": 0.7, "zorder": 0}  # for a line that is no data
+_SCALES = ("viridis_r", "copper_r", "cool")  # for the colour bars of successive calls
+_LIGHT_PART = 0.7  # of such a scale, which shows on a dark ground
+_WILD = 3  # A point is wild if it lies beyond the middle 60% of its picture's by so many times their range.
+_FEWEST_JUDGED = 6
+_TAKEN, _NAMES = (
+    "_ooc_isaw_styles",
+    "_ooc_isaw_names",
+)  # What a later call must know is kept on the axes and the curves.
+
+
+@overload
+def picture(function: Callable[..., Result], /) -> Callable[..., Result]: ...
+@overload
+def picture(*, held: bool = False, older: Collection[str] = ()) -> Decorator: ...
+def picture(function: Any = None, /, **options: Any) -> Any:
+    """Decorate a public function that draws, as `analysis` does. What its `ax` shows already stays in view."""
+    if function is None:
+        return functools.partial(picture, **options)
+
+    @functools.wraps(function)
+    def draw(**given: Any) -> Any:
+        kind, panels = require("matplotlib.axes", "matplotlib").Axes, one_or_several(given.get("ax"))
+        if all(isinstance(each, kind) for each in panels):
+            given["ax"] = panels
+        else:  # It is None, or the function will refuse it.
+            panels = []
+        with _usable_settings(), _kept_in_view(panels):
+            return function(**given)
+
+    return analysis(**options)(draw)
+
+
+def _usable_settings() -> contextlib.AbstractContextManager[None]:
+    """The user's own settings, but for those under which our labels cannot be drawn."""
+    matplotlib = require("matplotlib", "matplotlib")
+    changes = {} if matplotlib.rcParams["text.parse_math"] else {"text.parse_math": True}
+    if matplotlib.rcParams["text.usetex"] and not shutil.which("latex"):
+        changes["text.usetex"] = False
+    return matplotlib.rc_context(changes) if changes else contextlib.nullcontext()
+
+
+@contextlib.contextmanager
+def _kept_in_view(panels: list[Axes]) -> Iterator[None]:
+    """An axis that shows something, here or in a panel that shares it, ends with room for the old and the new."""
+    earlier = []
+    for axes in panels:
+        for handle in _handles(axes):
+            if not hasattr(handle, _NAMES):  # The caller's own curves keep their labels.
+                setattr(handle, _NAMES, None)
+        for name in "xy":
+            if any(each.has_data() for each in getattr(axes, f"get_shared_{name}_axes")().get_siblings(axes)):
+                earlier.append((axes, name, getattr(axes, f"get_{name}bound")()))
+                getattr(axes, f"set_autoscale{name}_on")(True)
+    yield
+    for axes, name, (low, high) in earlier:
+        now = getattr(axes, f"get_{name}bound")()
+        if getattr(axes, f"get_{name}scale")() == "log" and low <= 0:
+            low = now[0]
+        getattr(axes, f"set_{name}bound")(min(low, now[0]), max(high, now[1]))
+        getattr(axes, f"set_autoscale{name}_on")(False)
 
 
 def figure_format(path: str | os.PathLike[str]) -> str:
@@ -42,9 +109,18 @@ def figure_format(path: str | os.PathLike[str]) -> str:
 
 
 def figure_bytes(figure: Figure, format: str) -> bytes:
-    buffer = io.BytesIO()
-    with require("matplotlib", "matplotlib").rc_context(_SAVING):
-        figure.savefig(buffer, format=format, dpi=_DOTS_PER_INCH, metadata=_METADATA[format])
+    buffer, matplotlib = io.BytesIO(), require("matplotlib", "matplotlib")
+    try:
+        with matplotlib.rc_context(_SAVING), _usable_settings(), np.errstate(all="ignore"):
+            figure.savefig(buffer, format=format, dpi=_DOTS_PER_INCH, metadata=_METADATA[format])
+    except (RuntimeError, OSError) as error:
+        if not any(text.get_usetex() for text in figure.findobj(require("matplotlib.text", "matplotlib").Text)):
+            raise
+        cause = str(error).strip().partition("\n")[0]
+        raise IsawError(
+            f"matplotlib's setting text.usetex asks for LaTeX, which could not set the text ({cause}). "
+            "Complete LaTeX's installation, or set text.usetex to False in matplotlibrc or rcParams."
+        ) from error
     return buffer.getvalue()
 
 
@@ -53,10 +129,12 @@ def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
     if not isinstance(figure, require("matplotlib.figure", "matplotlib").Figure):
         raise InputError(f"figure must be a matplotlib Figure, as the plot functions give, not {shown(figure)}.")
     path = path_text(path, "path")
-    write_output(path, figure_bytes(figure, figure_format(path)))
+    save(path, figure_bytes(figure, figure_format(path)), warn)
 
 
-def new_figure(ax: object = None, stacked: Sequence[float] = (PANEL_HEIGHT,)) -> tuple[Figure, list[Axes]]:
+def new_figure(
+    ax: object = None, stacked: Sequence[float] = (PANEL_HEIGHT,), share_x: bool = False
+) -> tuple[Figure, list[Axes]]:
     """A figure with panels of these heights in inches, one above the other.
 
     If the caller has given `ax`, its axes are the panels, in its own style. It may have fewer of them.
@@ -68,7 +146,7 @@ def new_figure(ax: object = None, stacked: Sequence[float] = (PANEL_HEIGHT,)) ->
     from ooc_isaw.analysis.notebook_figure import NotebookFigure
 
     figure = NotebookFigure(figsize=(_WIDTH, sum(stacked) + _LABEL_HEIGHT * len(stacked)), layout="constrained")
-    panels = list(figure.subplots(len(stacked), squeeze=False, height_ratios=stacked)[:, 0])
+    panels = list(figure.subplots(len(stacked), squeeze=False, height_ratios=stacked, sharex=share_x)[:, 0])
     for axes in panels:
         axes.tick_params(which="both", direction="in", top=True, right=True, pad=5)
     return figure, panels
@@ -83,9 +161,59 @@ def given_axes(ax: object, most: int = 1) -> list[Axes]:
     return panels
 
 
-def series_style(place: int, label: str) -> dict[str, Any]:
-    hollow = {"markersize": 4, "markerfacecolor": "none", "markeredgewidth": 0.9}
-    return {"label": label, "color": _COLOURS[place], "linestyle": _DASHES[place], "marker": _MARKERS[place], **hollow}
+def ink(axes: Axes, strength: float = 1.0) -> tuple[float, float, float]:
+    """Black on a light ground and white on a dark one. A strength under 1 gives a grey."""
+    grey = strength if _is_dark(axes) else 1 - strength
+    return grey, grey, grey
+
+
+def _is_dark(axes: Axes) -> bool:
+    colours = require("matplotlib.colors", "matplotlib")
+    grounds = [each.get_facecolor() for each in (*_overlaid(axes), axes.figure.figure) if each.patch.get_visible()]
+    return any(sum(ground[:3]) < 1.5 for ground in [each for each in map(colours.to_rgba, grounds) if each[3]][:1])
+
+
+def guide(axes: Axes, strength: float = 0.4) -> dict[str, Any]:
+    """The style of a line that is no data."""
+    return {"color": ink(axes, strength), "linewidth": 0.7, "linestyle": "-", "marker": "", "zorder": 0.5}
+
+
+def note(axes: Axes, text: str, at: tuple[float, float], offset: tuple[float, float], **style: Any) -> None:
+    """Small grey words, so many points from a place."""
+    axes.annotate(text, at, offset, textcoords="offset points", color=ink(axes, 0.65), fontsize="small", **style)
+
+
+def _overlaid(axes: Axes) -> list[Axes]:
+    """These axes and their twins, which are drawn in the same place."""
+    sharing = {*axes.get_shared_x_axes().get_siblings(axes), *axes.get_shared_y_axes().get_siblings(axes)}
+    place = axes.get_position(original=True).bounds
+    twins = [each for each in axes.figure.axes if each in sharing and each.figure is axes.figure]
+    return [each for each in twins if each.get_position(original=True).bounds == place] or [axes]
+
+
+def twin_of(axes: Axes) -> Axes:
+    """For a second scale, on the right. A second call shares it with the first."""
+    twins = [each for each in _overlaid(axes) if each is not axes and hasattr(each, _NAMES)]
+    setattr(twin := twins[0] if twins else axes.twinx(), _NAMES, None)
+    return twin
+
+
+def _handles(axes: Axes) -> list[Any]:
+    return [handle for each in _overlaid(axes) for handle in each.get_legend_handles_labels()[0]]
+
+
+def take_styles(axes: Axes, count: int) -> range:
+    """The places, for `series_style`, of so many styles that no curve here has yet. Call it before drawing."""
+    first = max((getattr(each, _TAKEN, len(each.lines)) for each in _overlaid(axes) if each.has_data()), default=0)
+    setattr(axes, _TAKEN, first + count)
+    return range(first, first + count)
+
+
+def series_style(axes: Axes, place: int, label: str) -> dict[str, Any]:
+    """Once the colours are used up, they return with other dashes and markers."""
+    colour, shape = _COLOURS[place % MOST_STYLES] or ink(axes), sum(divmod(place, MOST_STYLES)) % MOST_STYLES
+    hollow = {"markersize": 4, "markerfacecolor": "none", "markeredgecolor": colour, "markeredgewidth": 0.9}
+    return {"label": label, "color": colour, "linestyle": _DASHES[shape], "marker": _MARKERS[shape], **hollow}
 
 
 class Key(NamedTuple):
@@ -96,28 +224,117 @@ class Key(NamedTuple):
     quantity: str = ""  # the bar's label
     title: str = ""
 
-    def styles(self) -> list[dict[str, Any]]:
+    def styles(self, axes: Axes) -> list[dict[str, Any]]:
+        """One for each curve, unlike any that the first panel has. Call it once, before drawing."""
         if len(self.labels) <= MOST_STYLES:
-            return [series_style(place, label) for place, label in enumerate(self.labels)]
-        colours = map(self._scale().to_rgba, self.values)
-        return [{"color": colour, "linewidth": 1, "marker": "o", "markersize": 2} for colour in colours]
+            places = take_styles(axes, len(self.labels))
+            return [series_style(axes, place, label) for place, label in zip(places, self.labels, strict=True)]
+        shape = take_styles(axes, 1)[0] % MOST_STYLES
+        thin = {"linewidth": 1, "linestyle": _DASHES[shape], "marker": _MARKERS[shape], "markersize": 2}
+        return [{"color": colour, **thin} for colour in map(self._scale(axes).to_rgba, self.values)]
 
-    def draw(self, panels: Sequence[Axes], loc: Literal["best", "upper left", "above"] = "best") -> None:
-        """`loc` is the place of the legend, which goes with the first panel."""
-        if len(self.labels) > MOST_STYLES:
-            bar = panels[0].figure.colorbar(self._scale(), ax=list(panels), label=self.quantity)
-            if all(isinstance(value, int) for value in self.values):
-                whole_ticks(bar.ax, "y")
-        elif loc == "above":
-            columns = 4 if max(map(len, self.labels)) < _LONG_LABEL else 3
-            return legend_above(panels[0], handletextpad=0, ncols=columns, title=self.title)
-        else:
-            panels[0].legend(loc=loc, frameon=False, handlelength=2.6)
-        return set_title(panels[0], self.title)
+    def draw(self, panels: Sequence[Axes], loc: str = "best", extra: Sequence[Any] = ()) -> None:
+        """Call it once the axes have their labels. `loc` is "above", or the legend's place in the first panel."""
+        axes = panels[0]
+        if len(self.labels) <= MOST_STYLES:
+            return legend(axes, self.title, loc, extra)
+        is_first = getattr(axes, _TAKEN) == 1
+        label = self.quantity if is_first else f"{self.quantity}: {self.title or DEFAULT.noun.capitalize()}"
+        # Other layouts leave room for a bar only if it belongs to one panel.
+        beside = list(panels) if axes.figure.figure.get_constrained_layout() else axes
+        bar = axes.figure.colorbar(self._scale(axes), ax=beside, label=label)
+        if all(isinstance(value, int) for value in self.values):
+            whole_ticks(bar.ax, "y")
+        return set_title(axes, self.title if is_first else "")
 
-    def _scale(self) -> Any:
-        norm = require("matplotlib.colors", "matplotlib").Normalize(min(self.values), max(self.values))
-        return require("matplotlib.cm", "matplotlib").ScalarMappable(norm, "viridis_r")
+    def _scale(self, axes: Axes) -> Any:
+        colours = require("matplotlib.colors", "matplotlib")
+        scale = require("matplotlib", "matplotlib").colormaps[_SCALES[(getattr(axes, _TAKEN) - 1) % len(_SCALES)]]
+        if _is_dark(axes):
+            scale = colours.ListedColormap(scale(np.linspace(0, _LIGHT_PART, scale.N)))
+        norm = colours.Normalize(min(self.values), max(self.values))
+        return require("matplotlib.cm", "matplotlib").ScalarMappable(norm, scale)
+
+
+def legend(axes: Axes, title: str, loc: str = "best", extra: Sequence[Any] = (), **style: Any) -> None:
+    """Name every curve here, also those of earlier calls, and the `extra` handles. Then give the axes their title.
+
+    If the calls differ in their titles or in what they draw, each label says which it belongs to. `loc` "above" is for
+    pictures in which a marker of the legend would pass for data.
+    """
+    handles = _handles(axes)
+    for handle in handles:
+        if not hasattr(handle, _NAMES):
+            setattr(handle, _NAMES, (title or DEFAULT.noun.capitalize(), axes.get_ylabel(), handle.get_label()))
+    ours = {id(handle): names for handle in handles if (names := getattr(handle, _NAMES))}
+    differs = [len({names[part] for names in ours.values()}) > 1 for part in (0, 1)]
+    labels, seen = [], Counter[str]()
+    for handle in [*handles, *extra]:
+        *context, label = ours.get(id(handle), ("", "", handle.get_label()))
+        label = ", ".join(filter(None, [*(each for each, told in zip(context, differs, strict=True) if told), label]))
+        seen[label] += 1
+        labels.append(label if seen[label] == 1 else f"{label} ({seen[label]})")
+    for each in _overlaid(axes):
+        if older := each.get_legend():
+            older.remove()
+        if differs[0]:
+            each.set_title("")
+    if differs[1] and len(_overlaid(axes)) == 1:
+        axes.set_ylabel("")
+    title = "" if differs[0] else title
+    if loc == "above":
+        longest = max(map(len, labels), default=0)
+        columns = 4 if longest < _LONG_LABEL else 3 if longest < 2 * _LONG_LABEL else 2
+        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": columns, "columnspacing": 1}
+        style = place | {"handletextpad": 0, "title": title} | style
+    else:
+        style = {"loc": loc, "handlelength": 2.6} | style
+        set_title(axes, title)
+    axes.legend([*handles, *extra], labels, frameon=False, **style)
+
+
+def legend_mark(axes: Axes, label: str, **style: Any) -> Any:
+    """An entry for a legend that explains a kind of marker, whatever its colour."""
+    return require("matplotlib.lines", "matplotlib").Line2D([], [], color=ink(axes, 0.7), label=label, **style)
+
+
+def frame_tame(axes: Axes, places: Sequence[tuple[float, float]], also: Sequence[float] = ()) -> None:
+    """Scale y to these points and to `also`, but leave out wild points. An arrow at the edge marks each of those."""
+    if len(places) < _FEWEST_JUDGED:
+        return
+    low, high = np.percentile([y for _, y in places], [20, 80])
+    reach = _WILD * (max([high, *also]) - min([low, *also]))
+    tame = [y for _, y in places if low - reach <= y <= high + reach]
+    if len(tame) == len(places) or not reach:
+        return
+    bottom, top = min([*tame, *also]), max([*tame, *also])
+    axes.set_ylim(bottom := bottom - (margin := 0.1 * (top - bottom)), top := top + margin)
+    for x, y in places:
+        if not bottom <= y <= top:
+            arrow = {"arrowstyle": "-|>", "color": ink(axes, 0.65), "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
+            note(
+                axes,
+                "",
+                (x, int(y > top)),
+                (0, -9 if y > top else 9),
+                xycoords=axes.get_xaxis_transform(),
+                arrowprops=arrow,
+            )
+
+
+def colour_map(axes: Axes, x: Any, y: Any, values: Any, **style: Any) -> Any:
+    """A cell around each pair of x and y. `values` has a row for each y."""
+    axes.grid(False)
+    # Viewers draw seams between the cells of a vector picture.
+    return axes.pcolormesh(_edges(x), _edges(y), values, shading="flat", rasterized=True, **style)
+
+
+def _edges(centres: Any) -> Any:
+    centres = np.asarray(centres, float)
+    if len(centres) == 1:
+        return centres + [-0.5, 0.5]
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
 
 
 def set_title(axes: Axes, title: str) -> None:
@@ -127,8 +344,3 @@ def set_title(axes: Axes, title: str) -> None:
 
 def whole_ticks(axes: Axes, axis: Literal["x", "y", "both"]) -> None:
     axes.locator_params(axis=axis, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
-
-
-def legend_above(axes: Axes, ncols: int = 4, **style: Any) -> None:
-    """For pictures in which a marker of the legend would pass for data."""
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=ncols, frameon=False, columnspacing=1, **style)

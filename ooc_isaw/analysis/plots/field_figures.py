@@ -3,133 +3,154 @@
 from __future__ import annotations
 
 from decimal import Decimal
-from math import inf, nan
+from math import inf, log
 from typing import TYPE_CHECKING, Any
 
-from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import Field, fields_for, option_name
+import numpy as np
+
+from ooc_isaw.analysis.extras import require as require_package
+from ooc_isaw.analysis.fields import Field, Lengths, Point, fields_for, option_name, paired, single_length, temperatures
+from ooc_isaw.analysis.phases import FIELDS, MAP_RANGE, Plane
 from ooc_isaw.analysis.plots import labels
-from ooc_isaw.analysis.plots.canvas import Key, new_figure, set_title, whole_ticks
-from ooc_isaw.analysis.ranges import TEMPERATURE, Values, temperature_grid
+from ooc_isaw.analysis.plots.canvas import Key, colour_map, new_figure, picture, set_title
+from ooc_isaw.analysis.ranges import Values, check_rows
+from ooc_isaw.analysis.series.adsorption import adsorption_at
+from ooc_isaw.analysis.series.growth import COLLAPSED
 from ooc_isaw.analysis.thermo import decimal_thermodynamics
-from ooc_isaw.analysis.weights import states_of
-from ooc_isaw.errors import InputError
-from ooc_isaw.models.definition import Variable
-from ooc_isaw.models.density import DensityOfStates, model_of, one_length
+from ooc_isaw.analysis.weights import Chain, states_of
+from ooc_isaw.arguments import flag
+from ooc_isaw.errors import InputError, IsawError, warn
+from ooc_isaw.models.density import DensityOfStates, model_of
 from ooc_isaw.models.registry import require
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# For ranges without a step. The map then has about one cell to a printed point.
-_MAP_STEPS, _CURVE_STEPS, _TEMPERATURE_STEPS = 300, 600, 5
-_MOST_CELLS = 4_000_000
-_FIELDS = "0:2"  # A cold chain gives way to a field of about 1, the energy of a contact.
-_MAP_TEMPERATURES, _CURVE_TEMPERATURES = "0:2.5", "0.05,0.3,1"
+_CURVE_STEPS = 600  # for a range without a step
+_CURVE_TEMPERATURES = "0.05,0.3,1"
 _HELD_STYLE: dict[str, Any] = {"label": None, "linestyle": ":", "linewidth": 0.6, "markersize": 3.2}
-_MAP_RANGE = 300  # between the ends of the colour scale. A frozen chain has no fluctuations, and would stretch it.
+_LINE_POINTS = 4  # of the line of adsorption, each of which takes a second. Its y hardly changes with u.
 
 
-@analysis
+@picture(older=["T"])
 def plot_phases(
     table: DensityOfStates,
-    N: int | None = None,
-    temperatures: Values = None,
+    N: Lengths = None,
+    T: Values = None,
     *,
+    u: Values = None,
+    y: Values = None,
+    adsorption: bool = True,
     ax: Axes | None = None,
     **fields: Values,
 ) -> Figure:
     """The largest eigenvalue of the covariance of K and the second variable, against temperature and field.
 
-    Its ridges are the phase boundaries.
+    Its ridges are where this one chain changes fastest. At a wall, a line shows where a long chain adsorbs, unless
+    `adsorption` is false or the table has too few lengths for a series.
     """
-    N, model = one_length(table, N), model_of(table)
-    require(model, "phase diagram, since it has no field", lambda model: model.variable)
+    plane, length, model = Plane.of(table, T, u, y=y, **fields), single_length(table, N), model_of(table)
     assert model.variable
-    strengths = [float(field.value) for field in _range(table, _MAP_STEPS, **fields)]
-    grid = temperature_grid(temperatures, _MAP_TEMPERATURES, _MAP_STEPS)
-    if len(grid) * len(strengths) > _MOST_CELLS:
-        raise InputError(f"this map would have more than {_MOST_CELLS:,} cells. Take larger steps.")
-    from ooc_isaw.analysis.plots.covariance import largest_variance  # It loads numpy, which would slow --help.
-
+    if len(plane.up) < 2:
+        raise InputError(f"this picture needs a range of fields, such as {option_name(plane.up[0].name)} {FIELDS}.")
+    if len(plane.across) < 2:
+        raise InputError("this picture needs a range of finite temperatures, such as --T 0.05:2.")
     figure, (axes,) = new_figure(ax)
-    columns = [float(T) for T in grid]
-    values = largest_variance(states_of(table, N), columns, strengths)
+    values = plane.variances(Chain(states_of(table, length), exact=False))
     top = values.max() or 1.0
-    bottom = max(values.min(), top / _MAP_RANGE)
-    colours: dict[str, Any] = {"cmap": "inferno", "norm": "log", "vmin": bottom, "vmax": top}
-    mesh = axes.pcolormesh(columns, strengths, values.clip(bottom), rasterized=True, **colours)
+    bottom = max(values.min(), top / MAP_RANGE)
+    mesh = colour_map(axes, plane.x, plane.z, values.clip(bottom), cmap="inferno", norm="log", vmin=bottom, vmax=top)
     label = f"Largest eigenvalue of cov$(K,{labels.symbol_of(model.variable)})$"
     bar = axes.figure.colorbar(mesh, ax=axes, label=label, extend="min" if values.min() < bottom else "neither")
     if top > 10 * bottom:  # Otherwise the minor ticks are labelled too, and both must read alike.
         bar.ax.yaxis.set_major_formatter("{x:g}")
-    labels.temperature_axis(axes, grid)
-    axes.set(ylabel=labels.field_label(model.variable), ylim=(strengths[0], strengths[-1]))
+    if flag(adsorption, "adsorption") and "adsorption" in model.exponents:
+        _draw_adsorption(axes, table, plane)
+    labels.temperature_axis(axes, plane.across)
+    ends = labels.span(plane.z) if plane.up[0].is_weight else (plane.z[0], plane.z[-1])
+    axes.set(ylabel=labels.field_label(plane.up[0]), ylim=ends)
     axes.tick_params(which="both", direction="out", top=False, right=False)  # Inside, the dark would hide them.
-    set_title(axes, labels.title(model, f"$N={N}$"))
+    set_title(axes, labels.title(model, f"$N={length}$"))
     return figure
 
 
-@analysis
+def _draw_adsorption(axes: Axes, table: DensityOfStates, plane: Plane) -> None:
+    """Where the chain is swollen. Between the markers, ln y is taken to be linear in ln u."""
+    swollen = [point for point in plane.across if point.log_u <= log(COLLAPSED)]
+    chosen = sorted({swollen[round(at)] for at in np.linspace(0, len(swollen) - 1, _LINE_POINTS) if swollen})
+    try:
+        found = {point: each.y for point in chosen if (each := adsorption_at(table, point)).y}
+    except InputError:  # The table is too short for a series.
+        return None
+    except IsawError as error:
+        return warn(f"the line of adsorption is left out: {error}")
+    if not found:
+        return None
+    line = [point for point in swollen if min(found) <= point <= max(found)]
+    log_u = np.array([float(point.log_u) for point in line])
+    log_y = np.interp(log_u, *np.array(sorted((float(point.log_u), log(y)) for point, y in found.items())).T)
+    heights = np.exp(log_y) if plane.up[0].is_weight else log_y / np.where(log_u > 0, log_u, np.nan)
+    if not ((plane.z[0] <= heights) & (heights <= plane.z[-1])).any():
+        return None
+    outline = [require_package("matplotlib.patheffects", "matplotlib").withStroke(linewidth=2.6, foreground="black")]
+    style: dict[str, Any] = {"color": "white", "linewidth": 1.3, "linestyle": "-", "marker": "o", "markersize": 3}
+    label, marked = r"adsorption, $N\to\infty$", [line.index(point) for point in found]
+    axes.plot([*map(labels.place_of, line)], heights, markevery=marked, path_effects=outline, label=label, **style)
+    axes.legend(loc="lower right", fontsize="small", frameon=True, framealpha=0.85)
+    return None
+
+
+@picture(older=["T"])
 def plot_extension(
     table: DensityOfStates,
-    N: int | None = None,
-    temperatures: Values = None,
+    N: Lengths = None,
+    T: Values = None,
     *,
+    u: Values = None,
+    y: Values = None,
     ax: Axes | None = None,
     **fields: Values,
 ) -> Figure:
-    """Force against extension at each temperature: a line for a fixed force, and markers for a fixed distance."""
-    N, model = one_length(table, N), model_of(table)
+    """Force against extension at each temperature: a line for a fixed force, and markers for a fixed distance.
+
+    With y, that weight takes the place of the force.
+    """
+    length, model = single_length(table, N), model_of(table)
     require(model, "curves of force against extension", lambda model: model.variable and model.variable.held)
-    variable = model.variable
+    variable, is_default = model.variable, all(value is None for value in (y, *fields.values()))
     assert variable and variable.held
-    given = _range(table, _CURVE_STEPS, **fields)
-    grid = TEMPERATURE.several(_CURVE_TEMPERATURES if temperatures is None else temperatures, _TEMPERATURE_STEPS)
-    if not grid or max(grid) == inf:
+    given = sorted(
+        set(fields_for(table, _CURVE_STEPS, **{variable.field: FIELDS} if is_default else fields | {"y": y}))
+    )
+    if len(given) < 2:
+        raise InputError(f"this picture needs a range of fields, such as {option_name(variable.field)} {FIELDS}.")
+    grid = temperatures(_CURVE_TEMPERATURES if T is None and u is None else T, u, labels.CURVE_FIELDS)
+    if not grid or any(point.temperature == inf for point in grid):
         raise InputError("a force needs finite temperatures, such as --T 0.1,0.5,1.")
-    strengths, values = [float(field.value) for field in given], [float(T) for T in grid]
+    check_rows(len(grid), len(given) + length)
+    heights = [float(field.value) for field in given]
     # A chain that is held straight has an infinite force, so the last distance is left out.
-    held = [Field(variable.held, Decimal(v), holds=True) for v in range(N - variable.shortfall)]
-    key = Key([f"$T={T:g}$" for T in values], values, labels.TEMPERATURE, labels.title(model, f"$N={N}$"))
+    held = [Field(variable.held, Decimal(v), variable) for v in range(length - variable.shortfall)]
+    names, title = [*map(labels.temperature_text, grid)], labels.title(model, f"$N={length}$")
+    key = Key(names, [*map(labels.place_of, grid)], labels.temperature_label(grid[0]), title)
+
+    def column(point: Point, chosen: list[Field], name: str) -> Any:
+        return np.array(
+            [float(getattr(each, name)) for each in decimal_thermodynamics(table, [length], paired([point], chosen))]
+        )
+
     figure, (axes,) = new_figure(ax)
-    lowest = strengths[0]
-    for T, style in zip(grid, key.styles(), strict=True):
-        means = [float(getattr(each, variable.mean)) for each in decimal_thermodynamics(table, N, [T], given)]
-        forces = [float(getattr(each, variable.field)) for each in decimal_thermodynamics(table, N, [T], held)]
-        line: dict[str, Any] = style | {"linestyle": "-", "linewidth": 1.2}
-        axes.plot(means, strengths, **line, markevery=[])  # The legend shows the marker too.
-        axes.plot(forces, **line | _HELD_STYLE)
-        lowest = min([lowest, *forces]) if fields.get(variable.field) is None else lowest
-    margin = 0.03 * (strengths[-1] - lowest)
+    lowest = heights[0]
+    for point, style in zip(grid, key.styles(axes), strict=True):
+        forces, line = column(point, held, variable.field), style | {"linestyle": "-", "linewidth": 1.2}
+        axes.plot(
+            column(point, given, variable.mean), heights, **line, markevery=[]
+        )  # The legend shows the marker too.
+        axes.plot(forces if y is None else np.exp(forces * float(point.log_u)), **line | _HELD_STYLE)
+        lowest = min([lowest, *forces]) if is_default else lowest
+    margin = 0.03 * (heights[-1] - lowest)
     axes.set(xlabel=f"{variable.mean.capitalize()} ${variable.key}$  (lines: fixed force, markers: fixed distance)")
-    axes.set(ylabel=labels.field_label(variable), ylim=(lowest - margin, strengths[-1]))
+    axes.set(ylabel=labels.field_label(given[0]), ylim=(lowest - margin, heights[-1]))
     key.draw([axes], loc="upper left")
     return figure
-
-
-def draw_density(axes: Axes, table: DensityOfStates, N: int, variable: Variable) -> None:
-    """A square for each row of the table, coloured by its count."""
-    counts, symbol = table.count(N, by=(variable.key, "K")), labels.symbol_of(variable)
-    rows, columns = (range(max(each) + 1) for each in zip(*counts, strict=True))
-    cells = [[float(counts.get((v, K), nan)) for K in columns] for v in rows]
-    edges = ([edge - 0.5 for edge in range(len(each) + 1)] for each in (columns, rows))
-    mesh = axes.pcolormesh(*edges, cells, norm="log")
-    mesh.set_rasterized(True)  # Viewers draw seams between the squares of a vector picture.
-    shown = f"|{symbol}|" if variable.signed else symbol
-    axes.figure.colorbar(mesh, ax=axes, label=labels.DENSITY.format(f"K,{shown}"))
-    name = variable.mean.capitalize()
-    axes.set(xlabel=labels.CONTACTS, ylabel=name if variable.mean == variable.key else f"{name} ${shown}$")
-    whole_ticks(axes, "both")
-    set_title(axes, labels.title(model_of(table), f"$N={N}$"))
-
-
-def _range(table: DensityOfStates, steps: int, **given: Values) -> list[Field]:
-    """The fields along an axis, ascending."""
-    if all(value is None for value in given.values()):
-        given = {fields_for(table)[0].name: _FIELDS}
-    fields = sorted(set(fields_for(table, steps, **given)))
-    if len(fields) < 2:
-        raise InputError(f"this picture needs a range of fields, such as {option_name(fields[0].name)} {_FIELDS}.")
-    return fields

@@ -3,80 +3,105 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import nan
+from math import inf, nan
 from typing import TYPE_CHECKING, Any
 
-from ooc_isaw.analysis.extras import require
+from ooc_isaw.analysis.fields import Lengths, Point
 from ooc_isaw.analysis.plots import labels
-from ooc_isaw.analysis.plots.canvas import GUIDE, MOST_STYLES, legend_above, new_figure, series_style, set_title
+from ooc_isaw.analysis.plots.canvas import (
+    MOST_STYLES,
+    guide,
+    legend,
+    legend_mark,
+    new_figure,
+    note,
+    picture,
+    series_style,
+    set_title,
+    take_styles,
+    twin_of,
+)
 from ooc_isaw.analysis.ranges import Values
-from ooc_isaw.analysis.series.growth import Growth, Point, growth_at, points
+from ooc_isaw.analysis.series.growth import Growth, growth_at, series_points, series_table
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
-from ooc_isaw.models.density import DensityOfStates, as_table, model_of
+from ooc_isaw.models.density import DensityOfStates, model_of
+from ooc_isaw.terms import either
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_CONTACT_WEIGHTS, _SECOND_WEIGHTS = "1:2:0.05", "1:3:0.1"  # from no attraction to just past a transition
+# From no attraction to just past a transition. Those of y are by the sign of the field.
+_CONTACT_WEIGHTS, _SECOND_WEIGHTS = "1:2:0.05", {1: "1:3:0.1", -1: "0.2:1:0.04"}
 _PANELS = {"mu": r"Growth constant $\mu$", "exponent": r"Exponent $g$ in $Z\sim\mu^N N^g$"}
 _PANEL_HEIGHT = 1.9  # inches
 
 
+@picture
 def plot_series(
     table: DensityOfStates,
+    N: Lengths = None,
     *,
     u: Values = None,
     T: Values = None,
     y: Values = None,
     ax: Axes | Sequence[Axes] | None = None,
     progress: bool = False,
+    **fields: Values,
 ) -> Figure:
     """μ and the exponent, with their spreads, against the weight that has the most values. The other gives curves.
 
     `ax` is a pair of axes, one for each, or a single one, which gets the exponent's scale on its right.
     """
-    model = model_of(as_table(table))
-    chosen, along, across = _layout(model, u, T, y)
-    figure, panels = new_figure(ax, [_PANEL_HEIGHT] * len(_PANELS))
+    table = series_table(table, N)
+    model, (chosen, along, across) = model_of(table), _layout(table, T, u, y=y, **fields)
+    figure, panels = new_figure(ax, [_PANEL_HEIGHT] * len(_PANELS), share_x=True)
     found = growth_at(table, chosen, progress)
     if all(each.verdict != "ok" for each in found):
-        raise InputError("none of these weights gives an estimate. `ooc-isaw series` says why. Choose others.")
-    if ax is None:
-        panels[0].sharex(panels[1])
-        panels[0].tick_params(labelbottom=False)
-    is_single = len(panels) == 1
-    panels = [panels[0], panels[0].twinx()] if is_single else panels
-    curves = _curves(found, along, across)
+        why = either("`ooc-isaw series`", "`series_analysis`")
+        raise InputError(f"none of these weights gives an estimate. {why} says why. Choose others.")
+    is_single, curves = len(panels) == 1, _curves(found, along, across)
+    symbol = across if across in ("u", "T", "y") else labels.field_symbol(chosen[0].field)
+    names = [f"${symbol}={value:g}$" if model.variable else "" for value in curves]
+    is_alone, places = len(curves) == 1 and not panels[0].has_data(), take_styles(panels[0], len(curves))
+    panels = [panels[0], twin_of(panels[0])] if is_single else panels
     for axes, (name, label) in zip(panels, _PANELS.items(), strict=True):
         is_twin = is_single and name == "exponent"
-        for place, (value, curve) in enumerate(curves.items()):
-            style = series_style(place, f"${across}={value:g}$" if len(curves) > 1 else "")
+        for place, curve, text in zip(places, curves.values(), names, strict=True):
+            style = series_style(axes, place, "" if is_twin else text if len(curves) > 1 else "estimate")
             _draw(axes, curve, along, name, style | {"linestyle": ":" if is_twin else "-"}, is_twin)
         axes.set_ylabel(f"{label} (dotted)" if is_twin else label)
-    for place, curve in enumerate(curves.values()):
+    for place, curve in zip(places, curves.values(), strict=True):
         _mark_gaps(panels[1], curve, along, place)
     if any(each.y == 1 for each in found):
-        _mark_exponents(panels[1], model, along)
+        _mark_exponents(panels[1], model, along in ("u", "T"))
     for axes in panels[1:] if ax is None else panels:
-        axes.set_xlabel(_label(model, along))
-    shared = [f"${across}={value:g}$" for value in curves if len(curves) == 1 and model.variable]
-    _add_legend(panels[0], found, labels.title(model, *shared))
+        axes.set_xlabel(
+            labels.temperature_label(chosen[0]) if along in ("u", "T") else labels.field_label(chosen[0].field)
+        )
+    title = labels.title(model, *(names if len(curves) == 1 and model.variable else []))
+    cross = legend_mark(panels[0], "no estimate", marker="x", markersize=4, linestyle="")
+    marks = [cross] if any(each.verdict != "ok" for each in found) else []
+    legend(panels[0], title, "above", marks, fontsize="small", handletextpad=0.3)
+    if is_alone and not marks:
+        panels[0].legend_.remove()  # type: ignore[union-attr]
+        set_title(panels[0], title)
     return figure
 
 
-def _layout(model: Model, u: Values, T: Values, y: Values) -> tuple[list[Point], str, str]:
-    """The points, the weight that runs along the axis, and the other. If none is a range, one that is not given is."""
-    contact = "u" if T is None else "T"
-    if len(chosen := points(u, T, y)) == 1:
-        if y is None and model.variable:
-            chosen = points(u, T, _SECOND_WEIGHTS)
+def _layout(table: DensityOfStates, T: Values, u: Values, **fields: Values) -> tuple[list[Point], str, str]:
+    """The points, the quantity along the axis, and the other. If none is a range, one that is not given is."""
+    variable = model_of(table).variable
+    if len(chosen := series_points(table, T, u, **fields)) == 1:
+        if variable and all(value is None for value in fields.values()):
+            chosen = series_points(table, T, u, y=_SECOND_WEIGHTS[variable.sign])
         elif u is None and T is None:
-            chosen = points(_CONTACT_WEIGHTS, T, y)
-    values = {name: {getattr(point, name) for point in chosen} for name in (contact, "y")}
+            chosen = series_points(table, T, _CONTACT_WEIGHTS, **fields)
+    values = {"u" if T is None else "T": {*map(labels.place_of, chosen)}}
+    values[chosen[0].field.name or "y" if chosen else "y"] = {float(point.field.value) for point in chosen}
     along, across = sorted(values, key=lambda name: -len(values[name]))
-    if len(values[along]) < 2 or max(values[along]).is_infinite():
+    if len(values[along]) < 2 or max(values[along]) == inf:
         raise InputError("a curve needs a range of finite values, such as --u 1:2.")
     if len(values[across]) > MOST_STYLES:
         raise InputError(f"each {across} makes a curve, and a picture holds {MOST_STYLES}. Give fewer values of it.")
@@ -102,39 +127,13 @@ def _draw(axes: Axes, curve: Sequence[Growth], along: str, name: str, style: dic
 def _mark_gaps(axes: Axes, curve: Sequence[Growth], along: str, place: int) -> None:
     """A row of crosses under the curves, in each one's colour."""
     if gaps := [getattr(each, along) for each in curve if each.verdict != "ok"]:
-        heights, colour = [0.05 + 0.035 * place] * len(gaps), series_style(place, "")["color"]
+        heights, colour = [0.05 + 0.035 * place] * len(gaps), series_style(axes, place, "")["color"]
         axes.plot(gaps, heights, "x", color=colour, markersize=4, transform=axes.get_xaxis_transform())
         axes.set_ymargin(0.15 + 0.05 * place)
 
 
-def _mark_exponents(axes: Axes, model: Model, along: str) -> None:
+def _mark_exponents(axes: Axes, model: Model, is_along_u: bool) -> None:
     for phase, exponent in model.exponents.items():
-        if along == "y" and phase == "theta":  # No y leads there.
-            continue
-        axes.axhline(float(exponent), **GUIDE)
-        axes.annotate(
-            f"{phase}: ${exponent}$",
-            (0, float(exponent)),
-            (6, 4),
-            xycoords=axes.get_yaxis_transform(),
-            textcoords="offset points",
-            color="0.35",
-            fontsize="small",
-        )
-
-
-def _label(model: Model, along: str) -> str:
-    if along == "y" and model.variable:
-        return rf"Weight $y=\exp({model.variable.symbol}/k_\mathrm{{B}}T)$ of the {model.variable.mean}"
-    return labels.TEMPERATURE if along == "T" else r"Weight of a contact $u$"
-
-
-def _add_legend(axes: Axes, found: Sequence[Growth], title: str) -> None:
-    handles = axes.get_legend_handles_labels()[0]
-    if any(each.verdict != "ok" for each in found):
-        line = require("matplotlib.lines", "matplotlib").Line2D
-        handles.append(line([], [], color="0.3", marker="x", markersize=4, linestyle="", label="no estimate"))
-    if handles:
-        legend_above(axes, handles=handles, fontsize="small", handletextpad=0.3, title=title)
-    else:
-        set_title(axes, title)
+        if phase != ("adsorption" if is_along_u else "theta"):  # The axis does not lead there.
+            axes.axhline(float(exponent), **guide(axes))
+            note(axes, f"{phase}: ${exponent}$", (0, float(exponent)), (6, 4), xycoords=axes.get_yaxis_transform())

@@ -1,1 +1,40 @@
 """From the exact partition functions of finite chains to their growth, Z ~ μ^N N^exponent."""
+
+from functools import partial
+from typing import Any
+
+from ooc_isaw.analysis.calls import analysis
+from ooc_isaw.analysis.fields import Lengths
+from ooc_isaw.analysis.ranges import Values, one_or_list
+from ooc_isaw.analysis.series.adsorption import adsorption_at
+from ooc_isaw.analysis.series.growth import for_each, growth_at, series_points, series_table
+from ooc_isaw.arguments import flag
+from ooc_isaw.errors import InputError
+from ooc_isaw.models.density import DensityOfStates
+
+
+@analysis
+def series_analysis(
+    table: DensityOfStates,
+    N: Lengths = None,
+    *,
+    u: Values = None,
+    T: Values = None,
+    y: Values = None,
+    adsorption: bool = False,
+    progress: bool = False,
+    **fields: Values,
+) -> Any:
+    """μ and the exponent by differential approximants, as a `Growth`. Several weights give a list, y running fastest.
+
+    It uses the chains up to N, or those that N lists. With `adsorption` it gives, for each u, the y at which a long
+    chain adsorbs, as an `Adsorption`.
+    """
+    chosen, table = series_points(table, T, u, y=y, **fields), series_table(table, N)
+    if not flag(adsorption, "adsorption"):
+        return one_or_list(growth_at(table, chosen, progress), u, T, y, *fields.values())
+    if any(value is not None for value in (y, *fields.values())):
+        raise InputError(
+            "the adsorption point is a value of y and of the field, so give neither. Give only --u or --T."
+        )
+    return one_or_list(for_each(chosen, partial(adsorption_at, table), progress), u, T)

@@ -9,11 +9,16 @@ z^−n n^exponent, where exponent = Q_(M−1)(z) / (z Q_M'(z)) − M.
 """
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal, localcontext
+from functools import partial
 from itertools import product
-from math import log
+from math import log, log2
 from typing import Any, NamedTuple
 
-from ooc_isaw.analysis.extras import require
+import numpy as np
+
+from ooc_isaw.analysis.extras import at_precision, require
+from ooc_isaw.analysis.ranges import CONTEXT
 
 # The family. Order 1 cannot hold a correction to scaling beside the leading power, and above 3 the polynomials of
 # a few dozen terms get too short to place the singularities.
@@ -24,8 +29,11 @@ FEWEST_TERMS = 15  # With fewer, some Q_M of the family is not even quadratic, a
 
 # Bits. Elimination solves exactly for terms that are off in their last bits. For 61 terms 160 would do.
 PRECISION = 256
+DIGITS = 80  # of the decimals, in which all else is done, since FLINT's precision is shared by all threads
 _NEWTON_STEPS = 6  # from a float's 53 bits, or half of them near another zero, to PRECISION
 _SAME_EXPONENT = 0.5  # The last terms cannot be asked for more, since they also hold every correction to scaling.
+
+Polynomial = list[Decimal]  # by rising power
 
 
 class Degrees(NamedTuple):
@@ -39,10 +47,10 @@ class Degrees(NamedTuple):
 
 
 class Singularity(NamedTuple):
-    """f_n ~ z^−n n^exponent. Both are FLINT's numbers."""
+    """f_n ~ z^−n n^exponent."""
 
-    z: Any
-    exponent: Any
+    z: Decimal
+    exponent: Decimal
 
 
 def family(terms: int) -> list[Degrees]:
@@ -50,23 +58,34 @@ def family(terms: int) -> list[Degrees]:
     return [Degrees(order, degree, terms - cut) for order, degree, cut in product(ORDERS, backgrounds, LEFT_OUT)]
 
 
-def leading_singularities(terms: Sequence[Any], first: float) -> list[Singularity | None]:
+def leading_singularities(terms: Sequence[Decimal], first: float) -> list[Singularity | None]:
     """What each approximant of the family finds in the series f_first, f_(first + 1), ...; None if it is defective.
 
-    The terms are FLINT's numbers, and none is negative. FLINT must be set to PRECISION.
+    No term may be negative.
     """
     if not (terms[-1] > 0 and terms[-3] > 0):
         return [None] * len(family(len(terms)))
-    # In these units the last terms are level and the singularity is near 1, whatever the weights.
-    unit = (terms[-3] / terms[-1]).sqrt().mid()
-    level = [term * unit**n for n, term in enumerate(terms)]
-    derivatives = [[(term * n**k).mid() for n, term in enumerate(level)] for k in range(max(ORDERS) + 1)]
-    last = first + len(terms) - 1
-    found = (_leading(_equation(derivatives, degrees), degrees.order, last) for degrees in family(len(terms)))
-    return [each and Singularity(each.z * unit, each.exponent) for each in found]
+    flint, last = require("flint", "python-flint"), first + len(terms) - 1
+    with localcontext(CONTEXT, prec=DIGITS, traps=[]):
+        # In these units the last terms are level and the singularity is near 1, whatever the weights.
+        unit = (terms[-3] / terms[-1]).sqrt()
+        level = [term * unit**n for n, term in enumerate(terms)]
+        derivatives = [[_to_flint(flint, term * n**k) for n, term in enumerate(level)] for k in range(max(ORDERS) + 1)]
+        found = (_leading(_equation(derivatives, degrees), degrees.order, last) for degrees in family(len(terms)))
+        return [each and Singularity(each.z * unit, each.exponent) for each in found]
 
 
-def _equation(derivatives: Sequence[Sequence[Any]], degrees: Degrees) -> tuple[Any, Any] | None:
+def _to_flint(flint: Any, value: Decimal) -> Any:
+    shift = PRECISION - int(value.adjusted() * log2(10))
+    return flint.arb((int(value * Decimal(2) ** shift), -shift))
+
+
+def _from_flint(value: Any) -> Decimal:
+    mantissa, exponent = map(int, value.mid().man_exp())
+    return mantissa * Decimal(2) ** exponent
+
+
+def _equation(derivatives: Sequence[Sequence[Any]], degrees: Degrees) -> tuple[Polynomial, Polynomial] | None:
     """Q_M and Q_(M−1), with Q_M(0) = 1. The powers of z above the degree of P determine them."""
     flint = require("flint", "python-flint")
     sizes = degrees.coefficients()
@@ -76,16 +95,17 @@ def _equation(derivatives: Sequence[Sequence[Any]], degrees: Degrees) -> tuple[A
         [entry for k in range(degrees.order, -1, -1) for entry in backwards[k][start : start + sizes[k]]]
         for start in range(degrees.terms - degrees.background - 1)
     ]
-    matrix, known = flint.arb_mat([row[1:] for row in rows]), flint.arb_mat([[-row[0]] for row in rows])
+    matrix, known = flint.arb_mat([row[1:] for row in rows]), flint.arb_mat([row[:1] for row in rows])
     try:
-        solution = [flint.arb(1), *matrix.solve(known, algorithm="approx").entries()]
+        solved = at_precision(PRECISION, partial(matrix.solve, known, algorithm="approx")).entries()
     except ZeroDivisionError:  # The series solves an equation of lower degree exactly, and so all its multiples.
         lower = degrees._replace(terms=degrees.terms - degrees.order - 1)
         return _equation(derivatives, lower) if sizes[0] > 2 else None
-    return flint.arb_poly(solution[: sizes[-1]]), flint.arb_poly(solution[sizes[-1] : sizes[-1] + sizes[-2]])
+    solution = [Decimal(1), *(-_from_flint(each) for each in solved[: sizes[-1] + sizes[-2] - 1])]
+    return solution[: sizes[-1]], solution[sizes[-1] :]
 
 
-def _leading(equation: tuple[Any, Any] | None, order: int, last: float) -> Singularity | None:
+def _leading(equation: tuple[Polynomial, Polynomial] | None, order: int, last: float) -> Singularity | None:
     """The one singularity on the positive axis that accounts for the growth of the last terms.
 
     A series without negative terms is ruled by a singularity on that axis (Pringsheim), which rules out the square
@@ -107,19 +127,23 @@ def _leading(equation: tuple[Any, Any] | None, order: int, last: float) -> Singu
     return found if gap > 1 / last else None
 
 
-def _on_positive_axis(highest: Any, second: Any, order: int) -> Iterator[tuple[Singularity, float]]:
+def _on_positive_axis(highest: Polynomial, second: Polynomial, order: int) -> Iterator[tuple[Singularity, float]]:
     """Each comes with the relative distance to the next zero, real or not."""
-    import numpy as np
-
-    flint = require("flint", "python-flint")
-    coefficients, slope = [float(each) for each in highest.coeffs()], highest.derivative()
+    coefficients, slope = [*map(float, highest)], [power * each for power, each in enumerate(highest)][1:]
     # In 1/z the first coefficient is 1. In z it may be all but 0, and floats would lose the other zeros.
     inverses = np.roots(coefficients) if np.isfinite(coefficients).all() else np.empty(0)
     for place, inverse in enumerate(inverses):
         if inverse.imag == 0 and inverse.real > 0:
-            z = 1 / flint.arb(float(inverse.real))
+            z = 1 / Decimal(float(inverse.real))
             for _ in range(_NEWTON_STEPS):
-                z = (z - highest(z) / slope(z)).mid()
+                z -= value_at(highest, z) / value_at(slope, z)
             if 0 < float(z) < np.inf:
                 gap = np.abs(np.delete(inverses, place) / inverse - 1).min(initial=np.inf)
-                yield Singularity(z, (second(z) / (z * slope(z)) - order).mid()), float(gap)
+                yield Singularity(z, value_at(second, z) / (z * value_at(slope, z)) - order), float(gap)
+
+
+def value_at(polynomial: Sequence[Decimal], z: Decimal) -> Decimal:
+    value = Decimal(0)
+    for coefficient in reversed(polynomial):
+        value = value * z + coefficient
+    return value

@@ -1,9 +1,11 @@
 """What the family of approximants says of a series, and whether it can be believed."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from statistics import quantiles
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ooc_isaw.analysis.ranges import CONTEXT
 from ooc_isaw.analysis.series.approximants import FEWEST_TERMS, leading_singularities
 
 SHORTER = 0.75  # of the terms: the series is analysed again with these, to see whether the exponent has settled
@@ -41,25 +43,25 @@ class Consensus(NamedTuple):
     drift: float | None = None
 
 
-def consensus(terms: Sequence[Any], lengths: range) -> Consensus:
+def consensus(terms: Sequence[Decimal], lengths: range) -> Consensus:
     """`terms` are Z at these lengths, as `leading_singularities` takes them."""
-    kept, estimates = _estimates(terms, lengths)
-    if estimates is None:
+    kept, found = estimates(terms, lengths)
+    if found is None:
         return Consensus("defective", kept)
-    mu, exponent = estimates
+    mu, exponent = found
     if exponent.spread > WIDEST_SPREAD:
         return Consensus("scattered", kept)
-    _, earlier = _estimates(terms[: int(SHORTER * len(terms))], lengths)
+    _, earlier = estimates(terms[: int(SHORTER * len(terms))], lengths)
     if earlier is None or abs(drift := exponent.median - earlier[1].median) > LARGEST_DRIFT:
         return Consensus("drifting", kept)
     return Consensus("ok", kept, mu, exponent, drift)
 
 
-def _estimates(terms: Sequence[Any], lengths: range) -> tuple[int, tuple[Median, Median] | None]:
+def estimates(terms: Sequence[Decimal], lengths: range) -> tuple[int, tuple[Median, Median] | None]:
     """How many approximants are kept, and if they are enough, their μ and exponent."""
     found = leading_singularities(terms, lengths.start / lengths.step)
     kept = [each for each in found if each]
     if len(kept) < FEWEST_KEPT * len(found):
         return len(kept), None
-    mu = Median.of([float((1 / each.z).root(lengths.step)) for each in kept])
+    mu = Median.of([float(CONTEXT.power(each.z, CONTEXT.divide(-1, lengths.step))) for each in kept])
     return len(kept), (mu, Median.of([float(each.exponent) for each in kept]))

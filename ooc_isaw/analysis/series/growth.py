@@ -2,28 +2,28 @@
 
 import contextlib
 import sys
-from collections.abc import Generator, Sequence
-from decimal import Decimal
-from itertools import product
-from typing import NamedTuple
+from collections.abc import Callable, Generator, Sequence
+from decimal import Decimal, localcontext
+from math import log
+from typing import Any, NamedTuple
 
-from ooc_isaw.analysis.extras import flint_at
-from ooc_isaw.analysis.ranges import CONTACT_WEIGHT, SECOND_WEIGHT, TEMPERATURE, Values, check_pairs, one_or_list
-from ooc_isaw.analysis.series.approximants import PRECISION
+from ooc_isaw.analysis.fields import Lengths, Point, fields_for, lengths_of, option_name, paired, temperatures
+from ooc_isaw.analysis.ranges import CONTACT_WEIGHT, CONTEXT, SECOND_WEIGHT, Values
+from ooc_isaw.analysis.report import row
+from ooc_isaw.analysis.series.approximants import DIGITS, value_at
 from ooc_isaw.analysis.series.consensus import TERMS_NEEDED, Consensus, consensus
 from ooc_isaw.analysis.theta import PUBLISHED
-from ooc_isaw.analysis.weights import States, boltzmann, polynomial, states_of
+from ooc_isaw.analysis.weights import States, polynomial, states_of
 from ooc_isaw.arguments import flag
 from ooc_isaw.errors import InputError
-from ooc_isaw.models.definition import Model
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
-from ooc_isaw.models.registry import require
 from ooc_isaw.results.lengths import format_lengths
 
 RANGE_STEPS = 20  # for a range without a step, since each weight takes up to a second
 # Just past the theta point a collapsed chain's surface term is too small for any series to show, so there the
 # published values decide. They only ever withhold a figure.
 COLLAPSED = round(max(each.u + each.u_error for each in PUBLISHED), 2)
+COMPACT = 1.4728  # μ of the walks that fill the plane, which have a contact for each monomer
 
 
 class Growth(NamedTuple):
@@ -41,42 +41,43 @@ class Growth(NamedTuple):
     verdict: str
 
 
-class Point(NamedTuple):
-    """One of u and T is None."""
-
-    u: Decimal | None
-    T: Decimal | None
-    y: Decimal
-
-
-def series_analysis(
-    table: DensityOfStates, *, u: Values = None, T: Values = None, y: Values = None, progress: bool = False
-) -> Growth | list[Growth]:
-    """μ and the exponent by differential approximants. Several weights give a list, in which y runs fastest."""
-    return one_or_list(growth_at(as_table(table), points(u, T, y), progress), u, T, y)
-
-
-def points(u: Values, T: Values, y: Values) -> list[Point]:
-    """Every combination of the weights."""
-    if u is not None and T is not None:
-        raise InputError("u and T each give the weight of a contact, u = exp(1/T). Give only one.")
-    contacts: list[tuple[Decimal | None, Decimal | None]]
-    if T is None:
-        contacts = [(each, None) for each in CONTACT_WEIGHT.several(1 if u is None else u, RANGE_STEPS)]
-    else:
-        contacts = [(None, each) for each in TEMPERATURE.several(T, RANGE_STEPS)]
-    seconds = SECOND_WEIGHT.several(1 if y is None else y, RANGE_STEPS)
-    check_pairs(contacts, seconds)
-    return [Point(*contact, second) for contact, second in product(contacts, seconds)]
+def series_points(table: DensityOfStates, T: Values, u: Values, **fields: Values) -> list[Point]:
+    """Every combination of the weights, each of which is 1 by default. Here u may be 0."""
+    plain = temperatures(T, 1 if T is None and u is None else u, RANGE_STEPS, CONTACT_WEIGHT._replace(least="0"))
+    variable, y = model_of(as_table(table)).variable, fields.pop("y", None)
+    if y is None and all(value is None for value in fields.values()):
+        y = 1
+    if y is not None and (variable or {*SECOND_WEIGHT.several(y, RANGE_STEPS)} != {1}):  # Any model takes y = 1.
+        fields["y"] = y
+    chosen = fields_for(table, RANGE_STEPS, **fields)
+    if T is None and u is None and chosen[0].name and not chosen[0].is_weight:
+        raise InputError(f"{option_name(chosen[0].name)} gives a weight only with a temperature. Add one, as in --T 2.")
+    for point in (found := paired(plain, chosen)):
+        if abs(float(point.log_y)) > log(float(SECOND_WEIGHT.most)) + 1e-9:
+            raise InputError(
+                f"{option_name(point.field.name)} {point.field.value} gives a weight y that is out of range at this "
+                "temperature. Keep the field within 13 T of 0."
+            )
+    return found
 
 
-def growth_at(table: DensityOfStates, chosen: Sequence[Point], progress: bool = False) -> list[Growth]:
-    if any(point.y != 1 for point in chosen):
-        require(model_of(table), "results with --y, which has nothing to weigh", lambda model: model.variable)
+def series_table(table: DensityOfStates, N: Lengths) -> DensityOfStates:
+    """One length stands for all up to it."""
+    if N is None:
+        return as_table(table)
+    *shorter, longest = lengths = lengths_of(table, N)
+    return table.select(lengths if shorter else [each for each in table.lengths if each <= longest])
+
+
+def growth_at(table: DensityOfStates, chosen: Sequence[Point], progress: bool = False) -> list[Any]:
     lengths = series_lengths(table)
     chains = [states_of(table, N) for N in lengths]
+    return for_each(chosen, lambda point: _growth(chains, lengths, point), progress)
+
+
+def for_each(chosen: Sequence[Point], work: Callable[[Point], Any], progress: bool) -> list[Any]:
     with contextlib.closing(_with_bar(chosen, flag(progress, "progress"))) as each:
-        return [_growth(model_of(table), chains, lengths, point) for point in each]
+        return [*map(work, each)]
 
 
 def series_lengths(table: DensityOfStates) -> range:
@@ -94,18 +95,44 @@ def series_lengths(table: DensityOfStates) -> range:
     return lengths
 
 
-def _growth(model: Model, chains: Sequence[States], lengths: range, point: Point) -> Growth:
-    with flint_at(PRECISION) as flint:
-        u = flint.arb(str(point.u) if point.T is None else boltzmann(flint, 1, point.T))
-        y = flint.arb(str(point.y))
-        found = consensus([flint.arb_poly(polynomial(states, y))(u) for states in chains], lengths)
-    # Only a field that favours large values of the second variable can open a collapsed chain.
-    is_opened = model.variable and (point.y != 1 if model.variable.signed else point.y > 1)
-    if float(u) > COLLAPSED and not is_opened:
+def partition_series(chains: Sequence[States], point: Point) -> list[Decimal]:
+    """Z of each chain, with the digits that the approximants need."""
+    with localcontext(CONTEXT, prec=DIGITS):
+        u, y = _weights(point)
+        return [value_at(polynomial(states, y), u) for states in chains]
+
+
+def _weights(point: Point) -> tuple[Decimal, Decimal]:
+    u = point.log_u.exp() if point.u is None else point.u
+    return u, point.field.value if point.field.is_weight else point.log_y.exp()
+
+
+def _growth(chains: Sequence[States], lengths: range, point: Point) -> Any:
+    found = consensus(partition_series(chains, point), lengths)
+    with localcontext(CONTEXT):
+        u, y = map(float, _weights(point))
+    if (u > COLLAPSED and not _can_open(point)) or (found.mu and found.mu.median < _compact_growth(point, u, y)):
         found = Consensus("collapsed", found.kept)
     (mu, mu_spread), (exponent, spread) = found.mu or (None, None), found.exponent or (None, None)
+    field = {} if point.field.is_weight else {name: float(value) for name, value in point.field.column.items()}
+    figures = {"mu": mu, "mu_spread": mu_spread, "exponent": exponent, "exponent_spread": spread, "drift": found.drift}
     T = None if point.T is None else float(point.T)
-    return Growth(float(u), T, float(point.y), mu, mu_spread, exponent, spread, found.drift, found.kept, found.verdict)
+    return row(Growth, u=u, T=T, **field, y=y, **figures, kept=found.kept, verdict=found.verdict)
+
+
+def _can_open(point: Point) -> bool:
+    """Whether this field works against a collapse."""
+    variable, log_y = point.field.variable, point.log_y
+    return variable is not None and (log_y != 0 if variable.signed else variable.opens * float(log_y) > 0)
+
+
+def _compact_growth(point: Point, u: float, y: float) -> float:
+    """A bound on μ from below, which the compact chains give by themselves.
+
+    In any of them v is at most N, and in some it is negligible. If it has both signs, half of them gain by it.
+    """
+    variable = point.field.variable
+    return u * (COMPACT if variable is None or variable.signed else max(1, COMPACT * min(y, 1)))
 
 
 def _with_bar(chosen: Sequence[Point], wanted: bool) -> Generator[Point, None, None]:
@@ -120,3 +147,9 @@ def _with_bar(chosen: Sequence[Point], wanted: bool) -> Generator[Point, None, N
     finally:
         if bar:
             bar.close(keep=False)
+
+
+def __getattr__(name: str) -> Any:
+    if name != "series_analysis":
+        raise AttributeError(name)
+    return getattr(sys.modules[__package__], name)

@@ -1,5 +1,5 @@
 """The theta point, where a chain collapses."""
 
-from ooc_isaw.analysis.theta.crossings import METHODS, NU, PUBLISHED, STEP, Crossing, ThetaPoint, theta_point
+from ooc_isaw.analysis.theta.crossings import METHODS, NU, PHI, PUBLISHED, STEP, Crossing, ThetaPoint, theta_point
 
-__all__ = ["METHODS", "NU", "PUBLISHED", "STEP", "Crossing", "ThetaPoint", "theta_point"]
+__all__ = ["METHODS", "NU", "PHI", "PUBLISHED", "STEP", "Crossing", "ThetaPoint", "theta_point"]

@@ -4,21 +4,27 @@ At the theta point ν = 4/7, and each model knows the power of N in its Z (Dupla
 Each local exponent compares N − 2 with N + 2, since the square lattice makes even and odd chains differ.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cache
 from itertools import pairwise
 from math import exp, log
 from typing import NamedTuple
 
+import numpy as np
+
+from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.extrapolation import Extrapolation, extrapolate
+from ooc_isaw.analysis.fields import Lengths
 from ooc_isaw.analysis.roots import sign_changes
+from ooc_isaw.analysis.weights import Chain
 from ooc_isaw.arguments import one_or_several, whole_number
-from ooc_isaw.errors import InputError
+from ooc_isaw.errors import InputError, warn
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
 from ooc_isaw.models.registry import require
-from ooc_isaw.results.lengths import format_lengths
+from ooc_isaw.results.lengths import format_lengths, parse_lengths
+from ooc_isaw.terms import either
 
-NU = 4 / 7
+NU, PHI = 4 / 7, 3 / 7  # the exponents of the size and of the crossover
 METHODS = ("entropy", "end_to_end", "gyration", "closure")
 _FROM_BELOW = ("entropy", "closure")  # Their crossings rise with N, and the others' fall.
 STEP = 2
@@ -74,13 +80,30 @@ class ThetaPoint(NamedTuple):
     extrapolations: list[Extrapolation]
 
 
-def theta_point(
-    table: DensityOfStates, lengths: int | Iterable[int] | None = None, *, rings: DensityOfStates | None = None
-) -> ThetaPoint:
+@analysis(older=["N"])
+def theta_point(table: DensityOfStates, N: Lengths = None, *, rings: DensityOfStates | None = None) -> ThetaPoint:
     """Locate the collapse by each method that the table allows, from these lengths, by default all.
 
     A table of `rings` adds the method closure.
     """
+    found = locate(table, N, rings)
+    if doubt := distrust(table):
+        warn(doubt)
+    return found
+
+
+def distrust(table: DensityOfStates) -> str:
+    """What must be said with this table's crossings, if anything."""
+    if not model_of(table).is_closed:
+        return ""
+    call = either("ooc-isaw theta --rings", "theta_point(walks, rings=rings)")
+    return (
+        "The crossings of rings alone are far too low, and so are their fits. For the theta point, give the rings "
+        f"beside the walks, for the method closure: `{call}`."
+    )
+
+
+def locate(table: DensityOfStates, lengths: Lengths, rings: DensityOfStates | None) -> ThetaPoint:
     table = as_table(table)
     possible = _centres(table.lengths)
     if not possible:
@@ -88,7 +111,9 @@ def theta_point(
             f"the theta point needs three lengths N - 2, N and N + 2, but the table holds N = "
             f"{format_lengths(table.lengths)}. Use a whole run, or an export of all its lengths."
         )
-    wanted = possible if lengths is None else {whole_number(N, "N", 1) for N in one_or_several(lengths)}
+    asked = parse_lengths(lengths) if isinstance(lengths, str) else possible if lengths is None else lengths
+    wanted = {whole_number(N, "N", 1) for N in one_or_several(asked)}
+    wanted = {N for N in wanted if N in model_of(table).lengths} or wanted  # So that a range serves every model.
     if beyond := sorted({*wanted} - {*possible}):
         raise InputError(
             f"a crossing at N needs N - 2 and N + 2 too, so this table has them for N = {format_lengths(possible)}, "
@@ -159,19 +184,13 @@ def _crossings(method: str, excess: Excess, centres: Sequence[int]) -> list[Cros
 def _weighted(column: Callable[[int], dict[int, int]]) -> Callable[[int, float], float]:
     """Σ column(K) u^(K − K_max). Its terms have one sign and cannot overflow, so floats keep 15 digits."""
 
-    @cache
-    def coefficients(N: int) -> list[float]:
-        values = column(N)
-        return [float(values.get(K, 0)) for K in range(max(values) + 1)]
+    chain = cache(lambda N: Chain({0: column(N)}, exact=False))
 
     @cache
-    def total(N: int, beta: float) -> float:
-        factor, value = exp(-beta), 0.0
-        for coefficient in coefficients(N):
-            value = value * factor + coefficient
-        return value
+    def scanned(N: int) -> dict[float, float]:
+        return dict(zip(_SCAN, chain(N).sums(np.array(_SCAN)).weight[0].tolist(), strict=True))
 
-    return total
+    return lambda N, beta: scanned(N).get(beta) or chain(N).sums(beta).weight.item()
 
 
 def _log_ratio(table: DensityOfStates) -> Callable[[int, int, float], float]:

@@ -2,14 +2,15 @@
 
 from math import log
 
-from ooc_isaw.analysis.extrapolation import FITS, SHORTEST, WINDOWS
+from ooc_isaw.analysis.extrapolation import FITS, SHORTEST, WINDOWS, Extrapolation
+from ooc_isaw.analysis.report import Cell
 from ooc_isaw.analysis.theta.crossings import METHODS, PUBLISHED, Crossing, ThetaPoint, all_fits
 from ooc_isaw.results.layout import aligned
 
 _SHOWN = 4  # of each sequence
 
 
-def summarize(theta: ThetaPoint) -> str:
+def summarize(theta: ThetaPoint, doubt: str = "") -> str:
     published = (
         f"  u = {each.u:.4f} +- {each.u_error:.4f}, T = {each.T:.4f} +- {each.T_error:.4f}  {each.source}"
         for each in PUBLISHED
@@ -20,7 +21,7 @@ def summarize(theta: ThetaPoint) -> str:
         _extrapolations(theta),
         "\n".join(["Published, the first as u and the second as T:", *published]),
     ]
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join(parts + [doubt.replace(". ", ".\n")] * bool(doubt)) + "\n"
 
 
 def _last_crossings(theta: ThetaPoint) -> str:
@@ -76,3 +77,13 @@ def _fits(theta: ThetaPoint) -> str:
         + aligned([("method", "parity", "to N", "u", "lowest", "highest", "T"), *rows])
         + f"\nAll fits lie in {lowest:.4f} <= u <= {highest:.4f}. That is their spread, and not an error bar."
     )
+
+
+def bracket_rows(theta: ThetaPoint) -> tuple[tuple[str, ...], list[tuple[Cell, ...]]]:
+    """The columns, and a row for each side in u that the table gives."""
+    sides = {"lower": theta.lower, "upper": theta.upper}
+    return ("bound", *Crossing._fields), [(side, *bound) for side, bound in sides.items() if bound]
+
+
+def fit_rows(theta: ThetaPoint) -> tuple[tuple[str, ...], list[tuple[Cell, ...]]]:
+    return (*Extrapolation._fields, "T"), [(*fit, 1 / log(fit.u)) for fit in theta.extrapolations]

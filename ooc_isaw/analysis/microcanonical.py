@@ -1,0 +1,85 @@
+"""The entropy of a chain at a fixed energy E = −K, and its first two differences in E."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal, localcontext
+from typing import Any, NamedTuple
+
+from ooc_isaw.analysis.calls import analysis
+from ooc_isaw.analysis.fields import Lengths, Point, fields_for, lengths_of, option_name, paired, temperatures
+from ooc_isaw.analysis.ranges import CONTEXT, DEFAULT_STEPS, Values, check_rows
+from ooc_isaw.analysis.report import in_floats, row
+from ooc_isaw.analysis.weights import States, allowed, polynomial, states_of
+from ooc_isaw.errors import InputError
+from ooc_isaw.models.density import DensityOfStates
+
+_STRONGEST = 10_000  # ln y. The differences of entropies that are N times this still have 40 digits.
+
+
+class Level(NamedTuple):
+    """The states with K contacts. `beta` and `gamma` are None unless there are states with K − 1 and K + 1 too."""
+
+    N: int
+    K: int
+    entropy: float  # ln Ω
+    beta: float | None
+    gamma: float | None
+
+
+@analysis(held=True)
+def microcanonical(
+    table: DensityOfStates, N: Lengths = None, *, T: Values = None, u: Values = None, y: Values = None, **fields: Values
+) -> list[Any]:
+    """A `Level` for each K of each length, by default the longest.
+
+    A second variable is summed over with the weight y, which is 1 by default. A field gives y together with T or u.
+    """
+    return [*map(in_floats, levels(table, lengths_of(table, N), weights_for(table, T=T, u=u, y=y, **fields)))]
+
+
+def weights_for(
+    table: DensityOfStates, steps: int = DEFAULT_STEPS, *, T: Values, u: Values, **fields: Values
+) -> list[Point]:
+    """The arguments that weigh a second variable. A point without a temperature of the caller's has u = 1."""
+    chosen, is_given = fields_for(table, steps, **fields), T is not None or u is not None
+    is_field = not chosen[0].is_weight and any(field.gain for field in chosen)
+    if is_field and not is_given:
+        raise InputError(
+            f"the entropy at each K needs the weight y of the second variable, and {option_name(chosen[0].name)} gives "
+            "that only with a temperature. Add one, as in --T 1.5, or give the weight itself, as in --y 2."
+        )
+    if is_given and not is_field:
+        raise InputError("the entropy at a fixed energy needs no temperature, unless there is a field. Leave it out.")
+    found = paired(temperatures(T, u if is_given else 1, steps), chosen)
+    if any(point.log_y.copy_abs() > _STRONGEST for point in found):
+        raise InputError(f"this field is too strong for the entropy. Keep it within {_STRONGEST:,} T of 0.")
+    return found
+
+
+def levels(table: DensityOfStates, lengths: Sequence[int], chosen: Sequence[Point]) -> Iterator[Any]:
+    check_rows(sum(len(table.count(N)) for N in lengths), len(chosen))
+    is_field = not chosen[0].field.is_weight and any(point.field.gain for point in chosen)
+    chains = {N: states_of(table, N) for N in lengths}
+    for N, states, point in [(N, allowed(chains[N], point.field), point) for N in lengths for point in chosen]:
+        columns = point.columns if is_field else point.field.column
+        with localcontext(CONTEXT):
+            rows = [row(Level, N=N, **columns, **cells) for cells in _differences(states, point.log_y.exp())]
+        yield from rows
+
+
+def _differences(states: States, y: Decimal) -> Iterator[dict[str, Any]]:
+    """The logarithm of a ratio, unlike a difference of logarithms, is exactly 0 where it should be."""
+    counts = {K: Decimal(count) for K, count in enumerate(polynomial(states, y)) if count}
+    for K, count in counts.items():
+        beta = gamma = None
+        if (above := counts.get(K - 1)) and (below := counts.get(K + 1)):  # in energy
+            beta, gamma = (above / below).ln() / 2, (above * below / count**2).ln()
+        yield {"K": K, "entropy": count.ln(), "beta": beta, "gamma": gamma}
+
+
+def inflections(chain: Sequence[Any]) -> list[Any]:
+    """Of one chain's levels, those where beta has an inflection point at which it falls least: the maxima of gamma."""
+    return [
+        level
+        for before, level, after in zip(chain, chain[1:], chain[2:], strict=False)
+        if None not in (before.gamma, level.gamma, after.gamma) and before.gamma < level.gamma >= after.gamma
+    ]

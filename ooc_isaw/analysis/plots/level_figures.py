@@ -1,0 +1,178 @@
+"""The figures against the contacts K: the counts, their thermal distribution, and the entropy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import product
+from math import inf, log, nan
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ooc_isaw.analysis.fields import Lengths, Point, lengths_of, points, single_length
+from ooc_isaw.analysis.microcanonical import inflections, levels, weights_for
+from ooc_isaw.analysis.plots import labels
+from ooc_isaw.analysis.plots.canvas import (
+    colour_map,
+    frame_tame,
+    guide,
+    ink,
+    legend_mark,
+    new_figure,
+    picture,
+    set_title,
+    whole_ticks,
+)
+from ooc_isaw.analysis.ranges import Values
+from ooc_isaw.analysis.report import in_floats
+from ooc_isaw.analysis.weights import Chain, States, states_of
+from ooc_isaw.errors import InputError
+from ooc_isaw.models.definition import Variable
+from ooc_isaw.models.density import DensityOfStates, as_table, model_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_DEPTH = 16  # of a landscape, in k_B T. A state that lies higher has under 1e-7 of the likeliest's weight.
+_ENTROPY_PANELS = {
+    "entropy": r"Entropy $S=\ln\Omega$",
+    "beta": r"$\beta=\mathrm{d}S/\mathrm{d}E$",
+    "gamma": r"$\gamma=\mathrm{d}^2S/\mathrm{d}E^2$",
+}
+_ENTROPY_HEIGHT = 1.25  # inches
+_RING: dict[str, Any] = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "linestyle": ""}
+
+
+@picture(older=["N"])
+def plot_density(
+    table: DensityOfStates,
+    N: Lengths = None,
+    *,
+    T: Values = None,
+    u: Values = None,
+    y: Values = None,
+    ax: Axes | None = None,
+    **fields: Values,
+) -> Figure:
+    """Ω against K, on a logarithmic scale. With a temperature, it is the probability of each K.
+
+    With a second variable it is a map of both, for one length: of Ω, or with a temperature, of the free energy.
+    """
+    model, is_thermal = model_of(as_table(table)), any(each is not None for each in (T, u, y, *fields.values()))
+    chosen = points(table, labels.CURVE_FIELDS, T=T, u=u, y=y, **fields) if is_thermal else []
+    if is_thermal and (not chosen or model.variable and len(chosen) > 1):
+        raise InputError("this picture needs a temperature, and a landscape just one, with one field. Give one value.")
+    if model.variable:
+        length = single_length(table, N)
+        figure, (axes,) = new_figure(ax)
+        if chosen:
+            _draw_landscape(axes, states_of(table, length), chosen[0], model.variable)
+        else:
+            _draw_counts(axes, table.count(length, by=(model.variable.key, "K")), model.variable)
+        conditions = [text(each) for each in chosen for text in (labels.temperature_text, _field_text)]
+        set_title(axes, labels.title(model, f"$N={length}$", *conditions))
+        whole_ticks(axes, "both")
+        return figure
+    lengths = lengths_of(table, N)
+    key = labels.temperature_key(model, lengths, chosen) if chosen else labels.chain_key(model, lengths)
+    figure, (axes,) = new_figure(ax)
+    for (length, point), style in zip(product(lengths, chosen or [None]), key.styles(axes), strict=True):
+        values: dict[int, Any] = table.count(length)
+        if point:
+            values = {K: np.exp(share) for (_, K), share in _log_shares({0: values}, point).items()}
+        (line,) = axes.plot(list(values), [*map(float, values.values())], **style | {"linewidth": 0.8})
+        line.sticky_edges.y[:] = [0] * is_thermal  # type: ignore[index]
+    if is_thermal:
+        axes.set(ylabel="Probability $P(K)$", ymargin=0.1, ylim=(0, None))
+    else:
+        axes.set(ylabel=labels.DENSITY.format("K"), yscale="log")
+    axes.set_xlabel(labels.CONTACTS)
+    whole_ticks(axes, "x")
+    key.draw([axes])
+    return figure
+
+
+def _field_text(point: Point) -> str:
+    return labels.field_text(point.field)
+
+
+def _log_shares(states: States, point: Point) -> dict[tuple[int, int], float]:
+    """ln of the probability, by v and K."""
+    log_u, log_y = point.log_weights
+    ensemble = Chain(states, exact=False).at(log_u, log_y)
+    ground, log_norm = ensemble.ground_gain.item(), ensemble.log_norm.item()
+    return {
+        (v, K): (log_u * K + log_y * v - ground) + log(count) - log_norm
+        for v, counts in states.items()
+        for K, count in counts.items()
+    }
+
+
+def _draw_counts(axes: Axes, counts: dict[tuple[int, int], int], variable: Variable) -> None:
+    """A square for each row of the table, coloured by its count."""
+    shown = f"|{labels.symbol_of(variable)}|" if variable.signed else labels.symbol_of(variable)
+    mesh = _squares(axes, counts, variable, shown, norm="log")
+    axes.figure.colorbar(mesh, ax=axes, label=labels.DENSITY.format(f"K,{shown}"))
+
+
+def _draw_landscape(axes: Axes, states: States, point: Point, variable: Variable) -> None:
+    shares = _log_shares(states, point)
+    likeliest = max(shares.values())
+    heights = {cell: likeliest - share for cell, share in shares.items()}
+    mesh = _squares(axes, heights, variable, labels.symbol_of(variable), cmap="magma", vmin=0, vmax=_DEPTH)
+    mesh.set_cmap(mesh.get_cmap().with_extremes(over=ink(axes, 0.12)))
+    label = r"Free energy above its minimum, in $k_\mathrm{B}T$"
+    axes.figure.colorbar(mesh, ax=axes, label=label, extend="max" if max(heights.values()) > _DEPTH else "neither")
+
+
+def _squares(axes: Axes, cells: dict[tuple[int, int], Any], variable: Variable, symbol: str, **colours: Any) -> Any:
+    """`cells` is by v and K."""
+    rows, columns = (range(min(0, *each), max(each) + 1) for each in zip(*cells, strict=True))
+    name = variable.mean.capitalize()
+    axes.set(xlabel=labels.CONTACTS, ylabel=name if variable.mean == variable.key else f"{name} ${symbol}$")
+    return colour_map(axes, columns, rows, [[float(cells.get((v, K), nan)) for K in columns] for v in rows], **colours)
+
+
+@picture(held=True)
+def plot_entropy(
+    table: DensityOfStates,
+    N: Lengths = None,
+    *,
+    T: Values = None,
+    u: Values = None,
+    y: Values = None,
+    ax: Axes | Iterable[Axes] | None = None,
+    **fields: Values,
+) -> Figure:
+    """The entropy, beta and gamma of `microcanonical` against the energy, with a ring at each inflection point.
+
+    `ax` is up to three axes, which take them in that order.
+    """
+    lengths, chosen = lengths_of(table, N), weights_for(table, labels.CURVE_FIELDS, T=T, u=u, y=y, **fields)
+    if len({point[:2] for point in chosen}) != 1:
+        raise InputError("this picture takes the field's weight at one temperature. Give a single one.")
+    shared = [] if T is None and u is None else [f"field's weight at {labels.temperature_text(chosen[0])}"]
+    key = labels.chain_key(model_of(table), lengths, [point.field for point in chosen], *shared)
+    chains = [[*map(in_floats, levels(table, [length], [point]))] for length, point in product(lengths, chosen)]
+    figure, panels = new_figure(ax, [_ENTROPY_HEIGHT] * len(_ENTROPY_PANELS), share_x=True)
+    styles = [style | {"linewidth": 0.8, "markersize": 3} for style in key.styles(panels[0])]
+    for axes, (name, label) in zip(panels, _ENTROPY_PANELS.items(), strict=False):
+        for chain, style in zip(chains, styles, strict=True):
+            axes.plot(*zip(*_places(chain, name), strict=True), **style)
+            if marked := _places(inflections(chain), name):
+                axes.plot(*zip(*marked, strict=True), color=style["color"], markeredgecolor=style["color"], **_RING)
+        if name != "entropy":
+            axes.axhline(0, **guide(axes))
+            frame_tame(axes, [place for chain in chains for place in _places(chain, name) if place[1] < inf], [0])
+        axes.set_ylabel(label)
+        whole_ticks(axes, "x")
+    for axes in panels[-1:] if ax is None else panels:
+        axes.set_xlabel(r"Energy $E/\epsilon=-K$")
+    marks = [legend_mark(panels[0], "inflection point", **_RING)] if any(map(inflections, chains)) else []
+    key.draw(panels, loc="above", extra=marks)
+    return figure
+
+
+def _places(chain: list[Any], name: str) -> list[tuple[int, float]]:
+    return [(-level.K, nan if (value := getattr(level, name)) is None else value) for level in chain]
