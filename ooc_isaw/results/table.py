@@ -72,10 +72,9 @@ class Counts:
         columns = list(self.by_length[N].values())
         return [(*key, *(column[key] for column in columns)) for key in columns[0]]
 
-    def select(self, lengths: Iterable[int], without: str = "") -> Counts:
+    def select(self, lengths: Iterable[int]) -> Counts:
         """Those of these lengths that it has."""
-        chosen = Counts(self.keys, {N: self.by_length[N] for N in lengths if N in self.by_length})
-        return chosen.only(*(name for name in self.columns if name != without)) if without else chosen
+        return Counts(self.keys, {N: self.by_length[N] for N in lengths if N in self.by_length})
 
     def only(self, *names: str) -> Counts:
         """With these columns alone."""
@@ -106,6 +105,3 @@ class Tables(NamedTuple):
 
     def select(self, lengths: Collection[int]) -> Tables:
         return Tables(*(table.select(lengths) for table in self))
-
-
-Table = Counts

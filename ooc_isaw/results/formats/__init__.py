@@ -1,1 +1,0 @@
-"""The former names of modules in `ooc_isaw.formats`."""
