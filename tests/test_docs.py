@@ -3,7 +3,6 @@
 import os
 import re
 import shlex
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -13,21 +12,24 @@ from jupyter_client.manager import KernelManager
 
 import ooc_isaw
 from ooc_isaw.cli.main import app
-from tests.processes import PROGRAM, TEXT
+from tests.results.commands import invoke
 from tools import redraw_docs
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+WITH_PYTHON = [page.name for page in sorted(ROOT.glob("docs/*.md")) if "```python" in page.read_text()]
 
 
 def examples(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / "docs" / page).read_text(), re.DOTALL | re.MULTILINE)
 
 
-def run(command, folder):
-    done = subprocess.run(command, cwd=folder, env=os.environ | {"PYTHONPATH": str(ROOT)}, **TEXT)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+def in_a_shell(capsys, line):
+    """What a line of the form `ooc-isaw ...` or `ooc-isaw ... || echo "..."` prints. It runs in this process."""
+    command, _, otherwise = line.partition(" || echo ")
+    status, out, err = invoke(capsys, *shlex.split(command, comments=True)[1:])
+    assert status == (75 if otherwise else 0), err
+    return out + (otherwise.strip('"').replace("$?", str(status)) + "\n") * bool(otherwise)
 
 
 def in_jupyter(cells, folder):
@@ -58,27 +60,30 @@ def shown_for(client, cell):
     return shown | {"printed": "".join(message.get("text", "") for message in messages)}
 
 
-def test_the_tutorial(tmp_path, kernels):
-    script = f'set -e; ooc-isaw() {{ {shlex.join(PROGRAM)} "$@"; }}\n' + "".join(examples("tutorial.md", "sh"))
-    shown = run(["bash", "-c", script], tmp_path)
-    table, printed, frame, *pictures = in_jupyter(examples("tutorial.md", "python"), tmp_path)
+def test_the_tutorial(tmp_path, monkeypatch, capsys, time_is_up):
+    monkeypatch.chdir(tmp_path)
+    shown = "".join(in_a_shell(capsys, line) for line in "".join(examples("tutorial.md", "sh")).splitlines())
+    cells = [*examples("tutorial.md", "python"), "_ = ooc_isaw.run(20, progress=True)"]
+    table, printed, frame, *pictures, bar = in_jupyter(cells, tmp_path)
     assert ">164</td>" in table["text/html"] and "gyration" in frame["text/html"]
     assert [len(each["image/png"]) > 10_000 for each in pictures] == [True, True]
+    assert "━" in bar["text/html"] and "%" in bar["text/plain"] and bar["printed"] == ""
     shown += printed["printed"]
     for expected in examples("tutorial.md", "text"):
         assert expected in shown
     assert (tmp_path / "heat.png").stat().st_size > 10_000
 
 
-def test_a_bar_is_drawn_in_a_notebook(tmp_path, kernels):
-    (shown,) = in_jupyter(["import ooc_isaw; table = ooc_isaw.run(20, progress=True)"], tmp_path)
-    assert "━" in shown["text/html"] and "%" in shown["text/plain"] and shown["printed"] == ""
+def test_the_peaks_that_the_tutorial_quotes():
+    quoted = {20: [0.25, 0.81], 26: [0.9], 30: [0.22, 0.94], 61: [0.22, 1.1]}
+    table = ooc_isaw.shipped_table()
+    assert {N: [round(peak.T, 2) for peak in ooc_isaw.specific_heat_peaks(table, N)] for N in quoted} == quoted
 
 
-@pytest.mark.parametrize("page", ["api.md", "fields.md", "parts.md", "physics.md", "series.md", "tables.md"])
-def test_python_examples(tmp_path, page):
-    assert (code := "".join(examples(page, "python")))
-    run([sys.executable, "-c", code], tmp_path)
+@pytest.mark.parametrize("page", [page for page in WITH_PYTHON if page not in ("tutorial.md", "cluster.md")])
+def test_python_examples(tmp_path, monkeypatch, page):
+    monkeypatch.chdir(tmp_path)
+    exec("".join(examples(page, "python")), {})
 
 
 def test_the_docs_give_what_the_shipped_table_does():

@@ -14,17 +14,16 @@ DOCS = Path(__file__).parent.parent / "docs"
 
 
 class Record(NamedTuple):
-    folder: str
     N: int
     sweep: str
     light_lanes: list[int]
 
 
 RECORDS = {
-    "walk": Record("record", 61, "diagonal", [5, 9, 16, 92, 103]),
-    "ring": Record("record-ring", 80, "rows", [7, 21]),
-    "wall": Record("record-wall", 56, "diagonal", [12, 101]),
-    "pulled": Record("record-pulled", 50, "diagonal", [10, 83]),
+    "walk": Record(61, "diagonal", [5, 9, 16, 92, 103]),
+    "ring": Record(80, "rows", [7, 21]),
+    "wall": Record(56, "diagonal", [12, 101]),
+    "pulled": Record(50, "diagonal", [10, 83]),
 }
 TOTALS = {
     "walk": 91895836025056214634047716,
@@ -36,7 +35,7 @@ TOTALS = {
 
 @cache
 def parts_of(model):
-    return {path.name: ooc_isaw.read_part(path) for path in sorted((DOCS / RECORDS[model].folder).iterdir())}
+    return {path.name: ooc_isaw.read_part(path) for path in sorted((DOCS / "records" / model).iterdir())}
 
 
 @pytest.mark.parametrize("model", RECORDS)
@@ -50,7 +49,7 @@ def test_each_file_is_the_part_that_it_is_named_for(model):
     assert len(lanes) == len(set(lanes)) > 0
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", [name for name, model in MODELS.items() if model.is_shipped])
 def test_they_merge_to_the_shipped_table(model):
     table, shipped = ooc_isaw.merge(list(parts_of(model).values())), ooc_isaw.shipped_table(model)
     assert table.total(RECORDS[model].N) == TOTALS[model]

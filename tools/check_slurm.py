@@ -21,7 +21,7 @@ from tools.loopback_slurm import LoopbackSlurm, isolate, wait_until
 
 DOCS = Path(__file__).parent.parent / "docs"
 HEADINGS = {
-    "basic": ("failures.md", "Batch queues"),
+    "basic": ("batch.md", "A whole run, or an array of parts"),
     "own_disks": ("batch.md", "Parts on the nodes' own disks"),
     "tasks": ("batch.md", "Several parts in one job"),
     "dask": ("batch.md", "One run on many nodes"),
