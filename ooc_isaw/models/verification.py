@@ -1,10 +1,12 @@
 """The full verification of a table, and the union of tables that agree."""
 
 from collections.abc import Mapping
+from functools import cache
 from itertools import combinations
 from typing import Any
 
 from ooc_isaw.errors import InputError, VerificationError, warn
+from ooc_isaw.models.definition import Model
 from ooc_isaw.models.density import (
     DensityOfStates,
     as_table,
@@ -35,6 +37,12 @@ def verify(table: DensityOfStates, against: DensityOfStates | None = None) -> li
     return checks
 
 
+@cache
+def enumerated(model: Model, N: int) -> Tables:
+    """It is kept, since a program may verify or merge many tables."""
+    return model.enumeration.to(N)
+
+
 def caveat_on(table: DensityOfStates, against: DensityOfStates | None) -> str | None:
     """What passing every check does not show."""
     confirmed = set() if against is None else {*against.lengths} - {*unchecked_lengths(against)}
@@ -46,7 +54,7 @@ def all_checks(table: DensityOfStates, against: DensityOfStates | None = None) -
     if against is not None:
         require_overlap(table, as_table(against, "against"))
     if short := [N for N in table.lengths if N <= ENUMERATED]:
-        others["explicit enumeration"] = model_of(table).enumeration.to(max(short))
+        others["explicit enumeration"] = enumerated(model_of(table), max(short))
     if against is not None:
         others[OTHER] = tables_of(against)
     compared = (check for name, other in others.items() for check in compare(tables_of(table), other, name))

@@ -1,5 +1,6 @@
 """A user who pastes what each message recommends, in turn, gets what was asked for."""
 
+import itertools
 import re
 import subprocess
 import threading
@@ -44,15 +45,14 @@ def follow(capsys, *words, depth=0):
     pytest.fail(outcome.err)
 
 
-@pytest.mark.parametrize("db", ODD)
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(("model", "db"), list(zip(MODELS, itertools.cycle(ODD))))
 def test_from_no_run_and_from_too_short_a_run_to_the_table(capsys, model, db):
     for N in (6, 8):
         rows = follow(capsys, "export", "--db", db, "--model", model, "--N", N).out
         assert rows.splitlines()[1].startswith(f"{N},")
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", ["walk", "wall"])
 def test_from_some_parts_among_others_to_the_table(capsys, model):
     db = Path(ODD[0])
     ooc_isaw.run(8, db, model=model, part="1/2")

@@ -37,6 +37,7 @@ def test_boxes_and_sizes_without_a_length_are_the_longest_that_it_has():
 @pytest.mark.parametrize("format", ["json", "npz"])
 def test_an_excerpt_credits_the_run_that_made_it_in_few_words(tmp_path, format):
     def credit(lengths, **options):
+        (tmp_path / "table").unlink(missing_ok=True)
         write_table(shipped_table().select(lengths), tmp_path / "table", format, **options)
         return read_table(tmp_path / "table").provenance
 

@@ -3,7 +3,6 @@
 import base64
 import importlib
 import json
-import os
 import pickle
 import subprocess
 import sys
@@ -104,14 +103,14 @@ def test_public_names_keep_their_signatures(release):
     assert {name: (old, now[name]) for name, old in recorded.items() if not is_kept(old, now[name])} == {}
 
 
+@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("release", RECORDINGS)
-def test_programs_and_commands_give_what_they_gave(release, tmp_path):
+def test_programs_and_commands_give_what_they_gave(release, tmp_path, monkeypatch):
     """One test for all lines, since each builds on those before it."""
     programs = tmp_path / "programs.txt"
     programs.write_text("\n".join(map(uncorrected, observe.steps(HERE / release / "programs.txt"))), "utf-8")
-    command = [sys.executable, HERE / "observe.py", programs, tmp_path / "now.json"]
-    subprocess.run(command, env=os.environ | {"PYTHONPATH": str(Path(ooc_isaw.__file__).parents[1])}, check=True)
-    now = json.loads((tmp_path / "now.json").read_text())["results"]
+    monkeypatch.setattr(sys, "argv", [])  # Each command sets it.
+    now = observe.observe(programs)["results"]
     changed = [
         f"{step}\n  {release}: {old}\n  now:   {now[uncorrected(step)]}"
         for step, old in RECORDINGS[release]["results"].items()

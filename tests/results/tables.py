@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from ooc_isaw.models import published
+from ooc_isaw.models import published, verification
 from ooc_isaw.models.density import DensityOfStates, density_of
 from ooc_isaw.models.registry import MODELS
 
@@ -11,7 +11,7 @@ PROVENANCE = {"version": "1.0.0", "command": "ooc-isaw run --N 14", "settings": 
 
 @cache
 def enumerated(N, model="walk"):
-    return density_of(MODELS[model], MODELS[model].enumeration.to(N))
+    return density_of(MODELS[model], verification.enumerated(MODELS[model], N))
 
 
 @cache
