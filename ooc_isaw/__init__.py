@@ -16,12 +16,16 @@ from ooc_isaw.errors import (
 from ooc_isaw.version import __version__
 
 if TYPE_CHECKING:
+    from ooc_isaw.analysis.microcanonical import microcanonical
     from ooc_isaw.analysis.peaks import specific_heat_peaks
+    from ooc_isaw.analysis.phases import phase_map
     from ooc_isaw.analysis.plots.canvas import save_figure
     from ooc_isaw.analysis.plots.field_figures import plot_extension, plot_phases
-    from ooc_isaw.analysis.plots.figures import plot_density, plot_heat, plot_size, plot_theta, plot_zeros
+    from ooc_isaw.analysis.plots.figures import plot_heat, plot_size, plot_theta
+    from ooc_isaw.analysis.plots.level_figures import plot_density, plot_entropy
     from ooc_isaw.analysis.plots.series_figure import plot_series
-    from ooc_isaw.analysis.series.growth import series_analysis
+    from ooc_isaw.analysis.plots.zero_figure import plot_zeros
+    from ooc_isaw.analysis.series import series_analysis
     from ooc_isaw.analysis.thermo import mean_sizes, thermodynamics
     from ooc_isaw.analysis.theta import theta_point
     from ooc_isaw.analysis.zeros import first_zero, partition_zeros
@@ -40,10 +44,14 @@ if TYPE_CHECKING:
 # Each is imported when it is first used, so that the command line starts quickly.
 _HOMES = {
     "analysis.plots.canvas": "save_figure",
-    "analysis.plots.figures": "plot_density plot_heat plot_size plot_theta plot_zeros",
+    "analysis.plots.figures": "plot_heat plot_size plot_theta",
+    "analysis.plots.level_figures": "plot_density plot_entropy",
+    "analysis.plots.zero_figure": "plot_zeros",
+    "analysis.microcanonical": "microcanonical",
+    "analysis.phases": "phase_map",
     "analysis.plots.field_figures": "plot_extension plot_phases",
     "analysis.plots.series_figure": "plot_series",
-    "analysis.series.growth": "series_analysis",
+    "analysis.series": "series_analysis",
     "analysis.thermo": "mean_sizes thermodynamics",
     "analysis.peaks": "specific_heat_peaks",
     "analysis.theta": "theta_point",
@@ -67,7 +75,7 @@ __all__ = [
     "partition_zeros", "plot_density", "plot_heat", "plot_zeros", "read_table", "resume", "run", "save_figure",
     "shipped_table", "specific_heat_peaks", "status", "thermodynamics", "verify", "write_table",
     "Part", "merge", "read_part", "mean_sizes", "plot_size", "plot_theta", "theta_point", "plot_series",
-    "series_analysis", "plot_extension", "plot_phases",
+    "series_analysis", "plot_extension", "plot_phases", "microcanonical", "phase_map", "plot_entropy",
 ]  # fmt: skip
 
 

@@ -19,7 +19,8 @@ app = typer.Typer(
 )
 for command in (
     *(running.run, running.resume, estimating.estimate, tables.merge, manage.status, manage.inspect, manage.clean),
-    *(tables.export, tables.verify, physics.thermo, physics.zeros, limit.series, limit.theta, plotting.plot),
+    *(tables.export, tables.verify, physics.thermo, physics.zeros, physics.phases),
+    *(limit.series, limit.theta, plotting.plot),
 ):
     app.command()(options.spread(command))
 
