@@ -1,8 +1,9 @@
 """The `ooc-isaw` entry point: the commands, and how each kind of failure ends."""
 
+import functools
 import signal
 import sys
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -49,8 +50,13 @@ def _fail(message: str, status: int) -> NoReturn:
     sys.exit(status)
 
 
+@functools.cache
+def _group() -> Any:
+    return typer.main.get_command(app)
+
+
 def _dispatch() -> None:
-    group = typer.main.get_command(app)
+    group = _group()
     try:
         group(words.understood(sys.argv[1:], group), prog_name="ooc-isaw")
     except SystemExit as ending:

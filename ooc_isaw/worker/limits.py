@@ -31,9 +31,10 @@ def _mounts() -> Iterator[tuple[str, Path, str, list[str]]]:
 
 def _cgroup_folders(controller: str) -> Iterator[Path]:
     """Our cgroup and all above it, in either version: a batch system sets its limit on an ancestor."""
+    mounts = [mount for mount in _mounts() if mount[2].startswith("cgroup")]
     for line in _read(PROC / "self/cgroup").splitlines():
         _, controllers, name = line.split(":", 2)
-        for root, point, kind, options in _mounts():
+        for root, point, kind, options in mounts:
             version_1 = kind == "cgroup" and controller in options and controller in controllers.split(",")
             if version_1 or (kind == "cgroup2" and not controllers):
                 inside = Path(name).relative_to(root) if Path(name).is_relative_to(root) else Path()
