@@ -17,8 +17,8 @@ from functools import cache
 from pathlib import Path
 
 # The options for which Python has an argument of the same name. The models add their fields.
-_VALUED = "N T u y db model sweep part lane memory workers time-limit worker-wait within format digits against"
-_FLAGS = ("sizes", "results", "by-box", "end-to-end", "first", "scaling", "ridges", "adsorption")
+_VALUED = "N T u y db model sweep part lane memory workers time-limit worker-wait format digits against"
+_FLAGS = ("sizes", "results", "by-box", "end-to-end", "scaling", "ridges", "adsorption")
 _FUNCTIONS = {"run": "run", "resume": "resume", "merge": "merge", "clean": "clean", "export": "write_table"}
 _NUMBER = r"-?\d(?:[\w./:,-]*\w)?(?: [KMGTP]?i?B\b)?"
 

@@ -1,5 +1,6 @@
 """A Python caller reads arguments and calls, where a command's user reads options and commands."""
 
+import inspect
 import pickle
 import re
 import shlex
@@ -84,3 +85,9 @@ def test_a_package_is_to_be_installed_where_the_tool_is(tmp_path, monkeypatch, f
     monkeypatch.setattr(sys, "prefix", str(prefix))
     monkeypatch.setattr("importlib.util.find_spec", lambda name: has_pip)
     assert terms.installing("a[b]") == f"{start.replace('PYTHON', shlex.quote(sys.executable))} 'a[b]'"
+
+
+def test_every_option_that_is_translated_is_an_argument_of_the_api():
+    public = (getattr(ooc_isaw, name) for name in ooc_isaw.__all__)
+    arguments = {name for each in public if inspect.isfunction(each) for name in inspect.signature(each).parameters}
+    assert {option.replace("-", "_") for option in (*terms._VALUED.split(), *terms._FLAGS)} <= arguments

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ooc_isaw.errors import InputError, VerificationError
+from ooc_isaw.errors import VerificationError
 from ooc_isaw.models.density import DensityOfStates, density_of, first_fault
 from ooc_isaw.models.registry import SWEEPS
 from ooc_isaw.paths import shown_path
@@ -44,8 +44,9 @@ def tallied(sweep: Sweep, harvests: Harvests, provenance: dict[str, Any]) -> Den
     model = SWEEPS[type(sweep)]
     try:
         return density_of(model, tables_from(model.keys, *sweep.tally(harvests)), provenance)
-    except InputError as error:  # A negative count, say. That is no fault of the caller's.
-        raise VerificationError(f"the result for N = {sweep.N} is wrong: {error} {_REMEDY}") from None
+    except (LookupError, TypeError, ValueError) as error:  # A negative count, say, or sums under impossible keys.
+        fault = str(error).removesuffix(".")
+        raise VerificationError(f"the result for N = {sweep.N} is wrong: {fault}. {_REMEDY}") from error
 
 
 def unchecked_table(state: RunState) -> DensityOfStates:

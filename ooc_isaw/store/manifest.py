@@ -3,6 +3,7 @@
 import dataclasses
 import hashlib
 import json
+import math
 import re
 import stat
 from collections import Counter
@@ -94,10 +95,15 @@ def _decode(body: bytes, harvests: bool) -> RunState | None:
             for name in ("lanes", "set_aside")
         )
         state = _build(RunState, record, lanes=lanes, set_aside=set_aside)
-        has_jobs = all({"version", "options"} <= job.keys() for job in state.jobs)
-    except (AttributeError, LookupError, RecursionError, TypeError, ValueError):
+        has_jobs = all({"version", "options"} <= job.keys() for job in state.jobs) and (
+            state.jobs or not state.finished
+        )
+        figures = [job.get(name, 0) for job in state.jobs for name in ("core_seconds", "peak_memory")]
+        has_figures = all(map(math.isfinite, (state.seconds, state.fraction, *figures)))
+    except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
         return None
-    return state if has_jobs and all(map(_is_typed, (state, *lanes.values(), *set_aside.values()))) else None
+    is_typed = all(map(_is_typed, (state, *lanes.values(), *set_aside.values())))
+    return state if has_jobs and has_figures and is_typed else None
 
 
 def _is_typed(record: Any) -> bool:

@@ -74,6 +74,8 @@ ODD = {
     "nested": lambda path: path.write_bytes(manifest.seal(b"[" * 10**5 + b"]" * 10**5)),
     "a list": lambda path: path.write_bytes(manifest.seal(b"[]")),
     "a text for N": resealed({"N": "6"}),
+    "no jobs": resealed({"jobs": []}),
+    "no number": resealed({"seconds": float("nan")}),
     "odd jobs": resealed({"jobs": [1]}),
 }
 
