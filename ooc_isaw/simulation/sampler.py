@@ -1,0 +1,141 @@
+"""Random chains at given levels, by multicanonical Monte Carlo with the exact counts as its weights.
+
+A *level* is K and the model's second variable, which is 0 in a model that has none. A chain weighs 1 / Ω of its level,
+so that rare levels are visited as readily as common ones. All chains of a level weigh the same, and are therefore
+equally likely. The table only sets the speed.
+"""
+
+import math
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ooc_isaw.models.definition import Model, Step
+from ooc_isaw.models.registry import DEFAULT
+from ooc_isaw.simulation import moves
+from ooc_isaw.simulation.moves import ROW, Rules, State
+
+Level = tuple[int, int]
+
+_MOVES_AT_ONCE = 1 << 14  # A millisecond or two, after which the clock and Ctrl-C are heeded.
+_TRIAL_TRIPS = 16  # Before the first chain is taken. They let the start be forgotten, and measure a trip.
+_TRIPS_APART = 2  # From one chain that is taken to the next.
+# The ends of a free chain lie r apart with a probability that rises as r^1.5, and this evens out ln r.
+_TETHER_POWER = -2.5
+_NEVER = 1 << 62
+
+
+def chains_at(
+    model: Model,
+    N: int,
+    counts: Mapping[Level, int],
+    levels: Sequence[Level],
+    random: np.random.Generator,
+    until: float,
+) -> Iterator[tuple[int, Any]]:
+    """A chain for each of the `levels`, as its place in that list and its N rows of x and y.
+
+    It ends early when `time.monotonic` passes `until`. The clock changes nothing else.
+    """
+    places: dict[Level, list[int]] = {}
+    for place, level in reversed(list(enumerate(levels))):
+        places.setdefault(level, []).append(place)
+    while places and time.monotonic() < until:
+        needed = {level: len(waiting) for level, waiting in places.items()}
+        walker = _Walker(_rules(model, N, counts, needed), random, until)
+        # By chance some levels come too often, and others too seldom. The next round aims at those that are left.
+        for _, (level, sites) in zip(range(sum(needed.values())), walker.chains(), strict=False):
+            if level in places:
+                yield places[level].pop(), sites
+                if not places[level]:
+                    del places[level]
+
+
+def prepare() -> None:
+    """Compile, so that a time limit need not allow for that."""
+    one_monomer = {(0, 0): 1}
+    _Walker(_rules(DEFAULT, 1, one_monomer, one_monomer), np.random.default_rng(0), math.inf).move(1)
+
+
+class _Walker:
+    def __init__(self, rules: Rules, random: np.random.Generator, until: float) -> None:
+        self._rules, self._random, self._until = rules, random, until
+        self._choices = self._chances = np.empty(0)
+        rod, slot_at = np.arange(ROW), np.full(moves.SITES, -1, np.int16)
+        slot_at[: rules.N] = rod[: rules.N]
+        self._tally = np.zeros(moves.TALLY_SIZE, np.int64)
+        self._tally[moves.OLD_MONOMERS] = rules.N
+        self._state = State(rod, np.ones(ROW, np.int8), slot_at, rod.copy(), self._tally)
+
+    def chains(self) -> Iterator[tuple[Level, Any]]:
+        """Wanted chains, until the time is up.
+
+        The hit to take is chosen by its number, beforehand. The first hit of each trip would not do: that favours the
+        chains which are easy to reach.
+        """
+        tally = self._tally
+        while tally[moves.TRIPS] < _TRIAL_TRIPS:
+            if not self.move(_NEVER):
+                return
+        while True:
+            # The hits in the trip of a typical hit. That is more than in a typical trip, and long trips repeat a shape.
+            hits = int(tally[moves.HITS])
+            typical = (int(tally[moves.HITS_SQUARED]) + int(tally[moves.HITS_IN_TRIP]) ** 2) // hits
+            last_hit = hits + _TRIPS_APART * (typical + 1)
+            while tally[moves.HITS] < last_hit:
+                if not self.move(last_hit):
+                    return
+            yield self._chain()
+
+    def move(self, last_hit: int) -> bool:
+        """Move a while, but not past that hit. It says whether there was time."""
+        if not len(self._choices):
+            if time.monotonic() >= self._until:
+                return False
+            self._choices = self._random.integers(1 << 32, size=_MOVES_AT_ONCE)
+            self._chances = self._random.random(_MOVES_AT_ONCE)
+        made = moves.compiled_wander()(self._rules, self._choices, self._chances, last_hit, *self._state)
+        self._choices, self._chances = self._choices[made:], self._chances[made:]
+        return True
+
+    def _chain(self) -> tuple[Level, Any]:
+        N, (first, K, v) = self._rules.N, self._tally[[moves.FIRST, moves.CONTACTS, moves.VARIABLE]].tolist()
+        sites = np.roll(self._state.sites, -first)[:N]
+        y, x = np.divmod(sites - sites[0] + ROW // 2, ROW)
+        return (K - self._rules.is_closed, v - N), np.column_stack([x - ROW // 2, y])
+
+
+def _rules(model: Model, N: int, counts: Mapping[Level, int], needed: Mapping[Level, int]) -> Rules:
+    """The further a level lies from those that are needed, the less time is spent there."""
+
+    def grid(numbers: Mapping[Level, int]) -> Any:
+        cells = np.zeros((N + 1, 2 * N + 1))
+        for (K, v), number in numbers.items():
+            cells[K + model.is_closed, v + N] = number  # The bond that closes a ring is a contact of the open chain.
+        return cells
+
+    states, share = grid(counts), grid(needed)
+    distance, _ = _nearest(share)
+    as_far = np.bincount(distance[states > 0], minlength=distance.max() + 1).clip(1)[distance]
+    is_wanted = share > 0
+    share = np.where(is_wanted, share / share.sum(), 1 / (as_far * (1 + distance)))
+    # An open chain can take levels that a ring, or a chain on a wall, cannot. Those borrow the nearest count.
+    weight = share / _nearest(states)[1]
+    tether = np.arange(N).clip(1) ** (_TETHER_POWER if model.is_closed else 0.0)
+    gain = np.zeros((2 * N + 1 if model.variable else 0, 3, 2), np.int64)
+    if model.variable:
+        gain += model.variable.gain(Step(*np.ix_(range(-N, N + 1), (-1, 0, 1), (0, 1))))
+    return Rules(N, weight, is_wanted, tether, gain, model.is_closed, model.has_wall)
+
+
+def _nearest(cells: Any) -> tuple[Any, Any]:
+    """For each cell, the number of steps to the nearest that is above zero, and the value there."""
+    distance = np.zeros(cells.shape, np.int64)
+    while (is_empty := cells == 0).any():
+        distance += is_empty
+        padded = np.pad(cells, 1)
+        around = np.max([padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]], axis=0)
+        cells = np.where(is_empty, around, cells)
+    return distance, cells

@@ -1,0 +1,172 @@
+"""The picture of random chains. All is drawn in lattice units, so that it keeps its proportions in any axes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ooc_isaw.analysis.extras import require
+from ooc_isaw.analysis.fields import Lengths, lengths_of
+from ooc_isaw.analysis.plots import labels
+from ooc_isaw.analysis.plots.canvas import ink, new_figure, picture, series_style, set_title
+from ooc_isaw.analysis.ranges import Values
+from ooc_isaw.arguments import whole_number
+from ooc_isaw.errors import InputError
+from ooc_isaw.models.definition import Model
+from ooc_isaw.models.density import DensityOfStates, model_of
+from ooc_isaw.simulation.shapes import TIME_LIMIT, Request, draw, requests
+from ooc_isaw.units import Duration
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_SHAPES = 24
+_DROP = 0.8  # of the ground state's contacts
+_WIDTH, _CAPTION_LINE, _LETTER = 4.7, 0.16, 0.07  # inches
+_TALLEST = 0.85  # of the width. A picture that must be taller counts as drawn smaller.
+# In lattice units:
+_NARROWEST, _GAP, _MONOMER, _BOND, _CONTACT, _WALL = 18.0, 2.0, 0.23, 0.17, 0.085, 0.45
+
+
+@picture(held=True)
+def plot_shapes(
+    table: DensityOfStates,
+    N: Lengths = None,
+    *,
+    K: Values = None,
+    ground_state: bool = False,
+    where: Mapping[str, int] | str | None = None,
+    T: Values = None,
+    u: Values = None,
+    y: Values = None,
+    count: int = 1,
+    seed: int | None = None,
+    time_limit: Duration = TIME_LIMIT,
+    ax: Axes | None = None,
+    **fields: Values,
+) -> Figure:
+    """The chains that `random_shapes` gives for the same arguments, with their contacts and any wall.
+
+    If nothing fixes the contacts or a temperature, it shows a coil, a drop and a ground state.
+    """
+    if ground_state or any(each is not None for each in (K, T, u, y, *fields.values())):
+        asked = requests(table, N, K, ground_state, where, T=T, u=u, y=y, **fields)
+        names = ["Ground state" if ground_state else _conditions(model_of(table), each.columns) for each in asked]
+    else:
+        phases = [phase for length in lengths_of(table, N) for phase in _phases(table, length, where)]
+        names, asked = [name for name, _ in phases], [request for _, request in phases]
+    if (total := whole_number(count, "--count", 1) * len(asked)) > _MOST_SHAPES:
+        raise InputError(f"a picture holds at most {_MOST_SHAPES} shapes, not {total:,}. Ask for fewer.")
+    model, samples = model_of(table), draw(table, asked, count, seed, time_limit)
+    lengths = {sample.N for sample in samples}
+    captions = [_caption(model, sample, names[at // count], len(lengths) > 1) for at, sample in enumerate(samples)]
+    corners, width, height = _arranged(samples, captions)
+    figure, (axes,) = new_figure(ax, [_WIDTH * height / width - 0.25])
+    top = axes.dataLim.y0 - _GAP if axes.has_data() else 0  # Under what an earlier call drew.
+    for sample, caption, corner in zip(samples, captions, corners, strict=True):
+        sites = sample.sites - sample.sites.min(axis=0) + corner + (0, top)
+        _draw_chain(axes, model, sites)
+        place = (sites[:, 0].min() + sites[:, 0].max()) / 2, sites[:, 1].min() - 1
+        axes.text(*place, caption, ha="center", va="top", fontsize="small", color=ink(axes))
+    axes.update_datalim([(0, top), (width, top - height)])
+    axes.set(xlim=axes.dataLim.intervalx, ylim=axes.dataLim.intervaly, aspect="equal")
+    axes.set_axis_off()
+    what = model.noun.capitalize() + f", $N={min(lengths)}$" * (len(lengths) == 1)
+    set_title(axes, f"{what}: {'random samples' if total > 1 else 'a random sample'}")
+    return figure
+
+
+def _phases(table: DensityOfStates, N: int, where: Any) -> list[tuple[str, Request]]:
+    """A coil has the most common K. A short chain may have no room for a drop between that and the ground state."""
+    by_contacts: dict[int, float] = {}
+    for (K, _), chance in requests(table, N, None, False, where)[0].chances.items():
+        by_contacts[K] = by_contacts.get(K, 0) + chance
+    coil, most = max(by_contacts, key=by_contacts.__getitem__), max(by_contacts)
+    drop = max(coil, min(by_contacts, key=lambda K: abs(K - _DROP * most)))
+    named = {drop: "Drop", coil: "Coil", most: "Ground state"}
+    return [(named[K], requests(table, N, K, False, where)[0]) for K in sorted(named)]
+
+
+def _conditions(model: Model, columns: Mapping[str, Any]) -> str:
+    """A field of 0 goes without saying, and a variable that is held is in the level."""
+    variable = model.variable
+    symbols = {"u": "u"} if "u" in columns else {"T": "T"}
+    if variable:
+        symbols |= {"y": "y"} if "y" in columns else {variable.field: variable.symbol}
+    shown = {symbols[name]: float(value) for name, value in columns.items() if name in symbols and value}
+    return ", ".join(f"${symbol}={value:g}$".replace("inf", r"\infty") for symbol, value in shown.items())
+
+
+def _caption(model: Model, sample: Any, name: str, with_length: bool) -> str:
+    level = f"$K={sample.K}$"
+    if model.variable:
+        level += f", ${labels.symbol_of(model.variable)}={sample[2]}$"
+    return "\n".join(filter(None, (name, f"$N={sample.N}$" * with_length, level)))
+
+
+class _Page(NamedTuple):
+    """In lattice units. It hangs from the origin."""
+
+    corners: list[tuple[float, float]]  # The lower left one of each shape.
+    width: float
+    height: float
+
+
+def _arranged(samples: Sequence[Any], captions: Sequence[str]) -> _Page:
+    """In the rows that let the shapes be drawn largest. A few stand side by side, unless they are very flat."""
+    sizes = np.array([np.ptp(sample.sites, axis=0) for sample in samples])
+    lines = [re.sub(r"\\mathrm|nfty|[${}]", "", caption).replace("=", " = ").split("\n") for caption in captions]
+    caption_width = _LETTER * max(len(line) for each in lines for line in each) / _WIDTH
+    caption_height = _CAPTION_LINE * max(map(len, lines)) / _WIDTH
+
+    def page(width: float, most_in_row: int) -> _Page:
+        needs = (sizes[:, 0] + _GAP).clip(caption_width * width)
+        corners, bottom = list[tuple[float, float]](), 0.0
+        while (start := len(corners)) < len(sizes):
+            row = slice(start, start + max(1, (needs[start : start + most_in_row].cumsum() <= width).sum()))
+            cells = needs[row] + (width - needs[row].sum()) / len(needs[row])
+            bottom -= sizes[row, 1].max() + _GAP / 2
+            corners += [(left, bottom) for left in cells.cumsum() - (cells + sizes[row, 0]) / 2]
+            bottom -= _GAP / 2 + caption_height * width
+        return _Page(corners, width, -bottom)
+
+    def smallness(page: _Page) -> float:
+        is_side_by_side = len(sizes) <= 3 and len({y for _, y in page.corners}) == 1 and page.width < 4 * page.height
+        return max(page.width, page.height / _TALLEST) / (2 if is_side_by_side else 1)
+
+    least = max(_NARROWEST, sizes[:, 0].max() + _GAP)
+    widths = np.geomspace(least, 8 * least, 80)
+    return min((page(width, most) for most in range(1, 7) for width in widths), key=smallness)
+
+
+def _draw_chain(axes: Axes, model: Model, sites: Any) -> None:
+    collections, patches = (require(f"matplotlib.{name}", "matplotlib") for name in ("collections", "patches"))
+
+    def add(kind: Any, pieces: Any, colour: Any, name: str) -> None:
+        axes.add_collection(kind(pieces, facecolors=colour, edgecolors="none", linewidths=0, snap=False, gid=name))
+
+    N, blue, orange = len(sites), *(series_style(axes, place, "")["color"] for place in range(2))
+    first, second = np.nonzero(np.triu(abs(sites[:, None] - sites).sum(axis=2).round() == 1))
+    is_bond = (second - first == 1) | (model.is_closed & (second - first == N - 1))
+    starts, ends = sites[first], sites[second]
+    if model.has_wall:
+        (left, _), (right, _), level = sites.min(axis=0), sites.max(axis=0), sites[0, 1] - _MONOMER - _WALL / 2
+        wall = _bars(np.array([[left - 0.7, level]]), np.array([[right + 0.7, level]]), _WALL)
+        add(collections.PolyCollection, wall, ink(axes, 0.35), "wall")
+    add(collections.PolyCollection, _bars(starts[~is_bond], ends[~is_bond], _CONTACT, 0.33), orange, "contacts")
+    add(collections.PolyCollection, _bars(starts[is_bond], ends[is_bond], _BOND), blue, "bonds")
+    add(collections.PatchCollection, [patches.Circle(site, _MONOMER) for site in sites], blue, "monomers")
+    if not model.is_closed:
+        add(collections.PatchCollection, [patches.Circle(sites[0], 0.6 * _MONOMER)], ink(axes, 0), "first")
+
+
+def _bars(starts: Any, ends: Any, thickness: float, inset: float = 0) -> Any:
+    """A rectangle along each line, which stops short of both ends by a share `inset` of its length."""
+    along = ends - starts
+    across = np.sign(along[:, ::-1].round()) * thickness / 2
+    starts, ends = starts + inset * along, ends - inset * along
+    return np.stack([starts - across, ends - across, ends + across, starts + across], axis=1)
