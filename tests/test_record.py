@@ -1,6 +1,5 @@
 """The parts that gave the shipped counts, which are kept as evidence."""
 
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,13 +32,20 @@ TOTALS = {
 }
 
 
-@cache
+# Reading a record takes seconds. One with a second variable and one without always run.
+SHIPPED = [
+    pytest.param(name, marks=[] if name in ("walk", "wall") else pytest.mark.slow)
+    for name, model in MODELS.items()
+    if model.is_shipped
+]
+
+
 def parts_of(model):
     return {path.name: ooc_isaw.read_part(path) for path in sorted((DOCS / "records" / model).iterdir())}
 
 
-@pytest.mark.parametrize("model", RECORDS)
-def test_each_file_is_the_part_that_it_is_named_for(model):
+@pytest.mark.parametrize("model", SHIPPED)
+def test_the_parts_are_well_named_merge_to_the_shipped_table_and_can_be_counted_again(tmp_path, model):
     record, parts = RECORDS[model], parts_of(model)
     for name, part in parts.items():
         index, count = map(int, part.part.removeprefix("part ").split("/"))
@@ -47,21 +53,13 @@ def test_each_file_is_the_part_that_it_is_named_for(model):
         assert name == f"part-{index:02}-of-{count}.json.gz"
     lanes = [lane for part in parts.values() for lane in part.lanes]
     assert len(lanes) == len(set(lanes)) > 0
-
-
-@pytest.mark.parametrize("model", [name for name, model in MODELS.items() if model.is_shipped])
-def test_they_merge_to_the_shipped_table(model):
-    table, shipped = ooc_isaw.merge(list(parts_of(model).values())), ooc_isaw.shipped_table(model)
-    assert table.total(RECORDS[model].N) == TOTALS[model]
+    table, shipped = ooc_isaw.merge(list(parts.values())), ooc_isaw.shipped_table(model)
+    assert table.total(record.N) == TOTALS[model]
     assert table == shipped
-    if RECORDS[model].sweep == "rows":  # `==` skips boxes that one side lacks.
+    if record.sweep == "rows":  # `==` skips boxes that one side lacks.
         assert boxes_of(table) == boxes_of(shipped)
-
-
-@pytest.mark.parametrize(("model", "lane"), [(model, lane) for model in RECORDS for lane in RECORDS[model].light_lanes])
-def test_a_light_lane_is_computed_again(tmp_path, kernels, model, lane):
-    record = RECORDS[model]
-    (kept,) = (part.harvests[lane] for part in parts_of(model).values() if lane in part.lanes)
-    again = ooc_isaw.run(record.N, tmp_path, model=model, sweep=record.sweep, lane=lane, workers=1)
-    assert again.harvests == {lane: kept}
-    assert any(record.N in key for key in kept)
+    for lane in record.light_lanes:
+        (kept,) = (part.harvests[lane] for part in parts.values() if lane in part.lanes)
+        again = ooc_isaw.run(record.N, tmp_path, model=model, sweep=record.sweep, lane=lane, workers=1)
+        assert again.harvests == {lane: kept}
+        assert any(record.N in key for key in kept)
