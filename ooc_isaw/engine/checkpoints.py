@@ -142,7 +142,7 @@ class Checkpoints:
             if shard.name in self._pinned:
                 self._still_in_manifest.append(shard)
             else:
-                self.spares.add(shard)
+                self.spares.add((shard.size, shard.name))
                 self._held -= shard.size
 
     def _wait(self, deadline: float | None) -> bool:

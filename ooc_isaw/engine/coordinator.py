@@ -15,12 +15,12 @@ from ooc_isaw.engine.progress import REPORT_SECONDS, Reporter
 from ooc_isaw.engine.schedule import Schedule, Ticket, Tuning
 from ooc_isaw.engine.stopping import Stopping
 from ooc_isaw.errors import DamageError, StorageError
-from ooc_isaw.store import folder
+from ooc_isaw.store import files, folder
 from ooc_isaw.store.loading import Loader, check_size
 from ooc_isaw.store.lock import RunLock
 from ooc_isaw.store.state import Lane, RunState
 from ooc_isaw.sweep.definition import Sweep
-from ooc_isaw.worker import kernels
+from ooc_isaw.worker import kernels, limits
 from ooc_isaw.worker.compiled import kernel_notice, load_kernels
 from ooc_isaw.worker.task import Outcome, Task
 
@@ -49,13 +49,13 @@ class Coordinator:
         self._folder, self._tables = run_folder, run_folder / folder.TABLES
         self._sweep, self._state, self._reporter, self._stopping = sweep, state, reporter, stopping
         self._checkpoints = Checkpoints(run_folder, state, lock)
-        self._schedule = Schedule(sweep, state, self._tables, tuning, self._checkpoints.discard)
+        free = files.free_space(run_folder) + self._checkpoints.disk
+        self._schedule = Schedule(sweep, state, self._tables, tuning, self._checkpoints.discard, free)
         self._leftovers = Leftovers(run_folder, lock, self._checkpoints.needed)
         self._loader = functools.cache(lambda: Loader(load_kernels(sweep)))
         self._arrivals = Arrivals(self._tables, self._loader)
         self._inherited = self._checkpoints.needed()  # The shards of earlier jobs, which may be on their way here.
         self._restarts: Counter[int] = Counter()
-        self._predicted_disk = sweep.peak_disk(state.lanes)
         self._accepted = 0
         self._changing = False
         self._clock = time.monotonic()
@@ -68,13 +68,13 @@ class Coordinator:
                     self._reporter.notice(notice)
                 executor.open(self._checkpoints.spares)
                 self._audit()
-                while not self._state.finished:
+                while self._schedule.leader:
                     self._step(executor, on_task)
             except BaseException:
                 executor.cancel()
-                self._save_what_is_done()
+                self._save_what_is_done(executor)
                 raise
-            self._account()
+            self._account(executor)
             self._checkpoints.save()
         finally:
             executor.close()
@@ -83,7 +83,7 @@ class Coordinator:
 
     def _audit(self) -> None:
         deadline = time.monotonic() + self._stopping.share_of_limit(AUDIT_SECONDS)
-        for lane in self._schedule.candidates():
+        for lane in self._schedule.unfinished():
             try:
                 for shard in lane.shards():
                     self._reporter.phase("checking")
@@ -101,29 +101,28 @@ class Coordinator:
         while executor.notices:
             self._reporter.notice(executor.notices.pop(0))
         self._restore_arrived()
-        lanes = self._schedule.candidates()
-        if self._checkpoint_is_due(lanes[0]):
-            self._account()
+        if self._checkpoint_is_due(executor.workers):
+            self._account(executor)
             self._checkpoints.begin()
-        for lane in lanes:
-            while executor.busy < executor.slots and (ticket := self._take(lane, executor.workers)):
+        while executor.busy < executor.slots and (lane := self._schedule.next_lane(executor.workers)):
+            if ticket := self._take(lane, executor.workers):
                 self._leftovers.sent(ticket)
                 executor.submit(ticket)
         is_deleting = self._checkpoints.tidy(executor.reuses_files)
         self._leftovers.tidy()
         if self._reporter.is_due():
-            self._account()
+            self._account(executor)
         self._reporter.phase("sweeping")
         if finished := executor.collect(0 if is_deleting else REPORT_SECONDS):
             self._settle(*finished, on_task)
             self._leftovers.settled(finished[0])
 
-    def _checkpoint_is_due(self, leader: Lane) -> bool:
+    def _checkpoint_is_due(self, workers: int) -> bool:
         """Try to keep to the disk that was predicted. A pass writes about as much as it reads."""
-        if leader.stage is not None:
+        if (leader := self._schedule.leader) is None or leader.stage is not None:
             return self._checkpoints.is_due(between_passes=False)
         coming = self._checkpoints.disk_needed() + sum(shard.size for shard in leader.inputs)
-        return self._checkpoints.is_due(between_passes=True, disk_wanted=coming - self._predicted_disk)
+        return self._checkpoints.is_due(between_passes=True, disk_wanted=coming - self._schedule.pacing.disk(workers))
 
     def _take(self, lane: Lane, workers: int) -> Ticket | None:
         try:
@@ -193,18 +192,23 @@ class Coordinator:
         yield
         self._changing = False
 
-    def _account(self) -> None:
+    def _account(self, executor: Executor) -> None:
+        others, job = executor.resident_sizes(), self._state.jobs[-1]
+        self._reporter.other_memory = sum(size for size, _ in others)
+        # This process's own peak may date from before the others took over its workspaces.
+        together = limits.resident_size() + sum(peak for _, peak in others)
+        job["peak_memory"] = max(job["peak_memory"], limits.peak_resident_size(), together)
         now = time.monotonic()
         self._state.seconds += now - self._clock
         self._clock = now
         self._reporter.measure(self._state)
 
-    def _save_what_is_done(self) -> None:
+    def _save_what_is_done(self, executor: Executor) -> None:
         if self._changing:
             return
         with contextlib.suppress(Exception):  # Saving matters more than saying so.
             self._reporter.phase("saving")
-        self._account()
+        self._account(executor)
         # What went wrong first is what gets reported, unless that was only a request to stop.
         with contextlib.nullcontext() if self._stopping.reason else contextlib.suppress(StorageError):
             self._checkpoints.save(self._stopping.save_deadline(has_saved=self._checkpoints.saved > 0))

@@ -1,14 +1,25 @@
-"""Where chunk tasks run. The threads are here, and the Dask cluster is in `cluster/`."""
+"""Where chunk tasks run. This machine's workers are here, and the Dask cluster is in `cluster/`."""
 
+import contextlib
 import functools
+import pickle
 import queue
+import threading
+from dataclasses import dataclass
 from typing import Any
 
+from ooc_isaw.engine.processes import Link, WorkerProcess
 from ooc_isaw.engine.schedule import Ticket
+from ooc_isaw.errors import IsawError
 from ooc_isaw.store.saving import Spares
-from ooc_isaw.threads import ThreadPool
+from ooc_isaw.sweep.definition import Sweep
+from ooc_isaw.threads import ThreadPool, start_thread
+from ooc_isaw.worker.compiled import loaded_code
 from ooc_isaw.worker.execution import Cancellation, release_workspaces, run_task
 from ooc_isaw.worker.task import Outcome
+
+# While processes are still being started, those that are there are killed this often.
+POLL_SECONDS = 0.02
 
 
 class Executor:
@@ -49,6 +60,10 @@ class Executor:
     def watch(self) -> None:
         """Called often, to follow the workers. It raises if they are gone for good."""
 
+    def resident_sizes(self) -> list[tuple[int, int]]:
+        """For each other process of ours on this machine: its bytes now, and at most so far."""
+        return []
+
     def cancel(self) -> None:
         """Give up the tickets that are still out, without waiting."""
 
@@ -56,30 +71,97 @@ class Executor:
         """Release the workers."""
 
 
-class Threads(Executor):
+@dataclass
+class _Seat:
+    """One worker's right to a workspace, which is either in this process or at the end of its link."""
+
+    link: Link | None = None
+    has_moved: bool = False
+
+
+class Local(Executor):
+    """Workers on this machine. With `processes`, they are shared out among so many once those have started."""
+
     reuses_files = True
 
-    def __init__(self, workers: int) -> None:
+    def __init__(self, sweep: Sweep, workers: int, processes: int = 0) -> None:
         super().__init__()
         self.workers = self.slots = workers
+        self._sweep, self._process_count = sweep, processes
         self._pool: ThreadPool | None = None
-        self._cancellation = Cancellation()
+        self._starter: threading.Thread | None = None
+        self._processes: list[WorkerProcess] = []
+        self._seats: list[_Seat] = []  # Those that are free.
+        self._taken: dict[Any, _Seat] = {}  # By future.
+        self._cancellation, self._has_lost = Cancellation(), False
 
     def open(self, spares: Spares) -> None:
         self._pool, self._spares = ThreadPool(self.workers), spares
         if (allowed := len(self._pool)) < self.workers:
             self.notices.append(f"a limit on threads allows {allowed} worker{'s' * (allowed > 1)}, not {self.workers}")
             self.workers = self.slots = allowed
+            self._process_count = 0
+        self._seats = [_Seat() for _ in range(self.workers)]
+        if count := self._process_count:
+            shares = [self._seats[number::count] for number in range(count)]
+            with contextlib.suppress(IsawError):
+                self._starter = start_thread(functools.partial(self._start_processes, shares))
+
+    def _start_processes(self, shares: list[list[_Seat]]) -> None:
+        with contextlib.suppress(OSError):  # The other seats stay here.
+            for seats in shares:
+                self._processes.append(process := WorkerProcess(len(seats)))
+                for seat, link in zip(seats, process.links, strict=True):
+                    seat.link = link
+        for process in self._processes:
+            process.give(loaded_code(self._sweep))
 
     def _start(self, ticket: Ticket) -> Any:
         assert self._pool is not None
-        return self._pool.submit(functools.partial(run_task, ticket.task, self._cancellation, self._spares))
+        future = self._pool.submit(functools.partial(self._work, ticket, seat := self._seats.pop()))
+        self._taken[future] = seat
+        return future
+
+    def _outcome(self, future: Any) -> Outcome | Exception | None:
+        self._seats.append(self._taken.pop(future))
+        if (outcome := super()._outcome(future)) is None and not self._has_lost:
+            self._has_lost = True
+            self.notices.append(
+                "a worker process has died. Its chunks are done again, and its workers go on as threads"
+            )
+        return outcome
+
+    def _work(self, ticket: Ticket, seat: _Seat) -> Outcome | None:
+        if seat.link is None or not seat.link.is_ready():
+            return run_task(ticket.task, self._cancellation, self._spares)
+        if not seat.has_moved:
+            release_workspaces(1)
+            seat.has_moved = True
+        answer = seat.link.exchange(pickle.dumps((ticket.task, self._spares.lend(ticket.size))))
+        if answer is None:
+            return None
+        outcome, unused = pickle.loads(answer)
+        for spare in unused:
+            self._spares.add(spare)
+        if isinstance(outcome, Exception):
+            raise outcome
+        return outcome
+
+    def resident_sizes(self) -> list[tuple[int, int]]:
+        return [process.resident_sizes() for process in self._processes]
 
     def cancel(self) -> None:
         self._cancellation.request()
+        for process in self._processes:
+            process.kill()
 
     def close(self) -> None:
         self.cancel()
+        while self._starter is not None and self._starter.is_alive():
+            self._starter.join(POLL_SECONDS)
+            self.cancel()
         if self._pool is not None:
             self._pool.close()
+        for process in self._processes:
+            process.close()
         release_workspaces()

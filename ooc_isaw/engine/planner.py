@@ -2,6 +2,7 @@
 
 import bisect
 import itertools
+import operator
 from collections.abc import Callable, Iterable, Iterator
 
 from ooc_isaw.store.keys import KeyRange
@@ -11,6 +12,8 @@ from ooc_isaw.store.state import Chunk, Pile
 # A chunk may end this much short of its size to reach a rounder key. More keeps more buckets whole, but
 # makes chunks less even.
 LEEWAY = 0.4
+# The cuts are chosen among this many keys for each chunk. More make chunks more even, but a pass waits for its plan.
+KEYS_PER_CHUNK, FEWEST_KEYS = 24, 100
 
 
 def bundle_of(table: list[Pile], bundles: int, number: int) -> list[Shard]:
@@ -68,6 +71,22 @@ def _cuts(keys: list[bytes], ends: list[float], whole: KeyRange, size: float) ->
         at = bisect.bisect_left(keys, previous)
 
 
+def _profile(shards: list[Shard], wanted: float, sample: Callable[[Shard], bytes]) -> tuple[list[bytes], list[float]]:
+    """About so many keys in order, and the bytes of the table before each and after the last."""
+    weighted: list[tuple[bytes, float]] = []
+    spacing = sum(shard.payload for shard in shards) / wanted
+    for number, shard in enumerate(shards):
+        joined, width = sample(shard), len(shard.first)
+        count = len(joined) // width
+        step = min(max(int(count * spacing / shard.payload), 1), count)
+        places = range(number % step * width, len(joined), step * width)  # Staggered, so that their errors cancel.
+        weight = shard.payload / len(places)
+        weighted += [(joined[at : at + width], weight) for at in places]
+    weighted.sort(key=operator.itemgetter(0))
+    keys, weights = zip(*weighted, strict=True)
+    return list(keys), [0.0, *itertools.accumulate(weights)]
+
+
 def cut(
     table: list[Pile], bundles: int, todo: list[Chunk], size: float, sample: Callable[[Shard], bytes]
 ) -> list[Chunk]:
@@ -75,15 +94,9 @@ def cut(
     chunks = []
     for number, pending in itertools.groupby(sorted(todo, key=lambda chunk: chunk.bundle), lambda chunk: chunk.bundle):
         shards = bundle_of(table, bundles, number)
-        weighted = []
-        for shard in shards if sum(shard.payload for shard in shards) > size else ():
-            joined, width = sample(shard), len(shard.first)
-            weight = shard.payload * width / len(joined)
-            weighted += [(joined[at : at + width], weight) for at in range(0, len(joined), width)]
-        weighted.sort()
+        chunk_count = sum(shard.payload for shard in shards) / size
         keys, ends = (
-            [key for key, _ in weighted],
-            [0.0, *itertools.accumulate(weight for _, weight in weighted)],
+            _profile(shards, max(KEYS_PER_CHUNK * chunk_count, FEWEST_KEYS), sample) if chunk_count > 1 else ([], [0.0])
         )
         for whole in _joined(chunk.keys for chunk in pending):
             starts = [whole.start, *_cuts(keys, ends, whole, size)]

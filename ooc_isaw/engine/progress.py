@@ -27,7 +27,7 @@ class Progress:
     fraction: float  # Of the work, from 0 to 1.
     seconds: float  # Since this call began.
     seconds_left: float | None
-    memory: int  # Resident bytes of this process.
+    memory: int  # Resident bytes of this process and its worker processes.
     disk: int  # Bytes in the run's tables.
     notice: str | None = None  # Something that the user should be told once.
 
@@ -49,7 +49,7 @@ class Reporter:
         self._phase: Phase = "starting"
         self._left: float | None = None
         self.fraction = 0.0
-        self.disk = 0
+        self.disk = self.other_memory = 0
 
     def phase(self, phase: Phase) -> None:
         if phase != self._phase or self.is_due():
@@ -81,7 +81,7 @@ class Reporter:
     def _send(self, notice: str | None) -> None:
         self._reported = time.monotonic()
         if self._observer is not None:
-            seconds, memory = self._reported - self._started, limits.resident_size()
+            seconds, memory = self._reported - self._started, limits.resident_size() + self.other_memory
             self._observer(
                 Progress(self._sweep.N, self._phase, self.fraction, seconds, self._left, memory, self.disk, notice)
             )

@@ -1,12 +1,16 @@
 """Decide which chunk runs next, and fold the outcomes into the run's state. It starts no work itself."""
 
+import bisect
 import functools
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from ooc_isaw.engine import planner
+from ooc_isaw.engine.pacing import Pacing, by_work
 from ooc_isaw.errors import DamageError, InputError
 from ooc_isaw.store import shard as shards
 from ooc_isaw.store.host import host_identity
@@ -64,6 +68,17 @@ class Ticket:
     chunk: Chunk
     task: Task
     priority: int
+    size: int  # About the bytes that it reads.
+
+
+class _Plan(NamedTuple):
+    """A stage, cut into chunks."""
+
+    stage: Stage
+    ready: deque[Chunk]  # Those that no worker has.
+    indexes: list[planner.ShardIndex]  # For each bundle.
+    task: Callable[..., Task]  # It lacks only a chunk's keys and inputs.
+    chunk_bytes: int
 
 
 def _note_table(lane: Lane, entries: int, size: int) -> None:
@@ -73,58 +88,73 @@ def _note_table(lane: Lane, entries: int, size: int) -> None:
 
 class Schedule:
     def __init__(
-        self, sweep: Sweep, state: RunState, tables: Path, tuning: Tuning, discard: Callable[[list[Shard]], None]
+        self,
+        sweep: Sweep,
+        state: RunState,
+        tables: Path,
+        tuning: Tuning,
+        discard: Callable[[list[Shard]], None],
+        free: float = math.inf,
     ) -> None:
-        self.state, self._tables, self._tuning, self._discard = state, tables, tuning, discard
-        self._sweep, work = sweep, sweep.lane_work()
-        self._order = sorted(state.lanes, key=lambda number: -work[number])
-        self._ready: dict[int, deque[Chunk]] = {}
-        self._indexes: dict[int, list[planner.ShardIndex]] = {}  # For each bundle of a planned stage.
+        self.state, self._sweep, self._tables, self._tuning, self._discard = state, sweep, tables, tuning, discard
+        self._ranks = {number: rank for rank, number in enumerate(by_work(sweep, state.lanes))}
+        unfinished = [number for number in self._ranks if not state.lanes[number].finished]
+        self.pacing = Pacing(sweep, unfinished, tuning.largest_chunk, free)
+        self._plans: dict[int, _Plan] = {}
         self._samples: dict[str, bytes] = {}
+        # The numbers of the unfinished lanes, each list with the heaviest first.
+        self._begun: list[int] = []
+        self._waiting: list[int] = []
+        self._awaited: list[int] = []  # Their earlier files may yet arrive.
+        self._sort_lanes()
 
-    def candidates(self) -> list[Lane]:
-        """Unfinished lanes, most urgent first.
+    def unfinished(self) -> list[Lane]:
+        return [self.state.lanes[number] for number in (*self._begun, *self._waiting, *self._awaited)]
 
-        The heaviest leads. Workers that it leaves idle go on with lanes already begun, and then begin the
-        lightest, so that the largest tables are seldom on the disk together. One whose files may yet arrive is last.
-        """
-        lanes = [lane for number in self._order if not (lane := self.state.lanes[number]).finished]
-        awaited = [lane for lane in lanes if lane.number in self.state.set_aside]
-        lanes = [lane for lane in lanes if lane.number not in self.state.set_aside]
-        begun = [lane for lane in lanes[1:] if lane.position or lane.stage]
-        return lanes[:1] + begun + [lane for lane in lanes[:0:-1] if not (lane.position or lane.stage)] + awaited
+    @property
+    def leader(self) -> Lane | None:
+        """The heaviest lane that is under way. There is one until the run is finished."""
+        return self.state.lanes[numbers[0]] if (numbers := self._begun or self._awaited) else None
+
+    def next_lane(self, workers: int) -> Lane | None:
+        """The lane that an idle worker should serve: the heaviest that has a chunk to give, or else a new one."""
+        if (number := self._first_with_work(self._begun)) is None:
+            number = self.pacing.next_to_begin(self._waiting, workers)
+        if number is None and not self._waiting:
+            number = self._first_with_work(self._awaited)
+        return None if number is None else self.state.lanes[number]
+
+    def _first_with_work(self, numbers: list[int]) -> int | None:
+        for number in numbers:
+            if (plan := self._plans.get(number)) is None or plan.ready:
+                return number
+        return None
+
+    def _sort_lanes(self) -> None:
+        """The heaviest of all counts as begun, so that lighter ones never hold it up."""
+        self._begun, self._waiting, self._awaited = [], [], []
+        for number in self._ranks:
+            if (lane := self.state.lanes[number]).finished:
+                continue
+            if number in self.state.set_aside:
+                self._awaited.append(number)
+            else:
+                (self._begun if lane.position or lane.stage or not self._begun else self._waiting).append(number)
 
     def take(self, lane: Lane, workers: int) -> Ticket | None:
         """The lane's next chunk, unless all that remain are with workers."""
-        if lane.number not in self._ready:
-            self._plan(lane, workers)
-        if not (lane.stage and self._ready[lane.number]):
+        plan = self._plans.get(lane.number) or self._plan(lane, workers)
+        if not plan.ready:
             return None
-        stage, chunk, tuning = lane.stage, self._ready[lane.number].popleft(), self._tuning
-        inputs = self._indexes[lane.number][chunk.bundle].meeting(chunk.keys)
-        # A merged shard is one of a pile, so it needs few samples.
-        samples = SAMPLES_PER_PILE * (tuning.piles if stage.cells else SAMPLES_PER_PILE)
-        alone = stage.cells > 0 and chunk.keys == self._whole_table(lane)
-        task = Task(
-            self._tables,
-            self._sweep,
-            lane.number,
-            lane.position,
-            stage.cells,
-            chunk.keys,
-            inputs,
-            tuning.capacity,
-            samples,
-            host_identity(),
-            tuning.smallest_chunk // 4 if alone and tuning.chunk_bytes is None and tuning.pass_cells is None else 0,
-        )
-        return Ticket(lane, stage, chunk, task, -self._order.index(lane.number))
+        chunk = plan.ready.popleft()
+        task = plan.task(keys=chunk.keys, inputs=plan.indexes[chunk.bundle].meeting(chunk.keys))
+        return Ticket(lane, plan.stage, chunk, task, -self._ranks[lane.number], plan.chunk_bytes)
 
     def is_current(self, ticket: Ticket) -> bool:
         return self.state.lanes[ticket.lane.number].stage is ticket.stage and ticket.chunk in ticket.stage.todo
 
     def put_back(self, ticket: Ticket) -> None:
-        self._ready[ticket.lane.number].appendleft(ticket.chunk)
+        self._plans[ticket.lane.number].ready.appendleft(ticket.chunk)
 
     def accept(self, ticket: Ticket, outcome: Outcome) -> None:
         """The only way that counts enter the state. A chunk leaves `todo` as they do, so it counts once."""
@@ -155,15 +185,17 @@ class Schedule:
             self.state.set_aside[lane.number] = replace(lane, stage=lane.stage and replace(lane.stage))
         self._end_stage(lane, [] if keep else lane.shards())
         self.state.lanes[lane.number] = Lane(lane.number)
+        self.pacing.forget(lane.number)
+        self._sort_lanes()
 
     def restore(self, number: int) -> None:
         self.restart(self.state.lanes[number], keep=False)
         self.state.lanes[number] = self.state.set_aside.pop(number)
+        self._sort_lanes()
 
     def _end_stage(self, lane: Lane, unneeded: list[Shard]) -> None:
         lane.stage = None
-        self._ready.pop(lane.number, None)
-        self._indexes.pop(lane.number, None)
+        self._plans.pop(lane.number, None)
         for shard in unneeded:
             self._samples.pop(shard.name, None)
         self._discard(unneeded)
@@ -184,20 +216,36 @@ class Schedule:
         cells = self._sweep.pass_cells(lane.number, lane.position, entries, tuning.capacity.entries_for(self._sweep))
         return min(cells, lane.longest_pass or cells, tuning.pass_cells or cells)
 
-    def _plan(self, lane: Lane, workers: int) -> None:
-        tuning, inputs = self._tuning, lane.inputs
+    def _plan(self, lane: Lane, workers: int) -> _Plan:
+        tuning, payload, whole = self._tuning, sum(shard.payload for shard in lane.inputs), self._whole_table(lane)
         if lane.stage is None:
             bundles = -(-len(lane.table) // tuning.piles) or 1
             cells = 0 if bundles > 1 else self._pass_cells(lane)
-            lane.stage = Stage(cells, bundles, [Chunk(bundle, self._whole_table(lane)) for bundle in range(bundles)])
-        # About one chunk for each worker: more would leave more duplicates unmerged, and other lanes fill the
-        # gaps. More chunks than piles would cost the next pass a merge, so only the memory may force that.
-        share = sum(shard.payload for shard in inputs) / min(workers, tuning.piles // 2) * (1 + planner.LEEWAY / 2)
+            lane.stage = Stage(cells, bundles, [Chunk(bundle, whole) for bundle in range(bundles)])
+        stage = lane.stage
+        if lane.number in self._waiting:
+            self._waiting.remove(lane.number)
+            bisect.insort(self._begun, lane.number, key=self._ranks.__getitem__)
+        self.pacing.note(lane, payload)
+        # More chunks than piles would cost the next pass a merge, so only the memory may force that.
+        share = payload / min(self.pacing.chunks(lane.number, workers), tuning.piles // 2) * (1 + planner.LEEWAY / 2)
         size = min(max(share, tuning.smallest_chunk), tuning.largest_chunk)
-        lane.stage.todo = planner.cut(lane.table, lane.stage.bundles, lane.stage.todo, size, self._sample)
-        self._ready[lane.number] = deque(lane.stage.todo)
-        bundles = lane.stage.bundles
-        self._indexes[lane.number] = [planner.ShardIndex(lane.table[number::bundles]) for number in range(bundles)]
+        stage.todo = planner.cut(lane.table, stage.bundles, stage.todo, size, self._sample)
+        may_go_on = stage.cells and stage.todo[0].keys == whole and not (tuning.chunk_bytes or tuning.pass_cells)
+        task = functools.partial(
+            Task,
+            *(self._tables, self._sweep, lane.number, lane.position, stage.cells),
+            capacity=tuning.capacity,
+            # A merged shard is one of a pile, so it needs few samples.
+            samples=SAMPLES_PER_PILE * (tuning.piles if stage.cells else SAMPLES_PER_PILE),
+            coordinator=host_identity(),
+            small_bytes=tuning.smallest_chunk if may_go_on else 0,
+        )
+        indexes = [planner.ShardIndex(lane.table[number :: stage.bundles]) for number in range(stage.bundles)]
+        plan = self._plans[lane.number] = _Plan(
+            stage, deque(stage.todo), indexes, task, int(min(size, payload / len(stage.todo)))
+        )
+        return plan
 
     def _finish_stage(self, lane: Lane, stage: Stage) -> None:
         inputs, outputs = lane.inputs, [shard for _, shard in stage.output]
@@ -216,3 +264,7 @@ class Schedule:
         self._end_stage(lane, inputs)
         if (earlier := self.state.set_aside.get(lane.number)) and (lane.finished or lane.position > earlier.position):
             self._discard(self.state.set_aside.pop(lane.number).shards())
+            self._sort_lanes()
+        if lane.finished:
+            self.pacing.forget(lane.number)
+            self._sort_lanes()

@@ -6,7 +6,7 @@ from typing import Any
 
 from ooc_isaw import durable
 from ooc_isaw.engine.coordinator import Coordinator
-from ooc_isaw.engine.executors import Executor, Threads
+from ooc_isaw.engine.executors import Executor, Local
 from ooc_isaw.engine.progress import Phase, Reporter
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.engine.stopping import Stopping
@@ -24,7 +24,7 @@ from ooc_isaw.store.lock import RunLock
 from ooc_isaw.store.state import Lane, RunState
 from ooc_isaw.units import size_text
 from ooc_isaw.version import __version__
-from ooc_isaw.worker import limits
+from ooc_isaw.worker import limits, shedding
 from ooc_isaw.worker.budget import Budget, plan_budget
 from ooc_isaw.worker.compiled import kernels_are_compiled, load_kernels
 from ooc_isaw.worker.task import Outcome, Task
@@ -42,7 +42,7 @@ def finish(run: Run, request: Request) -> DensityOfStates | Part:
     result = part_of(state) if state.part else outcome.checked_table(run, state)
     if not before and not state.part:
         verdict.record(job.folder, state)
-    job.reporter.fraction, job.reporter.disk = 1.0, 0
+    job.reporter.fraction, job.reporter.disk, job.reporter.other_memory = 1.0, 0, 0
     job.reporter.phase("finished")
     return result
 
@@ -89,6 +89,7 @@ class _Job:
             self._warn_of_disk(state)
             if state.lanes:
                 load_kernels(self.sweep, lambda: self._pause("compiling"))
+                shedding.shed_linker()
             executor, tuning = self._executor(budget, lock)
             if tuning.capacity.limb_bits_for(self.sweep) != state.limb_bits:
                 raise InputError(f"this run has limbs of {state.limb_bits} bits, and cannot change them.")
@@ -112,7 +113,6 @@ class _Job:
     def _account(self, task: Task, done: Outcome) -> None:
         """The job's record is part of the state, so each checkpoint saves these with the work that they stand for."""
         self._record["core_seconds"] = round(self._record["core_seconds"] + done.seconds, 6)
-        self._record["peak_memory"] = limits.peak_resident_size()
         if self.request.on_task is not None:
             self.request.on_task(task, done)
 
@@ -171,7 +171,7 @@ class _Job:
     def _executor(self, budget: Budget, lock: RunLock) -> tuple[Executor, Tuning]:
         request = self.request
         if request.client is None:
-            return Threads(budget.workers), request.tuning or Tuning(budget.capacity)
+            return Local(self.sweep, budget.workers, budget.processes), request.tuning or Tuning(budget.capacity)
         from ooc_isaw.cluster import remote
         from ooc_isaw.cluster.executor import SMALLEST_CHUNK, Cluster
 

@@ -46,7 +46,7 @@ class Reader(Struct):
     data: Array[Byte]
     decoder: Decoder
     cursors: Array[Cursor]
-    marks: Array[Cursor]  # The cursors as they were before the latest batch.
+    saved: Array[Cursor]  # The cursors as they were before the latest batch.
     heap: Array[int]  # Cursor numbers, least key first.
     cursor_count: int
     start: Bound
@@ -64,7 +64,7 @@ def new_reader(arena: Arena, data_bytes: int, cursors: int, numbers: int) -> Rea
         data=arena.array(Byte, data_bytes),
         decoder=new_decoder(arena, (numbers * LONGEST_SPAN + 2) * LONGEST_UINT_BYTES),
         cursors=arena.array(Cursor, cursors),
-        marks=arena.array(Cursor, cursors),
+        saved=arena.array(Cursor, cursors),
         heap=arena.array(int, cursors),
         start=arena.array(Bound, 1),
         stop=arena.array(Bound, 1),
@@ -146,7 +146,7 @@ def start_reading(reader: Reader, ends: Array[int], count: int) -> int:
 
 @kernel
 def unread_batch(reader: Reader) -> None:
-    _copy_cursors(reader.marks, reader.cursors, reader.cursor_count)
+    _copy_cursors(reader.saved, reader.cursors, reader.cursor_count)
     _build_heap(reader)
 
 
@@ -191,7 +191,7 @@ def read_batch(reader: Reader, table: Table, pool: Pool, limit: int) -> None:
     """Read whole buckets if they fit, but cut anywhere at `limit`. A label may occur once for each shard."""
     enough, bucket_shift = reader.enough, reader.bucket_shift
     plenty = max(min(reader.plenty, limit // 2), 1) if reader.plenty else limit
-    _copy_cursors(reader.cursors, reader.marks, reader.cursor_count)
+    _copy_cursors(reader.cursors, reader.saved, reader.cursor_count)
     clear(table)
     pool.used = 0
     major = minor = end = 0

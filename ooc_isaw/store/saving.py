@@ -12,7 +12,6 @@ import lmdb
 
 from ooc_isaw import durable
 from ooc_isaw.store import files
-from ooc_isaw.store.shard import Shard
 from ooc_isaw.units import MiB
 
 # A write transaction keeps its pages on the heap, so it is committed at this size.
@@ -28,6 +27,9 @@ LEAST_SHARE = 0.25
 OPTIONS: dict[str, Any] = {"subdir": False, "lock": False, "lib_version": 0, "mode": 0o666}
 
 Transaction = Iterable[tuple[bytes, memoryview]]  # Blocks under their first keys.
+Spare = tuple[int, str]  # A file's size and name.
+
+_blank = b""  # The start of a file in which LMDB sees an empty table. It is known once LMDB has made one here.
 
 
 class Written(NamedTuple):
@@ -41,23 +43,22 @@ class Spares:
     Writing over a file that is in the page cache takes a quarter of the time of making one and deleting another.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, spares: Iterable[Spare] = ()) -> None:
         self._lock = threading.Lock()
-        self._files: list[tuple[int, str]] = []  # Their sizes and names, in order.
-        self.size = 0
-        self.blank = b""  # The start of a file in which LMDB sees an empty table, once it has made one.
+        self._files = sorted(spares)
+        self.size = sum(size for size, _ in self._files)
 
-    def add(self, shard: Shard) -> None:
+    def add(self, spare: Spare) -> None:
         with self._lock:
-            bisect.insort(self._files, (shard.size, shard.name))
-            self.size += shard.size
+            bisect.insort(self._files, spare)
+            self.size += spare[0]
 
     def names(self) -> set[str]:
         with self._lock:
             return {name for _, name in self._files}
 
-    def take(self, size: int | None = None) -> tuple[int, str] | None:
-        """The size and name of one that suits a shard of about this size, or else of the smallest."""
+    def take(self, size: int | None = None) -> Spare | None:
+        """One that suits a shard of about this size, or else of the smallest."""
         with self._lock:
             at = min(bisect.bisect_left(self._files, (size or 0, "")), len(self._files) - 1)
             if size is not None and at >= 0 and LEAST_SHARE * self._files[at][0] > size:
@@ -67,13 +68,25 @@ class Spares:
             self.size -= self._files[at][0]
             return self._files.pop(at)
 
+    def lend(self, size: int) -> list[Spare]:
+        """Take enough for shards of about so many bytes in all."""
+        loan = []
+        while spare := self.take(size):
+            loan.append(spare)
+            if (size := size - spare[0]) <= spare[0] // 2:
+                break
+        return loan
 
-def _reuse(spare: Path, path: Path, blank: bytes) -> bool:
+    def lend_all(self) -> list[Spare]:
+        return list(iter(self.take, None))
+
+
+def _reuse(spare: Path, path: Path) -> bool:
     try:
         descriptor = os.open(spare, os.O_WRONLY | os.O_NOFOLLOW | os.O_NONBLOCK)
         try:
             # A second name may be someone's copy of the folder.
-            is_blank = os.fstat(descriptor).st_nlink == 1 and os.pwrite(descriptor, blank, 0) == len(blank)
+            is_blank = os.fstat(descriptor).st_nlink == 1 and os.pwrite(descriptor, _blank, 0) == len(_blank)
         finally:
             os.close(descriptor)
         if is_blank:
@@ -87,8 +100,9 @@ def _reuse(spare: Path, path: Path, blank: bytes) -> bool:
 
 def write_shard(path: Path, transactions: Iterable[Transaction], spares: Spares, about: int = 0) -> Written:
     """Write a file of about so many bytes under a new name, without syncing it."""
-    spare = spares.take(about) if spares.blank else None
-    if not (spare and _reuse(path.with_name(spare[1]), path, spares.blank)):
+    global _blank
+    spare = spares.take(about) if _blank else None
+    if not (spare and _reuse(path.with_name(spare[1]), path)):
         with files.writing_in(path.parent):
             path.touch(exist_ok=False)
     try:
@@ -98,7 +112,8 @@ def write_shard(path: Path, transactions: Iterable[Transaction], spares: Spares,
             path.open("r+b", buffering=0) as file,
         ):
             page_bytes = env.stat()["psize"]
-            spares.blank = spares.blank or file.read()
+            if not spare and not _blank and len(start := file.read()) == (env.info()["last_pgno"] + 1) * page_bytes:
+                _blank = start
             for number, blocks in enumerate(transactions, 1):
                 with env.begin(write=True) as transaction:
                     consumed, added = transaction.cursor().putmulti(blocks, append=True)

@@ -1,4 +1,4 @@
-"""Turn a memory cap and a number of workers into the capacity of their workspaces."""
+"""Turn a memory cap and a number of workers into their processes, and the capacity of their workspaces."""
 
 import bisect
 import resource
@@ -9,17 +9,23 @@ from ooc_isaw.errors import InputError
 from ooc_isaw.store.saving import TRANSACTION_BYTES
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.units import GiB, KiB, MiB, size_text
-from ooc_isaw.worker import limits
+from ooc_isaw.worker import limits, shedding
 from ooc_isaw.worker.workspace import Capacity
 
-# Resident without any workspace: Python and LLVM's linker take about 90 MiB. The results grow as N^4.
-PROCESS_BYTES = 112 * MiB
-RESULT_BYTES_PER_N4 = 5
+# Resident without any workspace: Python and LLVM's linker take about 80 MiB.
+PROCESS_BYTES = 92 * MiB
+SHED_BYTES = 42 * MiB  # Of those, what `shedding` gives back before any workspace is made.
+RESULT_BYTES_PER_N4 = 5  # For all lanes.
 SHARD_RECORD_BYTES = 4096  # What the coordinator holds for each shard.
-# Beside its workspace a worker has a write transaction or a mapped shard, its stack and its heap.
-WORKER_BYTES = TRANSACTION_BYTES + 7 * MiB
+# Beside its workspace a worker has a write transaction, LMDB's map, its loader, its stack and its heap.
+WORKER_BYTES = TRANSACTION_BYTES + 4 * MiB
 THREAD_ADDRESS_BYTES = 192 * MiB  # A stack, malloc's reserve, and the map of one shard.
-FILES_PER_WORKER, FILES_FOR_THE_REST = 3, 32
+FILES_PER_WORKER, FILES_FOR_THE_REST = 4, 32
+
+# A worker holds the interpreter's lock for up to 4% of its time, so more than this many get processes of their own.
+THREADS_PER_PROCESS = 8
+PROCESSES_SHARE = 0.2  # They take at most this share of the memory,
+WORK_FOR_PROCESSES = 2e8  # and are not started for less work. That is some seconds on one core.
 
 # A smaller workspace cuts tables so finely that another worker gains nothing. A larger one is never filled.
 FEWEST_BATCH_ENTRIES = 24_000
@@ -34,6 +40,7 @@ class Budget:
     workers: int
     capacity: Capacity
     notices: tuple[str, ...] = ()
+    processes: int = 0  # That the workers are shared out among. With none, they are threads of this one.
 
 
 def _worker_bytes(sweep: Sweep, batch_entries: int) -> int:
@@ -47,7 +54,10 @@ def smallest_worker_bytes(sweep: Sweep) -> int:
 def base_bytes(sweep: Sweep, lanes: Collection[int] | None = None) -> int:
     """For a run of these lanes, or of all of them."""
     shards = 2 * int(sweep.table_bytes(lanes)) // Capacity(FEWEST_BATCH_ENTRIES).input_bytes
-    return PROCESS_BYTES + RESULT_BYTES_PER_N4 * sweep.N**4 + SHARD_RECORD_BYTES * shards
+    results = RESULT_BYTES_PER_N4 * sweep.N**4
+    if lanes is not None:  # One lane may have several times the usual share.
+        results = min(results, 4 * results * len(lanes) // max(len(sweep.lanes()), 1))
+    return PROCESS_BYTES + results + SHARD_RECORD_BYTES * shards
 
 
 def least_memory(sweep: Sweep, compiled: bool, lanes: Collection[int] | None = None) -> int:
@@ -59,7 +69,7 @@ def capacity_for(sweep: Sweep, worker_bytes: int) -> Capacity | None:
     """The largest workspace that one worker can have in this much memory."""
     sizes = range(FEWEST_BATCH_ENTRIES, MOST_BATCH_ENTRIES + 1, 1000)
     fitting = bisect.bisect_right(sizes, worker_bytes, key=lambda entries: _worker_bytes(sweep, entries))
-    return Capacity(sizes[fitting - 1]) if fitting else None
+    return Capacity.with_blocks_for(sweep, sizes[fitting - 1]) if fitting else None
 
 
 def _too_few_addresses(lack: int) -> InputError:
@@ -68,6 +78,15 @@ def _too_few_addresses(lack: int) -> InputError:
     limit, name = min((value, name) for value, name in values if value != resource.RLIM_INFINITY)
     enough = ((limit + lack) // GiB + 2) * GiB  # What this process has taken varies from one start to the next.
     return InputError(f"{name} leaves too little address space to run. Raise it to {enough // KiB} or more.")
+
+
+def _processes_for(sweep: Sweep, lanes: Collection[int] | None, workers: int, room: int) -> int:
+    work = sweep.lane_work()
+    if sum(work[lane] for lane in (work if lanes is None else lanes)) < WORK_FOR_PROCESSES:
+        return 0
+    spare = min(int(PROCESSES_SHARE * room), room - workers * smallest_worker_bytes(sweep))
+    count = min(-(-workers // THREADS_PER_PROCESS), spare // PROCESS_BYTES)
+    return count if count > 1 else 0
 
 
 def plan_budget(
@@ -105,7 +124,10 @@ def plan_budget(
     workers = min(wanted, allowed[cause])
     if workers < wanted:
         notices.append(f"{cause} allows {workers} worker{'s' * (workers > 1)}, not {wanted}")
-    share = room // workers
+    processes = _processes_for(sweep, lanes, workers, room)
+    share = (room + SHED_BYTES * shedding.can_shed() - processes * PROCESS_BYTES) // workers
     if addresses is not None:  # A shard is mapped whole, and may be half as large as the workspace that made it.
         share = min(share, (addresses // workers - THREAD_ADDRESS_BYTES) // 2)
-    return Budget(memory, workers, capacity_for(sweep, share) or Capacity(FEWEST_BATCH_ENTRIES), tuple(notices))
+    return Budget(
+        memory, workers, capacity_for(sweep, share) or Capacity(FEWEST_BATCH_ENTRIES), tuple(notices), processes
+    )

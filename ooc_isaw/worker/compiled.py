@@ -7,13 +7,15 @@ from collections.abc import Callable
 
 from ooc_isaw.models.registry import SWEEPS
 from ooc_isaw.native.library import Library, entry_points_of
-from ooc_isaw.native.supply.code import code_for, is_cached
+from ooc_isaw.native.supply.code import Code, code_for, is_cached
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
 from ooc_isaw.worker.self_test import fault_in
 
+LoadedCode = tuple[tuple[str, ...], Code]  # With the modules that it was compiled from.
+
 _loading = threading.Lock()
-_loaded: dict[tuple[str, ...], tuple[Library, str | None]] = {}
+_loaded: dict[tuple[str, ...], tuple[Library, Code]] = {}
 
 
 def _renew_lock() -> None:
@@ -46,11 +48,21 @@ def load_kernels(sweep: Sweep, poll: Callable[[], None] = lambda: None) -> Libra
     if modules not in _loaded:
         with _loading:
             if modules not in _loaded:
-                code = code_for(modules, functools.partial(_self_test, sweep), poll)
-                _loaded[modules] = Library(code.content, entry_points_of(modules)), code.notice
+                adopt_kernels((modules, code_for(modules, functools.partial(_self_test, sweep), poll)))
     return _loaded[modules][0]
+
+
+def loaded_code(sweep: Sweep) -> LoadedCode:
+    """For another process to adopt."""
+    load_kernels(sweep)
+    return _modules(sweep), _loaded[_modules(sweep)][1]
+
+
+def adopt_kernels(loaded: LoadedCode) -> None:
+    modules, code = loaded
+    _loaded[modules] = Library(code.content, entry_points_of(modules)), code
 
 
 def kernel_notice(sweep: Sweep) -> str | None:
     """What the user should know of the kernels that are loaded."""
-    return _loaded.get(_modules(sweep), (None, None))[1]
+    return loaded[1].notice if (loaded := _loaded.get(_modules(sweep))) else None

@@ -30,8 +30,9 @@ def _borrow(capacity: Capacity, sweep: Sweep) -> Iterator[Workspace]:
     _idle.append(workspace)
 
 
-def release_workspaces() -> None:
-    _idle.clear()
+def release_workspaces(most: int | None = None) -> None:
+    """Of those that are idle."""
+    del _idle[:most]
 
 
 class Cancellation:

@@ -9,7 +9,7 @@ from ooc_isaw.store.checksum import crc32, fill_crc_tables, xxh64
 from ooc_isaw.store.pages import fetch_blocks, scan_file
 from ooc_isaw.store.reader import Reader, exhausted, read_batch, start_reading, unread_batch
 from ooc_isaw.store.writer import Writer, sort_stash, stash_batch, write_blocks
-from ooc_isaw.sweep.harvest import Reaper, settle
+from ooc_isaw.sweep.common.harvest import Reaper, settle
 
 # Why `advance` returned.
 DONE, STASH_FULL, CANCELLED, PASS_TOO_LONG = range(4)

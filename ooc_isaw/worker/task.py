@@ -25,7 +25,7 @@ from ooc_isaw.store.saving import TRANSACTION_BYTES, Spares, Transaction
 from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Harvest
 from ooc_isaw.store.writer import overhang, write_blocks
-from ooc_isaw.sweep import harvest
+from ooc_isaw.sweep.common import harvest
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
 from ooc_isaw.worker.workspace import Capacity, Workspace

@@ -9,12 +9,13 @@ from ooc_isaw.native.language import WORD_BYTES, Byte, Struct
 from ooc_isaw.native.library import Library
 from ooc_isaw.native.table import LIMB_BITS, LONGEST_SPAN, Table, new_pool, new_table
 from ooc_isaw.store.loading import Loader
+from ooc_isaw.store.pages import HEADER_BYTES
 from ooc_isaw.store.reader import Reader, new_reader
 from ooc_isaw.store.saving import TRANSACTION_BYTES
 from ooc_isaw.store.shard import BLOCK_BYTES
 from ooc_isaw.store.writer import KEY_ROOM, MOST_LISTED, Writer, new_writer, overhang
+from ooc_isaw.sweep.common.harvest import Reaper, new_reaper
 from ooc_isaw.sweep.definition import Sweep
-from ooc_isaw.sweep.harvest import Reaper, new_reaper
 from ooc_isaw.worker import kernels
 
 # How a workspace is shared out, for each entry that a batch may hold. These follow what tables look like near
@@ -29,6 +30,8 @@ SUMS_WEIGHT = 4  # An entry with sums takes the place of this many with counts,
 FEWEST_ENTRIES = 512  # but a batch keeps room for what one entry can become in a cell.
 # The shards that can be merged at once. A chunk that meets more takes them in turns.
 CURSORS = 512
+# A chunk reads a block too many from each shard. Blocks are halved, twice at most, until the input holds this many.
+INPUT_BLOCKS = 850
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,13 @@ class Capacity:
     batch_entries: int
     block_bytes: int = BLOCK_BYTES
     limb_bits: int = LIMB_BITS
+
+    @classmethod
+    def with_blocks_for(cls, sweep: Sweep, batch_entries: int) -> "Capacity":
+        """Entries with several numbers for each k would leave too much of the smallest blocks empty."""
+        sizes = [(BLOCK_BYTES + HEADER_BYTES >> halved) - HEADER_BYTES for halved in range(2 + (sweep.numbers == 1))]
+        fitting = (size for size in sizes if INPUT_BLOCKS * size <= INPUT_BYTES * batch_entries)
+        return cls(batch_entries, next(fitting, sizes[-1]))
 
     @property
     def input_bytes(self) -> int:

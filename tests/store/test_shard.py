@@ -157,8 +157,8 @@ def test_we_read_what_lmdb_reads(tmp_path, blocks, block_bytes):
 
 @pytest.mark.parametrize("blocks", [150, 300, 450])
 def test_a_spare_file_is_written_over_and_keeps_nothing_of_its_past(tmp_path, blocks):
-    spares = saving.Spares()
-    spares.add(old := write(tmp_path, 300, 5000, spares))
+    old = write(tmp_path, 300, 5000)
+    spares = saving.Spares([(old.size, old.name)])
     with (tmp_path / old.name).open("rb") as file:  # While it is open, no other file can get its number.
         new = write(tmp_path, blocks, 5000, spares)
         assert os.path.samestat(os.fstat(file.fileno()), (tmp_path / new.name).stat())
@@ -171,8 +171,8 @@ def test_a_spare_file_is_written_over_and_keeps_nothing_of_its_past(tmp_path, bl
 @pytest.mark.parametrize("link", [os.link, os.symlink])
 def test_a_spare_file_that_is_also_someones_copy_is_left_as_it_is(tmp_path, link):
     (copy := tmp_path / "copy").mkdir()
-    spares = saving.Spares()
-    spares.add(old := write(copy, 30, 5000, spares))
+    old = write(copy, 30, 5000)
+    spares = saving.Spares([(old.size, old.name)])
     link(copy / old.name, tmp_path / old.name)
     new = write(tmp_path, 30, 5000, spares)
     loader().check_whole(copy, old)
@@ -180,7 +180,7 @@ def test_a_spare_file_that_is_also_someones_copy_is_left_as_it_is(tmp_path, link
 
 
 def test_a_large_spare_is_not_spent_on_a_small_shard(tmp_path):
-    spares = saving.Spares()
-    spares.add(old := write(tmp_path, 300, 5000, spares))
+    old = write(tmp_path, 300, 5000)
+    spares = saving.Spares([(old.size, old.name)])
     write(tmp_path, 3, 5000, spares)
     assert spares.names() == {old.name}

@@ -1,0 +1,56 @@
+"""The inside of a worker process. Each of its threads answers the tasks that arrive on one link."""
+
+import os
+import pickle
+import select
+import signal
+import sys
+import threading
+from multiprocessing.connection import Connection
+from typing import NoReturn
+
+from ooc_isaw.store.saving import Spares
+from ooc_isaw.worker.compiled import adopt_kernels
+from ooc_isaw.worker.execution import run_task
+from ooc_isaw.worker.shedding import shed_linker
+
+# A child that the user's program has forked may keep our pipe open, so we also look this often for another parent.
+PARENT_SECONDS = 0.1
+# A batch system signals every process of a job. Only the coordinator should answer, and it then ends this one.
+_IGNORED = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
+
+
+def answer(message: bytes) -> bytes:
+    """From a task and the spare files that it may use: its outcome or error, and the spares that are left."""
+    task, loan = pickle.loads(message)
+    spares = Spares(loan)
+    try:
+        return pickle.dumps((run_task(task, None, spares), spares.lend_all()))
+    except Exception as error:
+        return pickle.dumps((error, spares.lend_all()))
+
+
+def _serve_link(link: Connection) -> NoReturn:
+    try:
+        link.send_bytes(b"")  # Ready.
+        while True:
+            link.send_bytes(answer(link.recv_bytes()))
+    finally:
+        os._exit(1)  # The coordinator sees its links break, and does the work elsewhere.
+
+
+def serve(order: str) -> NoReturn:
+    """`order` is the parent's id, and the descriptors of the links. The kernels come on the standard input."""
+    for number in _IGNORED:
+        signal.signal(number, signal.SIG_IGN)
+    parent, *descriptors = map(int, order.split())
+    try:
+        adopt_kernels(pickle.load(sys.stdin.buffer))
+        shed_linker()
+        for descriptor in descriptors:
+            threading.Thread(target=_serve_link, args=(Connection(descriptor),), daemon=True).start()
+        # The parent writes no more, so the pipe becomes readable when it is gone.
+        while os.getppid() == parent and not select.select([sys.stdin], [], [], PARENT_SECONDS)[0]:
+            pass
+    finally:
+        os._exit(1)
