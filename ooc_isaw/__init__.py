@@ -40,9 +40,17 @@ if TYPE_CHECKING:
     from ooc_isaw.runs.cleaning import clean
     from ooc_isaw.runs.parts.merging import merge
     from ooc_isaw.runs.parts.part import Part, read_part
+    from ooc_isaw.simulation.comparison import compare
+    from ooc_isaw.simulation.comparison_figure import plot_comparison
+    from ooc_isaw.simulation.shape_figure import plot_shapes
+    from ooc_isaw.simulation.shapes import random_shapes
 
 # Each is imported when it is first used, so that the command line starts quickly.
 _HOMES = {
+    "simulation.comparison": "compare",
+    "simulation.comparison_figure": "plot_comparison",
+    "simulation.shapes": "random_shapes",
+    "simulation.shape_figure": "plot_shapes",
     "analysis.plots.canvas": "save_figure",
     "analysis.plots.figures": "plot_heat plot_size plot_theta",
     "analysis.plots.level_figures": "plot_density plot_entropy",
@@ -76,6 +84,7 @@ __all__ = [
     "shipped_table", "specific_heat_peaks", "status", "thermodynamics", "verify", "write_table",
     "Part", "merge", "read_part", "mean_sizes", "plot_size", "plot_theta", "theta_point", "plot_series",
     "series_analysis", "plot_extension", "plot_phases", "microcanonical", "phase_map", "plot_entropy",
+    "compare", "plot_comparison", "random_shapes", "plot_shapes",
 ]  # fmt: skip
 
 

@@ -17,8 +17,11 @@ from functools import cache
 from pathlib import Path
 
 # The options for which Python has an argument of the same name. The models add their fields.
-_VALUED = "N T u y db model sweep part lane memory workers time-limit worker-wait format digits against"
-_FLAGS = ("sizes", "results", "by-box", "end-to-end", "scaling", "ridges", "adsorption")
+_VALUED = (
+    *("N", "K", "T", "u", "y", "db", "model", "sweep", "part", "lane", "memory", "workers", "time-limit"),
+    *("worker-wait", "format", "digits", "against", "where", "count", "seed", "columns"),
+)
+_FLAGS = ("ground-state", "sizes", "results", "by-box", "end-to-end", "scaling", "ridges", "adsorption")
 _FUNCTIONS = {"run": "run", "resume": "resume", "merge": "merge", "clean": "clean", "export": "write_table"}
 _NUMBER = r"-?\d(?:[\w./:,-]*\w)?(?: [KMGTP]?i?B\b)?"
 
@@ -66,7 +69,7 @@ def _patterns() -> tuple[re.Pattern[str], re.Pattern[str]]:
     variables = [model.variable for model in registry.MODELS.values() if model.variable]
     fields = [name.replace("_", "-") for each in variables for name in (each.field, each.held) if name]
     words = "|".join([*registry.MODELS, *(sweep.name for sweep in registry.SWEEPS)])
-    option = rf"--({'|'.join([*_VALUED.split(), *fields, *_FLAGS])})(?![\w-])(?: ({_NUMBER}|(?:{words})\b))?"
+    option = rf"--({'|'.join([*_VALUED, *fields, *_FLAGS])})(?![\w-])(?: ({_NUMBER}|(?:{words})\b))?"
     pieces = [
         r"(?<=\n  )ooc-isaw (?P<line>.*)",
         r"`ooc-isaw (?P<inline>[^`\n]*)`",

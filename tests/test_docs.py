@@ -18,6 +18,7 @@ from tools import redraw_docs
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 WITH_PYTHON = [page.name for page in sorted(ROOT.glob("docs/*.md")) if "```python" in page.read_text()]
+RUN_ELSEWHERE = ("tutorial.md", "cluster.md", "compare.md", "shapes.md")
 
 
 def examples(page, language):
@@ -80,7 +81,7 @@ def test_the_peaks_that_the_tutorial_quotes():
     assert {N: [round(peak.T, 2) for peak in ooc_isaw.specific_heat_peaks(table, N)] for N in quoted} == quoted
 
 
-@pytest.mark.parametrize("page", [page for page in WITH_PYTHON if page not in ("tutorial.md", "cluster.md")])
+@pytest.mark.parametrize("page", [page for page in WITH_PYTHON if page not in RUN_ELSEWHERE])
 def test_python_examples(tmp_path, monkeypatch, page):
     monkeypatch.chdir(tmp_path)
     exec("".join(examples(page, "python")), {})

@@ -90,4 +90,4 @@ def test_a_package_is_to_be_installed_where_the_tool_is(tmp_path, monkeypatch, f
 def test_every_option_that_is_translated_is_an_argument_of_the_api():
     public = (getattr(ooc_isaw, name) for name in ooc_isaw.__all__)
     arguments = {name for each in public if inspect.isfunction(each) for name in inspect.signature(each).parameters}
-    assert {option.replace("-", "_") for option in (*terms._VALUED.split(), *terms._FLAGS)} <= arguments
+    assert {option.replace("-", "_") for option in (*terms._VALUED, *terms._FLAGS)} <= arguments

@@ -7,7 +7,19 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from ooc_isaw.cli import estimating, limit, manage, options, physics, plotting, running, streams, tables, words
+from ooc_isaw.cli import (
+    estimating,
+    limit,
+    manage,
+    options,
+    physics,
+    plotting,
+    running,
+    simulations,
+    streams,
+    tables,
+    words,
+)
 from ooc_isaw.errors import IsawError
 from ooc_isaw.terms import serving_command
 from ooc_isaw.version import __version__
@@ -22,6 +34,7 @@ for command in (
     *(running.run, running.resume, estimating.estimate, tables.merge, manage.status, manage.inspect, manage.clean),
     *(tables.export, tables.verify, physics.thermo, physics.zeros, physics.phases),
     *(limit.series, limit.theta, plotting.plot),
+    *(simulations.compare, simulations.shapes),
 ):
     app.command()(options.spread(command))
 
