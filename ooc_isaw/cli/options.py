@@ -6,7 +6,6 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable, Iterable
-from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -98,18 +97,6 @@ def output_option(help: str) -> Any:
 
 
 Output = Annotated[str | None, output_option("Write to FILE instead of standard output.")]
-
-
-class ReportFormat(StrEnum):
-    text = "text"
-    csv = "csv"
-    json = "json"
-
-
-Format = Annotated[
-    ReportFormat | None,
-    typer.Option(case_sensitive=False, help="Default: from the ending of --output, or else text."),
-]
 
 
 def typed_number(text: str, option: str, least: int, most: int) -> int:

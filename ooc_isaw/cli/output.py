@@ -34,15 +34,6 @@ def check_output(output: str | None, size: int = 1) -> str | None:
     return output
 
 
-def report_destination(output: str | None, format: str | None) -> tuple[str | None, str]:
-    """The file for rows of computed values, as `check_output` gives it, and their format."""
-    from ooc_isaw.analysis.report import SUFFIXES
-    from ooc_isaw.formats.output import format_for
-
-    output = check_output(output)
-    return output, str(format or format_for(output, SUFFIXES, "text"))
-
-
 def deliver(data: bytes, output: str | None, format: str, tell: Say = say) -> None:
     """Write a result to its file, or to standard output. What became of an older result is said even under --quiet."""
     from ooc_isaw.formats.saving import save
