@@ -74,7 +74,7 @@ def compare(
     from ooc_isaw.simulation import comparison
     from ooc_isaw.simulation.comparison_figure import plot_comparison
 
-    allowed = comparison.TOLERANCE.one(comparison.USUAL_TOLERANCE if tolerance is None else tolerance)
+    allowed = comparison.tolerance_in(comparison.USUAL_TOLERANCE if tolerance is None else tolerance)
     format, picture_format = report.check(), None if plot is None else canvas.figure_format(plot)
     if plot is not None and check_output(plot) is None:
         raise InputError("--plot needs a file's name, since the report takes standard output.")

@@ -1,5 +1,6 @@
 """Holding a sampler's estimate of the density of states against the exact table."""
 
+import contextlib
 import math
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.fields import Lengths
-from ooc_isaw.analysis.ranges import Quantity, Value
+from ooc_isaw.analysis.ranges import Value
 from ooc_isaw.analysis.report import render, row
 from ooc_isaw.arguments import one_or_several, shown, whole_number
 from ooc_isaw.errors import InputError
@@ -21,7 +22,6 @@ from ooc_isaw.simulation.residuals import Match, exact_counts, heat_error, match
 from ooc_isaw.terms import for_caller
 
 USUAL_TOLERANCE = 0.5  # of the rms. A typical level is then off by a factor of 1.6.
-TOLERANCE = Quantity("tolerance", "tolerance", "0", "1e6")
 _FAR_BETTER = 3  # One reading beats another if its rms is smaller by this factor.
 _MOST_NAMED = 8  # levels in a sentence
 _SUMMARY_DIGITS = 4
@@ -78,7 +78,7 @@ class Comparison:
 
     def verdict(self, tolerance: Value = USUAL_TOLERANCE) -> str:
         """The outcome, in a sentence or two."""
-        lengths, most = self.lengths.values(), float(TOLERANCE.one(tolerance))
+        lengths, most = self.lengths.values(), tolerance_in(tolerance)
         if failing := self._failing(tolerance):
             worst = max(failing, key=lambda each: each.rms)
             if worst.rms <= most or not worst.levels:
@@ -113,7 +113,7 @@ class Comparison:
         return "\n\n".join(filter(None, (self.reading, table, "\n".join(self.notes), self.verdict(tolerance)))) + "\n"
 
     def _failing(self, tolerance: Value) -> list[LengthSummary]:
-        most = float(TOLERANCE.one(tolerance))
+        most = tolerance_in(tolerance)
         return [each for each in self.lengths.values() if each.impossible or each.rms > most]
 
     def __str__(self) -> str:
@@ -173,6 +173,13 @@ def compare(
         shift,
         tuple(map(for_caller, notes)),
     )
+
+
+def tolerance_in(value: Any) -> float:
+    with contextlib.suppress(TypeError, ValueError, OverflowError):
+        if not isinstance(value, bool) and (number := float(value)) >= 0:
+            return number
+    raise InputError(f"the tolerance must be one number of 0 or more, such as 0.05, not {shown(value)}.")
 
 
 def _lengths(N: Any) -> tuple[int, ...] | None:

@@ -169,11 +169,12 @@ def _lengths(
 
 def _levels(sheet: Sheet, row: Row, index: int, layout: Layout, keys: Sequence[str]) -> Iterator[tuple[Key, Decimal]]:
     roles, name = layout.roles, FORMS.get(layout.value, "the value")
+    cells: list[tuple[Key, str]]
     if layout.is_matrix:
         cells = [((K,), cell) for K, cell in enumerate(row.cells[len(roles) - 1 :])]
     elif len(row.cells) < len(roles) or any(row.cells[len(roles) :]):
         raise InputError(
-            f"the other rows have {len(roles)} cells, and this {len(row.cells)}. Correct it, or remove it."
+            f"most rows have {len(roles)} columns, but this has {len(row.cells)}. Correct it, or remove it."
         )
     else:
         K = (

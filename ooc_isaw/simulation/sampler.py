@@ -62,7 +62,8 @@ def prepare() -> None:
 class _Walker:
     def __init__(self, rules: Rules, random: np.random.Generator, until: float) -> None:
         self._rules, self._random, self._until = rules, random, until
-        self._choices = self._chances = np.empty(0)
+        self._choices: Any = ()
+        self._chances: Any = ()
         rod, slot_at = np.arange(ROW), np.full(moves.SITES, -1, np.int16)
         slot_at[: rules.N] = rod[: rules.N]
         self._tally = np.zeros(moves.TALLY_SIZE, np.int64)

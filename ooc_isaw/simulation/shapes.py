@@ -79,7 +79,7 @@ def requests(
         raise InputError("K is empty. Give at least one number of contacts.")
     fixed = _fixed(model, where)
     is_weighted = any(value is not None for value in weights.values())
-    grid: list[Any] = points(table, **weights) if is_weighted else [None]
+    grid: list[Any] = points(table, DEFAULT_STEPS, **weights) if is_weighted else [None]
     check_rows(sum(lengths) * len(contacts) * len(grid))
     found = []
     for length in lengths:

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from statistics import mode
@@ -13,10 +14,14 @@ from ooc_isaw.formats.intake import MOST_CELLS, require_within
 from ooc_isaw.formats.read_rows import DELIMITERS, HEADER_WITHIN, is_note, numbered_lines, split_cells
 
 _LONGEST_CELL = 400  # characters: a double in full, as %f writes it
+_LONGEST_HEADER = 2000  # characters
 _SAMPLE = 2 * HEADER_WITHIN  # lines, by which the separator is told
 _BLANKS = {"", "-", "--", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "<na>", "none", "null", "-inf", "-infinity"}
 # Fortran writes D or Q for E, and drops the letter from an exponent of three digits.
 _NUMBER = re.compile(r"([+-]?)([0-9][0-9.,'\u2019_\s]*|[.,][0-9]+)(?:[EeDdQq]([+-]?[0-9]{1,4})|([+-][0-9]{3}))?")
+_PLAIN = re.compile(
+    r"-?[0-9]{1,100}(?:\.[0-9]{1,100})?(?:[Ee][+-]?[0-9]{1,4})?"
+)  # Nearly all are, and need no more care.
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.'\u2019_\s])(?:[0-9]{2,3}\1)*[0-9]{3}")
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?A])|[%!@]|//)")  # A spreadsheet's error, like #N/A, is no comment.
 _LAST_WORDS = re.compile(r"\s[#%!](?:\s.*)?$")
@@ -36,6 +41,8 @@ class Sheet(NamedTuple):
 
     def number(self, cell: str, name: str) -> Decimal | None:
         """None stands for a cell that gives no number, such as an empty one or nan."""
+        if self.decimal_mark == "." and _PLAIN.fullmatch(cell):
+            return Decimal(cell)
         if (text := _bare(cell)).lower() in _BLANKS:
             return None
         if len(text) <= _LONGEST_CELL and (match := _NUMBER.fullmatch(text)):
@@ -70,28 +77,32 @@ def sheet_in(text: str) -> Sheet:
     delimiter = max(DELIMITERS, key=lambda each: _merit(lines, each))
     numeric = [cells for line in reversed(lines) if any(map(_is_number, cells := _cells(line, delimiter)))]
     width, words = mode([(len(cells), _words(cells)) for cells in numeric] or [(0, 0)])
-    rows, headers, stated, size = list[Row](), list[list[str]](), None, 0
+    rows, titles, stated, size = list[Row](), deque[str](maxlen=HEADER_WITHIN), None, 0
     for number, line in numbered_lines(text) if numeric else ():
         cells = [] if _COMMENT.match(line) else _cells(line, delimiter)
         require_within(size := size + len(cells), MOST_CELLS, "cells")
+        if cells and all(map(_PLAIN.fullmatch, cells)):
+            rows.append(Row(f"line {number}", cells, stated))
+            continue
         filled = [cell for cell in cells if cell]
         if any(map(_is_number, filled)) and (filled[0].startswith("#") or not is_note(filled)):
             # A title may have numbers in it, and so may the header of a matrix. A damaged row must not pass for one.
             is_like_others = len(cells) == width or (_is_number(filled[0]) and len(filled) > 2)
             is_damaged = bool(rows) or (is_like_others and _words(cells) == words + 1 and cells[1:3] != ["0", "1"])
-            if _words(cells) <= words or (is_damaged and not _STATED_LENGTH.search(line) and cells not in headers):
+            if _words(cells) <= words or (is_damaged and not _STATED_LENGTH.search(line) and line not in titles):
                 rows.append(Row(f"line {number}", cells, stated))
                 continue
         if found := _STATED_LENGTH.search(line):
             stated = (found[1].replace("S", "s"), int(found[2]))
         if not rows:
-            headers = [*_names(line, delimiter), *headers[:HEADER_WITHIN]]
+            titles.appendleft(line)
     if not rows:
         raise InputError("it holds no rows of numbers. Give a file with a column of K or E, and one of g or ln g.")
     # A spreadsheet or a Markdown table may have empty columns at either side.
     used = {place for row in rows for place, cell in enumerate(row.cells) if cell}
     kept = slice(min(used), max(used) + 1)
-    headers = [names[kept] if len(names) == width else names for names in headers]
+    named = (names for line in titles for names in _names(line[:_LONGEST_HEADER], delimiter))
+    headers = [names[kept] if len(names) == width else names for names in named]
     return Sheet([row._replace(cells=row.cells[kept]) for row in rows], headers, _decimal_mark(rows))
 
 
@@ -122,6 +133,8 @@ def _decimal_mark(rows: list[Row]) -> str:
     sure, unsure = dict[str, str](), ""
     for place, cells, _ in rows:
         for cell in cells:
+            if "." in sure and "," not in cell and cell.count(".") < 2:
+                continue
             if ("," in cell or "." in cell) and (match := _NUMBER.fullmatch(_bare(cell))):
                 digits, where = match[2], f"{place} has {cell}"
                 mark = "," if digits.rfind(",") > digits.rfind(".") else "."

@@ -145,7 +145,7 @@ def test_whole_numbers_are_equal_to_the_last_digit(compared, group):
         (lines("{K} {ln}"), 20, "K,g", "a count cannot be negative"),
         (lines("{K} {ln}") * 2, 20, None, "line 14: N = 20, K = 0 comes a second time"),
         ("K,visits,g\n0,1,7\n0,2,4\n", 4, None, "needs --model wall"),
-        (lines("{K} {ln}") + "13\n", 20, None, "line 14: the other rows have 2 cells, and this 1"),
+        (lines("{K} {ln}") + "13\n", 20, None, "line 14: most rows have 2 columns, but this has 1"),
         (lines("{K} {ln}") + "13 ********\n", 20, None, "line 14: .* overflowed"),
         (lines("{K},{ln}", "K,lng\n#REF!,1.5"), 20, None, "line 2: K is '#REF!'"),
         ("0;1,234\n1;2,345\n", 20, None, "may be a decimal mark or may group thousands"),
