@@ -48,14 +48,15 @@ def plot_comparison(
     impossible = []
     for curve, style in zip(curves, key.styles(top), strict=True):
         mean, contacts = comparison.lengths[curve[0].N].mean, [level.K for level in curve]
-        markers: dict[str, Any] = style | {"linestyle": "none"}
+        markers: dict[str, Any] = style | {"linestyle": "none", "label": None}
+        line: dict[str, Any] = style | {"linestyle": "-", "linewidth": 0.9, "markevery": []}  # The legend shows both.
         exact = [nan if level.ln_omega is None else level.ln_omega for level in curve]
-        top.plot(contacts, exact, color=style["color"], linestyle="-", linewidth=0.9, marker="")
+        top.plot(contacts, exact, **line)
         top.plot(contacts, [nan if level.residual is None else level.ln_g - mean for level in curve], **markers)
         impossible += [(level.K, level.ln_g - mean) for level in curve if level.ln_omega is None]
         for axes in lower:
             residuals = [nan if level.residual is None else level.residual for level in curve]
-            axes.plot(contacts, residuals, **{name: each for name, each in markers.items() if name != "label"})
+            axes.plot(contacts, residuals, **markers)
     if impossible:
         top.plot(*zip(*impossible, strict=True), linestyle="none", marker="x", color=ink(top), label="impossible")
     top.set_ylabel("$\\ln\\Omega$ (lines), $\\ln g$ (markers)")
@@ -67,6 +68,8 @@ def plot_comparison(
     for axes in panels:
         whole_ticks(axes, "x")
     key.draw(panels)
+    if ax is None:
+        figure.align_ylabels(panels)
     return figure
 
 
@@ -85,6 +88,7 @@ def _residual_axis(axes: Axes, sizes: list[float]) -> None:
     axes.axhline(0, **guide(axes))
     axes.set_ylabel("Residual")
     axes.margins(y=0.15)
+    axes.locator_params(axis="y", nbins=4)  # Ticks that followed the height would change after the layout is made.
     if sizes and sizes[-1] > _WILD * (usual := sizes[len(sizes) // 2]):
         axes.set_yscale("symlog", linthresh=float(f"1e{f'{max(3 * usual, sizes[-1] / 300):e}'.partition('e')[2]}"))
         axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "\u2212"))
