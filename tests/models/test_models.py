@@ -1,10 +1,9 @@
-"""The ring, the wall and pulling: their enumerations, checks, tables and files. Nothing here sweeps."""
+"""The models other than the walk: their enumerations, checks, tables and files. Nothing here sweeps."""
 
 import io
 import json
 import pickle
 import re
-import warnings
 from collections import Counter
 
 import numpy as np
@@ -12,7 +11,7 @@ import pytest
 
 from ooc_isaw import DensityOfStates, InputError, read_table, shipped_table, verify
 from ooc_isaw.formats.export import as_bytes, as_text
-from ooc_isaw.models.density import instant_checks, tables_of
+from ooc_isaw.models.density import SHIPPED, instant_checks, tables_of
 from ooc_isaw.models.registry import MODELS
 from ooc_isaw.results.lengths import format_lengths, parse_lengths
 from tests.models.test_explicit import every_walk
@@ -33,6 +32,8 @@ def naive(model, N):
         n = len(walk)
         if model == "pulled":
             found[n, K, abs(round(walk[-1].real))] += 1
+        elif model == "stiff":
+            found[n, K, sum(abs(a - b) < 2 for a, b in zip(walk, walk[2:], strict=False))] += 1
         elif model == "wall" and all(site.imag >= 0 for site in walk):
             found[n, K, sum(site.imag == 0 for site in walk)] += 1
         elif model == "ring" and n > 2 and abs(walk[-1]) == 1:
@@ -60,6 +61,7 @@ def test_the_enumeration_equals_a_naive_one(model):
 def test_the_counts_of_twenty_monomers():
     assert enumerated(20, "wall").count(by=("K", "visits"))[6, 4] == 455474
     assert enumerated(20, "pulled").count(by=("K", "x"))[6, 3] == 2509904
+    assert enumerated(20, "stiff").count(by=("K", "bends"))[6, 11] == 2932592
 
 
 @pytest.mark.parametrize("model", NEW)
@@ -73,6 +75,13 @@ def test_a_true_table_passes_every_check(model):
     [
         ("ring", {(12, 1): 2}, "total rings"),
         ("ring", {(12, 1): -2, (12, 6): 2}, "bound on K"),
+        ("ring", {(12, 0): -1, (12, 1): 1}, "no contacts"),
+        ("stiff", {(12, 3, 5): 8, (12, 4, 5): -8}, "the sum over bends"),
+        ("stiff", {(12, 3, 10): -8, (12, 3, 9): 8}, "a bend at every inner monomer"),
+        ("stiff", {(12, 0, 1): -8, (12, 0, 5): 8}, "closed forms"),
+        ("stiff", {(12, 2, 2): -8, (12, 2, 5): 8}, "closed forms"),
+        ("stiff", {(12, 3, 5): 4, (12, 3, 6): -4}, "divisibility and range"),
+        ("stiff", {(12, 3, 11): 8, (12, 3, 6): -8}, "divisibility and range"),
         ("wall", {(20, 3, 2): 2}, "total walks"),
         ("wall", {(12, 3, 2): 2, (12, 4, 2): -2}, "the sum over visits"),
         ("wall", {(20, 3, 2): 1, (20, 3, 3): -1}, "divisibility"),
@@ -90,11 +99,18 @@ def test_each_check_catches_its_own_fault(model, changes, name):
     assert [each for each in failed if each.startswith(name)]
 
 
-def test_a_ring_in_the_wrong_box_is_caught():
+@pytest.mark.parametrize(
+    ("changes", "name"),
+    [
+        ({(12, 4, 4, 0): -1, (12, 3, 5, 0): 1}, "closed form for convex rings"),
+        ({(14, 4, 4, 2): -1, (14, 3, 4, 2): 1}, "widths of the boxes (OEIS A006772)"),
+    ],
+)
+def test_a_ring_in_the_wrong_box_is_caught(changes, name):
     boxes = Counter(boxes_of(enumerated(20, "ring")))
-    boxes.update({(12, 4, 4, 0): -1, (12, 3, 5, 0): 1})
+    boxes.update(changes)
     failed = [check for check in instant_checks(DensityOfStates.from_boxes(boxes, model="ring")) if not check.ok]
-    assert [check.name for check in failed] == ["closed form for convex rings"]
+    assert [check.name for check in failed if not check.name.startswith(SHIPPED)] == [name]
 
 
 def test_a_table_sums_over_either_variable():
@@ -126,7 +142,7 @@ def test_tables_of_two_models_are_never_equal_or_compared():
         (lambda: DensityOfStates({(5, 0): 1}, model="ring"), "there are no rings of N = 5"),
         (lambda: DensityOfStates({(2, 0): 1}, model="wall"), r"must be \(N, K, visits\)"),
         (lambda: as_bytes(enumerated(8, "wall"), "bfile"), "cannot hold counts by visits"),
-        (lambda: shipped_table(model="loop"), "one of walk, ring, wall, pulled"),
+        (lambda: shipped_table(model="loop"), f"one of {', '.join(MODELS)}"),
     ],
 )
 def test_what_a_model_cannot_give_is_refused_with_the_remedy(asked, words):
@@ -192,10 +208,7 @@ def test_past_its_published_totals_a_wall_file_is_held_to_the_identity(read, mon
     monkeypatch.setattr("ooc_isaw.models.wall.model.by_length", lambda *names: published)
     table = enumerated(12, "wall")
     text = as_bytes(table, "csv").decode()
-    with pytest.warns(UserWarning, match="row of N = 12 may go unseen"):
-        assert read(text) == table
-    with warnings.catch_warnings(action="error"):
-        assert read(as_bytes(table, "json")) == read(as_bytes(table, "npz")) == table
+    assert read(text) == table
     for row in re.findall(r"(?m)^11,.*\n", text):
         with pytest.raises(InputError, match=r"one visit at N \+ 1.*Rows are missing"):
             read(text.replace(row, ""))

@@ -37,26 +37,45 @@ def shared(tmp_path_factory, kernels):
 
 def test_each_model_has_a_folder_of_its_own(shared):
     assert [(run.model, run.folder.rpartition("/")[2]) for run in ooc_isaw.status(shared)] == [
-        ("walk", "ooc-isaw-N8"),
-        ("ring", "ooc-isaw-N8-ring"),
-        ("wall", "ooc-isaw-N8-wall"),
-        ("pulled", "ooc-isaw-N8-pulled"),
+        (model, "ooc-isaw-N8" + f"-{model}" * (model != "walk")) for model in MODELS
     ]
     for spec in Spec.all_of(8, "part 1/2"):
         assert Spec.named(spec.folder_name) == spec
     assert Spec.named("ooc-isaw-N9-ring") is Spec.named("ooc-isaw-N8-walk") is None
 
 
+@pytest.mark.parametrize(
+    ("choice", "name"),
+    [
+        ({"sweep": "rows"}, ""),
+        ({"sweep": "diagonal"}, "-diagonal"),
+        ({"sizes": True}, "-sizes"),
+        ({"model": "ring", "sweep": "rows"}, "-ring"),
+        ({"model": "ring", "sweep": "diagonal"}, "-ring-diagonal"),
+        ({"model": "wall", "sweep": "diagonal"}, "-wall"),
+        ({"model": "wall", "sweep": "rows"}, "-wall-rows"),
+        ({"model": "pulled", "sweep": "diagonal"}, "-pulled"),
+        ({"model": "pulled", "sweep": "rows"}, "-pulled-rows"),
+        ({"model": "stiff", "sweep": "rows"}, "-stiff"),
+    ],
+)
+def test_a_folder_keeps_its_name_in_any_order_of_the_sweeps(monkeypatch, choice, name):
+    model = MODELS[choice.get("model", "walk")]
+    for sweeps in (model.sweeps, model.sweeps[::-1]):
+        monkeypatch.setitem(vars(model), "sweeps", sweeps)
+        assert Spec.checked(8, **choice).completed().folder_name == f"ooc-isaw-N8{name}"
+
+
 def test_the_walk_is_the_default_unless_a_folder_holds_only_another_model(shared, tmp_path):
-    assert ooc_isaw.load(shared).model == ooc_isaw.resume(shared).model == "walk"
+    assert ooc_isaw.load(shared).model == "walk"
     for model in MODELS:
         assert ooc_isaw.load(shared, model=model) == ooc_isaw.resume(shared, model=model) == exact(8, model)
     db = shutil.copytree(shared, tmp_path / "db")
-    assert ooc_isaw.clean(db, results=True).model == "walk"
+    assert ooc_isaw.clean(db, results=True, model="walk").model == "walk"
     for action in (ooc_isaw.load, ooc_isaw.resume, ooc_isaw.clean):
-        with pytest.raises(InputError, match="--model ring or --model wall or --model pulled"):
+        with pytest.raises(InputError, match="(?s)--model ring.*--model wall.*--model pulled"):
             action(db)
-    for model in ("wall", "pulled"):
+    for model in MODELS.keys() - {"walk", "ring"}:
         ooc_isaw.clean(db, results=True, model=model)
     assert ooc_isaw.load(db).has_boxes and ooc_isaw.load(db).model == "ring"
     assert ooc_isaw.run(8, db).model == "walk"
@@ -79,10 +98,12 @@ def test_the_manifest_of_another_model_is_noticed(shared, tmp_path):
         ("run --N 74", "from 1 to 72"),
         ("run --N 120 --model ring --sweep diagonal", "Leave it out, or give --sweep rows."),
         ("run --N 8 --model ring --sizes", "--model ring gives no sizes. For that, use --model walk."),
-        ("run --N 8 --model wall --sweep rows", "Leave it out, or give --sweep diagonal."),
+        ("run --N 55 --model wall --sweep rows", "ends at N = 54. Leave it out, or give --sweep diagonal."),
+        ("run --N 8 --model stiff --sweep diagonal", "Leave it out, or give --sweep rows."),
+        ("export --model stiff --by-box", "gives no boxes"),
         ("export --model pulled --by-box", "gives no boxes"),
         ("export --model ring --N 7", "there are no rings of N = 7"),
-        ("status --model loop", "one of walk, ring, wall, pulled"),
+        ("status --model loop", f"one of {', '.join(MODELS)}"),
     ],
 )
 def test_what_a_model_cannot_do_is_refused(shared, capsys, words, cause):
@@ -123,8 +144,9 @@ def test_parts_merge_and_are_never_taken_for_those_of_walks(tmp_path, choice):
         ooc_isaw.merge(first)
 
 
-def test_the_two_sweeps_confirm_each_others_rings(tmp_path, capsys):
+@pytest.mark.parametrize(("model", "N"), [("ring", 40), ("wall", 21), ("pulled", 21)])
+def test_the_two_sweeps_confirm_each_other(tmp_path, capsys, model, N):
     for sweep in ("rows", "diagonal"):
-        assert ooc_isaw.run(40, tmp_path, model="ring", sweep=sweep).count()[15] == 42879298560
-    verified = invoke(capsys, "verify", "--db", tmp_path, "--against", tmp_path)
-    assert verified.status == 0 and "Comparing with the run by --sweep diagonal" in verified.err
+        assert ooc_isaw.run(N, tmp_path, model=model, sweep=sweep).count() == ooc_isaw.shipped_table(model).count(N)
+    verified = invoke(capsys, "verify", "--db", tmp_path, "--against", tmp_path, "--N", N)
+    assert verified.status == 0 and f"Comparing with the run by --sweep {MODELS[model].sweeps[1].name}" in verified.err

@@ -24,6 +24,14 @@ def pulled(N):
 
 
 @functools.cache
+def stiff(N):
+    def bends(walk):
+        return sum(b - a != c - b for a, b, c in zip(walk, walk[1:], walk[2:], strict=False))
+
+    return Counter((len(walk), K, bends(walk)) for walk, K in _walks(N, [0j], 0, -N))
+
+
+@functools.cache
 def rings(N):
     """Each is walked rightwards from the leftmost of its lowest sites. Its last bond is no contact."""
     closed = (

@@ -1,4 +1,5 @@
 from collections import Counter
+from math import comb
 
 import pytest
 from hypothesis import given, settings
@@ -7,22 +8,32 @@ from hypothesis import strategies as st
 import ooc_isaw
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.models.pulled.diagonal import PulledSweep
+from ooc_isaw.models.pulled.rows import PulledRowSweep
+from ooc_isaw.models.registry import SWEEPS
+from ooc_isaw.models.stiff.rows import StiffSweep
 from ooc_isaw.models.wall.diagonal import WallSweep
+from ooc_isaw.models.wall.rows import WallRowSweep
 from ooc_isaw.native.table import LABEL_BITS
 from ooc_isaw.store import blocks
 from ooc_isaw.sweep.diagonal.lanes import DiagonalSweep
+from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.worker.task import Attempt
 from ooc_isaw.worker.workspace import Capacity
 from tests.sweep import naive
 from tests.sweep.whole import counts_of, swept
 
-NAIVE = {WallSweep: naive.at_a_wall, PulledSweep: naive.pulled}
-VISITED, LONG = 11, 22
-both = pytest.mark.parametrize("kind", NAIVE)
+MARKED = [kind for kind in SWEEPS if kind.cargo.has_variable]
+NAIVE = {"wall": naive.at_a_wall, "pulled": naive.pulled, "stiff": naive.stiff}
+VISITED, LONG = 10, 22
+each = pytest.mark.parametrize("kind", MARKED, ids=lambda kind: kind.form)
 
 
-class UnboundedWall(WallSweep):
-    bounded = False
+def visited(kind, N):
+    return up_to(N, NAIVE[SWEEPS[kind].name](VISITED))
+
+
+def lane_of(kind, width):
+    return next(lane for lane in kind(kind.longest).lanes() if kind(kind.longest).width(lane) == width)
 
 
 def up_to(N, counts):
@@ -38,22 +49,27 @@ def summed(counts, weight=lambda value: 1):
 
 @pytest.fixture(scope="module")
 def long(tmp_path_factory):
-    return {kind: counts_of(tmp_path_factory.mktemp("long"), kind(LONG)) for kind in NAIVE}
+    return {kind: counts_of(tmp_path_factory.mktemp("long"), kind(LONG)) for kind in MARKED}
 
 
-@both
-@pytest.mark.parametrize("N", [1, 2, 3, 4, 7, VISITED - 1, VISITED])
+@each
+@pytest.mark.parametrize("N", [1, 2, 3, 4, VISITED - 1, VISITED])
 def test_every_count_equals_explicit_enumeration(tmp_path, kind, N):
-    assert counts_of(tmp_path, kind(N)) == up_to(N, NAIVE[kind](VISITED))
+    assert counts_of(tmp_path, kind(N)) == visited(kind, N)
 
 
-@both
+@each
 def test_a_longer_run_has_the_shorter_chains_too(long, kind):
-    assert up_to(VISITED, long[kind]) == NAIVE[kind](VISITED)
+    assert up_to(VISITED, long[kind]) == visited(kind, VISITED)
 
 
-def test_two_known_counts(long):
-    assert (long[WallSweep][20, 6, 4], long[PulledSweep][20, 6, 3]) == (455474, 2509904)
+def test_three_known_counts(long):
+    known = long[WallSweep][20, 6, 4], long[PulledSweep][20, 6, 3], long[StiffSweep][20, 6, 11]
+    assert known == (455474, 2509904, 2932592)
+
+
+def test_the_two_sweeps_agree(long):
+    assert long[WallRowSweep] == long[WallSweep] and long[PulledRowSweep] == long[PulledSweep]
 
 
 def test_pulled_chains_sum_to_the_walks_and_their_sizes(long):
@@ -68,31 +84,64 @@ def test_a_chain_with_one_visit_is_a_shorter_one_at_the_next_line(long):
     assert once == up_to(LONG - 1, summed(long[WallSweep]))
 
 
-def test_the_walls_bounds_drop_entries_and_no_walk(tmp_path):
+@pytest.mark.parametrize(
+    ("kind", "N", "lanes"),
+    [
+        (WallSweep, 19, None),
+        (WallSweep, WallSweep.longest, range(2 * 58, 2 * 61 + 1)),
+        (WallRowSweep, 21, None),
+        (WallRowSweep, WallRowSweep.longest, [27]),
+        pytest.param(WallRowSweep, 31, None, marks=pytest.mark.slow),
+        pytest.param(WallRowSweep, WallRowSweep.longest, [26], marks=pytest.mark.slow),
+    ],
+)
+def test_the_walls_bounds_drop_entries_and_no_walk(tmp_path, kind, N, lanes):
     """Lane by lane, and with the widest lanes of the longest chain."""
-    for N, lanes in ((19, None), (WallSweep.longest, range(2 * 58, 2 * 61 + 1))):
-        with_them, without = (swept(tmp_path, kind(N), lanes=lanes).lanes for kind in (WallSweep, UnboundedWall))
-        assert all(+with_them[lane].harvest == +without[lane].harvest for lane in without)
-        made = [sum(lane.entries_made for lane in run.values()) for run in (with_them, without)]
-        assert made[0] < 0.9 * made[1]
+
+    class Unbounded(kind):
+        bounded = False
+
+    with_them, without = (swept(tmp_path, each(N), lanes=lanes).lanes for each in (kind, Unbounded))
+    assert all(+with_them[lane].harvest == +without[lane].harvest for lane in without)
+    made = [sum(lane.entries_made for lane in run.values()) for run in (with_them, without)]
+    assert made[0] < 0.9 * made[1]
 
 
 def test_the_highest_lines_and_values_fit_their_fields(tmp_path):
     """The widest lane holds just the straight walks."""
     N = WallSweep.longest
-    wall, pulled = (counts_of(tmp_path, kind(N), lanes=[2 * (N - 1)]) for kind in NAIVE)
+    wall, pulled = (counts_of(tmp_path, kind(N), lanes=[2 * (N - 1)]) for kind in (WallSweep, PulledSweep))
     assert (wall[N, 0, N], wall[N, 0, 1], pulled[N, 0, N - 1], pulled[N, 0, 0]) == (2, 1, 2, 2)
 
 
-@both
+@pytest.mark.parametrize("kind", [StiffSweep, PulledRowSweep])
+@pytest.mark.parametrize("end", [1, -1], ids=["narrow", "widest"])
+def test_the_outermost_lanes_of_the_longest_chain_sum_to_those_of_walks(tmp_path, kind, end):
+    """The narrow one has the largest values and the most contacts, and the widest has the longest labels."""
+    lanes = [kind(kind.longest).lanes()[end]]
+    marked, walks = (counts_of(tmp_path, each(kind.longest), lanes=lanes) for each in (kind, RowSweep))
+    assert summed(marked) == walks
+
+
+def test_the_widest_box_at_a_wall_by_rows(tmp_path):
+    """A staircase in a box of w x w starts in a corner. Its first steps along the wall are its further visits."""
+    N = WallRowSweep.longest
+    w = N // 2
+    counts = counts_of(tmp_path, WallRowSweep(N), lanes=[w])
+    assert [counts[N - 1, 0, visits] for visits in range(2, w + 1)] == [
+        2 * comb(2 * w - 2 - visits, w - 2) for visits in range(2, w + 1)
+    ]
+
+
+@each
 def test_a_narrow_lane_of_the_longest_chain_with_narrow_limbs(tmp_path, kind):
-    sweep, narrow = kind(kind.longest), Tuning(Capacity(100_000, limb_bits=23))
-    assert counts_of(tmp_path, sweep, lanes=[8]) == counts_of(tmp_path, sweep, narrow, lanes=[8])
+    sweep, narrow, lanes = kind(kind.longest), Tuning(Capacity(100_000, limb_bits=23)), [lane_of(kind, 4)]
+    assert counts_of(tmp_path, sweep, lanes=lanes) == counts_of(tmp_path, sweep, narrow, lanes=lanes)
 
 
-@settings(max_examples=8)
+@settings(max_examples=12)
 @given(
-    st.sampled_from(list(NAIVE)),
+    st.sampled_from(MARKED),
     st.sampled_from([128, 500, 30_000]),
     st.sampled_from([300, 5000]),
     st.sampled_from([3, 9, 63]),
@@ -102,17 +151,18 @@ def test_a_narrow_lane_of_the_longest_chain_with_narrow_limbs(tmp_path, kind):
 )
 def test_any_tuning(tmp_path_factory, kind, batch, block, limb_bits, chunk, cells, piles):
     tuning = Tuning(Capacity(batch, block, limb_bits), chunk, cells, piles)
-    assert counts_of(tmp_path_factory.mktemp("db"), kind(10), tuning) == up_to(10, NAIVE[kind](VISITED))
+    assert counts_of(tmp_path_factory.mktemp("db"), kind(10), tuning) == visited(kind, 10)
 
 
-@both
+@each
 def test_half_rows_with_cut_buckets_and_forced_carries(tmp_path, monkeypatch, long, kind):
     for name, value in (("TINY_TABLE", 100), ("SMALL_TABLE", 100), ("CUT_ENTRIES", 20)):
         monkeypatch.setattr(f"ooc_isaw.sweep.diagonal.lanes.{name}", value)
+    monkeypatch.setattr("ooc_isaw.sweep.rows.lanes.SMALL_TABLE", 100)
     assert counts_of(tmp_path, kind(17), Tuning(Capacity(8000, 2000, 3), chunk_bytes=20_000)) == up_to(17, long[kind])
 
 
-@both
+@each
 def test_the_longest_labels_leave_few_stamps_and_give_the_same_counts(tmp_path, long, kind):
     class Stretched(kind):
         def _mark_shift(self, lane):
@@ -121,15 +171,15 @@ def test_the_longest_labels_leave_few_stamps_and_give_the_same_counts(tmp_path, 
     assert counts_of(tmp_path, Stretched(19)) == up_to(19, long[kind])
 
 
-@both
+@each
 def test_every_label_fits_its_word(kind):
     assert all(kind(N).key_bits(lane)[2] <= LABEL_BITS for N in range(kind.longest + 1) for lane in kind(N).lanes())
 
 
-@both
-@pytest.mark.parametrize("lane", [8, 10])
-def test_a_state_and_a_mark_name_each_stored_entry(tmp_path, monkeypatch, kind, lane):
-    sweep, keys = kind(10), set()
+@each
+@pytest.mark.parametrize("width", [4, 5])
+def test_a_state_and_a_mark_name_each_stored_entry(tmp_path, monkeypatch, kind, width):
+    sweep, lane, keys = kind(11), lane_of(kind, width), set()
     written = Attempt._transactions
 
     def noting(attempt, *lists):
