@@ -1,7 +1,7 @@
 """Fit a sweep's predicted work to finished runs of it, show how well it fits, and write it to `sweep/data/`.
 
     for N in 32 36 40 44; do ooc-isaw run --N $N --sweep diagonal --db fit --task-log fit.jsonl --quiet; done
-    python -m tools.fit_cost fit --task-log fit.jsonl --parts docs/record/* --write
+    python -m tools.fit_cost fit --task-log fit.jsonl --parts docs/records/walk/* --write
 
 Do this after any change to the pruning, the charges or the block format. Leave the sweep's weights as they are.
 """

@@ -1,7 +1,7 @@
 """Write the tiny runs of the present storage format, which every later release must open.
 
 Each form gets a finished run and a half-run. The diagonal also gets a part's file, and the other part half run.
-Run it once, when the format's number goes up. It refuses to replace the fixtures of a format.
+Run it when the format's number goes up, or a form is added. It never replaces a fixture.
 """
 
 import contextlib
@@ -13,13 +13,18 @@ import ooc_isaw
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.jobs import job
 from ooc_isaw.jobs.request import Request
+from ooc_isaw.models.registry import MODELS
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import manifest
 from ooc_isaw.worker.task import Outcome, Task
 from ooc_isaw.worker.workspace import Capacity
 from tools.commands import FORMS, Form
 
-LENGTHS = {"rows": 18, "diagonal": 18, "sizes": 15, "ring": 30, "ring-diagonal": 30, "wall": 15, "pulled": 15}
+
+def length_for(form: Form) -> int:
+    """Of a half-run. Its tables must take several chunks."""
+    model = MODELS[form.model]
+    return 30 if model.is_closed else 15 if model.variable or form.sizes else 18
 
 
 def half_run(N: int, db: Path, form: Form, part: str | None = None) -> None:
@@ -40,13 +45,14 @@ def half_run(N: int, db: Path, form: Form, part: str | None = None) -> None:
 
 def main() -> None:
     fixtures = Path(f"tests/fixtures/format-{manifest.FORMAT}")
-    fixtures.mkdir(parents=True)
     for name, form in FORMS.items():
-        ooc_isaw.run(10, fixtures / name, memory="1GiB", workers=1, **form.choice)
-        half_run(LENGTHS[name], fixtures / name, form)
-    half_run(18, fixtures / "parts", FORMS["diagonal"], "part 2/2")
-    with tempfile.TemporaryDirectory() as db:
-        ooc_isaw.run(18, db, sweep="diagonal", part="1/2").write(fixtures / "parts" / "first.json")
+        if not (fixtures / name).exists():
+            ooc_isaw.run(10, fixtures / name, memory="1GiB", workers=1, **form.choice)
+            half_run(length_for(form), fixtures / name, form)
+    if not (fixtures / "parts").exists():
+        half_run(18, fixtures / "parts", FORMS["diagonal"], "part 2/2")
+        with tempfile.TemporaryDirectory() as db:
+            ooc_isaw.run(18, db, sweep="diagonal", part="1/2").write(fixtures / "parts" / "first.json")
     for db_path in sorted(fixtures.iterdir()):
         print(*ooc_isaw.status(db_path), sep="\n")
 
