@@ -42,6 +42,7 @@ class Variable(NamedTuple):
     opens: int = 1  # 1 if favouring large values can open a collapsed chain, and −1 if favouring small ones can.
     field_help: str = ""  # What the field is. In --help it follows "For --model NAME: ".
     held_help: str = ""
+    phases: tuple[tuple[str, float, float], ...] = ()  # Names for its map, each with a T and a field well inside it.
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,7 @@ def test_the_manifest_of_another_model_is_noticed(shared, tmp_path):
         ("run --N 74", "from 1 to 72"),
         ("run --N 120 --model ring --sweep diagonal", "Leave it out, or give --sweep rows."),
         ("run --N 8 --model ring --sizes", "--model ring gives no sizes. For that, use --model walk."),
-        ("run --N 55 --model wall --sweep rows", "ends at N = 54. Leave it out, or give --sweep diagonal."),
+        ("run --N 57 --model wall --sweep rows", "ends at N = 56. Leave it out, or give --sweep diagonal."),
         ("run --N 8 --model stiff --sweep diagonal", "Leave it out, or give --sweep rows."),
         ("export --model stiff --by-box", "gives no boxes"),
         ("export --model pulled --by-box", "gives no boxes"),

@@ -78,6 +78,7 @@ STIFF = Model(
         sign=-1,
         opens=-1,
         field_help="what each bend costs.",
+        phases=(("crystal", 0.4, 1.55), ("drop", 0.72, 0.17), ("coil", 2.15, 0.6)),
     ),
     exponents=WALK.exponents,
     is_shipped=False,

@@ -25,9 +25,6 @@ from ooc_isaw.sweep.diagonal.pruning import ENDS, MAJOR_AT, Sketch
 from ooc_isaw.sweep.diagonal.thresholds import is_claimed, rests_of
 from ooc_isaw.units import MiB
 
-LAYOUT = visits.Layout(line_bits=6, side_bits=1)
-BOTH_SIDES = 0b11
-
 
 @inline
 def _first_line(row: Row, side: int, height: int) -> int:
@@ -85,18 +82,18 @@ def _find_limits(wall: visits.Wall, stepper: Stepper, kink: int, side: int) -> N
 
 
 @inline
-def _survey(payload: visits.Payload, stepper: Stepper, kink: int) -> None:
-    _find_limits(payload.wall, stepper, kink, 0)
-    _find_limits(payload.wall, stepper, kink, 1)
+def _survey(wall: visits.Wall, stepper: Stepper, kink: int) -> None:
+    _find_limits(wall, stepper, kink, 0)
+    _find_limits(wall, stepper, kink, 1)
 
 
 @inline
-def _start_cell(payload: visits.Payload, stepper: Stepper, i: int) -> None:
-    payload.wall.lines[0], payload.wall.lines[1] = lines_of_cell(stepper.row, i)
+def _start_cell(wall: visits.Wall, stepper: Stepper, i: int) -> None:
+    wall.line_0, wall.line_1 = lines_of_cell(stepper.row, i)
 
 
 def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:
-    cargo = visits.callbacks(stepper.payload, LAYOUT, _start_cell, _survey)
+    cargo = visits.callbacks(stepper.payload, _start_cell, _survey)
     if stepper.rows[0].j == 0 and stepper.first == 0:
         visits.start_sides(cargo.payload, table)
     return take_pass(cargo, stepper, table, spare)
@@ -110,7 +107,7 @@ class WallSweep(DiagonalSweep):
     longest = 62  # Beyond it the widest lanes have more slots than a label has room for.
     weights = Weights(Trend(3.554e9, 1.3053, 2.957), Profile(0.4085, 0.3308, 1.8))
     compile_bytes = 424 * MiB
-    cargo = visits.Visits(LAYOUT)
+    cargo = visits.Visits()
     kernel = staticmethod(sweep_cells)
     bounded = True
 
@@ -124,5 +121,6 @@ class WallSweep(DiagonalSweep):
     def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
         super().aim(stepper, lane, position, cells)
         band, wall = self._band(lane), record_at(visits.Wall, stepper.payload)
+        wall.bounded = self.bounded
         # The longer rows then run towards the wall. The other way makes an eighth more entries.
-        wall.bounded, wall.starting_sides = self.bounded, 1 << band.parity if band.is_symmetric else BOTH_SIDES
+        wall.first_side, wall.sides = (band.parity, 1) if band.is_symmetric else (0, visits.SIDES)

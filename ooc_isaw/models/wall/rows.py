@@ -1,9 +1,6 @@
-"""The wall by rows. It is a border of the box: side 0 is the left one, side 1 the right one, and side 2 the last row.
+"""The wall by rows: its bounds, for the rules of `cargo/borders.py`.
 
-Each side has just two lines: 1 is the border itself, and 0 is all the rest. Any row may be the last, until the future
-is sure to go higher. A lane starts with sides 0 and 2, and side 1 arises in mirror images.
-
-An entry that is not tethered must bring a free end to its border and stop there, on top of any demands that the end
+An entry that is not tethered must bring a free end to its wall and stop there, on top of any demands that the end
 takes. Only an outermost end will do, since a loop around it would be in the way. That bound is found for 32 groups at
 once: `common/survey.py` says how to read that.
 """
@@ -11,18 +8,15 @@ once: `common/survey.py` says how to read that.
 from ooc_isaw.native.arena import record_at
 from ooc_isaw.native.language import Struct, inline, kernel
 from ooc_isaw.native.table import Table
-from ooc_isaw.native.vectors import BYTE_PLACES, Bytes, blend, equal, fill, least, load_bytes, most, store_bytes
-from ooc_isaw.sweep.cargo import visits
+from ooc_isaw.native.vectors import BYTE_PLACES, Bytes, equal, fill, least, load_bytes, most, store_bytes
+from ooc_isaw.sweep.cargo import borders
+from ooc_isaw.sweep.common.signature import LEFT_BORDER, RIGHT_BORDER
 from ooc_isaw.sweep.common.survey import NEVER, any_group, has_bit
 from ooc_isaw.sweep.cost import Profile, Trend, Weights
-from ooc_isaw.sweep.rows.cell import Stepper, line_before
+from ooc_isaw.sweep.rows.cell import Stepper, border_at, line_before
 from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.sweep.rows.passes import take_pass
 from ooc_isaw.sweep.rows.pruning import V_AT, Line, Sketch, column, floor
-
-LAYOUT = visits.Layout(line_bits=1, side_bits=2)
-LEFT, RIGHT, LAST_ROW = range(3)
-BORDER, BEYOND = 1, 2  # Lines. A future that is sure to reach the second has passed the border.
 
 
 @inline
@@ -42,7 +36,7 @@ def _to_border(gap: Bytes, rise: Bytes, back: Bytes, up: Bytes, rests: tuple[Byt
 
 @inline
 def _demands(sketch: Sketch, line: Line, top: Bytes) -> tuple[Bytes, Bytes, Bytes]:
-    """For each side, what the demands cost if a free end stops there. The last row is at least as high as `top`."""
+    """What the demands cost if a free end stops on the left, on the right, or in a last row at least `top` high."""
     all_pay, touched_left, touched_right = sketch.cheapest, has_bit(sketch.keys, V_AT), has_bit(sketch.keys, V_AT + 1)
     on_left = on_right = on_top = fill(NEVER)
     right_rows = fill(0)
@@ -68,39 +62,31 @@ def _demands(sketch: Sketch, line: Line, top: Bytes) -> tuple[Bytes, Bytes, Byte
     return on_left, on_right, on_top
 
 
-@inline
-def _set_side(wall: visits.Wall, side: int, sure: Bytes, most_n: Bytes) -> None:
-    store_bytes(wall.sure, side * BYTE_PLACES, sure)
-    store_bytes(wall.most_n, side * BYTE_PLACES, most_n)
-
-
 @kernel
-def _survey(payload: visits.Payload, stepper: Stepper, kink: int) -> None:
-    wall, sketch, longest = payload.wall, stepper.sketch, fill(stepper.N)
-    line = line_before(stepper, kink or stepper.w, False)
+def _survey(payload: borders.Borders, stepper: Stepper, kink: int) -> None:
+    sketch, line = stepper.sketch, line_before(stepper, kink or stepper.w, False)
     top, row_has_ended = fill(max(line.summit, 0)), fill(kink == 0)
-    most_n = longest, longest, longest
-    if wall.bounded:
+    left = right = last_row = fill(stepper.N)
+    if payload.bounded:
         for q in range(line.w + 1):
             top = most(top, sketch.edges[q].height & sketch.edges[q].last)
-        drawn, demands = load_bytes(sketch.need, 0) - sketch.cheapest.lrs, _demands(sketch, line, top)
-        most_n = longest - drawn - demands[LEFT], longest - drawn - demands[RIGHT], longest - drawn - demands[LAST_ROW]
-    _set_side(wall, LEFT, fill(BORDER), most_n[LEFT])
-    _set_side(wall, RIGHT, fill(BORDER), most_n[RIGHT])
-    _set_side(wall, LAST_ROW, blend(equal(top | row_has_ended, fill(0)), fill(BORDER), fill(BEYOND)), most_n[LAST_ROW])
+        spare, demands = last_row - (load_bytes(sketch.need, 0) - sketch.cheapest.lrs), _demands(sketch, line, top)
+        left, right, last_row = spare - demands[0], spare - demands[1], spare - demands[2]
+        untouched = most(left & ~has_bit(sketch.keys, V_AT), right & ~has_bit(sketch.keys, V_AT + 1))
+        last_row = most(last_row, untouched)
+    store_bytes(payload.may_be_last, 0, equal(top | row_has_ended, fill(0)))
+    store_bytes(payload.most_n, borders.LAST_ROW * BYTE_PLACES, last_row)
+    store_bytes(payload.most_n, LEFT_BORDER * BYTE_PLACES, left)
+    store_bytes(payload.most_n, RIGHT_BORDER * BYTE_PLACES, right)
 
 
 @inline
-def _start_cell(payload: visits.Payload, stepper: Stepper, i: int) -> None:
-    lines = payload.wall.lines
-    lines[LEFT], lines[RIGHT], lines[LAST_ROW] = BORDER * (i == 0), BORDER * (i == stepper.w - 1), BORDER
+def _start_cell(payload: borders.Borders, stepper: Stepper, i: int) -> None:
+    payload.border = border_at(i, stepper.w)
 
 
 def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:
-    cargo = visits.callbacks(stepper.payload, LAYOUT, _start_cell, _survey)
-    if stepper.row == 0 and stepper.first == 0:
-        visits.start_sides(cargo.payload, table)
-    return take_pass(cargo, stepper, table, spare, False)
+    return take_pass(borders.callbacks(stepper.payload, _start_cell, _survey), stepper, table, spare, False)
 
 
 ENTRY_POINTS = [sweep_cells]
@@ -108,14 +94,13 @@ ENTRY_POINTS = [sweep_cells]
 
 class WallRowSweep(RowSweep):
     form = "wall-rows"
-    longest = 54  # Beyond it the widest lanes have more edges than a label has room for.
+    longest = 56  # Beyond it the widest lanes have more edges than a label has room for.
     outputs = ()
     weights = Weights(Trend(1.559e9, 1.454, 0.75), Profile(0.3119, 0.1023))
-    cargo = visits.Visits(LAYOUT)
+    cargo = borders.BorderVisits()
     kernel = staticmethod(sweep_cells)
     bounded = True
 
     def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
         super().aim(stepper, lane, position, cells)
-        wall = record_at(visits.Wall, stepper.payload)
-        wall.bounded, wall.starting_sides = self.bounded, 1 << LEFT | 1 << LAST_ROW
+        record_at(borders.Borders, stepper.payload).bounded = self.bounded

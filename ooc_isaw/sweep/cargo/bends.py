@@ -55,7 +55,7 @@ def _propose(bender: Bender, transfer: Transfer, count: int) -> int:
 @inline
 def _reap(bender: Bender, ending: Ending) -> None:
     tag = ending.tag
-    first, with_k = (tag & K_MASK) + _bends(bender, ending.stems, EMPTY), tag & ~K_MASK | tag >> bender.shift
+    first, with_k = (tag & K_MASK) + _bends(bender, ending.source.minor, EMPTY), tag & ~K_MASK | tag >> bender.shift
     for at in range(ending.length):
         reap(ending.reaper, with_k, first + at, ending.counts + at, 1, ending.times)
 

@@ -41,7 +41,7 @@ class Ending(NamedTuple):
     """An entry whose walks end with this cell's monomer."""
 
     reaper: Reaper
-    stems: int  # Before the cell.
+    source: Group
     tag: int  # It has the monomer's contacts, but not its n.
     counts: Array[int]
     length: int

@@ -45,7 +45,7 @@ class Extent(NamedTuple):
 class Sums(Struct):
     """A row for each n and second variable. In a row, sums go by (digit, K, number).
 
-    A digit stands for 32 bits and is never carried, so its word would take 2^30 numbers. A chunk has far fewer entries.
+    A digit stands for 32 bits and is never carried, so its word would take 2^29 numbers. A chunk has far fewer entries.
     """
 
     words: Array[int]
@@ -102,7 +102,7 @@ def _use_row(reaper: Reaper, sums: Sums, row: int) -> Array[int]:
 
 @kernel
 def reap(reaper: Reaper, tag: int, value: int, counts: Array[int], length: int, times: int) -> None:
-    """Add, once or twice, an entry whose walks end with one more monomer. The tag has its contacts, but not its n.
+    """Add, up to four times, an entry whose walks end with one more monomer. The tag has its contacts, but not its n.
 
     `value` is their second variable, or 0 if there is none.
     """

@@ -128,7 +128,7 @@ def _reap_group(cargo: Callbacks, stepper: Stepper, table: Table, group: Group) 
     times = 1 + (stepper.row.j > stepper.row.D)
     for e in range(group.first, group.first + group.count):
         counts, length = stepper.gatherer.pool.counts + (table.spans[e] >> K_BITS), table.spans[e] & K_MASK
-        cargo.reap(cargo.payload, Ending(stepper.reaper, group.minor, table.tags[e], counts, length, times))
+        cargo.reap(cargo.payload, Ending(stepper.reaper, group, table.tags[e], counts, length, times))
 
 
 @kernel

@@ -104,8 +104,8 @@ def notes(least_n: int, slack: int, v: int, line: Line) -> int:
 
 
 @inline
-def _borders_after(v: int, monomer: int, i: int, w: int) -> int:
-    return v | monomer * ((i == 0) * LEFT_BORDER | (i == w - 1) * RIGHT_BORDER)
+def border_at(i: int, w: int) -> int:
+    return (i == 0) * LEFT_BORDER | (i == w - 1) * RIGHT_BORDER
 
 
 @kernel
@@ -126,7 +126,7 @@ def _reap_group(cargo: Callbacks, stepper: Stepper, table: Table, group: Group, 
     for e in range(group.first, group.first + group.count):
         tag = table.tags[e] + (popcount(table.tags[e] >> (CHARGE_SHIFT + i) & 3) << cargo.contact_bit)
         counts, length = stepper.gatherer.pool.counts + (table.spans[e] >> K_BITS), table.spans[e] & K_MASK
-        cargo.reap(cargo.payload, Ending(stepper.reaper, group.minor, tag, counts, length, stepper.times))
+        cargo.reap(cargo.payload, Ending(stepper.reaper, group, tag, counts, length, stepper.times))
 
 
 @kernel
@@ -136,7 +136,7 @@ def _match_targets(cargo: Callbacks, stepper: Stepper, old: Table, i: int, move_
     for m in range(move_count):
         move = matching.moves[m]
         source = groups[move.source]
-        v = _borders_after(source.major, move.monomer, i, w)
+        v = source.major | move.monomer * border_at(i, w)
         if (move.stems != 0) | (move.monomer == 0):
             count = match(matching, count, m, v, (source.notes & N_MASK) + move.monomer)
         elif v == BOTH_BORDERS and stepper.row >= w - 1:

@@ -17,7 +17,7 @@ from ooc_isaw.sweep.rows import cell, digits, passes
 SMALL_TABLE = 100_000
 # Otherwise a pass is half a row, unless the large buckets would then be cut into more batches than this.
 # Near this figure the duplicates of the cuts cost as much as one more pass in each row.
-MOST_CUTS = 8
+MOST_CUTS = 3
 BITS_PER_EDGE = 0.75  # Each edge outside the window shrinks them by about 2 ** BITS_PER_EDGE.
 SHORTEST_PASS = 3
 

@@ -90,9 +90,9 @@ def test_a_chain_with_one_visit_is_a_shorter_one_at_the_next_line(long):
         (WallSweep, 19, None),
         (WallSweep, WallSweep.longest, range(2 * 58, 2 * 61 + 1)),
         (WallRowSweep, 21, None),
-        (WallRowSweep, WallRowSweep.longest, [27]),
+        (WallRowSweep, WallRowSweep.longest, [28]),
         pytest.param(WallRowSweep, 31, None, marks=pytest.mark.slow),
-        pytest.param(WallRowSweep, WallRowSweep.longest, [26], marks=pytest.mark.slow),
+        pytest.param(WallRowSweep, WallRowSweep.longest, [27], marks=pytest.mark.slow),
     ],
 )
 def test_the_walls_bounds_drop_entries_and_no_walk(tmp_path, kind, N, lanes):
