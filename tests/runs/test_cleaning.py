@@ -10,7 +10,7 @@ import ooc_isaw
 from ooc_isaw import InputError, StorageError
 from ooc_isaw.store import manifest
 from tests.engine.runs import half_run
-from tests.processes import started, wait_until
+from tests.processes import holding, started, wait_until
 from tests.results.commands import invoke
 
 pytestmark = pytest.mark.usefixtures("kernels")
@@ -18,9 +18,10 @@ pytestmark = pytest.mark.usefixtures("kernels")
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_however_an_estimate_ends_nothing_stays_that_clean_cannot_see(tmp_path, number):
-    db = tmp_path / "new"
-    with started("estimate", "--N", 50, "--db", db, "--workers", 1) as process:
-        wait_until(lambda: any(db.glob("*/*/manifest-copy.json")))
+    db, mark = tmp_path / "new", tmp_path / "held"
+    with started("estimate", "--N", 18, "--db", db, "--workers", 1, program=holding(mark)) as process:
+        wait_until(mark.exists)
+        mark.unlink()
         with pytest.raises(InputError, match="there is no run"):  # A live trial is left alone.
             ooc_isaw.clean(db)
         process.send_signal(number)
