@@ -1,14 +1,15 @@
 """Redo what the docs take from the shipped tables: the pictures, and the figures of the theta point.
 
-python -m tools.redraw_docs
+python -m tools.redraw_docs [PICTURE ...]
 """
 
 import argparse
 import io
 import re
+import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from matplotlib.figure import Figure
 from PIL import Image
@@ -26,6 +27,14 @@ PICTURES: dict[str, Callable[[], Figure]] = {
     "heat": lambda: ooc_isaw.plot_heat(shipped_table("walk"), [40, 41, 42]),
     "size": lambda: ooc_isaw.plot_size(shipped_table("walk")),
     "zeros": lambda: ooc_isaw.plot_zeros(shipped_table("walk"), [42, 60]),
+    "first-zeros": lambda: ooc_isaw.plot_zeros(shipped_table("walk"), first=True),
+    "entropy": lambda: ooc_isaw.plot_entropy(shipped_table("walk"), [42, 61]),
+    "distribution": lambda: ooc_isaw.plot_density(shipped_table("walk"), 61, T=[0.3, 0.6, 1, 1.5, 3]),
+    "landscape": lambda: ooc_isaw.plot_density(shipped_table("pulled"), T=0.5, force=0.9),
+    "phases-stiff": lambda: ooc_isaw.plot_phases(counted("stiff", 34)),
+    "shapes": lambda: ooc_isaw.plot_shapes(shipped_table("walk"), 40, seed=1),
+    "shapes-wall": lambda: ooc_isaw.plot_shapes(shipped_table("wall"), 30, T=1, wall_energy=[0, 2], count=2, seed=1),
+    "compare": lambda: comparison_picture(),
     "series": lambda: ooc_isaw.plot_series(shipped_table("walk"), u="1:2:0.025"),
     "theta": lambda: ooc_isaw.plot_theta(shipped_table("walk"), rings=shipped_table("ring")),
     "phases-wall": lambda: ooc_isaw.plot_phases(shipped_table("wall")),
@@ -33,6 +42,18 @@ PICTURES: dict[str, Callable[[], Figure]] = {
     "phases-pulled": lambda: ooc_isaw.plot_phases(shipped_table("pulled")),
     "extension": lambda: ooc_isaw.plot_extension(shipped_table("pulled")),
 }
+
+
+def counted(model: str, N: int) -> ooc_isaw.DensityOfStates:
+    """For a model without a shipped table."""
+    with tempfile.TemporaryDirectory() as db:
+        return cast(ooc_isaw.DensityOfStates, ooc_isaw.run(N, db, model=model))
+
+
+def comparison_picture() -> Figure:
+    """Of the estimate that its page lists."""
+    listed = re.findall(r"(?m)^ *(-?\d+) +(-?\d\.\d+) +\d+$", (DOCS / "compare.md").read_text(encoding="utf-8"))
+    return ooc_isaw.plot_comparison(ooc_isaw.compare(shipped_table("walk"), listed, 20, columns="E,lng"))
 
 
 def origin(provenance: dict[str, Any]) -> str:
@@ -78,12 +99,15 @@ def save_small(figure: Figure, path: Path) -> None:
 
 
 def main() -> None:
-    argparse.ArgumentParser(description=__doc__).parse_args()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("pictures", nargs="*", help=f"Of {', '.join(PICTURES)}. Default: all.")
+    if unknown := {*(chosen := parser.parse_args().pictures)} - PICTURES.keys():
+        parser.error(f"there is no picture {min(unknown)}")
     for name, passage in passages().items():
         page = DOCS / name
         page.write_text(with_passage(page.read_text(encoding="utf-8"), passage), encoding="utf-8")
-    for name, draw in PICTURES.items():
-        save_small(draw(), DOCS / "figures" / f"{name}.png")
+    for name in chosen or PICTURES:
+        save_small(PICTURES[name](), DOCS / "figures" / f"{name}.png")
 
 
 if __name__ == "__main__":

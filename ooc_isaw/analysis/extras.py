@@ -47,7 +47,11 @@ def at_precision(bits: int, call: Callable[[], Any]) -> Any:
     """
     context = require("flint", "python-flint").ctx
     with _PRECISION_LOCK:
-        steps = [partial(setattr, context, "prec", bits), call, partial(setattr, context, "prec", context.prec)]
+        steps: list[Any] = [
+            partial(setattr, context, "prec", bits),
+            call,
+            partial(setattr, context, "prec", context.prec),
+        ]
         try:
             return [*map(operator.call, steps)][1]
         except BaseException:

@@ -143,7 +143,7 @@ def single_length(table: DensityOfStates, N: Lengths) -> int:
     return longest
 
 
-def fields_for(table: DensityOfStates, steps: int = DEFAULT_STEPS, **given: Values) -> list[Field]:
+def fields_for(table: DensityOfStates, steps: int = DEFAULT_STEPS, /, **given: Values) -> list[Field]:
     """Each value of the one argument that is not None, or else the model's field at 0. One of them may be y."""
     model, asked = model_of(as_table(table)), {name: value for name, value in given.items() if value is not None}
     for name in asked:
@@ -194,7 +194,7 @@ def paired(plain: list[Point], fields: list[Field]) -> list[Point]:
 
 
 def points(
-    table: DensityOfStates, steps: int = DEFAULT_STEPS, *, T: Values = None, u: Values = None, **fields: Values
+    table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Values = None, u: Values = None, **fields: Values
 ) -> list[Point]:
     """Every combination that these arguments name. `fields` may hold y."""
     chosen = fields_for(table, steps, **fields)

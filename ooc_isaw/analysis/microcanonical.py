@@ -37,7 +37,7 @@ def microcanonical(
 
 
 def weights_for(
-    table: DensityOfStates, steps: int = DEFAULT_STEPS, *, T: Values, u: Values, **fields: Values
+    table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Values, u: Values, **fields: Values
 ) -> list[Point]:
     """The arguments that weigh a second variable. A point without a temperature of the caller's has u = 1."""
     chosen, is_given = fields_for(table, steps, **fields), T is not None or u is not None

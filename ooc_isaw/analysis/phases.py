@@ -113,12 +113,13 @@ def phase_map(
 
 
 def phase_rows(table: DensityOfStates, lengths: Sequence[int], plane: Plane, ridges: bool) -> Iterator[Any]:
+    sizes = len(plane.across), len(plane.up)
     if not flag(ridges, "ridges"):
-        check_rows(len(lengths), *map(len, plane))
-    elif max(map(len, plane)) < 3:
+        check_rows(len(lengths), *sizes)
+    elif max(sizes) < 3:
         raise InputError(f"a ridge is sought along a range, such as {option_name(plane.up[0].name)} 1:3 or --T 0:2.")
     else:
-        check_rows(len(lengths), *map(len, plane), most=10 * _MOST_CELLS)
+        check_rows(len(lengths), *sizes, most=10 * _MOST_CELLS)
     for N in lengths:
         values = plane.variances(chain := Chain(states_of(table, N), exact=False))
         if ridges:

@@ -116,13 +116,13 @@ class Quantity(NamedTuple):
         return InputError(f"--{self.symbol} names more than {MOST_VALUES:,} {self.noun}s. Take larger steps.")
 
 
-def _as_printed(value: object) -> str:
+def _as_printed(value: Any) -> str:
     """The shortest text that reads back as this number. What `str` gives for numpy's depends on its print options."""
     if getattr(getattr(value, "dtype", None), "kind", "") != "f" or getattr(value, "ndim", 1):
         return str(value)
     import numpy as np
 
-    return np.format_float_scientific(np.asarray(value)[()], trim="-")
+    return np.format_float_scientific(np.ravel(value)[0], trim="-")
 
 
 def check_rows(*counts: int, most: int = MOST_ROWS) -> None:

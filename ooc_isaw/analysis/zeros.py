@@ -123,7 +123,7 @@ def without_zeros(table: DensityOfStates, lengths: Iterable[int]) -> str:
 
 
 def held_weights(
-    table: DensityOfStates, steps: int = DEFAULT_STEPS, *, T: Value | None, u: Value | None, **fields: Values
+    table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Value | None, u: Value | None, **fields: Values
 ) -> list[Point]:
     """Each y that these arguments name. Here T and u serve only to turn a field into a weight."""
     chosen, is_given = fields_for(table, steps, **fields), T is not None or u is not None

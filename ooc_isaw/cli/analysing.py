@@ -69,9 +69,10 @@ class TableOptions:
     def source(self, sizes: bool = False) -> Source:
         return options.source(self.db, self.table, self.shipped, model=self.model, sizes=sizes)
 
-    def with_lengths(self, lengths: str | None) -> tuple[DensityOfStates, tuple[int, ...]]:
-        """The whole table, and the lengths that --N names: by default the longest."""
-        table = self.source().whole(wanted := options.lengths(lengths))
+    def with_lengths(self, lengths: str | None, whole: bool = True) -> tuple[DensityOfStates, tuple[int, ...]]:
+        """The table, and the lengths that --N names: by default the longest. If `whole`, the table has others too."""
+        source, wanted = self.source(), options.lengths(lengths)
+        table = source.whole(wanted) if whole else source.load(wanted)
         return table, table.select(wanted or table.N).lengths
 
 
@@ -138,6 +139,7 @@ def _field_options(held: bool) -> Any:
 
 
 if TYPE_CHECKING:
-    Fields = FieldsOrHeld = _Fields
+    Fields = _Fields
+    FieldsOrHeld = _Fields
 else:
     Fields, FieldsOrHeld = _field_options(held=False), _field_options(held=True)

@@ -140,7 +140,7 @@ def zeros(
     if scaling and not first:
         raise InputError("--scaling compares the first zeros of two lengths. Add --first.")
     report.check()
-    density, wanted = table.with_lengths(lengths)
+    density, wanted = table.with_lengths(lengths, whole=scaling)
     given: dict[str, Any] = {"T": temperature, "u": u, "y": y, **fields.given}
     chosen = held_weights(density, **given)
     if first:
@@ -184,7 +184,7 @@ def phases(
     from ooc_isaw.analysis.phases import Plane, phase_rows
 
     report.check()
-    density, wanted = table.with_lengths(lengths)
+    density, wanted = table.with_lengths(lengths, whole=False)
     plane = Plane.of(density, temperatures, u, y=y, **fields.given)
     columns = ["N", *plane.across[0]._replace(field=plane.up[0]).columns, "variance", *["along"] * ridges]
     report.rows(columns, phase_rows(density, wanted, plane, ridges), _RIDGE_DIGITS if ridges else _MAP_DIGITS)

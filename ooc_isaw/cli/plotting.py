@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ooc_isaw.cli import limit, options
-from ooc_isaw.cli.analysing import ContactWeights, Fields, SecondWeights, TableOptions
+from ooc_isaw.cli.analysing import ContactWeights, FieldsOrHeld, SecondWeights, TableOptions
 from ooc_isaw.cli.output import check_output, deliver, say
+from ooc_isaw.cli.simulations import ShapeOptions, draw_shapes
 from ooc_isaw.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,9 +30,10 @@ class Picture(StrEnum):
     phases = "phases"
     extension = "extension"
     entropy = "entropy"
+    shapes = "shapes"
 
 
-_FIELD = "a field"
+_FIELD, _HELD = "a field", "a variable that is held"
 # What each picture takes beside --N. Those that take --T take --u in its place, and likewise a field and --y.
 _TAKES = {
     Picture.heat: ("T", _FIELD),
@@ -42,7 +44,8 @@ _TAKES = {
     Picture.series: ("T", _FIELD),
     Picture.phases: ("T", _FIELD, "no_adsorption"),
     Picture.extension: ("T", _FIELD),
-    Picture.entropy: ("T", _FIELD),
+    Picture.entropy: ("T", _FIELD, _HELD),
+    Picture.shapes: ("T", _FIELD, _HELD, *vars(ShapeOptions())),
 }
 _ALONG_T = (Picture.heat, Picture.size, Picture.series, Picture.phases)
 
@@ -95,15 +98,17 @@ def plot(
         PictureFormat | None, typer.Option(case_sensitive=False, help="Default: from the ending of --output.")
     ] = None,
     *,
-    fields: Fields,
+    shapes: ShapeOptions,
+    fields: FieldsOrHeld,
     table: TableOptions,
 ) -> None:
     """Draw a picture. No display is needed.
 
     It shows the specific heat, the density of states, the entropy, the zeros, the size, the theta point or the
     estimates of `series`. A model with a field also has phases, a map of temperature and field, and a pulled chain
-    has extension, its force against its length. For those two a field is a range. Without --db or --table it reads
-    the table that comes with the package.
+    has extension, its force against its length. For those two a field is a range. The picture shapes draws random
+    chains: by default a coil, a drop and a ground state. Without --db or --table it reads the table that comes with
+    the package.
     """
     from ooc_isaw.analysis.plots import canvas
 
@@ -115,7 +120,7 @@ def plot(
         "end_to_end": end_to_end,
         "first": first,
     }
-    given |= {"no_adsorption": no_adsorption, "rings": rings, "rings_from": rings_from}
+    given |= {"no_adsorption": no_adsorption, "rings": rings, "rings_from": rings_from, **vars(shapes)}
     given = {name: value for name, value in given.items() if value is not None and value is not False}
     _check_options(picture, given)
     target = check_output(output)
@@ -123,7 +128,11 @@ def plot(
         raise InputError("a picture would garble the terminal. Give --output FILE.")
     chosen = format.value if format else canvas.figure_format(target or "")
     source, wanted = table.source(sizes=picture == Picture.size), options.lengths(lengths)
-    density = limit.table_for_theta(source, wanted) if picture == Picture.theta else source.whole(wanted)
+    if picture == Picture.theta:
+        density = limit.table_for_theta(source, wanted)
+    else:  # Some pictures need other lengths than those that they show.
+        is_whole = first or picture in (Picture.series, Picture.phases)
+        density = source.whole(wanted) if is_whole else source.load(wanted)
     if output is None:
         name = "end-to-end" if end_to_end else "first-zeros" if first else picture
         target = check_output(
@@ -133,6 +142,8 @@ def plot(
         given = {"rings": limit.table_of_rings(source, rings, rings_from)}
     elif picture == Picture.series:
         given["progress"] = True
+    elif picture == Picture.shapes:
+        given |= vars(shapes)
     elif given.pop("no_adsorption", False):
         given["adsorption"] = False
     # A notebook passes its own backend on, and matplotlib fails at import where that one is not installed.
@@ -146,6 +157,7 @@ def _check_options(picture: Picture, given: dict[str, Any]) -> None:
 
     for name in given:
         kind = "T" if name == "u" else _FIELD if name in ("y", *field_names()) else name
+        kind = _HELD if kind in field_names(held=True) else kind
         if picture not in (pictures := [each for each in Picture if kind in _TAKES[each]]):
             other = f", or use `plot {pictures[0]}`" if len(pictures) == 1 else ""
             raise InputError(f"{option_name(name)} does not apply to `plot {picture}`. Leave it out{other}.")
@@ -156,6 +168,8 @@ def _check_options(picture: Picture, given: dict[str, Any]) -> None:
 def _drawing(picture: Picture) -> Callable[..., Any]:
     from ooc_isaw.analysis.plots import field_figures, figures, level_figures, series_figure, zero_figure
 
+    if picture == Picture.shapes:
+        return draw_shapes
     homes = field_figures, figures, level_figures, series_figure, zero_figure
     return next(getattr(home, f"plot_{picture}") for home in homes if hasattr(home, f"plot_{picture}"))
 

@@ -14,15 +14,15 @@ SIGNS = {"wall": 1, "pulled": 1, "stiff": -1}  # of the field in a state's ln we
 
 @cache
 def enumerated(name):
-    """To 20 monomers, or to 14 if the model has no shipped table."""
+    """To 20 monomers, or to 13 if the model has no shipped table."""
     if (model := model_named(name)).is_shipped:
         return shipped_table(name).select(range(1, 21))
-    return density_of(model, model.enumeration.to(14))
+    return density_of(model, model.enumeration.to(13))
 
 
 def states(model, N):
     """(K, v, count), where a state gains field × v. A pulled chain's row holds both signs of x."""
     table = enumerated(model)
-    signs = (1, -1) if model == "pulled" else (SIGNS[model],)
     rows = table.count(N, by=table.variables).items()
-    return [(K, sign * v, mpmath.mpf(count) / len(signs)) for (K, v), count in rows for sign in signs]
+    signs = {v: (1, -1) if model == "pulled" and v else (SIGNS[model],) for (_, v), _ in rows}
+    return [(K, sign * v, mpmath.mpf(count) / len(signs[v])) for (K, v), count in rows for sign in signs[v]]

@@ -5,14 +5,16 @@ from matplotlib.figure import Figure
 from ooc_isaw import (
     InputError,
     partition_zeros,
+    phase_map,
     plot_density,
     plot_extension,
     plot_heat,
     plot_phases,
     plot_zeros,
+    series_analysis,
+    shipped_table,
     thermodynamics,
 )
-from ooc_isaw.analysis.phases import phase_map
 from tests.analysis.chains import FIELDS, enumerated, states
 
 
@@ -24,7 +26,9 @@ def test_the_map_holds_the_largest_eigenvalue_of_the_covariance(model):
         [np.linalg.eigvalsh(np.cov(K, v, aweights=counts * np.exp((K + f * v) / T), ddof=0))[-1] for T in temperatures]
         for f in fields
     ]
-    axes, _ = plot_phases(enumerated(model), 12, temperatures, **{FIELDS[model]: fields}).axes
+    axes, _ = plot_phases(enumerated(model), 12, temperatures, adsorption=False, **{FIELDS[model]: fields}).axes
+    rows = phase_map(enumerated(model), 12, temperatures, **{FIELDS[model]: fields})
+    np.testing.assert_allclose([row.variance for row in rows], np.ravel(expected, "F"), rtol=1e-10)
     np.testing.assert_allclose(axes.collections[0].get_array(), expected, rtol=1e-10)
 
 
@@ -87,3 +91,31 @@ def test_a_plot_keeps_to_the_axes_that_it_is_given(plot):
 def test_what_cannot_be_drawn_is_refused(plot, model, arguments, cause, command_terms):
     with pytest.raises(InputError, match=cause):
         plot(enumerated(model), **arguments)
+
+
+def test_the_ridge_of_the_longest_chain_at_a_wall():
+    (ridge,) = phase_map(shipped_table("wall"), 56, u=1.5, ridges=True)
+    assert (round(ridge.y, 2), ridge.along) == (2.32, "y")
+
+
+@pytest.mark.parametrize("grid", [{"T": "0.2:3:0.4", "bend_energy": "-1:2:0.5"}, {"u": "0.5:4:0.5", "y": "0:2:0.2"}])
+def test_each_ridge_is_a_maximum_along_its_line(grid):
+    found = phase_map(enumerated("stiff"), ridges=True, **grid)
+    assert {ridge.along for ridge in found} == grid.keys()
+    for ridge in found:
+        place = {name: getattr(ridge, name) for name in grid}
+        place[ridge.along] += np.array([-1e-4, 0, 1e-4])
+        before, at, after = (row.variance for row in phase_map(enumerated("stiff"), **place))
+        assert before < at > after and at == pytest.approx(ridge.variance)
+
+
+def test_the_map_of_a_wall_has_the_line_of_adsorption_if_the_table_gives_it():
+    wall, grid = shipped_table("wall").select(range(1, 25)), {"T": [1, 8], "wall_energy": [0, 9]}
+    (line,) = plot_phases(wall, 10, **grid).axes[0].lines
+    assert line.get_xydata().tolist() == [[8, pytest.approx(series_analysis(wall, T=8, adsorption=True).wall_energy)]]
+    assert not plot_phases(wall.select(10), **grid).axes[0].lines
+
+
+def test_the_map_of_stiff_chains_names_its_phases():
+    (axes, _) = plot_phases(enumerated("stiff"), T="0:2.5:0.1", bend_energy="0:2:0.1").axes
+    assert {text.get_text() for text in axes.texts} == {"coil", "drop", "crystal"}

@@ -3,9 +3,9 @@ import pickle
 import pytest
 from matplotlib.figure import Figure
 
+from ooc_isaw import plot_density, plot_heat, plot_size, plot_theta, plot_zeros
 from ooc_isaw.analysis.peaks import specific_heat_peaks
 from ooc_isaw.analysis.plots.canvas import figure_bytes, save_figure
-from ooc_isaw.analysis.plots.figures import plot_density, plot_heat, plot_size, plot_theta, plot_zeros
 from ooc_isaw.analysis.theta import theta_point
 from ooc_isaw.analysis.zeros import partition_zeros
 from ooc_isaw.errors import InputError
@@ -47,10 +47,10 @@ def test_no_two_lengths_share_a_colour(lengths):
 
 @pytest.mark.parametrize(("format", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
 def test_each_format_is_saved_reproducibly(tmp_path, format, start):
-    path = tmp_path / f"zeros.{format}"
-    save_figure(plot_zeros(short_chains(), [6]), path)
+    path = tmp_path / f"heat.{format}"
+    save_figure(plot_heat(short_chains(), 6, [1, 2]), path)
     assert path.read_bytes().startswith(start)
-    assert path.read_bytes() == figure_bytes(plot_zeros(short_chains(), [6]), format)
+    assert path.read_bytes() == figure_bytes(plot_heat(short_chains(), 6, [1, 2]), format)
 
 
 def test_what_cannot_be_drawn_is_refused():
@@ -75,8 +75,9 @@ def test_by_default_several_sizes_are_drawn_and_the_longest_cross():
 
 
 def test_every_crossing_is_drawn_against_one_over_n_with_the_published_value():
-    *sequences, published = plot_theta(shipped_table(), range(20, 31)).axes[0].lines
-    crossings = theta_point(shipped_table(), range(20, 31)).crossings
+    table = shipped_table().select(range(18, 33))
+    *sequences, published = plot_theta(table, range(20, 31)).axes[0].lines
+    crossings = theta_point(table, range(20, 31)).crossings
     assert {tuple(point) for line in sequences for point in line.get_xydata()} == {
         (1 / each.N, each.u) for each in crossings
     }
@@ -97,13 +98,13 @@ def test_a_range_from_zero_is_drawn_from_zero_and_resolves_the_freezing_peak():
 
 @pytest.mark.parametrize("plot", [plot_heat, plot_size, plot_theta, plot_density, plot_zeros])
 def test_a_plot_keeps_to_the_axes_that_it_is_given(plot):
-    figure = Figure()
+    figure, table = Figure(), shipped_table().select(range(18, 25))
     other, ours = figure.subfigures(2)[1].subplots(2)
-    assert plot(shipped_table(), [20, 22], ax=ours) is figure
+    assert plot(table, [20, 22], ax=ours) is figure
     assert ours.lines and ours.get_xlabel() and ours.get_legend()
     assert figure.axes == [other, ours] and not (other.has_data() or other.get_legend() or figure.legends)
     with pytest.raises(InputError, match="ax must be one matplotlib Axes"):
-        plot(shipped_table(), [20, 22], ax=figure)
+        plot(table, [20, 22], ax=figure)
 
 
 def test_a_second_axes_takes_the_strip_of_the_zeros():

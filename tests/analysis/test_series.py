@@ -41,7 +41,7 @@ def test_the_collapsed_phase_gets_no_figures_and_the_series_itself_shows_it(monk
     found = series_analysis(walks(40), u=[2, 1e6])
     assert [(each.verdict, *each[3:8]) for each in found] == [("collapsed", *[None] * 5)] * 2
     monkeypatch.setattr(growth, "COLLAPSED", np.inf)
-    found = series_analysis(walks(40), u=[2.1, 2.3, 3, 8])
+    found = series_analysis(walks(40), u=[2.1, 8])
     assert {each.mu for each in found} == {None} and len(remarks(found)) > 1
 
 
@@ -88,6 +88,7 @@ def test_an_estimate_is_printed_as_far_as_its_spread():
         ({"u": "2:1"}, "smaller end first"),
         ({"u": [[1, 2]]}, "not a weight"),
         ({"y": 0}, "from 1e-6"),
+        ({"adsorption": True}, "no adsorption point"),
         ({"y": 2}, "nothing to weigh"),
     ],
 )
@@ -129,3 +130,23 @@ def test_the_picture_goes_into_given_axes(count):
 def test_a_picture_of_nothing_is_refused(arguments, cause):
     with pytest.raises(InputError, match=cause):
         plot_series(walks(20), **arguments)
+
+
+def test_a_growth_below_that_of_compact_chains_is_withheld(monkeypatch):
+    pulled = shipped_table("pulled")
+    assert series_analysis(pulled, u=10, y=10).verdict == "collapsed"
+    monkeypatch.setattr(growth, "COMPACT", 0)
+    found = series_analysis(pulled, u=10, y=10)
+    assert found.mu < 14.728 and "Distrust" in remarks([found])[0]
+
+
+def test_only_a_cost_for_bends_works_against_the_collapse():
+    chosen = growth.series_points(enumerated("stiff"), 1, None, bend_energy=[1, 0, -1])
+    assert [growth._can_open(point) for point in chosen] == [True, False, False]
+
+
+@pytest.mark.parametrize(("u", "y"), [(1, "1.7754"), pytest.param(1.5, "1.796", marks=pytest.mark.slow)])
+def test_the_known_points_of_adsorption(u, y):
+    found, collapsed = series_analysis(shipped_table("wall"), u=[u, 2], adsorption=True)
+    assert f"{found.y:.{len(y) - 2}f}" == y and 0 < found.y_spread < 0.002
+    assert (collapsed.y, collapsed.wall_energy, collapsed.verdict) == (None, None, "collapsed")

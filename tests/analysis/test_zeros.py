@@ -4,6 +4,7 @@ import flint
 import mpmath
 import pytest
 
+from ooc_isaw import plot_zeros, shipped_table
 from ooc_isaw.analysis.zeros import first_zero, partition_zeros
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.density import DensityOfStates
@@ -54,3 +55,19 @@ def test_flints_precision_is_left_as_it_was():
 def test_digits_out_of_range_are_refused(digits):
     with pytest.raises(InputError, match="from 1 to 1000"):
         partition_zeros(paper(), digits=digits)
+
+
+def test_phi_is_the_local_power_of_the_imaginary_part():
+    assert first_zero(shipped_table(), 61, digits=7, scaling=True) == (
+        61,
+        *map(Decimal, ["1.713223", "0.9350233", "0.4259687"]),
+    )
+    found = first_zero(shipped_table().select([3, 4, 20, 22]), "3,4,20,22", scaling=True)
+    assert [(zero.N, zero.phi is None) for zero in found] == [(4, True), (20, True), (22, False)]
+
+
+def test_the_approach_to_the_axis_is_drawn_with_phi():
+    plane, lower = plot_zeros(shipped_table(), [20, 22], first=True).axes
+    zeros = first_zero(shipped_table(), [20, 22], scaling=True)
+    assert [complex(*xy) for xy in plane.lines[0].get_xydata()] == [*map(complex, zeros)]
+    assert lower.lines[0].get_xydata().tolist() == [[1 / zero.N, float(zero.phi)] for zero in zeros]

@@ -13,11 +13,12 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_theta_gives_every_crossing_as_csv_or_json(capsys):
-    header, *rows = invoke(capsys, "theta", "--N", "34", "--format", "csv").out.splitlines()
+    write_table(ooc_isaw.shipped_table().select([32, 34, 36]), "t.json", sizes=True)
+    header, *rows = invoke(capsys, "theta", "--table", "t.json", "--format", "csv").out.splitlines()
     assert header == "N,method,u,T"
     assert [row.split(",")[1] for row in rows] == ["entropy", "end_to_end", "gyration"]
     assert rows[1].startswith("34,end_to_end,2.012398")
-    assert json.loads(invoke(capsys, "theta", "--N", "34", "--format", "json").out)[2]["method"] == "gyration"
+    assert json.loads(invoke(capsys, "theta", "--table", "t.json", "--format", "json").out)[2]["method"] == "gyration"
 
 
 def test_theta_without_sizes_gives_one_side_and_names_the_run_for_the_other(capsys):
@@ -27,14 +28,14 @@ def test_theta_without_sizes_gives_one_side_and_names_the_run_for_the_other(caps
     assert "`ooc-isaw run --N 30 --sizes`" in err
 
 
-def test_theta_takes_counts_and_sizes_from_two_runs(capsys, kernels):
+def test_theta_takes_counts_and_sizes_from_two_runs(capsys):
     ooc_isaw.run(14, "runs")
     ooc_isaw.run(11, "runs", sizes=True)
     rows = json.loads(invoke(capsys, "theta", "--db", "runs", "--format", "json").out)
     assert {row["method"]: row["N"] for row in rows} == {"entropy": 12, "end_to_end": 9, "gyration": 9}
 
 
-def test_theta_takes_the_shipped_rings_unless_there_are_others(capsys, kernels):
+def test_theta_takes_the_shipped_rings_unless_there_are_others(capsys):
     def longest_closure(*options):
         status, out, _ = invoke(capsys, "theta", "--format", "json", *options)
         assert status == 0
@@ -76,3 +77,26 @@ def test_plot_series_names_its_file(capsys, tmp_path):
 def test_bad_input_exits_2_with_the_cause(capsys, arguments, cause):
     status, out, err = invoke(capsys, *arguments)
     assert (status, out) == (2, "") and cause in err
+
+
+def test_theta_gives_its_bracket_and_its_fits_as_rows(capsys):
+    write_table(ooc_isaw.shipped_table().select(range(8, 31)), "t.json", sizes=True)
+    theta = ooc_isaw.theta_point(ooc_isaw.read_table("t.json"))
+    bounds, fits = (
+        json.loads(invoke(capsys, "theta", "--table", "t.json", option, "--format", "json").out)
+        for option in ("--bracket", "--fits")
+    )
+    assert {row["bound"]: row["u"] for row in bounds} == pytest.approx({"lower": theta.lower.u, "upper": theta.upper.u})
+    assert [row["u"] for row in fits] == pytest.approx([fit.u for fit in theta.extrapolations], rel=1e-5) != []
+
+
+def test_theta_warns_of_rings_alone_in_every_format(capsys):
+    write_table(ooc_isaw.shipped_table("ring").select(range(16, 25)), "rings.json")
+    assert "theta --rings" in invoke(capsys, "theta", "--table", "rings.json").out
+    assert "theta --rings" in invoke(capsys, "theta", "--table", "rings.json", "--format", "csv").err
+
+
+def test_series_gives_the_adsorption_point(capsys):
+    status, out, err = invoke(capsys, "series", "--model", "wall", "--N", "24", "--adsorption", "--format", "csv")
+    assert status == 0 and out.startswith("u,T,wall_energy,y,y_spread,drift,verdict\n1,inf,inf,1.7")
+    assert "not an error bar" in err

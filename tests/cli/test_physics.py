@@ -2,6 +2,7 @@ import json
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import ooc_isaw
@@ -38,6 +39,18 @@ def test_text_csv_and_json_hold_the_same_digits(capsys):
     assert [line.split() for line in text.splitlines()] == [header, *rows]
     parsed = json.loads(as_json, parse_float=str, parse_int=str, parse_constant=pytest.fail)
     assert parsed == [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def test_rows_come_in_the_formats_of_tables_too(capsys):
+    for name in ("a.csv", "a.tsv", "a.npz", "a.tex"):
+        assert invoke(capsys, "thermo", *TABLE, "--N", "5", "--microcanonical", "--output", name).status == 0
+    assert Path("a.tsv").read_text() == Path("a.csv").read_text().replace(",", "\t")
+    with np.load("a.npz") as arrays:
+        assert arrays["K"].tolist() == [0, 1] and np.isnan(arrays["beta"]).all()
+        assert arrays["entropy"] == pytest.approx(np.log([68, 32]))
+    assert r"$5$ & $1$ & $3.46573590279973$ & -- & -- \\" in Path("a.tex").read_text()
+    latex = invoke(capsys, "thermo", *TABLE, "-T", "0.001,inf", "--format", "latex").out
+    assert r"free\_energy" in latex and r"\times 10^{-428}$" in latex and r"$-\infty$" in latex
 
 
 def test_peaks_go_to_a_file_in_the_format_of_its_suffix(capsys):
@@ -85,6 +98,10 @@ def test_the_papers_figure_needs_no_run(capsys):
         (["thermo", "--T", "0"], "out of range"),
         (["thermo", "--T", "1", "--N", "40-42"], "not N = 40"),
         (["thermo", "--T", "1", "--db", "."], "only one"),
+        (["thermo", "--microcanonical", "--peaks"], "does not apply"),
+        (["zeros", "--scaling"], "Add --first"),
+        (["phases"], "no field"),
+        (["plot", "heat", "--seed", "1"], "use `plot shapes`"),
         (["zeros", "--digits", "0"], "from 1 to 1000"),
         (["plot", "heat", "--output", "heat.gif"], ".png, .svg or .pdf"),
         (["plot", "theta", "--T", "1:2"], "does not apply"),
@@ -154,6 +171,12 @@ def table_of(model):
         ("wall", "zeros --first --wall-energy -1,1 -T 2", "T,wall_energy,re,im", 2),
         ("ring", "thermo -T 1 --N 8-12", "T,lnZ,free_energy,energy,entropy,specific_heat", 3),
         ("ring", "zeros", "re,im", 5),
+        ("stiff", "thermo -T 1 --bend-energy 1", "T,bend_energy,{},bends,contacts_variance,bends_variance", 1),
+        ("wall", "thermo --u 1 --y 1,2", "T,wall_energy,u,y,{},visits,contacts_variance,visits_variance", 2),
+        ("stiff", "thermo --microcanonical --y 2", "y,K,entropy,beta,gamma", 7),
+        ("stiff", "zeros --first --scaling --y 2", "y,re,im,phi", 1),
+        ("stiff", "phases -T 1,2 --bend-energy 0:1:0.5", "T,bend_energy,variance", 6),
+        ("wall", "phases --u 1.5 --y 1:6 --ridges", "T,wall_energy,u,y,variance,along", 1),
     ],
 )
 def test_each_model_has_its_columns(capsys, model, arguments, columns, rows):
@@ -174,8 +197,9 @@ def test_the_zeros_say_where_a_field_is_held_and_do_not_round_it(capsys):
         ("wall", "zeros --wall-energy 1 -T 2", "$E=1$, field's weight at $T=2$"),
         ("pulled", "extension -T 0.1,1 --force 0:3:1", "$T=0.1$"),
         ("pulled", "heat --force 0.5 -T 1:2:0.5", "$F=0.5$"),
-        ("ring", "heat", "Rings"),
-        ("ring", "density", "Rings"),
+        ("stiff", "heat --y 0.5 --u 1:2:0.5", "$y=0.5$"),
+        ("stiff", "density -T 1 --bend-energy 2", "$T=1$, $B=2$"),
+        ("ring", "entropy", "Rings"),
         ("ring", "zeros", "Rings"),
     ],
 )
@@ -206,9 +230,7 @@ def test_what_a_model_cannot_give_is_refused_with_the_remedy(capsys, model, argu
     assert (status, out) == (2, "") and remedy in err
 
 
-def test_a_run_in_this_folder_is_used_where_the_shipped_table_lacks_something_and_else_mentioned(
-    capsys, monkeypatch, kernels
-):
+def test_a_run_in_this_folder_is_used_where_the_shipped_table_lacks_something_and_else_mentioned(capsys, monkeypatch):
     monkeypatch.setattr("ooc_isaw.runs.source.shipped_table", lambda model: short_chains().select(range(1, 11)))
     thermo = ("thermo", "--T", "1", "--format", "csv")
     assert "--db" not in invoke(capsys, *thermo).err

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+Style = Any  # a dict of matplotlib's keywords
+
 # Without a date in it, the same figure is the same file.
 _METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 # Journals refuse the default Type 3 fonts.
@@ -169,7 +171,8 @@ def ink(axes: Axes, strength: float = 1.0) -> tuple[float, float, float]:
 
 def _is_dark(axes: Axes) -> bool:
     colours = require("matplotlib.colors", "matplotlib")
-    grounds = [each.get_facecolor() for each in (*_overlaid(axes), axes.figure.figure) if each.patch.get_visible()]
+    layers: list[Any] = [*_overlaid(axes), axes.figure.figure]
+    grounds = [each.get_facecolor() for each in layers if each.patch.get_visible()]
     return any(sum(ground[:3]) < 1.5 for ground in [each for each in map(colours.to_rgba, grounds) if each[3]][:1])
 
 
@@ -209,7 +212,7 @@ def take_styles(axes: Axes, count: int) -> range:
     return range(first, first + count)
 
 
-def series_style(axes: Axes, place: int, label: str) -> dict[str, Any]:
+def series_style(axes: Axes, place: int, label: str) -> Style:
     """Once the colours are used up, they return with other dashes and markers."""
     colour, shape = _COLOURS[place % MOST_STYLES] or ink(axes), sum(divmod(place, MOST_STYLES)) % MOST_STYLES
     hollow = {"markersize": 4, "markerfacecolor": "none", "markeredgecolor": colour, "markeredgewidth": 0.9}
@@ -224,7 +227,7 @@ class Key(NamedTuple):
     quantity: str = ""  # the bar's label
     title: str = ""
 
-    def styles(self, axes: Axes) -> list[dict[str, Any]]:
+    def styles(self, axes: Axes) -> list[Style]:
         """One for each curve, unlike any that the first panel has. Call it once, before drawing."""
         if len(self.labels) <= MOST_STYLES:
             places = take_styles(axes, len(self.labels))
@@ -233,11 +236,11 @@ class Key(NamedTuple):
         thin = {"linewidth": 1, "linestyle": _DASHES[shape], "marker": _MARKERS[shape], "markersize": 2}
         return [{"color": colour, **thin} for colour in map(self._scale(axes).to_rgba, self.values)]
 
-    def draw(self, panels: Sequence[Axes], loc: str = "best", extra: Sequence[Any] = ()) -> None:
+    def draw(self, panels: Sequence[Axes], loc: str = "best", **style: Any) -> None:
         """Call it once the axes have their labels. `loc` is "above", or the legend's place in the first panel."""
         axes = panels[0]
         if len(self.labels) <= MOST_STYLES:
-            return legend(axes, self.title, loc, extra)
+            return legend(axes, self.title, loc, **style)
         is_first = getattr(axes, _TAKEN) == 1
         label = self.quantity if is_first else f"{self.quantity}: {self.title or DEFAULT.noun.capitalize()}"
         # Other layouts leave room for a bar only if it belongs to one panel.
@@ -285,10 +288,10 @@ def legend(axes: Axes, title: str, loc: str = "best", extra: Sequence[Any] = (),
     if loc == "above":
         longest = max(map(len, labels), default=0)
         columns = 4 if longest < _LONG_LABEL else 3 if longest < 2 * _LONG_LABEL else 2
-        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": columns, "columnspacing": 1}
+        place: Style = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": columns, "columnspacing": 1}
         style = place | {"handletextpad": 0, "title": title} | style
     else:
-        style = {"loc": loc, "handlelength": 2.6} | style
+        style = {"loc": loc, "handlelength": 2.6, **style}
         set_title(axes, title)
     axes.legend([*handles, *extra], labels, frameon=False, **style)
 

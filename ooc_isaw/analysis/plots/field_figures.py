@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from decimal import Decimal
-from math import inf, log
+from math import exp, inf, log
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,11 +15,11 @@ from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import Key, colour_map, new_figure, picture, set_title
 from ooc_isaw.analysis.ranges import Values, check_rows
 from ooc_isaw.analysis.series.adsorption import adsorption_at
-from ooc_isaw.analysis.series.growth import COLLAPSED
 from ooc_isaw.analysis.thermo import decimal_thermodynamics
 from ooc_isaw.analysis.weights import Chain, states_of
 from ooc_isaw.arguments import flag
 from ooc_isaw.errors import InputError, IsawError, warn
+from ooc_isaw.models.definition import Variable
 from ooc_isaw.models.density import DensityOfStates, model_of
 from ooc_isaw.models.registry import require
 
@@ -30,7 +30,9 @@ if TYPE_CHECKING:
 _CURVE_STEPS = 600  # for a range without a step
 _CURVE_TEMPERATURES = "0.05,0.3,1"
 _HELD_STYLE: dict[str, Any] = {"label": None, "linestyle": ":", "linewidth": 0.6, "markersize": 3.2}
-_LINE_POINTS = 4  # of the line of adsorption, each of which takes a second. Its y hardly changes with u.
+_LINE_POINTS = 3  # of the line of adsorption, each of which takes a second. Its y hardly changes with u.
+_LINE_REACH = 1.75  # u. Nearer the collapse, the series give no point.
+_BROAD = 4  # A map whose top is under so many times its median has only broad ridges, which a logarithm would hide.
 
 
 @picture(older=["T"])
@@ -59,12 +61,14 @@ def plot_phases(
     figure, (axes,) = new_figure(ax)
     values = plane.variances(Chain(states_of(table, length), exact=False))
     top = values.max() or 1.0
-    bottom = max(values.min(), top / MAP_RANGE)
-    mesh = colour_map(axes, plane.x, plane.z, values.clip(bottom), cmap="inferno", norm="log", vmin=bottom, vmax=top)
+    scale = "linear" if top < _BROAD * np.median(values) else "log"
+    bottom = values.min() if scale == "linear" else max(values.min(), top / MAP_RANGE)
+    mesh = colour_map(axes, plane.x, plane.z, values.clip(bottom), cmap="inferno", norm=scale, vmin=bottom, vmax=top)
     label = f"Largest eigenvalue of cov$(K,{labels.symbol_of(model.variable)})$"
     bar = axes.figure.colorbar(mesh, ax=axes, label=label, extend="min" if values.min() < bottom else "neither")
-    if top > 10 * bottom:  # Otherwise the minor ticks are labelled too, and both must read alike.
+    if scale == "log" and top > 10 * bottom:  # Otherwise the minor ticks are labelled too, and both must read alike.
         bar.ax.yaxis.set_major_formatter("{x:g}")
+    _name_phases(axes, plane, model.variable)
     if flag(adsorption, "adsorption") and "adsorption" in model.exponents:
         _draw_adsorption(axes, table, plane)
     labels.temperature_axis(axes, plane.across)
@@ -75,9 +79,22 @@ def plot_phases(
     return figure
 
 
+def _name_phases(axes: Axes, plane: Plane, variable: Variable) -> None:
+    for name, T, field in variable.phases:
+        x = exp(1 / T) if plane.across[0].T is None else T
+        z = exp(variable.sign * field / T) if plane.up[0].is_weight else field
+        if plane.x[0] < x < plane.x[-1] and plane.z[0] < z < plane.z[-1]:
+            axes.text(x, z, name, color="white", ha="center", va="center", path_effects=_outline(1.8))
+
+
+def _outline(width: float) -> list[Any]:
+    """It sets white off from any colour of a map."""
+    return [require_package("matplotlib.patheffects", "matplotlib").withStroke(linewidth=width, foreground="black")]
+
+
 def _draw_adsorption(axes: Axes, table: DensityOfStates, plane: Plane) -> None:
     """Where the chain is swollen. Between the markers, ln y is taken to be linear in ln u."""
-    swollen = [point for point in plane.across if point.log_u <= log(COLLAPSED)]
+    swollen = [point for point in plane.across if point.log_u <= log(_LINE_REACH)]
     chosen = sorted({swollen[round(at)] for at in np.linspace(0, len(swollen) - 1, _LINE_POINTS) if swollen})
     try:
         found = {point: each.y for point in chosen if (each := adsorption_at(table, point)).y}
@@ -93,10 +110,11 @@ def _draw_adsorption(axes: Axes, table: DensityOfStates, plane: Plane) -> None:
     heights = np.exp(log_y) if plane.up[0].is_weight else log_y / np.where(log_u > 0, log_u, np.nan)
     if not ((plane.z[0] <= heights) & (heights <= plane.z[-1])).any():
         return None
-    outline = [require_package("matplotlib.patheffects", "matplotlib").withStroke(linewidth=2.6, foreground="black")]
     style: dict[str, Any] = {"color": "white", "linewidth": 1.3, "linestyle": "-", "marker": "o", "markersize": 3}
     label, marked = r"adsorption, $N\to\infty$", [line.index(point) for point in found]
-    axes.plot([*map(labels.place_of, line)], heights, markevery=marked, path_effects=outline, label=label, **style)
+    axes.plot(
+        [*map(labels.place_of, line)], heights, markevery=marked, path_effects=_outline(2.6), label=label, **style
+    )
     axes.legend(loc="lower right", fontsize="small", frameon=True, framealpha=0.85)
     return None
 

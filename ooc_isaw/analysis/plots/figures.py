@@ -1,4 +1,4 @@
-"""The figures that compare chains of several lengths. Each draws in `ax`, if that is given."""
+"""The specific heat, the size and the theta point, for chains of several lengths."""
 
 from __future__ import annotations
 
@@ -20,8 +20,6 @@ from ooc_isaw.analysis.plots.canvas import (
     series_style,
     take_styles,
 )
-from ooc_isaw.analysis.plots.level_figures import plot_density as plot_density
-from ooc_isaw.analysis.plots.zero_figure import plot_zeros as plot_zeros
 from ooc_isaw.analysis.ranges import TEMPERATURE, Values, check_rows
 from ooc_isaw.analysis.thermo import decimal_sizes, decimal_thermodynamics
 from ooc_isaw.analysis.theta import METHODS, NU, PUBLISHED
@@ -39,6 +37,7 @@ _HEAT_TEMPERATURES = "0.02:0.5:0.004,0.51:3:0.01"
 _SIZE_TEMPERATURES = "0.5:3:0.02"
 _CURVE_STEPS = 400  # for a range without a step: enough to draw the freezing peak smoothly from 0 to 3
 _SIZE_CURVES = 4
+_DISTRUSTED = " alone give far too low a value.\nUse them with walks, through closure."
 _THETA_SHORTEST = 12  # The crossings of shorter chains scatter far, and would squeeze the rest together.
 
 
@@ -140,13 +139,10 @@ def plot_theta(
     axes.axhline(published, **(line := guide(axes, 0.7)))
     axes.set(xlabel=labels.ONE_OVER_N, ylabel=f"Crossing {labels.U}", xlim=(0, right))
     frame_tame(axes, [*((1 / each.N, each.u) for each in drawn), *ends], [published])
-    if distrust(table):
-        warning = "Rings alone give far too low a value.\nUse them with walks, through closure."
-        note(axes, warning, (0.5, 0), (0, 8), xycoords="axes fraction", ha="center")
     marks = [legend_mark(axes, f"published, {published}", linewidth=line["linewidth"], linestyle="-", marker="")]
     if ends:
         marks += [legend_mark(axes, "range of fits", marker="|", markersize=9, markeredgewidth=2, linestyle="")]
-    title = labels.title(model_of(table))
+    title = labels.title(model_of(table)) + _DISTRUSTED * bool(distrust(table))
     legend(axes, title, "above", marks, fontsize="small", handletextpad=0.3, handlelength=1.4)
     return figure
 

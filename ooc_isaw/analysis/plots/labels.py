@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import isclose, isfinite
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ooc_isaw.analysis.fields import Field, Point
-from ooc_isaw.analysis.plots.canvas import MOST_STYLES, Key
+from ooc_isaw.analysis.plots.canvas import MOST_STYLES, Key, Style
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model, Variable
 from ooc_isaw.models.registry import DEFAULT
@@ -112,7 +112,7 @@ def _with_lengths(model: Model, lengths: Sequence[int], key: Key, noun: str, sha
     return Key([f"$N={N}$, {label}" for N in lengths for label in key.labels], title=title(model, *shared))
 
 
-def plot_by_parity(axes: Axes, places: Sequence[tuple[int, float, float]], style: dict[str, Any]) -> None:
+def plot_by_parity(axes: Axes, places: Sequence[tuple[int, float, float]], style: Style) -> None:
     """Each place is N, x and y. Its marker is filled for an even N, as `ONE_OVER_N` says."""
     for odd, face in enumerate([style["color"], "none"]):
         if chosen := [place for N, *place in places if odd == N % 2]:

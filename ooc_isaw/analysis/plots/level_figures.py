@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import product
-from math import inf, log, nan
+from math import log, nan
+from statistics import median
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +15,6 @@ from ooc_isaw.analysis.microcanonical import inflections, levels, weights_for
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import (
     colour_map,
-    frame_tame,
     guide,
     ink,
     legend_mark,
@@ -41,6 +41,7 @@ _ENTROPY_PANELS = {
     "gamma": r"$\gamma=\mathrm{d}^2S/\mathrm{d}E^2$",
 }
 _ENTROPY_HEIGHT = 1.25  # inches
+_GAMMA_DEPTH = 3  # times its median
 _RING: dict[str, Any] = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "linestyle": ""}
 
 
@@ -75,14 +76,14 @@ def plot_density(
         whole_ticks(axes, "both")
         return figure
     lengths = lengths_of(table, N)
+    cases: list[Any] = chosen if is_thermal else [None]
     key = labels.temperature_key(model, lengths, chosen) if chosen else labels.chain_key(model, lengths)
     figure, (axes,) = new_figure(ax)
-    for (length, point), style in zip(product(lengths, chosen or [None]), key.styles(axes), strict=True):
+    for (length, point), style in zip(product(lengths, cases), key.styles(axes), strict=True):
         values: dict[int, Any] = table.count(length)
         if point:
             values = {K: np.exp(share) for (_, K), share in _log_shares({0: values}, point).items()}
-        (line,) = axes.plot(list(values), [*map(float, values.values())], **style | {"linewidth": 0.8})
-        line.sticky_edges.y[:] = [0] * is_thermal  # type: ignore[index]
+        axes.plot(list(values), [*map(float, values.values())], **style | {"linewidth": 0.8})
     if is_thermal:
         axes.set(ylabel="Probability $P(K)$", ymargin=0.1, ylim=(0, None))
     else:
@@ -164,15 +165,23 @@ def plot_entropy(
                 axes.plot(*zip(*marked, strict=True), color=style["color"], markeredgecolor=style["color"], **_RING)
         if name != "entropy":
             axes.axhline(0, **guide(axes))
-            frame_tame(axes, [place for chain in chains for place in _places(chain, name) if place[1] < inf], [0])
+        if name == "gamma":
+            _frame_gamma(axes, [level.gamma for chain in chains for level in chain if level.gamma is not None])
         axes.set_ylabel(label)
         whole_ticks(axes, "x")
     for axes in panels[-1:] if ax is None else panels:
         axes.set_xlabel(r"Energy $E/\epsilon=-K$")
     marks = [legend_mark(panels[0], "inflection point", **_RING)] if any(map(inflections, chains)) else []
-    key.draw(panels, loc="above", extra=marks)
+    key.draw(panels, loc="above", extra=marks, handletextpad=0.4)
     return figure
 
 
 def _places(chain: list[Any], name: str) -> list[tuple[int, float]]:
     return [(-level.K, nan if (value := getattr(level, name)) is None else value) for level in chain]
+
+
+def _frame_gamma(axes: Axes, values: list[float]) -> None:
+    """gamma plunges at both ends of the energies, which would flatten its maxima. The curves leave the frame there."""
+    if values and min(values) < (bottom := _GAMMA_DEPTH * median(values)) < 0:
+        top = max(0, *values)
+        axes.set_ylim(bottom, top + 0.1 * (top - bottom))

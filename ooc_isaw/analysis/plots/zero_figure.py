@@ -149,7 +149,7 @@ def _approach(
     for axes in lower:
         if is_plain:
             axes.axhline(PHI, **guide(axes))
-            note(axes, r"$\phi=3/7$", (0, PHI), (6, 4), xycoords=axes.get_yaxis_transform())
+            note(axes, r"$\phi=3/7$", (0, PHI), (6, -11), xycoords=axes.get_yaxis_transform())
         axes.set(xlabel=labels.ONE_OVER_N, ylabel=r"Local exponent $\phi$", xlim=(0, 1.05 / lengths[0]))
         phis = [(1 / zero.N, float(zero.phi)) for curve in curves for zero in curve if zero.phi is not None]
         frame_tame(axes, phis, [PHI] * is_plain)

@@ -18,8 +18,8 @@ from ooc_isaw.models.registry import require
 
 _SCAN = np.linspace(0, 2, 201)  # ln y, for a first guess
 _STRIDE = 0.004  # in ln y, for the exponent's slope: well above the scatter of the approximants, and within their range
-_MOST_STEPS = 8  # Two or three serve, unless the approximants scatter.
-_SETTLED = 0.2  # of the exponent's spread
+# For each step, in spreads of the exponent. The median of approximants that scatter jumps, and may never come close.
+_TOLERANCES = (0.2, 0.2, 0.2, 0.2, 1, 1, 1, 1)
 
 
 class Adsorption(NamedTuple):
@@ -53,7 +53,7 @@ def _search(table: DensityOfStates, point: Point) -> tuple[str, float | None, fl
         return partition_series(chains, point._replace(field=Field("y", Decimal(exp(log_y)))))
 
     log_y, slope = _first_guess(chains, lengths, float(point.log_u), exact), 0.0
-    for _ in range(_MOST_STEPS):
+    for tolerance in _TOLERANCES:
         if not (_SCAN[0] < log_y < _SCAN[-1]) or not (found := estimates(terms(log_y), lengths)[1]):
             return "defective", None, None, None
         exponent = found[1]
@@ -63,7 +63,7 @@ def _search(table: DensityOfStates, point: Point) -> tuple[str, float | None, fl
             if not beside or (slope := (beside[1].median - exponent.median) / stride) <= 0:
                 return "defective", None, None, None
         log_y -= (exponent.median - exact) / slope
-        if abs(exponent.median - exact) <= _SETTLED * exponent.spread:
+        if abs(exponent.median - exact) <= tolerance * exponent.spread:
             break
     else:
         return "scattered", None, None, None

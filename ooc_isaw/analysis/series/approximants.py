@@ -66,7 +66,8 @@ def leading_singularities(terms: Sequence[Decimal], first: float) -> list[Singul
     if not (terms[-1] > 0 and terms[-3] > 0):
         return [None] * len(family(len(terms)))
     flint, last = require("flint", "python-flint"), first + len(terms) - 1
-    with localcontext(CONTEXT, prec=DIGITS, traps=[]):
+    with localcontext(CONTEXT, prec=DIGITS) as context:
+        context.clear_traps()  # A zero that Newton's method loses is no error: its approximant is defective.
         # In these units the last terms are level and the singularity is near 1, whatever the weights.
         unit = (terms[-3] / terms[-1]).sqrt()
         level = [term * unit**n for n, term in enumerate(terms)]

@@ -147,9 +147,3 @@ def _with_bar(chosen: Sequence[Point], wanted: bool) -> Generator[Point, None, N
     finally:
         if bar:
             bar.close(keep=False)
-
-
-def __getattr__(name: str) -> Any:
-    if name != "series_analysis":
-        raise AttributeError(name)
-    return getattr(sys.modules[__package__], name)
