@@ -66,7 +66,15 @@ def _own_run(db: Path) -> Run | None:
     """`db` may be one run's own folder, under any name."""
     if named := Spec.named(db.name):
         return Run(named, db) if folder.holds_our_files(db) else None
-    return Run(Spec.of(manifest.read(db, harvests=False)[0]), db) if folder.is_run(db) else None
+    if not folder.is_run(db):
+        return None
+    spec = Spec.of(manifest.read(db, harvests=False)[0])
+    if spec not in Spec.all_of(spec.N or 0, spec.part):
+        raise StorageError(
+            f"the run in {shown_path(db)} is of a model, a sweep or a length that this release lacks. "
+            "Upgrade ooc-isaw to open it. Nothing was changed."
+        )
+    return Run(spec, db)
 
 
 def _names_in(db: Path) -> list[str]:

@@ -99,3 +99,15 @@ def test_a_large_manifest_is_read_and_none_is_written_that_could_not_be(tmp_path
     with pytest.raises(ooc_isaw.StorageError, match="would pass the limit"):
         manifest.write(folder, manifest.encode(state) + b" ")
     assert manifest.read(folder) == (state, faults) and not faults
+
+
+@pytest.mark.parametrize("change", [{"model": "star"}, {"sweep": "spiral"}, {"N": 99}], ids=str)
+def test_a_kind_of_run_that_only_a_later_release_has_is_refused_and_left_alone(tmp_path, change):
+    ooc_isaw.run(4, tmp_path)
+    folder = (tmp_path / "ooc-isaw-N4").rename(tmp_path / "later")
+    for name in manifest.NAMES:
+        resealed(change)(folder / name)
+    for action in (ooc_isaw.status, ooc_isaw.resume, lambda db: ooc_isaw.clean(db, results=True)):
+        with pytest.raises(ooc_isaw.StorageError, match="this release lacks. Upgrade"):
+            action(folder)
+    assert all((folder / name).exists() for name in manifest.NAMES)
