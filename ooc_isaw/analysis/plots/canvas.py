@@ -198,6 +198,7 @@ def twin_of(axes: Axes) -> Axes:
     """For a second scale, on the right. A second call shares it with the first."""
     twins = [each for each in _overlaid(axes) if each is not axes and hasattr(each, _NAMES)]
     setattr(twin := twins[0] if twins else axes.twinx(), _NAMES, None)
+    setattr(twin, _TAKEN, 0)  # Its curves have the styles of the other's.
     return twin
 
 

@@ -37,7 +37,7 @@ _HEAT_TEMPERATURES = "0.02:0.5:0.004,0.51:3:0.01"
 _SIZE_TEMPERATURES = "0.5:3:0.02"
 _CURVE_STEPS = 400  # for a range without a step: enough to draw the freezing peak smoothly from 0 to 3
 _SIZE_CURVES = 4
-_DISTRUSTED = " alone give far too low a value.\nUse them with walks, through closure."
+_DISTRUSTED = " alone (far too low: use closure)"
 _THETA_SHORTEST = 12  # The crossings of shorter chains scatter far, and would squeeze the rest together.
 
 

@@ -16,6 +16,7 @@ from ooc_isaw.analysis.plots.canvas import (
     frame_tame,
     guide,
     ink,
+    legend_mark,
     new_figure,
     note,
     picture,
@@ -141,9 +142,9 @@ def _approach(
     for zero in {curves[0][0], curves[0][-1]}:
         note(plane, f"$N={zero.N}$", (float(zero.re), float(zero.im)), (7, 0), va="center")
     is_plain = not any(point.log_y for point in chosen)
+    star: dict[str, Any] = {"marker": "*", "markersize": 9, "linestyle": ""}
     if is_plain:
-        star: dict[str, Any] = {"marker": "*", "markersize": 9, "linestyle": "", "clip_on": False, "zorder": 3}
-        plane.plot([PUBLISHED[0].u], [0], color=ink(plane), label=r"published $\theta$ point", **star)
+        plane.plot([PUBLISHED[0].u], [0], color=ink(plane, 0.7), clip_on=False, zorder=3, **star)
     plane.margins(0.12)
     plane.set(xlabel="Re $u$", ylabel="Im $u$", ylim=(0, None))
     for axes in lower:
@@ -153,5 +154,5 @@ def _approach(
         axes.set(xlabel=labels.ONE_OVER_N, ylabel=r"Local exponent $\phi$", xlim=(0, 1.05 / lengths[0]))
         phis = [(1 / zero.N, float(zero.phi)) for curve in curves for zero in curve if zero.phi is not None]
         frame_tame(axes, phis, [PHI] * is_plain)
-    key.draw([plane], loc="lower left")
+    key.draw([plane], loc="lower left", extra=[legend_mark(plane, r"published $\theta$ point", **star)] * is_plain)
     return figure
