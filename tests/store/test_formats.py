@@ -9,6 +9,7 @@ import ooc_isaw
 from ooc_isaw.runs import catalog
 from ooc_isaw.store import manifest
 from tests.engine.runs import Notices
+from tools.commands import FORMS
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 SINCE_2 = [f"format-{version}" for version in range(2, manifest.FORMAT + 1)]
@@ -35,10 +36,21 @@ def test_a_finished_run_and_a_half_run(tmp_path, exact, name):
         assert all(check.ok for check in ooc_isaw.verify(table.select(length)))
 
 
-@pytest.mark.parametrize("form", ["ring", "ring-diagonal", "wall", "pulled"])
-@pytest.mark.parametrize("name", SINCE_2[1:])
+def test_the_present_format_has_fixtures_of_every_form():
+    assert {path.name for path in (FIXTURES / SINCE_2[-1]).iterdir()} == {*FORMS, "parts"}
+
+
+@pytest.mark.parametrize(
+    ("name", "form"),
+    [
+        (name, form)
+        for name in SINCE_2
+        for form in FORMS
+        if FORMS[form].model != "walk" and (FIXTURES / name / form).exists()
+    ],
+)
 def test_the_runs_of_other_models(tmp_path, name, form):
-    db, model = shutil.copytree(FIXTURES / name / form, tmp_path / "db"), form.partition("-")[0]
+    db, model = shutil.copytree(FIXTURES / name / form, tmp_path / "db"), FORMS[form].model
     finished, half = ooc_isaw.load(db), resumed(db)
     assert (finished.model, finished.N, half.N) == (model, 10, 30 if model == "ring" else 15)
     assert finished == half.select(range(1, 11)) and half == ooc_isaw.run(half.N, tmp_path / "anew", model=model)
