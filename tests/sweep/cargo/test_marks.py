@@ -115,9 +115,9 @@ def test_the_highest_lines_and_values_fit_their_fields(tmp_path):
 
 
 @pytest.mark.parametrize("kind", [StiffSweep, PulledRowSweep])
-@pytest.mark.parametrize("end", [1, -1], ids=["narrow", "widest"])
+@pytest.mark.parametrize("end", [0, pytest.param(2, marks=pytest.mark.slow), -1])
 def test_the_outermost_lanes_of_the_longest_chain_sum_to_those_of_walks(tmp_path, kind, end):
-    """The narrow one has the largest values and the most contacts, and the widest has the longest labels."""
+    """The narrow ones have the largest values and many contacts, and the widest has the longest labels."""
     lanes = [kind(kind.longest).lanes()[end]]
     marked, walks = (counts_of(tmp_path, each(kind.longest), lanes=lanes) for each in (kind, RowSweep))
     assert summed(marked) == walks
@@ -135,7 +135,8 @@ def test_the_widest_box_at_a_wall_by_rows(tmp_path):
 
 @each
 def test_a_narrow_lane_of_the_longest_chain_with_narrow_limbs(tmp_path, kind):
-    sweep, narrow, lanes = kind(kind.longest), Tuning(Capacity(100_000, limb_bits=23)), [lane_of(kind, 4)]
+    sweep, narrow = kind(kind.longest), Tuning(Capacity(100_000, limb_bits=23))
+    lanes = [lane_of(kind, 2 if kind.name == "rows" else 4)]
     assert counts_of(tmp_path, sweep, lanes=lanes) == counts_of(tmp_path, sweep, narrow, lanes=lanes)
 
 
