@@ -19,7 +19,7 @@ from pathlib import Path
 # The options for which Python has an argument of the same name. The models add their fields.
 _VALUED = (
     *("N", "K", "T", "u", "y", "db", "model", "sweep", "part", "lane", "memory", "workers", "time-limit"),
-    *("worker-wait", "format", "digits", "against", "where", "count", "seed", "columns"),
+    *("worker-wait", "within", "format", "digits", "against", "where", "count", "seed", "columns"),
 )
 _FLAGS = ("ground-state", "sizes", "results", "by-box", "end-to-end", "scaling", "ridges", "adsorption")
 _FUNCTIONS = {"run": "run", "resume": "resume", "merge": "merge", "clean": "clean", "export": "write_table"}

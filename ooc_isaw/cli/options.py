@@ -6,7 +6,7 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
 import typer
 
@@ -23,11 +23,17 @@ if TYPE_CHECKING:
 MOST_LANES = 999  # The sweep itself says which there are.
 
 
+def _options_of(group: type) -> dict[str, inspect.Parameter]:
+    """A group may inherit options from another module, in whose names their annotations are written."""
+    hints = get_type_hints(group, include_extras=True)
+    return {name: each.replace(annotation=hints[name]) for name, each in inspect.signature(group).parameters.items()}
+
+
 def spread(command: Callable[..., None]) -> Callable[..., None]:
     """The command as typer must see it: each parameter that is a dataclass of options gives way to those options."""
     parameters = inspect.signature(command, eval_str=True).parameters
     groups = {
-        name: (each.annotation, inspect.signature(each.annotation, eval_str=True).parameters)
+        name: (each.annotation, _options_of(each.annotation))
         for name, each in parameters.items()
         if isinstance(each.annotation, type) and dataclasses.is_dataclass(each.annotation)
     }

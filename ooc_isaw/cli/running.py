@@ -31,9 +31,7 @@ Memory = Annotated[
         help="Cap on resident memory, such as 512M or 1.5GB. Default: 60% of what may be used.",
     ),
 ]
-Workers = Annotated[
-    str | None, typer.Option(metavar="W", help="Cores to count on. Default: the cores that may be used.")
-]
+Workers = Annotated[str | None, typer.Option(metavar="W", help="How many cores to use. Default: all that may be used.")]
 
 
 @dataclasses.dataclass(frozen=True)

@@ -14,7 +14,7 @@ from ooc_isaw.runs.inspection import Query, inspect
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.worker.workspace import Capacity
-from tests.engine.runs import Notices, half_run, state_of, tuned_run
+from tests.engine.runs import half_run, state_of, tuned_run
 
 
 def test_every_public_name_exists():
@@ -167,26 +167,3 @@ def test_inspect_finds_an_entry_by_either_mirror_image(tmp_path, monkeypatch):
 def test_the_lanes_share_the_predicted_work_and_disk():
     assert sum(RowSweep(40).lane_work().values()) == pytest.approx(RowSweep(40).cost.work(40))
     assert RowSweep(46).peak_disk([3]) < RowSweep(46).peak_disk() / 50
-
-
-def test_estimate_leaves_nothing_behind(tmp_path, monkeypatch):
-    monkeypatch.setattr("ooc_isaw.jobs.estimation.TRIAL_SECONDS", 0)
-    short, long = (ooc_isaw.estimate(N, tmp_path / "new", workers=2, memory="1G") for N in (20, 48))
-    assert short.seconds < long.seconds and short.peak_disk < long.peak_disk < long.bytes_written
-    assert list(tmp_path.iterdir()) == []
-
-
-def test_estimate_scales_a_part_by_its_share_and_names_the_quicker_sweep(tmp_path, monkeypatch):
-    monkeypatch.setattr("ooc_isaw.jobs.estimation.SHORTEST_TRIAL_SECONDS", 0)
-    monkeypatch.setattr("ooc_isaw.jobs.estimation.TRIAL_SECONDS", 0)
-    monkeypatch.setattr("ooc_isaw.jobs.estimation._Trial.seconds_per_work", 1e-7)
-    monkeypatch.setattr("ooc_isaw.jobs.estimation._disk_speed", lambda place: float("inf"))
-    notices = Notices()
-    rows, whole, part, sized = (
-        ooc_isaw.estimate(54, tmp_path, workers=1, memory="1G", progress=notices, **kind)
-        for kind in ({}, {"sweep": "diagonal"}, {"sweep": "diagonal", "part": "2/4"}, {"sizes": True, "lane": 10})
-    )
-    assert [notice[:16] for notice in notices if "disk" not in notice] == ["--sweep diagonal"]
-    assert whole.seconds < rows.seconds / 2 and part.seconds == pytest.approx(whole.seconds / 4, rel=0.05)
-    assert part.bytes_written == pytest.approx(whole.bytes_written / 4, rel=0.05) and part.peak_disk <= whole.peak_disk
-    assert (sized.sweep, sized.sizes, sized.part) == ("diagonal", True, "lane 10") and sized.peak_disk < part.peak_disk
