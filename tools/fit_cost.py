@@ -110,6 +110,7 @@ def main() -> None:
     parser.add_argument("db", help="runs of one kind, of three lengths or more")
     parser.add_argument("--parts", type=Path, nargs="+", metavar="FILE", help="all the parts of one more run")
     parser.add_argument("--task-log", type=Path, metavar="FILE", help="of runs or single lanes, each done once")
+    parser.add_argument("--power", type=float, help="hold the power of N, which a few close lengths cannot show")
     parser.add_argument("--write", action="store_true", help="keep the fit. Without a log, the course stays as it is")
     options = parser.parse_args()
     samples = stored_samples(options.db) + ([sample_of_parts(options.parts)] if options.parts else [])
@@ -120,7 +121,7 @@ def main() -> None:
         "bytes_written": [sample.each("bytes_written").sum() for sample in samples],
         "largest_table": [sample.each("largest_table_bytes").max() for sample in samples],
     }
-    sweep, power, fitted = samples[0].sweep, None, dict[str, Any]()
+    sweep, power, fitted = samples[0].sweep, options.power, dict[str, Any]()
     for name, values in totals.items():
         trend = fitted[name] = fit_trend(lengths, np.array(values), power)
         power = trend.power  # Bytes take the power that the entries have.
@@ -129,7 +130,8 @@ def main() -> None:
         fitted[f"{name}_by_width"] = fit_profile(samples, figure)
     if options.task_log:
         fitted["course"] = fit_course(sweep, [json.loads(line) for line in options.task_log.read_text().splitlines()])
-    text = text_of(sweep.cost._replace(**fitted), f"{lengths[0]:.0f} to {lengths[-1]:.0f}")
+    held = "" if options.power is None else ", with the power held"
+    text = text_of(sweep.cost._replace(**fitted), f"{lengths[0]:.0f} to {lengths[-1]:.0f}{held}")
     print(text, end="")
     if options.write:
         Path(str(cost_file(sweep.form))).write_text(text)

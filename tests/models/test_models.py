@@ -103,7 +103,7 @@ def test_each_check_catches_its_own_fault(model, changes, name):
     ("changes", "name"),
     [
         ({(12, 4, 4, 0): -1, (12, 3, 5, 0): 1}, "closed form for convex rings"),
-        ({(16, 4, 5, 1): -1, (16, 4, 4, 1): 1}, "widths of the boxes (OEIS A006772)"),
+        ({(16, 4, 5, 7): -1, (16, 4, 4, 7): 1}, "widths of the boxes (OEIS A006772)"),
     ],
 )
 def test_a_ring_in_the_wrong_box_is_caught(changes, name):

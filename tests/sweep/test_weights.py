@@ -17,6 +17,9 @@ RECORDED = {
     "ring-diagonal": (114, "ff98d88f7b7c66bd"),
     "wall": (62, "bb3fec218942e416"),
     "pulled": (62, "10a554bdbcf46be8"),
+    "wall-rows": (56, "0e8f2189394da95c"),
+    "pulled-rows": (60, "e20e974b315d45e7"),
+    "stiff": (62, "4e6065a40abd7e19"),
 }
 KINDS = {kind.form: kind for kind in SWEEPS}
 

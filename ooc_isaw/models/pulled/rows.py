@@ -27,6 +27,6 @@ class PulledRowSweep(RowSweep):
     form = "pulled-rows"
     longest = 60  # Beyond it the widest lanes have more edges than a label has room for.
     outputs = ()
-    weights = Weights(Trend(1.559e9, 1.454, 0.75), Profile(0.3119, 0.1023))
+    weights = Weights(Trend(3.723e9, 1.4662, 0.75), Profile(0.296, 0.1019, 0.41))
     cargo = distance.Distance()
     kernel = staticmethod(sweep_cells)

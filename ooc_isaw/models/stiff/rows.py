@@ -18,6 +18,6 @@ ENTRY_POINTS = [sweep_cells]
 class StiffSweep(RowSweep):
     form = "stiff"
     outputs = ()
-    weights = Weights(Trend(1.559e9, 1.454, 0.75), Profile(0.3119, 0.1023))
+    weights = Weights(Trend(6.22e9, 1.4765, 0.75), Profile(0.2878, 0.1016, 0.26))
     cargo = bends.Bends()
     kernel = staticmethod(sweep_cells)

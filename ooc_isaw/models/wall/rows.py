@@ -96,7 +96,7 @@ class WallRowSweep(RowSweep):
     form = "wall-rows"
     longest = 56  # Beyond it the widest lanes have more edges than a label has room for.
     outputs = ()
-    weights = Weights(Trend(1.559e9, 1.454, 0.75), Profile(0.3119, 0.1023))
+    weights = Weights(Trend(4.67e9, 1.4656, 0.75), Profile(0.3097, 0.113, -0.02))
     cargo = borders.BorderVisits()
     kernel = staticmethod(sweep_cells)
     bounded = True
