@@ -19,7 +19,7 @@ from ooc_isaw.store.loading import Loader
 from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Chunk, Lane, Pile, RunState, Stage
 from ooc_isaw.sweep.definition import Sweep
-from ooc_isaw.units import MiB
+from ooc_isaw.units import KiB, MiB
 from ooc_isaw.worker.compiled import load_kernels
 from ooc_isaw.worker.task import Outcome, Task
 from ooc_isaw.worker.workspace import Capacity
@@ -31,6 +31,8 @@ CHUNK_SHARE = 0.6
 # too much when the run is killed.
 SMALLEST_CHUNK = 1 * MiB
 LARGEST_CHUNK = 256 * MiB
+# A table of this size or less stays in its worker's memory for the next pass. A file would add a tenth to its time.
+SMALL_TABLE = 256 * KiB
 # The most piles that a chunk reads. A table with more is first merged, in bundles of this many. More saves
 # merges, but each pile costs a chunk one file to open and one block read in vain.
 MOST_PILES = 256
@@ -47,6 +49,7 @@ class Tuning:
     pass_cells: int | None = None
     most_piles: int | None = None
     smallest_chunk: int = SMALLEST_CHUNK
+    small_table: int = SMALL_TABLE
 
     @property
     def largest_chunk(self) -> int:
@@ -239,7 +242,7 @@ class Schedule:
             # A merged shard is one of a pile, so it needs few samples.
             samples=SAMPLES_PER_PILE * (tuning.piles if stage.cells else SAMPLES_PER_PILE),
             coordinator=host_identity(),
-            small_bytes=tuning.smallest_chunk if may_go_on else 0,
+            small_bytes=tuning.small_table if may_go_on else 0,
         )
         indexes = [planner.ShardIndex(lane.table[number :: stage.bundles]) for number in range(stage.bundles)]
         plan = self._plans[lane.number] = _Plan(

@@ -88,8 +88,11 @@ class _Job:
                 self.reporter.notice(notice)
             self._warn_of_disk(state)
             if state.lanes:
+                if not compiled:
+                    shedding.shed_linker()  # That leaves the compiler a margin.
                 load_kernels(self.sweep, lambda: self._pause("compiling"))
-                shedding.shed_linker()
+                if budget.sheds:
+                    shedding.shed_linker()
             executor, tuning = self._executor(budget, lock)
             if tuning.capacity.limb_bits_for(self.sweep) != state.limb_bits:
                 raise InputError(f"this run has limbs of {state.limb_bits} bits, and cannot change them.")
@@ -178,4 +181,6 @@ class _Job:
         capacity = request.tuning.capacity if request.tuning else None
         terms = remote.Terms(remote.release(), self.folder, lock.token, self.sweep, request.cap, capacity)
         cluster = Cluster(request.client, terms, request.wait_seconds, lambda idle: self._pause("connecting", idle))
-        return cluster, request.tuning or Tuning(cluster.capacity, smallest_chunk=SMALLEST_CHUNK)
+        return cluster, request.tuning or Tuning(
+            cluster.capacity, smallest_chunk=SMALLEST_CHUNK, small_table=SMALLEST_CHUNK
+        )

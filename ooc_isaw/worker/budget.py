@@ -14,7 +14,8 @@ from ooc_isaw.worker.workspace import Capacity
 
 # Resident without any workspace: Python and LLVM's linker take about 80 MiB.
 PROCESS_BYTES = 92 * MiB
-SHED_BYTES = 42 * MiB  # Of those, what `shedding` gives back before any workspace is made.
+SHED_BYTES = 42 * MiB  # Of those, what `shedding` gives back before any workspace is made,
+SHEDDING_ROOM = 1 * GiB  # if the workers have less than this.
 RESULT_BYTES_PER_N4 = 5  # For all lanes.
 SHARD_RECORD_BYTES = 4096  # What the coordinator holds for each shard.
 # Beside its workspace a worker has a write transaction, LMDB's map, its loader, its stack and its heap.
@@ -40,6 +41,7 @@ class Budget:
     workers: int
     capacity: Capacity
     notices: tuple[str, ...] = ()
+    sheds: bool = False  # Whether it counts on `shedding`.
     processes: int = 0  # That the workers are shared out among. With none, they are threads of this one.
 
 
@@ -125,9 +127,9 @@ def plan_budget(
     if workers < wanted:
         notices.append(f"{cause} allows {workers} worker{'s' * (workers > 1)}, not {wanted}")
     processes = _processes_for(sweep, lanes, workers, room)
-    share = (room + SHED_BYTES * shedding.can_shed() - processes * PROCESS_BYTES) // workers
+    sheds = room < SHEDDING_ROOM and shedding.can_shed()
+    share = (room + SHED_BYTES * sheds - processes * PROCESS_BYTES) // workers
     if addresses is not None:  # A shard is mapped whole, and may be half as large as the workspace that made it.
         share = min(share, (addresses // workers - THREAD_ADDRESS_BYTES) // 2)
-    return Budget(
-        memory, workers, capacity_for(sweep, share) or Capacity(FEWEST_BATCH_ENTRIES), tuple(notices), processes
-    )
+    capacity = capacity_for(sweep, share) or Capacity.with_blocks_for(sweep, FEWEST_BATCH_ENTRIES)
+    return Budget(memory, workers, capacity, tuple(notices), sheds, processes)

@@ -43,7 +43,8 @@ class _AttemptInMemory(Attempt):
     def _loads(self) -> Iterator[Load]:
         if self.task.position == 0:
             yield from super()._loads()
-        data, ends, used = self.workspace.data, [], 0
+        ends: Load = []
+        data, used = self.workspace.data, 0
         for shard in self.task.inputs:
             for block in self._stored[shard.name]:
                 if used + len(block) > len(data) or len(ends) + 1 == CURSORS:

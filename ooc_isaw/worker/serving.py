@@ -12,7 +12,6 @@ from typing import NoReturn
 from ooc_isaw.store.saving import Spares
 from ooc_isaw.worker.compiled import adopt_kernels
 from ooc_isaw.worker.execution import run_task
-from ooc_isaw.worker.shedding import shed_linker
 
 # A child that the user's program has forked may keep our pipe open, so we also look this often for another parent.
 PARENT_SECONDS = 0.1
@@ -46,7 +45,6 @@ def serve(order: str) -> NoReturn:
     parent, *descriptors = map(int, order.split())
     try:
         adopt_kernels(pickle.load(sys.stdin.buffer))
-        shed_linker()
         for descriptor in descriptors:
             threading.Thread(target=_serve_link, args=(Connection(descriptor),), daemon=True).start()
         # The parent writes no more, so the pipe becomes readable when it is gone.

@@ -18,16 +18,16 @@ pytestmark = pytest.mark.usefixtures("command_terms")
 
 @pytest.mark.parametrize("N", [1, 30, 46, 62])
 @pytest.mark.parametrize("compiled", [True, False])
-def test_the_minimum_that_is_named_is_accepted_and_holds_the_workers(N, compiled):
+def test_the_minimum_that_is_named_is_accepted_and_holds_the_workers(monkeypatch, N, compiled):
+    monkeypatch.setattr(limits, "memory_of_all_tasks", lambda: 64 * GiB)
     least = budget.least_memory(RowSweep(N), compiled)
     with pytest.raises(InputError, match=f"minimum is --memory {least // MiB}MiB"):
         budget.plan_budget(RowSweep(N), least - 1, 1, compiled)
-    for cap in (least, least + 300 * MiB):
+    for cap in (least, least + 300 * MiB, least + 1500 * MiB):
         plan = budget.plan_budget(RowSweep(N), cap, 500, compiled)
-        assert (
-            budget.base_bytes(RowSweep(N)) + plan.workers * (plan.capacity.size(RowSweep(N)) + budget.WORKER_BYTES)
-            <= cap
-        )
+        workers = plan.workers * (plan.capacity.size(RowSweep(N)) + budget.WORKER_BYTES)
+        processes = plan.processes * budget.PROCESS_BYTES - plan.sheds * budget.SHED_BYTES
+        assert budget.base_bytes(RowSweep(N)) + workers + processes <= cap
         assert f"allows {plan.workers} worker" in plan.notices[-1]
 
 
@@ -52,7 +52,7 @@ def test_a_machine_that_is_too_small_is_named_as_the_cause(monkeypatch):
         budget.plan_budget(SizesSweep(66), None, 1, compiled=True)
 
 
-def test_the_least_memory_follows_the_lanes_that_are_asked_for(tmp_path, kernels):
+def test_the_least_memory_follows_the_lanes_that_are_asked_for(tmp_path):
     light = {"sizes": True, "lane": 4, "memory": "300MiB", "workers": 1}
     assert list(ooc_isaw.run(66, tmp_path, **light).lanes) == [4]
     for heavy in (54, None):
@@ -68,8 +68,8 @@ def test_a_first_compile_sets_the_least_memory_of_a_short_run(model, least):
 
 
 def test_the_manual_gives_the_least_memory():
-    page = (Path(__file__).parents[2] / "docs" / "failures.md").read_text()
-    for name in FORMS.keys() - {"ring-diagonal"}:
+    page = (Path(__file__).parents[2] / "docs" / "performance.md").read_text()
+    for name in FORMS:
         kind = type(Spec.checked(40, **FORMS[name].choice).make_sweep())
         least = (budget.least_memory(kind(N), compiled=True) // MiB for N in (40, 50, 60, 72) if kind.longest >= N)
         assert f"| {name} | " + " | ".join(f"{each:,}" for each in least) + " |" in page
