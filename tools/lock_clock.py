@@ -21,7 +21,7 @@ class Spent(NamedTuple):
 
 
 def _function(library: Any, name: str, returns: Any, *takes: Any) -> Any:
-    return ctypes.CFUNCTYPE(returns, *takes)(ctypes.cast(library[name], ctypes.c_void_p).value)
+    return ctypes.CFUNCTYPE(returns, *takes)((name, library))
 
 
 def _handler(words: Any) -> Any:

@@ -16,19 +16,36 @@ from pathlib import Path
 from ooc_isaw.units import MiB
 from tools.commands import program
 
-SAMPLE_SECONDS = 0.1
+SAMPLE_SECONDS = 0.05
+
+
+def status(pid: int, field: str) -> int:
+    with contextlib.suppress(OSError, StopIteration):
+        lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+        return 1024 * int(next(line for line in lines if line.startswith(field)).split()[1])
+    return 0
+
+
+def descendants(pid: int) -> list[int]:
+    with contextlib.suppress(OSError):
+        children = [
+            int(word) for file in Path(f"/proc/{pid}/task").glob("*/children") for word in file.read_text().split()
+        ]
+        return children + [each for child in children for each in descendants(child)]
+    return []
 
 
 def peaks(pid: int) -> int:
-    """Each live process's own high-water mark, summed. That can only overstate, and misses no short spike."""
-    with contextlib.suppress(OSError, StopIteration):
-        lines = Path(f"/proc/{pid}/status").read_text().splitlines()
-        own = 1024 * int(next(line for line in lines if line.startswith("VmHWM")).split()[1])
-        children = (
-            child for file in Path(f"/proc/{pid}/task").glob("*/children") for child in file.read_text().split()
-        )
-        return own + sum(peaks(int(child)) for child in children)
-    return 0
+    """The others count with their high-water marks, which miss no short spike. The first shrinks when they start."""
+    others = sum(status(other, "VmHWM") for other in descendants(pid) if _has_own_memory(other, pid))
+    return max(status(pid, "VmHWM"), status(pid, "VmRSS") + others)
+
+
+def _has_own_memory(child: int, parent: int) -> bool:
+    """For an instant, a new process shows the memory and the command of its parent."""
+    with contextlib.suppress(OSError):
+        return Path(f"/proc/{child}/cmdline").read_bytes() != Path(f"/proc/{parent}/cmdline").read_bytes()
+    return False
 
 
 def main() -> None:

@@ -243,9 +243,9 @@ def main() -> None:
         seconds = start_up + cores.now
         first, logs[workers] = first or seconds, [[start, *spent] for start, spent in cores.tasks]
         print(
-            f"{cores.workers:7} {cores.processes:9} {len(cores.tasks):7} {tasks.seconds:14.1f} {tasks.locked:7.2f} {steps.seconds:12.2f} "
-            f"{steps.locked:7.2f} {made['peak_disk'] / 1e6:13.0f} {made['bytes_written'] / 1e9:11.1f} "
-            f"{seconds:7.2f} {first / seconds:6.1f}",
+            f"{cores.workers:7} {cores.processes:9} {len(cores.tasks):7} {tasks.seconds:14.1f} {tasks.locked:7.2f} "
+            f"{steps.seconds:12.2f} {steps.locked:7.2f} {made['peak_disk'] / 1e6:13.0f} "
+            f"{made['bytes_written'] / 1e9:11.1f} {seconds:7.2f} {first / seconds:6.1f}",
             flush=True,
         )
         if options.real:

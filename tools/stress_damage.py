@@ -22,8 +22,10 @@ from ooc_isaw.store import manifest
 from ooc_isaw.worker.task import Outcome, Task
 from ooc_isaw.worker.workspace import Capacity
 from tools.commands import FORMS, Form, program
+from tools.stress_kills import WITH_PROCESSES
 
-LENGTHS = {"rows": 26, "diagonal": 26, "sizes": 22, "ring": 40, "ring-diagonal": 40, "wall": 23, "pulled": 22}
+LENGTHS = {"rows": 26, "diagonal": 26, "sizes": 22, "ring": 40, "ring-diagonal": 40}
+MARKED_LENGTH = 22  # For the other kinds of run.
 HALF_WAY_TASKS = 330
 # Every other resume skips the audit of whole files, as if the damage came during the run.
 UNAUDITED = "import ooc_isaw.engine.coordinator as c; c.AUDIT_SECONDS = 0"
@@ -76,7 +78,7 @@ def harm(path: Path, other: Path, kind: str, chance: random.Random) -> None:
         path.unlink()
 
 
-def trial(half: Path, expected: ooc_isaw.DensityOfStates, seed: int) -> str:
+def trial(half: Path, expected: ooc_isaw.DensityOfStates, seed: int, workers: int) -> str:
     chance, db = random.Random(seed), shutil.copytree(half, half.with_name(str(seed)))
     shards, manifests = sorted(db.glob("*/tables/*")), [next(db.iterdir()) / name for name in manifest.NAMES]
     victims = chance.choices([[chance.choice(shards)], [chance.choice(manifests)], manifests], [15, 4, 1])[0]
@@ -84,7 +86,14 @@ def trial(half: Path, expected: ooc_isaw.DensityOfStates, seed: int) -> str:
     others = chance.sample([shard for shard in shards if shard not in victims], len(victims))
     for victim, other in zip(victims, others, strict=True):
         harm(victim, other, kind, chance)
-    command = [*program("" if audited else UNAUDITED), "resume", "--db", str(db), "--workers", "1"]
+    command = [
+        *program(WITH_PROCESSES + UNAUDITED * (not audited)),
+        "resume",
+        "--db",
+        str(db),
+        "--workers",
+        str(workers),
+    ]
     done = subprocess.run(command, capture_output=True, text=True)
     named = any(path.name in done.stderr for path in victims + others * (kind == "swap"))
     if "Traceback" in done.stderr or done.returncode not in (0, 1):
@@ -108,13 +117,14 @@ def main() -> None:
     parser.add_argument("--damages", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--form", choices=FORMS, default="rows")
+    parser.add_argument("--workers", type=int, default=1, help="of each resumed run")
     options = parser.parse_args()
-    form, length = FORMS[options.form], LENGTHS[options.form]
+    form, length = FORMS[options.form], LENGTHS.get(options.form, MARKED_LENGTH)
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
         expected = ooc_isaw.run(length, Path(scratch, "whole"), **form.choice)
         make_half_run(half := Path(scratch, "half"), length, form)
         seeds = range(options.seed, options.seed + options.damages)
-        verdicts = Counter(pool.map(lambda seed: trial(half, expected, seed), seeds))
+        verdicts = Counter(pool.map(lambda seed: trial(half, expected, seed, options.workers), seeds))
     for verdict, count in verdicts.most_common():
         print(f"{count:5}  {verdict}")
     sys.exit(any(verdict.isupper() for verdict in verdicts))

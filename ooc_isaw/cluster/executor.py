@@ -148,7 +148,7 @@ class Cluster(Executor):
                 except ImportError:
                     return "missing", None
                 except Exception as error:
-                    return ours, str(error)
+                    return ours, Exception.__str__(error)  # As written: the coordinator words it for its caller.
 
             return await asyncio.to_thread(ask)
 

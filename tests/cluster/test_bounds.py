@@ -19,7 +19,7 @@ from tests.engine.runs import tuned_run
 from tests.processes import TEXT, command
 from tools.commands import program
 
-pytestmark = pytest.mark.usefixtures("kernels")
+pytestmark = pytest.mark.usefixtures("command_terms")
 
 
 @pytest.fixture
@@ -178,6 +178,7 @@ def test_a_time_limit_holds_on_a_cluster_that_is_busy_with_other_work(tmp_path, 
     assert shared.client.gather(others) == [None] * len(workers)
 
 
+@pytest.mark.slow
 def test_frozen_workers_hold_up_neither_the_time_limit_nor_the_job(tmp_path, own, monkeypatch):
     own.add_worker().send_signal(signal.SIGSTOP)
     monkeypatch.setattr(census, "CENSUS_SECONDS", 0.1)

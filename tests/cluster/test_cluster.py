@@ -1,6 +1,7 @@
 """A real scheduler and real worker processes, on loopback."""
 
 import contextlib
+import itertools
 import os
 import shutil
 import socket
@@ -22,10 +23,10 @@ from ooc_isaw.store import shard as shards
 from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.worker.workspace import Capacity
 from tests.engine.runs import Notices, half_run, tuned_run
-from tests.processes import LONG, command, started, wait_for_checkpoint, wait_for_tables
+from tests.processes import command, holding, started, wait_until
 from tools.commands import FORMS
 
-pytestmark = pytest.mark.usefixtures("kernels")
+pytestmark = pytest.mark.usefixtures("command_terms")
 
 
 def test_the_command_line_gives_the_same_table(tmp_path, shared, long_table):
@@ -45,40 +46,42 @@ def test_a_run_moves_to_a_cluster_and_back(tmp_path, shared, exact):
     assert [job["cluster"] for job in table.provenance["jobs"]] == [False, True, False, True]
 
 
-@pytest.mark.parametrize(("form", "N"), [("diagonal", 17), ("sizes", 15), ("ring", 26), ("wall", 14), ("pulled", 14)])
-def test_each_sweep_in_tiny_chunks_and_narrow_limbs(tmp_path, shared, form, N):
+@pytest.mark.parametrize("form", [pytest.param(form, marks=[pytest.mark.slow] * (form != "stiff")) for form in FORMS])
+def test_each_sweep_in_tiny_chunks_and_narrow_limbs(tmp_path, shared, form):
+    N = 26 if FORMS[form].model == "ring" else 14
     tuning, options = Tuning(Capacity(4000, 2000, limb_bits=9), chunk_bytes=20_000), FORMS[form].choice
-    table = tuned_run(N, tmp_path / "there", tuning, None, client=shared.client, **options)
-    assert table == ooc_isaw.run(N, tmp_path / "here", **options)
+    expected = ooc_isaw.run(N, tmp_path / "here", **options)
+    assert (table := tuned_run(N, tmp_path / "there", tuning, None, client=shared.client, **options)) == expected
     assert table.has_sizes == options["sizes"] and table.provenance["jobs"][0]["cluster"]
 
 
-def test_workers_die_and_join(tmp_path, own, long_table):
-    first = own.add_worker()
-    with started("run", "--N", LONG, "--db", tmp_path / "db", "--scheduler", own.address) as process:
-        wait_for_checkpoint(tmp_path / "db")
-        first.kill()
-        own.add_worker()
-        _, err = process.communicate(timeout=200)
-    assert process.returncode == 0 and "damaged" not in err, err
-    assert ooc_isaw.load(tmp_path / "db") == long_table
+def after_tasks(count, act):
+    """An `on_task` that acts once."""
+    tasks = itertools.count(1)
+    return lambda *_: next(tasks) == count and act()
+
+
+def test_workers_die_and_join(tmp_path, own, exact):
+    first, notices = own.add_worker(), Notices()
+    replace = after_tasks(10, lambda: (first.kill(), own.add_worker()))
+    table = tuned_run(14, tmp_path / "db", workers=None, client=own.client, on_task=replace, progress=notices)
+    assert table == exact.select(range(1, 15)) and first.poll() is not None and notices == []
     assert not list(tmp_path.glob("db/*/tables/*"))
 
 
-def test_the_scheduler_dies_and_the_run_goes_on_here(tmp_path, own, long_table):
+@pytest.mark.slow
+def test_the_scheduler_dies_and_the_run_goes_on_here(tmp_path, own, exact):
     own.add_worker()
-    with started("run", "--N", LONG, "--db", tmp_path / "db", "--scheduler", own.address) as process:
-        wait_for_checkpoint(tmp_path / "db")
-        own.scheduler.kill()
-        _, err = process.communicate(timeout=200)
-    assert process.returncode == 1 and "scheduler is gone" in err and "Traceback" not in err, err
-    assert ooc_isaw.resume(tmp_path / "db") == long_table
+    with pytest.raises(ClusterError, match="scheduler is gone"):
+        tuned_run(18, tmp_path, workers=None, client=own.client, on_task=after_tasks(30, own.scheduler.kill))
+    assert ooc_isaw.status(tmp_path)[0].fraction > 0 and ooc_isaw.resume(tmp_path) == exact
 
 
-def test_the_client_dies_and_resumes_on_the_same_cluster(tmp_path, shared, long_table):
-    with started("run", "--N", 29, "--db", tmp_path, "--scheduler", shared.address):
-        wait_for_tables(tmp_path)
-    assert ooc_isaw.resume(tmp_path, client=shared.client) == long_table.select(range(1, 30))
+def test_the_client_dies_and_resumes_on_the_same_cluster(tmp_path, shared, exact):
+    mark = tmp_path / "mark"
+    with started("run", "--N", 18, "--db", tmp_path, "--scheduler", shared.address, program=holding(mark)):
+        wait_until(mark.exists)
+    assert ooc_isaw.resume(tmp_path, client=shared.client) == exact
 
 
 def test_a_chunk_that_is_delivered_twice_counts_once(tmp_path, shared, monkeypatch, exact):
@@ -143,6 +146,7 @@ def test_an_unreachable_scheduler(tmp_path, monkeypatch):
         pass
 
 
+@pytest.mark.slow
 def test_no_workers_and_then_one_with_another_release(tmp_path, own):
     arguments = ("run", "--N", 12, "--db", tmp_path / "db", "--scheduler", own.address, "--worker-wait", "1s")
     refused = command(*arguments)

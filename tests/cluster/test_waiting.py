@@ -16,10 +16,9 @@ from ooc_isaw import ClusterError
 from ooc_isaw.cluster import census, connection
 from ooc_isaw.engine.stopping import Stopping
 from tests.engine.runs import tuned_run
-from tests.processes import TEXT, command, wait_for_tables
-from tools.commands import program
+from tests.processes import TEXT, command, holding, wait_until
 
-pytestmark = pytest.mark.usefixtures("kernels")
+pytestmark = pytest.mark.usefixtures("command_terms")
 
 
 def pause(dask, address):
@@ -45,13 +44,20 @@ def test_paused_workers_give_their_chunks_up_and_are_named_when_no_other_is_left
     assert ooc_isaw.status(tmp_path / "both")[0].fraction > 0
 
 
-def test_a_suspended_job_goes_on(tmp_path, own, long_table):
+@pytest.mark.slow
+def test_a_suspended_job_goes_on(tmp_path, own, exact):
     own.add_worker()
-    impatient = program("import ooc_isaw.cluster.census as c; c.ANSWER_SECONDS = 6")
-    arguments = ["run", "--N", "26", "--db", tmp_path, "--scheduler", own.address, "--worker-wait", "6s"]
+    mark, release = tmp_path / "mark", tmp_path / "release"
+    impatient = holding(
+        mark,
+        patch="import ooc_isaw.cluster.census as c; c.ANSWER_SECONDS = 6",
+        meanwhile=f"if pathlib.Path({str(release)!r}).exists() or time.sleep(0.01): break",
+    )
+    arguments = ["run", "--N", "18", "--db", tmp_path, "--scheduler", own.address, "--worker-wait", "6s"]
     with subprocess.Popen([*impatient, *arguments], **TEXT) as job:
-        wait_for_tables(tmp_path)
+        wait_until(mark.exists)
         own.scheduler.send_signal(signal.SIGSTOP)
+        release.touch()
         time.sleep(1.5 * census.CENSUS_SECONDS)  # A question is then under way.
         job.send_signal(signal.SIGSTOP)
         time.sleep(6)
@@ -60,9 +66,10 @@ def test_a_suspended_job_goes_on(tmp_path, own, long_table):
         own.scheduler.send_signal(signal.SIGCONT)
         _, err = job.communicate(timeout=200)
     assert job.returncode == 0, err
-    assert ooc_isaw.load(tmp_path) == long_table.select(range(1, 27))
+    assert ooc_isaw.load(tmp_path) == exact
 
 
+@pytest.mark.slow
 def test_an_adaptive_cluster_starts_from_no_workers(tmp_path, exact):
     private = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
     with (
@@ -79,6 +86,7 @@ def test_the_time_limit_holds_while_a_scheduler_or_workers_are_awaited(tmp_path,
         assert done.returncode == 75 and "time limit" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_scheduler_file_that_is_missing_and_then_stale_is_waited_for(tmp_path, own, monkeypatch):
     monkeypatch.setattr(connection, "CONNECT_SECONDS", 1)
     file = tmp_path / "late.json"

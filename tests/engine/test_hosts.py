@@ -10,8 +10,6 @@ import ooc_isaw
 from tests.engine.runs import Notices, tuned_run
 from tests.processes import TEXT
 
-pytestmark = pytest.mark.usefixtures("kernels")
-
 
 @pytest.mark.parametrize("allowed", range(5))
 def test_a_limit_on_threads(tmp_path, monkeypatch, exact, allowed):

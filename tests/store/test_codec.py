@@ -14,6 +14,7 @@ from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.worker import kernels as entry_points
 from tests.engine.runs import half_run, state_of
 from tests.native.compiled import compile_for_test, word_array
+from tests.store.test_shard import library as shard_kernels
 
 EDGES = [value for bits in (7, 8, 16, 24, 32, 56) for value in (2**bits - 1, 2**bits)] + [0, 2**63 - 1]
 
@@ -45,9 +46,9 @@ def test_our_bytes_are_those_of_the_msgpack_package(library, counts):
     assert read[: len(counts)] == counts
 
 
-def checksum(kernels, data, seed):
+def checksum(data, seed):
     buffer = ctypes.create_string_buffer(data, len(data) + 8)
-    return kernels[entry_points.checksum](ctypes.addressof(buffer), len(data), seed) % 2**64
+    return shard_kernels()[entry_points.checksum](ctypes.addressof(buffer), len(data), seed) % 2**64
 
 
 @pytest.mark.parametrize(
@@ -58,11 +59,11 @@ def checksum(kernels, data, seed):
         (b"Nobody inspects the spammish repetition", 0, 0xFBCEA83C8A378BF1),
     ],
 )
-def test_the_checksum_is_xxh64(kernels, data, seed, digest):
-    assert checksum(kernels, data, seed) == digest
+def test_the_checksum_is_xxh64(data, seed, digest):
+    assert checksum(data, seed) == digest
 
 
-def test_stock_lmdb_and_msgpack_read_a_shard(tmp_path, kernels):
+def test_stock_lmdb_and_msgpack_read_a_shard(tmp_path):
     folder = half_run(20, tmp_path, tasks=12)
     lane = max(state_of(tmp_path, 20).lanes.values(), key=lambda lane: len(lane.inputs))
     layout, records = KeyLayout(*RowSweep(62).key_bytes(lane.number)), 0
@@ -71,7 +72,7 @@ def test_stock_lmdb_and_msgpack_read_a_shard(tmp_path, kernels):
         path = str(folder / "tables" / shard.name)
         with lmdb.open(path, subdir=False, readonly=True, lock=False) as env, env.begin() as transaction:
             for key, value in transaction.cursor():
-                assert msgpack.unpackb(value)[0] == checksum(kernels, value[codec.BODY_AT :], seed_of(shard.name))
+                assert msgpack.unpackb(value)[0] == checksum(value[codec.BODY_AT :], seed_of(shard.name))
                 inside = [layout.pack(key) for key, _, _ in blocks.entries_of(value, layout)]
                 assert key == inside[0]
                 keys += inside

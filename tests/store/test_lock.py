@@ -77,7 +77,10 @@ def test_a_holder_elsewhere_blocks_only_while_its_heart_beats(tmp_path, monkeypa
         assert held.is_held()
 
 
-@pytest.mark.parametrize(("has_record", "seconds"), [(True, 20), (True, 5000), (False, 20)])
+@pytest.mark.parametrize(
+    ("has_record", "seconds"),
+    [(True, 20), *(pytest.param(*case, marks=pytest.mark.slow) for case in ((True, 5000), (False, 20)))],
+)
 def test_a_dead_nodes_flock_holds_up_neither_status_nor_resume_nor_clean(tmp_path, quick, has_record, seconds):
     folder = half_run(12, tmp_path, tasks=5)
     for command in (ooc_isaw.resume, lambda db: ooc_isaw.clean(db, results=True)):

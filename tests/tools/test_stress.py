@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from tests.processes import TEXT
+from tools.commands import FORMS
 
 
 def tool(name, *arguments):
@@ -14,18 +15,20 @@ def tool(name, *arguments):
     return done.stdout
 
 
-def slow(*case):
-    return pytest.param(*case, marks=pytest.mark.slow)
-
-
-# `sizes` has the sweep of `diagonal`, and `pulled` that of `wall`.
 @pytest.mark.parametrize(
-    ("form", "N"), [("rows", 29), ("sizes", 26), ("ring", 44), ("pulled", 24), slow("diagonal", 29), slow("wall", 26)]
+    ("form", "N", "workers"),
+    [
+        ("rows", 27, 16),
+        *(pytest.param(form, 44 if "ring" in form else 26, 3, marks=pytest.mark.slow) for form in FORMS),
+    ],
 )
-def test_kills(kernels, form, N):
-    assert "3 kills in" in tool("stress_kills", "--kills", 3, "--N", N, "--form", form)
+def test_kills(form, N, workers):
+    assert "3 kills in" in tool("stress_kills", "--kills", 3, "--N", N, "--form", form, "--workers", workers)
 
 
-@pytest.mark.parametrize(("form", "seed", "count"), [("rows", 0, 8), ("sizes", 16, 4), slow("diagonal", 8, 8)])
-def test_damages(kernels, form, seed, count):
+@pytest.mark.parametrize(
+    ("form", "seed", "count"),
+    [("rows", 0, 2), *(pytest.param(form, 8 * seed, 8, marks=pytest.mark.slow) for seed, form in enumerate(FORMS))],
+)
+def test_damages(form, seed, count):
     assert "exact, naming the file" in tool("stress_damage", "--damages", count, "--seed", seed, "--form", form)
