@@ -19,10 +19,10 @@ if TYPE_CHECKING:
     from ooc_isaw.analysis.microcanonical import microcanonical
     from ooc_isaw.analysis.peaks import specific_heat_peaks
     from ooc_isaw.analysis.phases import phase_map
-    from ooc_isaw.analysis.plots.canvas import save_figure
     from ooc_isaw.analysis.plots.field_figures import plot_extension, plot_phases
     from ooc_isaw.analysis.plots.figures import plot_heat, plot_size, plot_theta
     from ooc_isaw.analysis.plots.level_figures import plot_density, plot_entropy
+    from ooc_isaw.analysis.plots.saving import save_figure
     from ooc_isaw.analysis.plots.series_figure import plot_series
     from ooc_isaw.analysis.plots.zero_figure import plot_zeros
     from ooc_isaw.analysis.series import series_analysis
@@ -51,7 +51,7 @@ _HOMES = {
     "simulation.comparison_figure": "plot_comparison",
     "simulation.shapes": "random_shapes",
     "simulation.shape_figure": "plot_shapes",
-    "analysis.plots.canvas": "save_figure",
+    "analysis.plots.saving": "save_figure",
     "analysis.plots.figures": "plot_heat plot_size plot_theta",
     "analysis.plots.level_figures": "plot_density plot_entropy",
     "analysis.plots.zero_figure": "plot_zeros",

@@ -110,7 +110,7 @@ def plot(
     chains: by default a coil, a drop and a ground state. Without --db or --table it reads the table that comes with
     the package.
     """
-    from ooc_isaw.analysis.plots import canvas
+    from ooc_isaw.analysis.plots import saving
 
     given: dict[str, Any] = {
         "T": temperatures,
@@ -126,7 +126,7 @@ def plot(
     target = check_output(output)
     if output == "-" and sys.stdout.isatty():
         raise InputError("a picture would garble the terminal. Give --output FILE.")
-    chosen = format.value if format else canvas.figure_format(target or "")
+    chosen = format.value if format else saving.figure_format(target or "")
     source, wanted = table.source(sizes=picture == Picture.size), options.lengths(lengths)
     if picture == Picture.theta:
         density = limit.table_for_theta(source, wanted)
@@ -148,7 +148,7 @@ def plot(
         given["adsorption"] = False
     # A notebook passes its own backend on, and matplotlib fails at import where that one is not installed.
     os.environ.pop("MPLBACKEND", None)
-    deliver(canvas.figure_bytes(_drawing(picture)(density, N=wanted, **given), chosen), target, chosen)
+    deliver(saving.figure_bytes(_drawing(picture)(density, N=wanted, **given), chosen), target, chosen)
 
 
 def _check_options(picture: Picture, given: dict[str, Any]) -> None:

@@ -70,12 +70,12 @@ def compare(
     its length. The text is a summary, and any other --format gives a row for each level. Without --db or --table it
     reads the table that comes with the package.
     """
-    from ooc_isaw.analysis.plots import canvas
+    from ooc_isaw.analysis.plots import saving
     from ooc_isaw.simulation import comparison
     from ooc_isaw.simulation.comparison_figure import plot_comparison
 
     allowed = comparison.tolerance_in(comparison.USUAL_TOLERANCE if tolerance is None else tolerance)
-    format, picture_format = report.check(), None if plot is None else canvas.figure_format(plot)
+    format, picture_format = report.check(), None if plot is None else saving.figure_format(plot)
     if plot is not None and check_output(plot) is None:
         raise InputError("--plot needs a file's name, since the report takes standard output.")
     for written in filter(None, (plot, report.output)):
@@ -89,7 +89,7 @@ def compare(
         say("\n".join([found.reading, *found.notes, found.verdict(allowed)]))
     if picture_format:
         os.environ.pop("MPLBACKEND", None)  # A notebook passes on a backend that need not be installed here.
-        deliver(canvas.figure_bytes(plot_comparison(found), picture_format), plot, picture_format)
+        deliver(saving.figure_bytes(plot_comparison(found), picture_format), plot, picture_format)
     if tolerance is not None and not found.fits(allowed):
         raise typer.Exit(1)
 

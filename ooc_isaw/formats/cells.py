@@ -25,7 +25,7 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~).*$", re.MULTILINE)
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.'\u2019_\s])(?:[0-9]{2,3}\1)*[0-9]{3}")
+GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.'\u2019_\s])(?:[0-9]{2,3}\1)*[0-9]{3}")
 _ZERO_FRACTION = re.compile(r"(.+)[.,]0+")
 _SCIENTIFIC = re.compile(r"[0-9]+(?:[.,][0-9]*)?[eE][+-]?[0-9]{1,2}")
 
@@ -71,7 +71,7 @@ def read_number(cell: str, name: str) -> int:
     for digits in (text, fraction[1]) if fraction else (text,):
         if digits.isdecimal():
             return int(digits)
-        if grouped := _GROUPED.fullmatch(digits):
+        if grouped := GROUPED.fullmatch(digits):
             return int(digits.replace(grouped[1], ""))
     if _SCIENTIFIC.fullmatch(text):
         number = Decimal(text.replace(",", "."))

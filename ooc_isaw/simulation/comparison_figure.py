@@ -7,7 +7,8 @@ from math import nan
 from typing import TYPE_CHECKING, Any
 
 from ooc_isaw.analysis.plots import labels
-from ooc_isaw.analysis.plots.canvas import MOST_STYLES, Key, guide, ink, new_figure, picture, whole_ticks
+from ooc_isaw.analysis.plots.canvas import new_figure, picture
+from ooc_isaw.analysis.plots.styles import MOST_STYLES, Key, guide, ink, whole_ticks
 from ooc_isaw.arguments import one_or_several, shown, whole_number
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.registry import MODELS

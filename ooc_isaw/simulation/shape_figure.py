@@ -11,7 +11,8 @@ import numpy as np
 from ooc_isaw.analysis.extras import require
 from ooc_isaw.analysis.fields import Lengths, lengths_of
 from ooc_isaw.analysis.plots import labels
-from ooc_isaw.analysis.plots.canvas import ink, new_figure, picture, series_style, set_title
+from ooc_isaw.analysis.plots.canvas import new_figure, picture
+from ooc_isaw.analysis.plots.styles import ink, series_style, set_title
 from ooc_isaw.analysis.ranges import Values
 from ooc_isaw.arguments import whole_number
 from ooc_isaw.errors import InputError

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ooc_isaw.arguments import is_several, one_or_several, shown
 from ooc_isaw.errors import InputError
+from ooc_isaw.formats.cells import GROUPED
 from ooc_isaw.formats.intake import MOST_CELLS, require_within
 from ooc_isaw.formats.read_rows import DELIMITERS, HEADER_WITHIN, is_note, numbered_lines, split_cells
 
@@ -22,7 +23,7 @@ _NUMBER = re.compile(r"([+-]?)([0-9][0-9.,'\u2019_\s]*|[.,][0-9]+)(?:[EeDdQq]([+
 _PLAIN = re.compile(
     r"-?[0-9]{1,100}(?:\.[0-9]{1,100})?(?:[Ee][+-]?[0-9]{1,4})?"
 )  # Nearly all are, and need no more care.
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.'\u2019_\s])(?:[0-9]{2,3}\1)*[0-9]{3}")
+
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?A])|[%!@]|//)")  # A spreadsheet's error, like #N/A, is no comment.
 _LAST_WORDS = re.compile(r"\s[#%!](?:\s.*)?$")
 _STATED_LENGTH = re.compile(r"(?<![^\W_])(N|[Ss]teps)\s*[=:]\s*([0-9]{1,6})(?![0-9]|\.[0-9]|\s*(?:-|\.\.)\s*[0-9])")
@@ -47,7 +48,7 @@ class Sheet(NamedTuple):
             return None
         if len(text) <= _LONGEST_CELL and (match := _NUMBER.fullmatch(text)):
             whole, _, fraction = match[2].partition(self.decimal_mark)
-            if grouped := _GROUPED.fullmatch(whole):
+            if grouped := GROUPED.fullmatch(whole):
                 whole = whole.replace(grouped[1], "")
             if (whole + fraction).isdecimal() and ("." in match[2] or not match[4] or fraction):
                 return Decimal(f"{match[1]}{whole}.{fraction}e{match[3] or match[4] or 0}")
@@ -140,7 +141,7 @@ def _decimal_mark(rows: list[Row]) -> str:
                 mark = "," if digits.rfind(",") > digits.rfind(".") else "."
                 if digits.count(mark) > 1:
                     sure.setdefault("." if mark == "," else ",", where)
-                elif match[3] or not _GROUPED.fullmatch(digits):
+                elif match[3] or not GROUPED.fullmatch(digits):
                     sure.setdefault(mark, where)
                 elif mark == ",":
                     unsure = unsure or where

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from ooc_isaw import plot_density, plot_heat, plot_size, plot_theta, plot_zeros
 from ooc_isaw.analysis.peaks import specific_heat_peaks
-from ooc_isaw.analysis.plots.canvas import figure_bytes, save_figure
+from ooc_isaw.analysis.plots.saving import figure_bytes, save_figure
 from ooc_isaw.analysis.theta import theta_point
 from ooc_isaw.analysis.zeros import partition_zeros
 from ooc_isaw.errors import InputError

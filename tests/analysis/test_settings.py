@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 import ooc_isaw
 from ooc_isaw import IsawError, plot_density, plot_heat, plot_phases, shipped_table
-from ooc_isaw.analysis.plots.canvas import figure_bytes
+from ooc_isaw.analysis.plots.saving import figure_bytes
 from tests.analysis.chains import enumerated
 
 

@@ -6,7 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from ooc_isaw import InputError, shipped_table
-from ooc_isaw.analysis.plots.canvas import figure_bytes
+from ooc_isaw.analysis.plots.saving import figure_bytes
 from ooc_isaw.models.registry import MODELS
 from ooc_isaw.simulation.comparison import compare
 from ooc_isaw.simulation.comparison_figure import plot_comparison

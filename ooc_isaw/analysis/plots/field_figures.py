@@ -12,7 +12,8 @@ from ooc_isaw.analysis.extras import require as require_package
 from ooc_isaw.analysis.fields import Field, Lengths, Point, fields_for, option_name, paired, single_length, temperatures
 from ooc_isaw.analysis.phases import FIELDS, MAP_RANGE, Plane
 from ooc_isaw.analysis.plots import labels
-from ooc_isaw.analysis.plots.canvas import Key, colour_map, new_figure, picture, set_title
+from ooc_isaw.analysis.plots.canvas import colour_map, new_figure, picture
+from ooc_isaw.analysis.plots.styles import Key, set_title
 from ooc_isaw.analysis.ranges import Values, check_rows
 from ooc_isaw.analysis.series.adsorption import adsorption_at
 from ooc_isaw.analysis.thermo import decimal_thermodynamics

@@ -8,18 +8,8 @@ from typing import TYPE_CHECKING
 
 from ooc_isaw.analysis.fields import Lengths, Point, fields_for, lengths_of, paired, temperature_axis
 from ooc_isaw.analysis.plots import labels
-from ooc_isaw.analysis.plots.canvas import (
-    Key,
-    frame_tame,
-    guide,
-    legend,
-    legend_mark,
-    new_figure,
-    note,
-    picture,
-    series_style,
-    take_styles,
-)
+from ooc_isaw.analysis.plots.canvas import frame_tame, new_figure, picture
+from ooc_isaw.analysis.plots.styles import Key, guide, legend, legend_mark, note, series_style, take_styles
 from ooc_isaw.analysis.ranges import TEMPERATURE, Values, check_rows
 from ooc_isaw.analysis.thermo import decimal_sizes, decimal_thermodynamics
 from ooc_isaw.analysis.theta import METHODS, NU, PUBLISHED

@@ -7,7 +7,7 @@ from math import isclose, isfinite
 from typing import TYPE_CHECKING
 
 from ooc_isaw.analysis.fields import Field, Point
-from ooc_isaw.analysis.plots.canvas import MOST_STYLES, Key, Style
+from ooc_isaw.analysis.plots.styles import MOST_STYLES, Key, Style
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model, Variable
 from ooc_isaw.models.registry import DEFAULT

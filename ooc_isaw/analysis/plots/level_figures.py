@@ -13,16 +13,8 @@ import numpy as np
 from ooc_isaw.analysis.fields import Lengths, Point, lengths_of, points, single_length
 from ooc_isaw.analysis.microcanonical import inflections, levels, weights_for
 from ooc_isaw.analysis.plots import labels
-from ooc_isaw.analysis.plots.canvas import (
-    colour_map,
-    guide,
-    ink,
-    legend_mark,
-    new_figure,
-    picture,
-    set_title,
-    whole_ticks,
-)
+from ooc_isaw.analysis.plots.canvas import colour_map, new_figure, picture
+from ooc_isaw.analysis.plots.styles import guide, ink, legend_mark, set_title, whole_ticks
 from ooc_isaw.analysis.ranges import Values
 from ooc_isaw.analysis.report import in_floats
 from ooc_isaw.analysis.weights import Chain, States, states_of

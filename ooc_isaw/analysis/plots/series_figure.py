@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from ooc_isaw.analysis.fields import Lengths, Point
 from ooc_isaw.analysis.plots import labels
-from ooc_isaw.analysis.plots.canvas import (
+from ooc_isaw.analysis.plots.canvas import new_figure, picture
+from ooc_isaw.analysis.plots.styles import (
     MOST_STYLES,
     guide,
     legend,
     legend_mark,
-    new_figure,
     note,
-    picture,
     series_style,
     set_title,
     take_styles,

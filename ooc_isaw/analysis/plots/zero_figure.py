@@ -9,18 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from ooc_isaw.analysis.fields import Lengths, Point, lengths_of
 from ooc_isaw.analysis.plots import labels
-from ooc_isaw.analysis.plots.canvas import (
-    MOST_STYLES,
-    PANEL_HEIGHT,
-    Key,
-    frame_tame,
-    guide,
-    ink,
-    legend_mark,
-    new_figure,
-    note,
-    picture,
-)
+from ooc_isaw.analysis.plots.canvas import PANEL_HEIGHT, frame_tame, new_figure, picture
+from ooc_isaw.analysis.plots.styles import MOST_STYLES, Key, guide, ink, legend_mark, note
 from ooc_isaw.analysis.ranges import Value, Values
 from ooc_isaw.analysis.theta import PHI, PUBLISHED
 from ooc_isaw.analysis.zeros import check_zeros, first_zeros, held_weights, without_zeros, zeros_at
