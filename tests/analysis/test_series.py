@@ -150,3 +150,10 @@ def test_the_known_points_of_adsorption(u, y):
     found, collapsed = series_analysis(shipped_table("wall"), u=[u, 2], adsorption=True)
     assert f"{found.y:.{len(y) - 2}f}" == y and 0 < found.y_spread < 0.002
     assert (collapsed.y, collapsed.wall_energy, collapsed.verdict) == (None, None, "collapsed")
+
+
+def test_python_warns_of_figures_near_a_collapse_as_the_command_does(recwarn):
+    short = walks(40)
+    assert series_analysis(short, u=1.2).verdict == "ok" and not recwarn
+    assert series_analysis(short, u=1.6).verdict == "ok"
+    assert "may feel the collapse" in str(recwarn.pop(UserWarning).message)

@@ -31,7 +31,15 @@ def remarks(found: Sequence[Any]) -> list[str]:
         f"No estimate at {count} of {len(found)} weights ({verdict}): {_CAUSES[verdict]}."
         for verdict, count in Counter(each.verdict for each in found if each.verdict != "ok").items()
     ]
-    given = [each.u for each in found if each.verdict == "ok"]
+    sentences += doubts(found)
+    if any(each.verdict == "ok" for each in found):
+        sentences.append("A spread shows how well the approximants agree. It is not an error bar.")
+    return sentences
+
+
+def doubts(found: Sequence[Any]) -> list[str]:
+    """A sentence for each kind of figure that is given, but not to be trusted."""
+    given, sentences = [each.u for each in found if each.verdict == "ok"], []
     if any(_NEAR_COLLAPSE <= u <= COLLAPSED for u in given):
         sentences += [
             f"From u = {_NEAR_COLLAPSE} short chains may feel the collapse, and then the figures are off by far more "
@@ -42,7 +50,7 @@ def remarks(found: Sequence[Any]) -> list[str]:
             f"Above u = {COLLAPSED:.2f} only the field keeps a chain open, and short chains stay open for longer than "
             "long ones. Distrust the rows that are ok next to a collapse."
         ]
-    return sentences + ["A spread shows how well the approximants agree. It is not an error bar."] * bool(given)
+    return sentences
 
 
 def _cells(found: Any) -> dict[str, Cell]:
