@@ -63,6 +63,7 @@ def test_a_wall_has_its_own_exponent_until_it_adsorbs_the_chain():
 
 
 @pytest.mark.parametrize(("model", "expected"), [("wall", [True, True, False]), ("pulled", [False, True, False])])
+@pytest.mark.filterwarnings("ignore:Above u")
 def test_only_a_field_that_can_open_the_chain_lifts_the_verdict_collapsed(model, expected):
     assert [each.verdict == "collapsed" for each in series_analysis(enumerated(model), u=2, y="0.2,1,5")] == expected
 
@@ -132,6 +133,7 @@ def test_a_picture_of_nothing_is_refused(arguments, cause):
         plot_series(walks(20), **arguments)
 
 
+@pytest.mark.filterwarnings("ignore:Above u")
 def test_a_growth_below_that_of_compact_chains_is_withheld(monkeypatch):
     pulled = shipped_table("pulled")
     assert series_analysis(pulled, u=10, y=10).verdict == "collapsed"
