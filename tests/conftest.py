@@ -46,11 +46,10 @@ def kernels():
 
 @pytest.fixture(scope="session")
 def long_table(kernels):
-    """What a run must give that is long enough to be interrupted."""
+    """What a run of up to 32 monomers must give."""
     from ooc_isaw import shipped_table
-    from tests.processes import LONG
 
-    return shipped_table().select(range(1, LONG + 1))
+    return shipped_table().select(range(1, 33))
 
 
 @pytest.fixture

@@ -6,9 +6,6 @@ import subprocess
 import sys
 import time
 
-from ooc_isaw import status
-
-LONG = 32  # A few seconds with one worker.
 PROGRAM = [sys.executable, "-m", "ooc_isaw"]
 TEXT = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
@@ -68,11 +65,3 @@ def wait_until(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.02)
-
-
-def wait_for_tables(db):
-    wait_until(lambda: any(db.glob("*/tables/*.lmdb")))
-
-
-def wait_for_checkpoint(db):
-    wait_until(lambda: any(run.fraction > 0 for run in status(db)))

@@ -112,12 +112,6 @@ def typed_number(text: str, option: str, least: int, most: int) -> int:
     return int(digits)
 
 
-def choice(
-    length: str | None, model: str | None, sweep: str | None, sizes: bool, part: str | None, lane: str | None
-) -> dict[str, Any]:
-    return WhichRun(length, model, sweep, sizes, part, lane).arguments
-
-
 @dataclasses.dataclass(frozen=True)
 class WhichRun:
     """The options that choose among the runs in a folder."""

@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import inspect
 import shlex
 import signal
 from typing import TYPE_CHECKING, Annotated
@@ -22,8 +21,6 @@ if TYPE_CHECKING:
     from ooc_isaw.jobs.request import Request
     from ooc_isaw.runs.finding import Run
 
-# For `estimate`.
-Length, Model, Sweep, Sizes, Part, Lane = inspect.get_annotations(NewRun, eval_str=True).values()
 Memory = Annotated[
     str | None,
     typer.Option(
