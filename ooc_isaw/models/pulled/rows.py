@@ -7,6 +7,7 @@ from ooc_isaw.sweep.cost import Profile, Trend, Weights
 from ooc_isaw.sweep.rows.cell import Stepper
 from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.sweep.rows.passes import take_pass
+from ooc_isaw.units import MiB
 
 
 @inline
@@ -28,5 +29,6 @@ class PulledRowSweep(RowSweep):
     longest = 60  # Beyond it the widest lanes have more edges than a label has room for.
     outputs = ()
     weights = Weights(Trend(3.723e9, 1.4662, 0.75), Profile(0.296, 0.1019, 0.41))
+    compile_bytes = 424 * MiB
     cargo = distance.Distance()
     kernel = staticmethod(sweep_cells)

@@ -17,6 +17,7 @@ from ooc_isaw.sweep.rows.cell import Stepper, border_at, line_before
 from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.sweep.rows.passes import take_pass
 from ooc_isaw.sweep.rows.pruning import V_AT, Line, Sketch, column, floor
+from ooc_isaw.units import MiB
 
 
 @inline
@@ -97,6 +98,7 @@ class WallRowSweep(RowSweep):
     longest = 56  # Beyond it the widest lanes have more edges than a label has room for.
     outputs = ()
     weights = Weights(Trend(4.67e9, 1.4656, 0.75), Profile(0.3097, 0.113, -0.02))
+    compile_bytes = 456 * MiB
     cargo = borders.BorderVisits()
     kernel = staticmethod(sweep_cells)
     bounded = True
