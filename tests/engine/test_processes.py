@@ -63,9 +63,15 @@ def test_a_dead_one_costs_only_its_chunks_and_other_signals_are_not_theirs(tmp_p
     assert len(notices) == 1 and "worker process has died" in notices[0]
 
 
-def test_damage_that_one_finds_is_named_and_a_stop_saves(tmp_path, monkeypatch, exact, started):
-    folder, notices = half_run(N, tmp_path, 40, workers=WORKERS, memory="2G"), Notices()
-    victim = next(lane for lane in state_of(tmp_path, N).lanes.values() if lane.table and not lane.stage.output[1:])
+def test_a_stop_saves_and_ends_them(tmp_path, exact, started):
+    half_run(N, tmp_path, 40, workers=WORKERS, memory="2G")
+    assert ooc_isaw.status(tmp_path)[0].fraction > 0 and not set(started) & set(descendants(os.getpid()))
+    assert ooc_isaw.resume(tmp_path, workers=1) == exact.select(range(1, N + 1))
+
+
+def test_damage_that_one_finds_is_named(tmp_path, monkeypatch, exact, started):
+    folder, notices = half_run(N, tmp_path, 40), Notices()
+    victim = next(lane for lane in state_of(tmp_path, N).lanes.values() if lane.table)
     for shard in victim.inputs:
         (folder / "tables" / shard.name).write_bytes(bytes(shard.size))
     monkeypatch.setattr(coordinator, "AUDIT_SECONDS", 0)
