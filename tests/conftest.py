@@ -45,7 +45,7 @@ def kernels():
 
 
 @pytest.fixture(scope="session")
-def long_table(kernels):
+def long_table():
     """What a run of up to 32 monomers must give."""
     from ooc_isaw import shipped_table
 
