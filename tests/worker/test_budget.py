@@ -11,6 +11,7 @@ from ooc_isaw.sweep.diagonal.lanes import SizesSweep
 from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.units import GiB, MiB
 from ooc_isaw.worker import budget, limits
+from ooc_isaw.worker.compiled import load_kernels
 from tools.commands import FORMS
 
 pytestmark = pytest.mark.usefixtures("command_terms")
@@ -53,6 +54,7 @@ def test_a_machine_that_is_too_small_is_named_as_the_cause(monkeypatch):
 
 
 def test_the_least_memory_follows_the_lanes_that_are_asked_for(tmp_path):
+    load_kernels(SizesSweep(1))
     light = {"sizes": True, "lane": 4, "memory": "300MiB", "workers": 1}
     assert list(ooc_isaw.run(66, tmp_path, **light).lanes) == [4]
     for heavy in (54, None):
