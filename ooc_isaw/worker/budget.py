@@ -17,6 +17,7 @@ PROCESS_BYTES = 92 * MiB
 SHED_BYTES = 42 * MiB  # Of those, what `shedding` gives back before any workspace is made,
 SHEDDING_ROOM = 1 * GiB  # if the workers have less than this.
 RESULT_BYTES_PER_N4 = 5  # For all lanes.
+FEW_LANES, FEW_LANES_SAVING = 12, 3  # Under a twelfth of the lanes have at most a third of the results.
 SHARD_RECORD_BYTES = 4096  # What the coordinator holds for each shard.
 # Beside its workspace a worker has a write transaction, LMDB's map, its loader, its stack and its heap.
 WORKER_BYTES = TRANSACTION_BYTES + 4 * MiB
@@ -57,8 +58,8 @@ def base_bytes(sweep: Sweep, lanes: Collection[int] | None = None) -> int:
     """For a run of these lanes, or of all of them."""
     shards = 2 * int(sweep.table_bytes(lanes)) // Capacity(FEWEST_BATCH_ENTRIES).input_bytes
     results = RESULT_BYTES_PER_N4 * sweep.N**4
-    if lanes is not None:  # One lane may have several times the usual share.
-        results = min(results, 4 * results * len(lanes) // max(len(sweep.lanes()), 1))
+    if lanes is not None and FEW_LANES * len(lanes) < len(sweep.lanes()):
+        results //= FEW_LANES_SAVING
     return PROCESS_BYTES + results + SHARD_RECORD_BYTES * shards
 
 
@@ -129,7 +130,7 @@ def plan_budget(
     processes = _processes_for(sweep, lanes, workers, room)
     sheds = room < SHEDDING_ROOM and shedding.can_shed()
     share = (room + SHED_BYTES * sheds - processes * PROCESS_BYTES) // workers
-    if addresses is not None:  # A shard is mapped whole, and may be half as large as the workspace that made it.
+    if addresses is not None:  # LMDB maps the shard that it writes, which may be half as large as the workspace.
         share = min(share, (addresses // workers - THREAD_ADDRESS_BYTES) // 2)
     capacity = capacity_for(sweep, share) or Capacity.with_blocks_for(sweep, FEWEST_BATCH_ENTRIES)
     return Budget(memory, workers, capacity, tuple(notices), sheds, processes)

@@ -15,6 +15,7 @@ from ooc_isaw.sweep.rows import cell, digits, passes
 
 # A table with fewer entries goes to the end of its row in one pass: it then fits the cache whole.
 SMALL_TABLE = 100_000
+SECOND_ROW_GROWTH = 20  # In that row a table grows so much that one worker would have it for seconds.
 # Otherwise a pass is half a row, unless the large buckets would then be cut into more batches than this.
 # Near this figure the duplicates of the cuts cost as much as one more pass in each row.
 MOST_CUTS = 3
@@ -55,7 +56,7 @@ class RowSweep(Sweep):
     def pass_cells(self, lane: int, position: int, entries: int, room: int) -> int:
         """Longer passes use the disk less, but have larger buckets. One that must be cut leaves duplicates."""
         w, kink = lane, position % lane
-        if entries < SMALL_TABLE:
+        if entries * (SECOND_ROW_GROWTH if position // w == 1 else 1) < SMALL_TABLE:
             return w - kink
         outside = math.ceil(math.log2(entries / (MOST_CUTS * room)) / BITS_PER_EDGE)
         if outside <= w // 2:
