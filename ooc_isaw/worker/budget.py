@@ -16,7 +16,8 @@ from ooc_isaw.worker.workspace import Capacity
 PROCESS_BYTES = 92 * MiB
 SHED_BYTES = 42 * MiB  # Of those, what `shedding` gives back before any workspace is made,
 SHEDDING_ROOM = 1 * GiB  # if the workers have less than this.
-RESULT_BYTES_PER_N4 = 5  # For all lanes.
+# The harvests of all lanes grow as N^4. With their copy in a checkpoint, they take so many bytes for each:
+PLAIN_RESULTS, RESULTS_WITH_SUMS, RESULTS_BY_VARIABLE = 5, 8, 20
 FEW_LANES, FEW_LANES_SAVING = 12, 3  # Under a twelfth of the lanes have at most a third of the results.
 SHARD_RECORD_BYTES = 4096  # What the coordinator holds for each shard.
 # Beside its workspace a worker has a write transaction, LMDB's map, its loader, its stack and its heap.
@@ -54,13 +55,22 @@ def smallest_worker_bytes(sweep: Sweep) -> int:
     return _worker_bytes(sweep, FEWEST_BATCH_ENTRIES)
 
 
+def _result_bytes(sweep: Sweep, lanes: Collection[int] | None, factor: int | None = None) -> int:
+    own = RESULTS_BY_VARIABLE if sweep.extent.values else RESULTS_WITH_SUMS if sweep.numbers > 1 else PLAIN_RESULTS
+    are_few = lanes is not None and FEW_LANES * len(lanes) < len(sweep.lanes())
+    return (factor or own) * sweep.N**4 // (FEW_LANES_SAVING if are_few else 1)
+
+
+def _shed_for_results(sweep: Sweep, lanes: Collection[int] | None) -> int:
+    """Results beyond the plain ones come late, so the pages that are shed can serve them, and not the workspaces."""
+    beyond = _result_bytes(sweep, lanes) - _result_bytes(sweep, lanes, PLAIN_RESULTS)
+    return min(beyond, SHED_BYTES) * shedding.can_shed()
+
+
 def base_bytes(sweep: Sweep, lanes: Collection[int] | None = None) -> int:
     """For a run of these lanes, or of all of them."""
     shards = 2 * int(sweep.table_bytes(lanes)) // Capacity(FEWEST_BATCH_ENTRIES).input_bytes
-    results = RESULT_BYTES_PER_N4 * sweep.N**4
-    if lanes is not None and FEW_LANES * len(lanes) < len(sweep.lanes()):
-        results //= FEW_LANES_SAVING
-    return PROCESS_BYTES + results + SHARD_RECORD_BYTES * shards
+    return PROCESS_BYTES + _result_bytes(sweep, lanes) - _shed_for_results(sweep, lanes) + SHARD_RECORD_BYTES * shards
 
 
 def least_memory(sweep: Sweep, compiled: bool, lanes: Collection[int] | None = None) -> int:
@@ -129,7 +139,8 @@ def plan_budget(
         notices.append(f"{cause} allows {workers} worker{'s' * (workers > 1)}, not {wanted}")
     processes = _processes_for(sweep, lanes, workers, room)
     sheds = room < SHEDDING_ROOM and shedding.can_shed()
-    share = (room + SHED_BYTES * sheds - processes * PROCESS_BYTES) // workers
+    spare = SHED_BYTES * sheds - _shed_for_results(sweep, lanes) - processes * PROCESS_BYTES
+    share = (room + spare) // workers
     if addresses is not None:  # LMDB maps the shard that it writes, which may be half as large as the workspace.
         share = min(share, (addresses // workers - THREAD_ADDRESS_BYTES) // 2)
     capacity = capacity_for(sweep, share) or Capacity.with_blocks_for(sweep, FEWEST_BATCH_ENTRIES)
