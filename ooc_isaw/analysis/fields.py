@@ -15,7 +15,6 @@ from ooc_isaw.analysis.ranges import (
     SECOND_WEIGHT,
     TEMPERATURE,
     Quantity,
-    Value,
     Values,
     check_pairs,
 )
@@ -199,9 +198,3 @@ def points(
     """Every combination that these arguments name. `fields` may hold y."""
     chosen = fields_for(table, steps, **fields)
     return paired(temperatures(T, u, steps), chosen)
-
-
-def one_point(table: DensityOfStates, **given: Value | None) -> Point:
-    if len(found := points(table, DEFAULT_STEPS, **given)) != 1:
-        raise InputError("this takes one temperature and one field at a time. Give a single value of each.")
-    return found[0]
