@@ -25,7 +25,7 @@ WHOLE_BATCHES, DUPLICATES = 20, 0.03
 CUTTING = 0.03
 MOST_WORKERS_OF_A_LANE = 100
 # Lanes that run at once are seldom all at their largest.
-PEAKS_TOGETHER = 0.7
+PEAKS_TOGETHER = 0.9
 _ROWS = range(4, 8)  # In which passes are counted.
 
 
