@@ -6,10 +6,9 @@ python -m tools.redraw_docs [PICTURE ...]
 import argparse
 import io
 import re
-import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from matplotlib.figure import Figure
 from PIL import Image
@@ -31,7 +30,7 @@ PICTURES: dict[str, Callable[[], Figure]] = {
     "entropy": lambda: ooc_isaw.plot_entropy(shipped_table("walk"), [42, 61]),
     "distribution": lambda: ooc_isaw.plot_density(shipped_table("walk"), 61, T=[0.3, 0.6, 1, 1.5, 3]),
     "landscape": lambda: ooc_isaw.plot_density(shipped_table("pulled"), T=0.5, force=0.9),
-    "phases-stiff": lambda: ooc_isaw.plot_phases(counted("stiff", 34)),
+    "phases-stiff": lambda: ooc_isaw.plot_phases(shipped_table("stiff")),
     "shapes": lambda: ooc_isaw.plot_shapes(shipped_table("walk"), 40, seed=1),
     "shapes-wall": lambda: ooc_isaw.plot_shapes(shipped_table("wall"), 30, T=1, wall_energy=[0, 2], count=2, seed=1),
     "compare": lambda: comparison_picture(),
@@ -42,12 +41,6 @@ PICTURES: dict[str, Callable[[], Figure]] = {
     "phases-pulled": lambda: ooc_isaw.plot_phases(shipped_table("pulled")),
     "extension": lambda: ooc_isaw.plot_extension(shipped_table("pulled")),
 }
-
-
-def counted(model: str, N: int) -> ooc_isaw.DensityOfStates:
-    """For a model without a shipped table."""
-    with tempfile.TemporaryDirectory() as db:
-        return cast(ooc_isaw.DensityOfStates, ooc_isaw.run(N, db, model=model))
 
 
 def comparison_picture() -> Figure:

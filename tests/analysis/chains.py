@@ -5,8 +5,6 @@ from functools import cache
 import mpmath
 
 from ooc_isaw import shipped_table
-from ooc_isaw.models.density import density_of
-from ooc_isaw.models.registry import model_named
 
 FIELDS = {"wall": "wall_energy", "pulled": "force", "stiff": "bend_energy"}
 SIGNS = {"wall": 1, "pulled": 1, "stiff": -1}  # of the field in a state's ln weight
@@ -14,10 +12,7 @@ SIGNS = {"wall": 1, "pulled": 1, "stiff": -1}  # of the field in a state's ln we
 
 @cache
 def enumerated(name):
-    """To 20 monomers, or to 13 if the model has no shipped table."""
-    if (model := model_named(name)).is_shipped:
-        return shipped_table(name).select(range(1, 21))
-    return density_of(model, model.enumeration.to(13))
+    return shipped_table(name).select(range(1, 21))
 
 
 def states(model, N):

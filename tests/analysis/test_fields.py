@@ -9,7 +9,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from ooc_isaw import InputError, first_zero, partition_zeros, run, specific_heat_peaks, thermodynamics, theta_point
+from ooc_isaw import InputError, first_zero, partition_zeros, specific_heat_peaks, thermodynamics, theta_point
 from ooc_isaw.analysis.fields import points
 from ooc_isaw.analysis.thermo import decimal_thermodynamics
 from tests.analysis.chains import FIELDS, SIGNS, enumerated, states
@@ -42,8 +42,8 @@ def test_known_values_for_twenty_monomers():
     )
 
 
-def test_known_values_for_a_stiff_chain(tmp_path):
-    state = thermodynamics(run(20, tmp_path, model="stiff"), 1.5, bend_energy=0.7)
+def test_known_values_for_a_stiff_chain():
+    state = thermodynamics(enumerated("stiff"), 1.5, bend_energy=0.7)
     values = state.lnZ, state.contacts, state.bends
     assert " ".join(f"{value:.12g}" for value in values) == "17.4891940122 5.95149389133 9.94658649173"
 

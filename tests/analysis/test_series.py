@@ -25,6 +25,12 @@ def test_walks_give_the_known_growth_and_exponent():
     assert 0 < found.mu_spread < 3e-7 and 0 < found.exponent_spread < 1e-4
 
 
+def test_stiffness_changes_the_growth_and_not_the_exponent():
+    stiff, bent = series_analysis(shipped_table("stiff"), y=[0.7, 1.5])
+    assert stiff.mu < 2.638 < bent.mu
+    assert (stiff.exponent, bent.exponent) == pytest.approx((11 / 32, 11 / 32), abs=0.005)
+
+
 def test_a_temperature_stands_for_its_weight():
     hot, warm = series_analysis(walks(), T=np.array([np.inf, 4]))
     assert (hot.u, hot.T, hot[2:]) == (1, np.inf, series_analysis(walks())[2:])

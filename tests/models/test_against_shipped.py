@@ -7,6 +7,7 @@ import pytest
 
 import ooc_isaw
 from ooc_isaw import DensityOfStates, InputError, IsawError, VerificationError
+from ooc_isaw.formats import reading
 from ooc_isaw.formats.export import as_bytes
 from ooc_isaw.models import shipped
 from ooc_isaw.models.density import density_of, instant_checks, model_of, tables_of
@@ -105,8 +106,10 @@ def test_the_export_of_a_run_is_not_marked_and_vouches_for_another(recwarn):
     assert not recwarn
 
 
-@pytest.mark.parametrize("model", [name for name, model in MODELS.items() if not model.is_shipped])
-def test_a_model_without_a_shipped_table_says_so_and_reads_the_run_here(capsys, model):
+def test_a_model_without_a_shipped_table_says_so_and_reads_the_run_here(capsys, monkeypatch):
+    model = "stiff"
+    monkeypatch.setitem(vars(MODELS[model]), "is_shipped", False)
+    reading._shipped.cache_clear()
     with pytest.raises(InputError, match=f'comes with the package.*model="{model}"'):
         ooc_isaw.shipped_table(model)
     for line in ("export", "export --shipped", "thermo --T 1"):

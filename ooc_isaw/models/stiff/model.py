@@ -81,5 +81,4 @@ STIFF = Model(
         phases=(("crystal", 0.4, 1.55), ("drop", 0.72, 0.17), ("coil", 2.15, 0.6)),
     ),
     exponents=WALK.exponents,
-    is_shipped=False,
 )
