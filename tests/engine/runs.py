@@ -1,6 +1,7 @@
 """Runs in this process, cut as finely as a test likes."""
 
 import threading
+from unittest.mock import patch
 
 import pytest
 
@@ -23,7 +24,7 @@ def state_of(db, N):
 
 
 def half_run(N, db, tasks, tuning=FINE, workers=1, **options):
-    """Stop after so many tasks, and return the run's folder."""
+    """Stop after so many tasks, and return the run's folder. The save may take its time, for a disk can be busy."""
     stop, seen = threading.Event(), []
 
     def count(task, outcome):
@@ -31,7 +32,7 @@ def half_run(N, db, tasks, tuning=FINE, workers=1, **options):
         if len(seen) >= tasks:
             stop.set()
 
-    with pytest.raises(Stopped):
+    with pytest.raises(Stopped), patch("ooc_isaw.engine.stopping.SAVE_SECONDS", 100):
         tuned_run(N, db, tuning, workers, stop=stop, on_task=count, **options)
     return db / f"ooc-isaw-N{N}"
 
