@@ -1,5 +1,6 @@
-"""The parts that gave the shipped counts, which are kept as evidence."""
+"""The evidence for the shipped counts: the parts that gave them, and the runs that confirm them."""
 
+import json
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import pytest
 import ooc_isaw
 from ooc_isaw.models.registry import MODELS
 from tests.results.tables import boxes_of
+from tools import confirm_shipped
 
 DOCS = Path(__file__).parent.parent / "docs"
 
@@ -32,6 +34,7 @@ TOTALS = {
     "pulled": 1993185460468062845836,
     "stiff": 1993185460468062845836,
 }
+CONFIRMED_TO = {"wall": 50}
 
 
 # Reading a record takes seconds, so only some always run. They cover both sweeps, and plain and marked counts.
@@ -65,3 +68,13 @@ def test_the_parts_are_well_named_merge_to_the_shipped_table_and_can_be_counted_
         again = ooc_isaw.run(record.N, tmp_path, model=model, sweep=record.sweep, lane=lane, workers=1)
         assert again.harvests == {lane: kept}
         assert any(record.N in key for key in kept)
+
+
+@pytest.mark.parametrize(("model", "longest"), CONFIRMED_TO.items())
+def test_the_other_sweep_gave_the_shipped_counts(model, longest):
+    record = json.loads((confirm_shipped.FOLDER / f"{model}.json").read_text())
+    assert (record["model"], record["N"]) == (model, longest)
+    assert {record["provenance"]["sweep"], RECORDS[model].sweep} == {"rows", "diagonal"}
+    shipped = ooc_isaw.shipped_table(model)
+    lengths = shipped.lengths[: shipped.lengths.index(longest) + 1]
+    assert record["sha256"] == confirm_shipped.checksum(shipped.select(lengths))
