@@ -34,7 +34,7 @@ TOTALS = {
     "pulled": 1993185460468062845836,
     "stiff": 1993185460468062845836,
 }
-CONFIRMED_TO = {"wall": 50, "pulled": 50}
+CONFIRMED_TO = {"ring": 80, "wall": 50, "pulled": 50}
 
 
 # Reading a record takes seconds, so only some always run. They cover both sweeps, and plain and marked counts.
