@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from ooc_isaw.analysis.thermo import mean_sizes, thermodynamics
     from ooc_isaw.analysis.theta import theta_point
     from ooc_isaw.analysis.zeros import first_zero, partition_zeros
+    from ooc_isaw.comparison.comparison import compare
+    from ooc_isaw.comparison.figure import plot_comparison
     from ooc_isaw.engine.progress import Progress
     from ooc_isaw.formats.reading import read_table, shipped_table
     from ooc_isaw.formats.saving import write_table
@@ -40,17 +42,15 @@ if TYPE_CHECKING:
     from ooc_isaw.runs.cleaning import clean
     from ooc_isaw.runs.parts.merging import merge
     from ooc_isaw.runs.parts.part import Part, read_part
-    from ooc_isaw.simulation.comparison import compare
-    from ooc_isaw.simulation.comparison_figure import plot_comparison
-    from ooc_isaw.simulation.shape_figure import plot_shapes
-    from ooc_isaw.simulation.shapes import random_shapes
+    from ooc_isaw.shapes.drawing import random_shapes
+    from ooc_isaw.shapes.figure import plot_shapes
 
 # Each is imported when it is first used, so that the command line starts quickly.
 _HOMES = {
-    "simulation.comparison": "compare",
-    "simulation.comparison_figure": "plot_comparison",
-    "simulation.shapes": "random_shapes",
-    "simulation.shape_figure": "plot_shapes",
+    "comparison.comparison": "compare",
+    "comparison.figure": "plot_comparison",
+    "shapes.drawing": "random_shapes",
+    "shapes.figure": "plot_shapes",
     "analysis.plots.saving": "save_figure",
     "analysis.plots.figures": "plot_heat plot_size plot_theta",
     "analysis.plots.level_figures": "plot_density plot_entropy",

@@ -2,8 +2,7 @@
 
 import sys
 import warnings
-
-from ooc_isaw.terms import for_caller
+from collections.abc import Iterable
 
 
 def warn(message: str) -> None:
@@ -11,16 +10,22 @@ def warn(message: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
-    warnings.warn(for_caller(message), stacklevel=level)
+    warnings.warn(message, stacklevel=level)
 
 
 class IsawError(Exception):
-    """Base of every expected failure. `status` is the command's exit status."""
+    """Base of every expected failure. `status` is the command's exit status.
+
+    Write the message once, in words that suit a command's user and a Python caller alike: "give the model". What only
+    a command line can use goes beside it, and only `cli` prints that. `option` is the option that settles the matter,
+    as "--model" or "--columns K,lng". `commands` are to be pasted, and lack the program's name: "resume --N 40".
+    """
 
     status = 1
 
-    def __str__(self) -> str:
-        return for_caller(super().__str__())
+    def __init__(self, message: str, *, option: str | None = None, commands: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.option, self.commands = option, tuple(commands)
 
 
 class InputError(IsawError, ValueError):

@@ -53,15 +53,6 @@ def long_table():
 
 
 @pytest.fixture
-def command_terms():
-    """Errors name options and commands, as they are written, though the test calls from Python."""
-    from ooc_isaw.terms import serving_command
-
-    with serving_command():
-        yield
-
-
-@pytest.fixture
 def time_is_up(monkeypatch):
     """A command in this process finds its --time-limit spent, and so stops as soon as it has made some progress."""
     monkeypatch.setattr("ooc_isaw.cli.running.STARTED", -1e12)

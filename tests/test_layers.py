@@ -14,7 +14,8 @@ import ooc_isaw
 
 LAYERS = [
     "cli",
-    "simulation",
+    "comparison",
+    "shapes",
     "analysis",
     "jobs",
     "runs",

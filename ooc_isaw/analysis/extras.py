@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from ooc_isaw.errors import IsawError
-from ooc_isaw.terms import installing
+from ooc_isaw.installing import installing
 
 _PRECISION_LOCK = threading.RLock()  # FLINT's precision is a global
 

@@ -8,20 +8,22 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from ooc_isaw.cli import (
+    comparing,
     estimating,
-    limit,
     manage,
     options,
     physics,
     plotting,
     running,
-    simulations,
+    series,
+    shapes,
     streams,
     tables,
+    theta,
     words,
 )
+from ooc_isaw.cli.output import explained
 from ooc_isaw.errors import IsawError
-from ooc_isaw.terms import serving_command
 from ooc_isaw.version import __version__
 
 app = typer.Typer(
@@ -33,8 +35,8 @@ app = typer.Typer(
 for command in (
     *(running.run, running.resume, estimating.estimate, tables.merge, manage.status, manage.inspect, manage.clean),
     *(tables.export, tables.verify, physics.thermo, physics.zeros, physics.phases),
-    *(limit.series, limit.theta, plotting.plot),
-    *(simulations.compare, simulations.shapes),
+    *(series.series, theta.theta, plotting.plot),
+    *(comparing.compare, shapes.shapes),
 ):
     app.command()(options.spread(command))
 
@@ -80,13 +82,12 @@ def _dispatch() -> None:
         raise
 
 
-@serving_command()
 def main() -> None:
     streams.prepare()
     try:
         _dispatch()
     except IsawError as error:
-        _fail(str(error), error.status)
+        _fail(explained(error), error.status)
     except MemoryError:
         _fail("the system refused more memory. Ask for less at once, or raise the limit (ulimit -v).", 1)
     except ModuleNotFoundError as error:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import shlex
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ooc_isaw.cli.words import as_called
+from ooc_isaw.cli.words import as_called, program
 from ooc_isaw.errors import InputError, IsawError
 from ooc_isaw.paths import shown_path
 
@@ -22,6 +23,12 @@ Say = Callable[[str], None]
 
 def say(message: str) -> None:
     print(as_called(message), file=sys.stderr)
+
+
+def explained(error: IsawError) -> str:
+    """An error's message, and then what only a command line can use."""
+    commands = (f"  {shlex.join(program())} {command}" for command in error.commands)
+    return "\n".join([str(error), *[f"  (option {error.option})"] * bool(error.option), *commands])
 
 
 def check_output(output: str | None, size: int = 1) -> str | None:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ooc_isaw.cli import limit, options
+from ooc_isaw.cli import options, theta
 from ooc_isaw.cli.analysing import ContactWeights, FieldsOrHeld, SecondWeights, TableOptions
 from ooc_isaw.cli.output import check_output, deliver, say
-from ooc_isaw.cli.simulations import ShapeOptions, draw_shapes
+from ooc_isaw.cli.shapes import ShapeOptions, draw_shapes
 from ooc_isaw.errors import InputError
 
 if TYPE_CHECKING:
@@ -92,8 +92,8 @@ def plot(
     ] = False,
     u: ContactWeights = None,
     y: SecondWeights = None,
-    rings: limit.Rings = False,
-    rings_from: limit.RingsFrom = None,
+    rings: theta.Rings = False,
+    rings_from: theta.RingsFrom = None,
     format: Annotated[
         PictureFormat | None, typer.Option(case_sensitive=False, help="Default: from the ending of --output.")
     ] = None,
@@ -129,7 +129,7 @@ def plot(
     chosen = format.value if format else saving.figure_format(target or "")
     source, wanted = table.source(sizes=picture == Picture.size), options.lengths(lengths)
     if picture == Picture.theta:
-        density = limit.table_for_theta(source, wanted)
+        density = theta.table_for_theta(source, wanted)
     else:  # Some pictures need other lengths than those that they show.
         is_whole = first or picture in (Picture.series, Picture.phases)
         density = source.whole(wanted) if is_whole else source.load(wanted)
@@ -139,7 +139,7 @@ def plot(
             f"{_file_stem(name, density, wanted or _default_lengths(picture, density, first))}.{chosen}"
         )
     if picture == Picture.theta:
-        given = {"rings": limit.table_of_rings(source, rings, rings_from)}
+        given = {"rings": theta.table_of_rings(source, rings, rings_from)}
     elif picture == Picture.series:
         given["progress"] = True
     elif picture == Picture.shapes:

@@ -15,7 +15,7 @@ from typing import Any
 from ooc_isaw.cluster.census import LONGEST_GAP
 from ooc_isaw.engine.stopping import Stopping
 from ooc_isaw.errors import ClusterError, InputError, IsawError
-from ooc_isaw.terms import installing
+from ooc_isaw.installing import installing
 from ooc_isaw.threads import start_thread
 from ooc_isaw.units import MiB, duration_text
 

@@ -8,7 +8,6 @@ from typing import Literal, NamedTuple
 from ooc_isaw.engine.remaining import work_done, work_left
 from ooc_isaw.store.state import RunState
 from ooc_isaw.sweep.definition import Sweep
-from ooc_isaw.terms import for_caller
 from ooc_isaw.worker import limits
 
 Phase = Literal["starting", "waiting", "compiling", "connecting", "checking", "sweeping", "saving", "finished"]
@@ -57,7 +56,7 @@ class Reporter:
             self._send(None)
 
     def notice(self, text: str) -> None:
-        self._send(for_caller(text))
+        self._send(text)
 
     def is_due(self) -> bool:
         return time.monotonic() - self._reported >= REPORT_SECONDS

@@ -16,7 +16,6 @@ from ooc_isaw.arguments import path_text
 from ooc_isaw.errors import InputError
 from ooc_isaw.formats.cells import decode, unfenced
 from ooc_isaw.paths import shown_path
-from ooc_isaw.terms import either
 
 LARGEST_FILE = 64 << 20  # Bytes, as it is and without gzip.
 LARGEST_ARRAYS = 4 * LARGEST_FILE  # NumPy spends four bytes on a digit.
@@ -72,8 +71,7 @@ def read_bytes(name: str | Path) -> bytes:
         with path.open("rb") as stream:
             data = stream.read(LARGEST_FILE + 1)  # A pipe has no size to go by.
     except IsADirectoryError:
-        remedy = either("A folder of runs is read with --db", "`load` reads a folder of runs")
-        raise InputError(f"it is a folder. Give a file. {remedy}.") from None
+        raise InputError("it is a folder. Give a file.") from None
     except OSError as error:
         raise InputError(f"{error.strerror}. Check the path and its permissions.") from None
     require_within(len(data), LARGEST_FILE, "bytes")

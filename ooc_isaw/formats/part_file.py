@@ -10,7 +10,6 @@ from ooc_isaw.formats.intake import AGAIN, load_json, text_of
 from ooc_isaw.formats.read_json import PART_FORMAT as FORMAT
 from ooc_isaw.formats.read_npz import ZIP
 from ooc_isaw.formats.write_json import JSON_FORMAT
-from ooc_isaw.terms import either
 
 FORMAT_VERSION = 2  # It adds `model`. A part of walks keeps version 1, so that release 1.1 can merge it.
 _OPENING = f'{{\n "format": "{FORMAT}"'  # Of every file, as it is written.
@@ -67,10 +66,8 @@ def _document(data: bytes) -> dict[str, Any]:
     text = text_of(data)
     if f'"{FORMAT}"' not in text and not _OPENING.startswith(text):
         if f'"{JSON_FORMAT}"' in text:
-            remedy = either("Other commands read it with --table", "`read_table` reads it")
-            raise NotAPart(f"it is a whole table, and not a part. {remedy}.")
-        remedy = either("The command `run` writes one, given --part and --output", "`Part.write` writes one")
-        raise NotAPart(f"it is not a part. {remedy}.")
+            raise NotAPart("it is a whole table, and not a part.")
+        raise NotAPart("it is not a part.")
     if text.count(f'"{FORMAT}"') > 1:
         raise InputError("it holds several parts, one after another. Give each in a file of its own.")
     document = load_json(_braced(text, text.find(f'"{FORMAT}"')))

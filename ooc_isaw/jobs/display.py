@@ -12,8 +12,8 @@ from ooc_isaw.errors import InputError
 from ooc_isaw.units import duration_text, size_text
 
 if TYPE_CHECKING:
+    from ooc_isaw.bar import Bar
     from ooc_isaw.engine.progress import Observer, Progress
-    from ooc_isaw.jobs.bar import Bar
 
 # A log gets a line after this share of the time run so far, within these bounds.
 LOG_SHARE = 0.2
@@ -57,7 +57,7 @@ class Display:
         self._phase, self._logged = "", 0.0
         self._bar: Bar | None = None
         if not quiet and (self._stream.isatty() or "IPython" in sys.modules):
-            from ooc_isaw.jobs.bar import bar_for
+            from ooc_isaw.bar import bar_for
 
             self._bar = bar_for(self._stream)
 

@@ -5,8 +5,8 @@ from html import escape
 from typing import Any
 
 from ooc_isaw.errors import IsawError
+from ooc_isaw.installing import installing
 from ooc_isaw.results.table import Counts
-from ooc_isaw.terms import installing
 
 Row = tuple[int | str, ...]
 

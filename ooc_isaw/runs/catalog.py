@@ -14,7 +14,6 @@ from ooc_isaw.runs.parts.sharing import Share
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import folder, lock, verdict
 from ooc_isaw.store.state import RunState
-from ooc_isaw.terms import either
 
 
 @dataclass(frozen=True)
@@ -177,9 +176,8 @@ def _only_parts(db: DbPath, part: Spec) -> InputError:
     whole, parts = replace(part, part=None), [run for run in find(db) if run.spec.part and run.spec.model == part.model]
     ours = [run.folder for run in parts if replace(run.spec, part=None) == whole]
     paths = " ".join(map(pasted, ours if len(ours) < len(parts) else [db_path(db)]))
-    then = either(", and give the file as --table", "")
     return InputError(
-        f"{shown_path(db)} holds parts of {whole}, and no whole run. Add them up{then}:\n"
+        f"{shown_path(db)} holds parts of {whole}, and no whole run. Add them up:\n"
         f"  ooc-isaw merge {paths}{option_for(part.definition)} --output {whole.folder_name}.json"
     )
 

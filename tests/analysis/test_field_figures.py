@@ -88,7 +88,7 @@ def test_a_plot_keeps_to_the_axes_that_it_is_given(plot):
         (plot_heat, "wall", {"lengths": [8, 9, 10], "wall_energy": [0, 1, 2]}, "one length, or one field"),
     ],
 )
-def test_what_cannot_be_drawn_is_refused(plot, model, arguments, cause, command_terms):
+def test_what_cannot_be_drawn_is_refused(plot, model, arguments, cause):
     with pytest.raises(InputError, match=cause):
         plot(enumerated(model), **arguments)
 

@@ -187,7 +187,7 @@ def test_rings_with_a_contact_in_every_state_have_zeros_at_the_origin():
         ("pulled", {"force": "0:1:0.0001"}, "pairs"),
     ],
 )
-def test_bad_fields_are_refused(model, arguments, cause, command_terms):
+def test_bad_fields_are_refused(model, arguments, cause):
     with pytest.raises(InputError, match=cause):
         thermodynamics(enumerated(model), "1:2", **arguments)
 

@@ -6,7 +6,6 @@ import typer
 from ooc_isaw import InputError
 from ooc_isaw.cli import words
 from ooc_isaw.cli.main import app
-from ooc_isaw.terms import serving_command
 
 GROUP = typer.main.get_command(app)
 
@@ -31,7 +30,7 @@ def test_what_is_understood(typed, meant):
     [("thermo -t 1", "is --T"), ("plot heat --t=1:2", "is --T"), ("run -N30", "is --N"), ("run 9 -db x", "Type --db")],
 )
 def test_a_slip_is_told_what_to_type(typed, remedy):
-    with serving_command(), pytest.raises(InputError, match=remedy):
+    with pytest.raises(InputError, match=remedy):
         words.understood(typed.split(), GROUP)
 
 

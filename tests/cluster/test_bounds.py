@@ -19,8 +19,6 @@ from tests.engine.runs import tuned_run
 from tests.processes import TEXT, command
 from tools.commands import program
 
-pytestmark = pytest.mark.usefixtures("command_terms")
-
 
 @pytest.fixture
 def mute():

@@ -26,8 +26,6 @@ from tests.engine.runs import Notices, half_run, tuned_run
 from tests.processes import command, holding, started, wait_until
 from tools.commands import FORMS
 
-pytestmark = pytest.mark.usefixtures("command_terms")
-
 
 def test_the_command_line_gives_the_same_table(tmp_path, shared, long_table):
     done = command(

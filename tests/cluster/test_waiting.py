@@ -18,8 +18,6 @@ from ooc_isaw.engine.stopping import Stopping
 from tests.engine.runs import tuned_run
 from tests.processes import TEXT, command, holding, wait_until
 
-pytestmark = pytest.mark.usefixtures("command_terms")
-
 
 def pause(dask, address):
     """Dask itself pauses a worker once it is over this share of its limit."""

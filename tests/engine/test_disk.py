@@ -161,7 +161,7 @@ def test_a_real_disk_that_fills_and_is_then_enlarged(tmp_path, long_table):
     assert ooc_isaw.read_table(tmp_path / "table.json") == long_table.select(range(1, 30))
 
 
-def test_an_unwritable_db_says_so(tmp_path, command_terms):
+def test_an_unwritable_db_says_so(tmp_path):
     error = files.write_failure(tmp_path, OSError(errno.EACCES, "Permission denied"))
     assert "permission denied. Choose a --db that you can write to" in str(error)
     refused = command("run", "--N", 8, "--db", "/proc/nowhere")

@@ -17,8 +17,6 @@ from ooc_isaw.results.lengths import format_lengths, parse_lengths
 from tests.models.test_explicit import every_walk
 from tests.results.tables import boxes_of, enumerated, short_chains
 
-pytestmark = pytest.mark.usefixtures("command_terms")
-
 NEW = [name for name in MODELS if name != "walk"]
 
 

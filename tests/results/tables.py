@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from ooc_isaw import shipped_table
 from ooc_isaw.models import published, verification
 from ooc_isaw.models.density import DensityOfStates, density_of
 from ooc_isaw.models.registry import MODELS
@@ -54,3 +55,9 @@ def sizes_of(table):
 def mixed():
     """Short chains and counts beyond a double's 53 bits, without boxes."""
     return DensityOfStates(counts_of(short_chains()) | counts_of(paper()), PROVENANCE)
+
+
+@cache
+def table_of(name):
+    """A small table of this model."""
+    return shipped_table(name).select(range(1, 13))

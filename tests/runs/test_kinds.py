@@ -68,7 +68,7 @@ def test_load_reads_the_run_that_has_what_is_asked(shared, exact):
         ({"N": 63, "boxes": True}, "rows gives boxes to N = 62"),
     ],
 )
-def test_load_says_how_to_get_what_no_run_has(command_terms, shared, asked, words):
+def test_load_says_how_to_get_what_no_run_has(shared, asked, words):
     with pytest.raises(InputError) as refusal:
         ooc_isaw.load(shared, **asked)
     assert words.format(shared) in str(refusal.value)

@@ -17,7 +17,7 @@ from tests.engine.runs import half_run, tuned_run
 from tests.results.commands import invoke
 from tests.results.tables import enumerated
 
-pytestmark = pytest.mark.usefixtures("kernels", "command_terms")
+pytestmark = pytest.mark.usefixtures("kernels")
 
 NEW = {f"{model.name}-{sweep.name}": {"model": model.name, "sweep": sweep.name} for sweep, model in SWEEPS.items()}
 NEW = {name: choice for name, choice in NEW.items() if choice["model"] != "walk"}

@@ -14,8 +14,6 @@ from ooc_isaw.worker import budget, limits
 from ooc_isaw.worker.compiled import load_kernels
 from tools.commands import FORMS
 
-pytestmark = pytest.mark.usefixtures("command_terms")
-
 
 @pytest.mark.parametrize("N", [1, 30, 46, 62])
 @pytest.mark.parametrize("compiled", [True, False])

@@ -25,7 +25,6 @@ from ooc_isaw.analysis.series.growth import Growth, growth_at, series_points, se
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.density import DensityOfStates, model_of
-from ooc_isaw.terms import either
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -58,8 +57,7 @@ def plot_series(
     figure, panels = new_figure(ax, [_PANEL_HEIGHT] * len(_PANELS), share_x=True)
     found = growth_at(table, chosen, progress)
     if all(each.verdict != "ok" for each in found):
-        why = either("`ooc-isaw series`", "`series_analysis`")
-        raise InputError(f"none of these weights gives an estimate. {why} says why. Choose others.")
+        raise InputError("none of these weights gives an estimate. The series analysis says why. Choose others.")
     is_single, curves = len(panels) == 1, _curves(found, along, across)
     symbol = across if across in ("u", "T", "y") else labels.field_symbol(chosen[0].field)
     names = [f"${symbol}={value:g}$" if model.variable else "" for value in curves]

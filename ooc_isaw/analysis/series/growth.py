@@ -136,7 +136,7 @@ def _compact_growth(point: Point, u: float, y: float) -> float:
 
 
 def _with_bar(chosen: Sequence[Point], wanted: bool) -> Generator[Point, None, None]:
-    from ooc_isaw.jobs.bar import bar_for
+    from ooc_isaw.bar import bar_for
 
     bar = bar_for(sys.stderr) if wanted and len(chosen) > 1 else None
     try:

@@ -22,7 +22,6 @@ from ooc_isaw.errors import InputError, warn
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
 from ooc_isaw.models.registry import require
 from ooc_isaw.results.lengths import format_lengths, parse_lengths
-from ooc_isaw.terms import either
 
 NU, PHI = 4 / 7, 3 / 7  # the exponents of the size and of the crossover
 METHODS = ("entropy", "end_to_end", "gyration", "closure")
@@ -96,10 +95,9 @@ def distrust(table: DensityOfStates) -> str:
     """What must be said with this table's crossings, if anything."""
     if not model_of(table).is_closed:
         return ""
-    call = either("ooc-isaw theta --rings", "theta_point(walks, rings=rings)")
     return (
         "The crossings of rings alone are far too low, and so are their fits. For the theta point, give the rings "
-        f"beside the walks, for the method closure: `{call}`."
+        "beside the walks, for the method closure."
     )
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ooc_isaw.errors import IsawError
+from ooc_isaw.installing import installing
 from ooc_isaw.native.library import GENERIC, processor, require_executable_memory
 from ooc_isaw.native.supply import cache
 from ooc_isaw.native.supply.child import Failure, SelfTest, compile_and_test
-from ooc_isaw.terms import installing
 
 _FALLBACK = "-generic"
 

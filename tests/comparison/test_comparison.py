@@ -8,12 +8,10 @@ import pytest
 
 from ooc_isaw import DensityOfStates, InputError, shipped_table, thermodynamics
 from ooc_isaw.analysis.weights import states_of
+from ooc_isaw.comparison.comparison import compare
 from ooc_isaw.formats import intake
 from ooc_isaw.models.registry import MODELS
-from ooc_isaw.simulation.comparison import compare
-from tests.simulation.tables import table_of
-
-pytestmark = pytest.mark.usefixtures("command_terms")
+from tests.results.tables import table_of
 
 TABLE = shipped_table().select(range(1, 42))
 ERRORS = {K: 0.03 * math.sin(K * K) for K in TABLE.count(20)}

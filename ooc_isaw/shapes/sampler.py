@@ -14,8 +14,8 @@ import numpy as np
 
 from ooc_isaw.models.definition import Model, Step
 from ooc_isaw.models.registry import DEFAULT
-from ooc_isaw.simulation import moves
-from ooc_isaw.simulation.moves import ROW, Rules, State
+from ooc_isaw.shapes import moves
+from ooc_isaw.shapes.moves import ROW, Rules, State
 
 Level = tuple[int, int]
 

@@ -1,5 +1,3 @@
-import math
-
 import matplotlib
 import numpy as np
 import pytest
@@ -8,20 +6,13 @@ from matplotlib.figure import Figure
 from ooc_isaw import InputError, shipped_table
 from ooc_isaw.analysis.plots.saving import figure_bytes
 from ooc_isaw.models.registry import MODELS
-from ooc_isaw.simulation.comparison import compare
-from ooc_isaw.simulation.comparison_figure import plot_comparison
-from ooc_isaw.simulation.shape_figure import plot_shapes
-from ooc_isaw.simulation.shapes import random_shapes
-from tests.simulation.tables import table_of
+from ooc_isaw.shapes.drawing import random_shapes
+from ooc_isaw.shapes.figure import plot_shapes
+from tests.results.tables import table_of
 
 
 def pieces(axes, name):
     return [each.get_paths() for each in axes.collections if each.get_gid() == name]
-
-
-def noisy(table, lengths, size=0.01):
-    counts = {N: table.ln_count(N, by=table.variables) for N in lengths}
-    return {N: {key: ln + size * math.sin(7 * ln) - 3 for key, ln in each.items()} for N, each in counts.items()}
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -56,36 +47,7 @@ def test_too_many_shapes_are_refused():
         plot_shapes(table_of("walk"), count=9)
 
 
-def test_the_estimate_is_drawn_on_the_scale_of_the_table():
-    table = table_of("walk")
-    found = compare(table, noisy(table, range(4, 13)))
-    top, bottom = plot_comparison(found, 12).axes
-    exact, estimate = (line.get_ydata() for line in top.lines)
-    residuals = [level.residual for level in found.levels if level.N == 12]
-    assert list(exact) == list(table.ln_count(12).values()) and np.subtract(estimate, exact) == pytest.approx(residuals)
-    assert list(bottom.lines[0].get_ydata()) == residuals and bottom.get_yscale() == "linear"
-    assert len(plot_comparison(found).axes[0].get_legend().texts) == 4
-    with pytest.raises(InputError, match="lengths compared: 4-12"):
-        plot_comparison(found, 3)
-
-
-def test_one_wild_level_does_not_flatten_the_residuals():
-    table = shipped_table()
-    estimate = noisy(table, [50])[50]
-    estimate[36] -= 3
-    assert plot_comparison(compare(table, estimate | {37: 1.0}, 50)).axes[1].get_yscale() == "symlog"
-
-
-def test_a_second_estimate_on_the_same_axes_looks_different():
-    table, panels = table_of("walk"), Figure().subplots(2)
-    for N in (12, 8):
-        plot_comparison(compare(table, noisy(table, [N])), ax=panels)
-    assert len({line.get_color() for line in panels[0].lines}) == 2
-    assert all(axes.get_xlim()[1] > 6 for axes in panels)
-
-
 def test_the_pictures_survive_the_settings_of_the_user():
     table = table_of("wall")
     with matplotlib.rc_context({"text.usetex": True, "lines.marker": "*", "patch.force_edgecolor": True}):
-        figures = plot_comparison(compare(table, noisy(table, [12]))), plot_shapes(table, seed=1)
-        assert all(len(figure_bytes(figure, "svg")) > 10_000 for figure in figures)
+        assert len(figure_bytes(plot_shapes(table, seed=1), "svg")) > 10_000

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ooc_isaw.arguments import path_text
+from ooc_isaw.comparison.layouts import FORMS, OPEN_FORMS, Layout, layout_of
+from ooc_isaw.comparison.sheets import Row, Sheet, sheet_in, sheet_of
 from ooc_isaw.errors import InputError
 from ooc_isaw.formats.intake import MOST_VALUES, read_bytes, require_within, text_of, using
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.registry import MODELS
 from ooc_isaw.results.lengths import format_lengths
 from ooc_isaw.results.table import Key, row_name
-from ooc_isaw.simulation.layouts import FORMS, OPEN_FORMS, Layout, layout_of
-from ooc_isaw.simulation.sheets import Row, Sheet, sheet_in, sheet_of
 
 _LARGEST_KEY = 10**6
 _WIDEST_LOGARITHMS = 1000  # The values of one length differ by less, if they are logarithms.

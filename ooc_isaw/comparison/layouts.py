@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from statistics import mode
 from typing import NamedTuple
 
+from ooc_isaw.comparison.sheets import Row, Sheet
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
-from ooc_isaw.simulation.sheets import Row, Sheet
 
 # The forms of a value, each by its name in --columns and in a sentence.
 FORMS = {"g": "g", "lng": "ln g", "log10g": "log10 g"}

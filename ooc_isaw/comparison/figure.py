@@ -10,10 +10,10 @@ from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import new_figure, picture
 from ooc_isaw.analysis.plots.styles import MOST_STYLES, Key, guide, ink, whole_ticks
 from ooc_isaw.arguments import one_or_several, shown, whole_number
+from ooc_isaw.comparison.comparison import Comparison
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.registry import MODELS
 from ooc_isaw.results.lengths import format_lengths
-from ooc_isaw.simulation.comparison import Comparison
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,9 +11,9 @@ from ooc_isaw import InputError, IsawError, shipped_table, thermodynamics
 from ooc_isaw.analysis.weights import states_of
 from ooc_isaw.models.definition import Step
 from ooc_isaw.models.registry import MODELS
-from ooc_isaw.simulation import moves, sampler
-from ooc_isaw.simulation.shapes import random_shapes
-from tests.simulation.tables import table_of
+from ooc_isaw.shapes import moves, sampler
+from ooc_isaw.shapes.drawing import random_shapes
+from tests.results.tables import table_of
 
 STEPS = (1, 1j, -1, -1j)
 
@@ -231,6 +231,6 @@ def test_the_time_limit_says_what_was_left(monkeypatch, limit, words):
         ("walk", {"T": 1, "force": 1}, "--model pulled"),
     ],
 )
-def test_refusals(command_terms, name, arguments, words):
+def test_refusals(name, arguments, words):
     with pytest.raises(InputError, match=words):
         random_shapes(table_of(name), **arguments)

@@ -20,7 +20,7 @@ from ooc_isaw.models.density import DensityOfStates, as_table, model_of
 from ooc_isaw.models.registry import MODELS, require
 from ooc_isaw.results.lengths import format_lengths
 from ooc_isaw.results.table import row_name
-from ooc_isaw.simulation.sampler import Level, chains_at, prepare
+from ooc_isaw.shapes.sampler import Level, chains_at, prepare
 from ooc_isaw.units import Duration, duration_text, seconds_in
 
 TIME_LIMIT = "60s"

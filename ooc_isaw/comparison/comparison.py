@@ -12,14 +12,13 @@ from ooc_isaw.analysis.fields import Lengths
 from ooc_isaw.analysis.ranges import Value
 from ooc_isaw.analysis.report import render, row
 from ooc_isaw.arguments import one_or_several, shown, whole_number
+from ooc_isaw.comparison.estimates import Values, naming, values_in
+from ooc_isaw.comparison.layouts import FORMS
+from ooc_isaw.comparison.residuals import Match, exact_counts, heat_error, match
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
 from ooc_isaw.results.lengths import format_lengths, parse_lengths
 from ooc_isaw.results.table import Key, row_name
-from ooc_isaw.simulation.estimates import Values, naming, values_in
-from ooc_isaw.simulation.layouts import FORMS
-from ooc_isaw.simulation.residuals import Match, exact_counts, heat_error, match
-from ooc_isaw.terms import for_caller
 
 USUAL_TOLERANCE = 0.5  # of the rms. A typical level is then off by a factor of 1.6.
 _FAR_BETTER = 3  # One reading beats another if its rms is smaller by this factor.
@@ -166,12 +165,12 @@ def compare(
     return Comparison(
         model.name,
         values.keys,
-        for_caller(values.reading(form) + how + _second_variable(table, values)),
+        values.reading(form) + how + _second_variable(table, values),
         {N: _summary(N, each) for N, each in matches.items()},
         [level for N, each in matches.items() for level in _rows(N, values.keys, each)],
         left_out,
         shift,
-        tuple(map(for_caller, notes)),
+        tuple(notes),
     )
 
 

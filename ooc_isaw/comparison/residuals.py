@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ooc_isaw.analysis.weights import Chain, states_of
+from ooc_isaw.comparison.estimates import ln_of
 from ooc_isaw.models.density import DensityOfStates
 from ooc_isaw.results.table import Key
-from ooc_isaw.simulation.estimates import ln_of
 
 HEAT_TEMPERATURES = (0.1, 5.0)  # From below the freezing peak to far above the collapse.
 _NO_ESTIMATE = 1.0  # An ln g of 0 that is further than this from the other levels is taken for "not visited".

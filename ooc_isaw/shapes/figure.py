@@ -18,7 +18,7 @@ from ooc_isaw.arguments import whole_number
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.density import DensityOfStates, model_of
-from ooc_isaw.simulation.shapes import TIME_LIMIT, Request, draw, requests
+from ooc_isaw.shapes.drawing import TIME_LIMIT, Request, draw, requests
 from ooc_isaw.units import Duration
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""The commands `series` and `theta`, which go from finite chains to infinite ones."""
+"""The command `theta`, which locates the collapse."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import typer
 
 from ooc_isaw.arguments import is_folder
 from ooc_isaw.cli import options
-from ooc_isaw.cli.analysing import ContactWeights, Fields, Report, SecondWeights, TableOptions
+from ooc_isaw.cli.analysing import Report, TableOptions
 from ooc_isaw.cli.output import say
 from ooc_isaw.errors import InputError
 
@@ -25,41 +25,6 @@ Rings = Annotated[
 RingsFrom = Annotated[
     str | None, typer.Option(metavar="FILE|DIR", help="The same, with the rings in this export or folder of runs.")
 ]
-
-
-def series(
-    u: ContactWeights = None,
-    temperatures: Annotated[
-        str | None, typer.Option("--T", "-T", metavar="T", help="Temperatures, in place of --u, and given as it is.")
-    ] = None,
-    y: SecondWeights = None,
-    length: Annotated[
-        str | None, typer.Option("--N", metavar="N", help="Use only the chains of up to N monomers. Default: all.")
-    ] = None,
-    adsorption: Annotated[
-        bool, typer.Option("--adsorption", help="At a wall: give, for each u, the y at which a long chain adsorbs.")
-    ] = False,
-    *,
-    fields: Fields,
-    table: TableOptions,
-    report: Report,
-) -> None:
-    """Estimate mu and the exponent in Z ~ mu^N N^exponent.
-
-    It gives the median and the spread of a family of differential approximants, for each pair of weights. Both
-    weights are 1 by default. Without --db or --table it reads the table that comes with the package.
-    """
-    from ooc_isaw.analysis.series import series_analysis
-    from ooc_isaw.analysis.series.report import as_rows, remarks
-
-    report.check()
-    density = table.source().whole(wanted := options.lengths(length))
-    given = {"u": u, "T": temperatures, "y": y, **fields.given}
-    found = series_analysis(density, wanted, **given, adsorption=adsorption, progress=True)
-    found = found if isinstance(found, list) else [found]
-    report.rows(*as_rows(found, has_y=len(density.variables) > 1))
-    for sentence in remarks(found):
-        say(sentence)
 
 
 def theta(

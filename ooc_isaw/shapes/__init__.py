@@ -1,0 +1,1 @@
+"""`shapes`: random chains, drawn by Monte Carlo with the exact table as their weights."""

@@ -1,1 +1,0 @@
-"""Simulations: holding a sampler's estimate against the exact table, and drawing random chains."""
