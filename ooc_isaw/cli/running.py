@@ -167,7 +167,7 @@ def _carry_out(run: "Run", request: "Request", settings: Settings, quiet: bool) 
     display.say(f"Finished in {duration_text(made['seconds'])}, with at most {size_text(made['peak_disk'])} on disk.")
     with result_is_kept(run.folder):
         if isinstance(result, part.Part):
-            again = run.spec.writing(db_path(options.db_or_default(settings.db)))
+            again = run.spec.output_command(db_path(options.db_or_default(settings.db)))
             hand_over_part(result, settings.output, display.say, again)
         else:
             hand_over_table(result, settings.output, display.say)

@@ -74,7 +74,7 @@ def table_for_theta(source: Source, lengths: tuple[int, ...] | None) -> DensityO
     from ooc_isaw.models.density import model_of
 
     table = source.with_any_sizes(lengths and (max(lengths) + STEP,))
-    if not table.has_sizes and model_of(table).gives("sizes"):
+    if not table.has_sizes and model_of(table).has_output("sizes"):
         say(
             "This table has no sizes, so the methods end_to_end and gyration do not apply. "
             f"They come from `ooc-isaw run --N {table.N} --sizes`."

@@ -18,7 +18,7 @@ from ooc_isaw.comparison.residuals import Match, exact_counts, heat_error, match
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
 from ooc_isaw.results.lengths import format_lengths, parse_lengths
-from ooc_isaw.results.table import Key, row_name
+from ooc_isaw.results.table import RowKey, row_name
 
 USUAL_TOLERANCE = 0.5  # of the rms. A typical level is then off by a factor of 1.6.
 _FAR_BETTER = 3  # One reading beats another if its rms is smaller by this factor.
@@ -252,7 +252,7 @@ def _second_variable(table: DensityOfStates, values: Values) -> str:
     return ""
 
 
-def _plain(level: Key) -> Any:
+def _plain(level: RowKey) -> Any:
     return level[0] if len(level) == 1 else level
 
 

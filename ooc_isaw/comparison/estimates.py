@@ -16,7 +16,7 @@ from ooc_isaw.formats.intake import MOST_VALUES, read_bytes, require_within, tex
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.registry import MODELS
 from ooc_isaw.results.lengths import format_lengths
-from ooc_isaw.results.table import Key, row_name
+from ooc_isaw.results.table import RowKey, row_name
 
 _LARGEST_KEY = 10**6
 _WIDEST_LOGARITHMS = 1000  # The values of one length differ by less, if they are logarithms.
@@ -27,7 +27,7 @@ _LARGEST_LOGARITHM = 1e15
 class Values(NamedTuple):
     """As they are written, by N and then by level."""
 
-    by_length: dict[int, dict[Key, Decimal]]
+    by_length: dict[int, dict[RowKey, Decimal]]
     keys: tuple[str, ...]  # K, and the second variable if the file has it.
     layout: Layout
     origin: str  # Where the lengths came from, in words.
@@ -95,7 +95,7 @@ def values_in(estimate: Any, model: Model, lengths: Sequence[int] | None, column
     rows = sheet.rows[layout.first_row :]
     keys = tuple(key for key in model.keys if key == "K" or key in layout.roles)
     row_lengths, origin = _lengths(sheet, rows, layout, model, lengths)
-    by_length: dict[int, dict[Key, Decimal]] = {}
+    by_length: dict[int, dict[RowKey, Decimal]] = {}
     size = 0
     for index, (row, N) in enumerate(zip(rows, row_lengths, strict=True)):
         with _at(row):
@@ -167,9 +167,11 @@ def _lengths(
     raise InputError("it does not say how long the chain is. Give one number of monomers (steps + 1), as in --N 40.")
 
 
-def _levels(sheet: Sheet, row: Row, index: int, layout: Layout, keys: Sequence[str]) -> Iterator[tuple[Key, Decimal]]:
+def _levels(
+    sheet: Sheet, row: Row, index: int, layout: Layout, keys: Sequence[str]
+) -> Iterator[tuple[RowKey, Decimal]]:
     roles, name = layout.roles, FORMS.get(layout.value, "the value")
-    cells: list[tuple[Key, str]]
+    cells: list[tuple[RowKey, str]]
     if layout.is_matrix:
         cells = [((K,), cell) for K, cell in enumerate(row.cells[len(roles) - 1 :])]
     elif len(row.cells) < len(roles) or any(row.cells[len(roles) :]):

@@ -11,7 +11,7 @@ import numpy as np
 from ooc_isaw.analysis.weights import Chain, states_of
 from ooc_isaw.comparison.estimates import ln_of
 from ooc_isaw.models.density import DensityOfStates
-from ooc_isaw.results.table import Key
+from ooc_isaw.results.table import RowKey
 
 HEAT_TEMPERATURES = (0.1, 5.0)  # From below the freezing peak to far above the collapse.
 _NO_ESTIMATE = 1.0  # An ln g of 0 that is further than this from the other levels is taken for "not visited".
@@ -20,18 +20,18 @@ _NO_ESTIMATE = 1.0  # An ln g of 0 that is further than this from the other leve
 class Match(NamedTuple):
     """Each dict is by level, ascending."""
 
-    exact: dict[Key, int]
-    ln_g: dict[Key, float]
-    difference: dict[Key, float]  # ln g − ln Ω, where there are both.
-    equal: set[Key]  # Where g is Ω to the last digit.
-    unvisited: list[Key]  # Where an ln g of 0 was taken for no estimate.
+    exact: dict[RowKey, int]
+    ln_g: dict[RowKey, float]
+    difference: dict[RowKey, float]  # ln g − ln Ω, where there are both.
+    equal: set[RowKey]  # Where g is Ω to the last digit.
+    unvisited: list[RowKey]  # Where an ln g of 0 was taken for no estimate.
 
     @property
     def mean(self) -> float:
         return fmean(self.difference.values()) if self.difference else math.nan
 
     @property
-    def residuals(self) -> dict[Key, float]:
+    def residuals(self) -> dict[RowKey, float]:
         mean = self.mean
         return {level: difference - mean for level, difference in self.difference.items()}
 
@@ -40,15 +40,15 @@ class Match(NamedTuple):
         return math.sqrt(fmean(each * each for each in self.residuals.values())) if self.difference else math.inf
 
     @property
-    def missing(self) -> tuple[Key, ...]:
+    def missing(self) -> tuple[RowKey, ...]:
         return tuple(level for level in self.exact if level not in self.ln_g)
 
     @property
-    def impossible(self) -> tuple[Key, ...]:
+    def impossible(self) -> tuple[RowKey, ...]:
         return tuple(level for level in self.ln_g if level not in self.exact)
 
 
-def exact_counts(table: DensityOfStates, N: int, keys: tuple[str, ...], both_signs: bool) -> dict[Key, int]:
+def exact_counts(table: DensityOfStates, N: int, keys: tuple[str, ...], both_signs: bool) -> dict[RowKey, int]:
     """By these keys. With `both_signs`, a signed variable has a level for each."""
     if len(keys) == 1:
         return {(K,): count for K, count in table.count(N).items()}
@@ -57,7 +57,7 @@ def exact_counts(table: DensityOfStates, N: int, keys: tuple[str, ...], both_sig
     return dict(sorted(((K, v), count) for v, counts in states_of(table, N).items() for K, count in counts.items()))
 
 
-def match(values: Mapping[Key, Decimal], form: str, exact: dict[Key, int]) -> Match:
+def match(values: Mapping[RowKey, Decimal], form: str, exact: dict[RowKey, int]) -> Match:
     """A g of 0 is no estimate. Nor is an ln g of 0, where the file shows that it writes that for a level never seen."""
     ln_g = {level: ln_of(values[level], form) for level in sorted(values) if values[level] or form != "g"}
     difference, equal = {}, set()
@@ -84,7 +84,7 @@ def heat_error(found: Match) -> tuple[float, float]:
     """The largest error of the specific heat without a field, as a share of the exact peak, and its temperature."""
     temperatures = np.geomspace(*HEAT_TEMPERATURES, 400)
 
-    def heat(logarithms: Mapping[Key, float]) -> np.ndarray:
+    def heat(logarithms: Mapping[RowKey, float]) -> np.ndarray:
         top, by_contacts = max(logarithms.values()), dict[int, float]()
         for (K, *_), logarithm in logarithms.items():
             by_contacts[K] = by_contacts.get(K, 0) + math.exp(max(logarithm - top, -600))

@@ -10,7 +10,7 @@ from ooc_isaw.errors import InputError
 from ooc_isaw.formats.cells import read_number
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.registry import MODELS
-from ooc_isaw.results.table import BOX, SIZES, Column, Key, row_name
+from ooc_isaw.results.table import BOX, SIZES, Column, RowKey, row_name
 
 VARIABLES = tuple(model.variable.key for model in MODELS.values() if model.variable)
 _MOST_NAMED = 4  # Columns in one message.
@@ -28,7 +28,7 @@ class Records:
         self.counts: Column = {}
         self.reduced: Column = {}
         self.boxes: Column = {}
-        self.sizes: dict[Key, tuple[int, ...]] = {}
+        self.sizes: dict[RowKey, tuple[int, ...]] = {}
         self.provenance: dict[str, Any] = {}
         self.left_out: dict[str, str] = {}  # Why a column that is known was not read, by its name.
         self.unread: list[str] = []  # The other columns of the file.
@@ -42,7 +42,7 @@ class Records:
 
     def with_box_sums(self, counts: Column) -> Column:
         """These counts, and those of any length that was read only by box."""
-        sums, counted = Counter[Key](), {key[0] for key in counts}
+        sums, counted = Counter[RowKey](), {key[0] for key in counts}
         for key, count in self.boxes.items():
             if key[0] not in counted:
                 sums[key[:1] + key[1 + len(BOX) :]] += count
@@ -74,7 +74,7 @@ class Records:
             else:
                 self.sizes[key] = tuple(read_number(cells[name], name) for name in SIZES)
 
-    def _why_repeated(self, key: Key, cells: Mapping[str, str]) -> str:
+    def _why_repeated(self, key: RowKey, cells: Mapping[str, str]) -> str:
         """A row that lacks one of its keys looks like a repeat, and must not be removed."""
         keys = f"one of {', '.join((*VARIABLES, 'or w and h'))}"
         if self.unread and len(self.keys) == 1:
@@ -101,8 +101,8 @@ def model_in(records: Records) -> Model:
         model
         for model in MODELS.values()
         if model.keys == records.keys and records.model in (None, model.name)
-        if (model.reduction or not records.reduced) and (model.gives("sizes") or not records.sizes)
-        if model.gives("boxes") or not records.boxes
+        if (model.reduction or not records.reduced) and (model.has_output("sizes") or not records.sizes)
+        if model.has_output("boxes") or not records.boxes
     ]
     if not fitting:
         raise InputError(

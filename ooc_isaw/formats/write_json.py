@@ -11,7 +11,7 @@ from typing import Any
 from ooc_isaw.formats.credit import credit_text
 from ooc_isaw.models.density import DensityOfStates, counted, tables_of
 from ooc_isaw.models.registry import DEFAULT
-from ooc_isaw.results.table import Key
+from ooc_isaw.results.table import RowKey
 from ooc_isaw.version import __version__
 
 JSON_FORMAT = "ooc-isaw density of states"
@@ -32,7 +32,7 @@ def _line(value: Mapping[str, Any]) -> str:
     return json.dumps(value, separators=(",", ":"))
 
 
-def _nested(cells: Iterable[tuple[Key, int]], place: int = 0) -> dict[int, Any]:
+def _nested(cells: Iterable[tuple[RowKey, int]], place: int = 0) -> dict[int, Any]:
     """An object within an object for each key from `place` on."""
     groups = ((value, list(group)) for value, group in groupby(cells, lambda cell: cell[0][place]))
     return {value: _nested(each, place + 1) if each[0][0][place + 1 :] else str(each[0][1]) for value, each in groups}

@@ -14,7 +14,7 @@ def advice(sweep: Sweep, part: str | None, seconds: float, done: float = 0.0) ->
     """One line, if starting anew with another sweep would save more than a few minutes of a run of `seconds`."""
     if part and part.startswith("lane"):  # No other sweep has that lane.
         return None
-    others = replace(Spec.of_sweep(sweep), sweep=None).able()
+    others = replace(Spec.of_sweep(sweep), sweep=None).capable_sweeps()
     best = min(others, key=lambda other: other.cost.work(sweep.N))
     ratio = best.cost.work(sweep.N) / sweep.cost.work(sweep.N)
     if seconds * (1 - done - ratio) <= WORTH_SAYING_SECONDS:

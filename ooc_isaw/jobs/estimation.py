@@ -104,7 +104,7 @@ class _Machine:
         """By the sweep that has least work for long chains, unless one is named."""
         model = spec.definition
         short = replace(spec, N=model.trial_length, part=None)
-        sweep = min(short.able() or [short.make_sweep()], key=lambda sweep: sweep.cost.work(model.longest))
+        sweep = min(short.capable_sweeps() or [short.make_sweep()], key=lambda sweep: sweep.cost.work(model.longest))
         self._try(Spec.of_sweep(sweep), self._budget(Spec.of_sweep(sweep)))
         best = lack = None
         for N in (N for N in range(sweep.longest + 1) if N in model.lengths):

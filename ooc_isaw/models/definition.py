@@ -46,7 +46,7 @@ class Variable(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Lengths:
+class PossibleLengths:
     """The numbers of monomers that a chain can have, and why no others."""
 
     shortest: int = 1
@@ -70,7 +70,7 @@ class Model:
     all_contacts: Callable[[int], range]  # Values of K that a chain of N monomers is sure to take.
     reduction: Reduction | None = None
     variable: Variable | None = None
-    lengths: Lengths = Lengths()
+    lengths: PossibleLengths = PossibleLengths()
     # The known g in Z ~ μ^N N^g, without a field: of a "swollen" chain, and of one at the "theta" point.
     # With "adsorption", also of a swollen chain in the field at which it adsorbs.
     exponents: Mapping[str, Fraction] = field(default_factory=dict)
@@ -87,7 +87,7 @@ class Model:
     def longest(self) -> int:
         return max(sweep.longest for sweep in self.sweeps)
 
-    def gives(self, extra: str) -> bool:
+    def has_output(self, extra: str) -> bool:
         """Whether some sweep gives "boxes" or "sizes"."""
         return any(extra in sweep.outputs for sweep in self.sweeps)
 

@@ -15,7 +15,7 @@ from ooc_isaw.models.registry import DEFAULT, MODELS, model_named, option_for, r
 from ooc_isaw.models.shipped import damaged, shipped_lengths, shipped_tables
 from ooc_isaw.results.checks import Check, compare, first_failure
 from ooc_isaw.results.keyed import tables_from
-from ooc_isaw.results.layout import Row, as_data_frame, as_html, with_totals
+from ooc_isaw.results.layout import Cells, as_data_frame, as_html, with_totals
 from ooc_isaw.results.lengths import format_lengths
 from ooc_isaw.results.table import Counts, Tables
 
@@ -313,7 +313,7 @@ def flat(density: DensityOfStates) -> Counts:
     return boxes or (counts.select(sizes.lengths).joined(sizes) if sizes else counted(density, counts.lengths))
 
 
-def summary(density: DensityOfStates, N: int) -> list[Row]:
+def summary(density: DensityOfStates, N: int) -> list[Cells]:
     """All columns of one length: a header, the rows and their sums."""
     table = counted(density, [N]).joined(density._tables.sizes)
     return [(*table.keys, *table.columns), *with_totals(table, N, "total")]

@@ -40,4 +40,4 @@ def require(model: Model, what: str, is_able: Callable[[Model], object]) -> None
 
 def require_extras(model: Model, extras: Iterable[str]) -> None:
     for extra in extras:
-        require(model, extra, partial(Model.gives, extra=extra))
+        require(model, extra, partial(Model.has_output, extra=extra))

@@ -11,7 +11,7 @@ from typing import Any
 
 from ooc_isaw.errors import IsawError
 from ooc_isaw.models.published import data_file
-from ooc_isaw.results.table import BOX, SIZES, Column, Counts, Key, Tables
+from ooc_isaw.results.table import BOX, SIZES, Column, Counts, RowKey, Tables
 
 _LENGTH_BEGINS = '\n  {"N":'
 _END = "\n ]\n}\n"
@@ -33,7 +33,7 @@ def _file(model: str) -> tuple[dict[str, Any], dict[int, str]]:
         raise damaged(model) from error
 
 
-def _cells(nested: dict[str, Any], start: Key = ()) -> Iterator[tuple[Key, int]]:
+def _cells(nested: dict[str, Any], start: RowKey = ()) -> Iterator[tuple[RowKey, int]]:
     for key, inner in nested.items():
         if isinstance(inner, str):
             yield (*start, int(key)), int(inner)
@@ -46,7 +46,7 @@ def _length(model: str, N: int) -> tuple[dict[str, Column], ...]:
     """The columns of the counts, of the boxes and of the sizes."""
     try:
         length = json.loads(_file(model)[1][N])
-        counts, sums = dict(_cells(length["count"])), Counter[Key]()
+        counts, sums = dict(_cells(length["count"])), Counter[RowKey]()
         boxes = dict(cell for box in length.get("boxes", ()) for cell in _cells(box["count"], (box["w"], box["h"])))
         for key, count in boxes.items():
             sums[key[len(BOX) :]] += count

@@ -8,14 +8,14 @@ from ooc_isaw.errors import IsawError
 from ooc_isaw.installing import installing
 from ooc_isaw.results.table import Counts
 
-Row = tuple[int | str, ...]
+Cells = tuple[int | str, ...]
 
 
 def header_and_rows(table: Counts) -> tuple[tuple[str, ...], list[tuple[int, ...]]]:
     return ("N", *table.keys, *table.columns), [(N, *row) for N in table.lengths for row in table.rows(N)]
 
 
-def with_totals(table: Counts, N: int, label: str) -> list[Row]:
+def with_totals(table: Counts, N: int, label: str) -> list[Cells]:
     blanks = [""] * (len(table.keys) - 1)
     return [*table.rows(N), (label, *blanks, *(table.total(N, name) for name in table.columns))]
 
@@ -32,10 +32,10 @@ def delimited(rows: Iterable[Sequence[object]], delimiter: str) -> str:
     return "".join(delimiter.join(map(str, row)) + "\n" for row in rows)
 
 
-def as_html(summary: list[Row], title: str, lengths: Sequence[int]) -> str:
+def as_html(summary: list[Cells], title: str, lengths: Sequence[int]) -> str:
     """`summary` is the longest chain's header, rows and totals."""
 
-    def row(tag: str, cells: Row) -> str:
+    def row(tag: str, cells: Cells) -> str:
         return "<tr>" + "".join(f'<{tag} style="text-align: right">{cell}</{tag}>' for cell in cells) + "</tr>"
 
     *others, N = lengths

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 BOX = ("w", "h")
 SIZES = ("end_to_end", "gyration")
 
-Key = tuple[int, ...]
-Column = dict[Key, int]
+RowKey = tuple[int, ...]
+Column = dict[RowKey, int]
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Counts:
     by_length: Mapping[int, Mapping[str, Column]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, keys: Iterable[str], **columns: Mapping[Key, int]) -> Counts:
+    def of(cls, keys: Iterable[str], **columns: Mapping[RowKey, int]) -> Counts:
         """From columns whose keys begin with N."""
         by_length: dict[int, dict[str, Column]] = {}
         for name, column in columns.items():

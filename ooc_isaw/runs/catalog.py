@@ -185,14 +185,14 @@ def _only_parts(db: DbPath, part: Spec) -> InputError:
 def _lack(db: DbPath, spec: Spec) -> InputError:
     """Say how to get what no run has."""
     model, found = spec.definition, find(db)
-    if not found and (spec.N is None or spec.able()):
+    if not found and (spec.N is None or spec.capable_sweeps()):
         return absent(db, spec)
     lacking = "there is no run" + (f" of {model.noun}" if any(run.spec.model != spec.model for run in found) else "")
     lacking += f" with {' and '.join(spec.extras)}" if spec.extras else ""
     lacking += (f" of N = {spec.N} or more" if spec.N else "") + (f" by --sweep {spec.sweep}" if spec.sweep else "")
     lacking += f" in {shown_path(db)}" + (f", only of {', '.join(str(run.spec) for run in found)}" if found else "")
     for N in range(spec.N, model.longest + 1) if spec.N else range(max(found[-1].N, model.lengths.shortest), 0, -1):
-        if (wanted := replace(spec, N=N)).able():
+        if (wanted := replace(spec, N=N)).capable_sweeps():
             return InputError(f"{lacking}. Compute it:\n  {wanted.completed().command('run', db_path(db))}")
     offers = (f"--sweep {s.name} gives {(*s.outputs, 'counts')[0]} to N = {s.longest}" for s in model.sweeps)
     return InputError(f"{lacking}. No one run gives that: {', and '.join(offers)}.")

@@ -128,7 +128,7 @@ def absent(db: DbPath, spec: Spec) -> InputError:
     listed = "".join(f"\n  {run.options}" for run in find(db))
     if listed:
         remedy = f"It has only:{listed}"
-    elif spec.able() and spec.part is None:
+    elif spec.capable_sweeps() and spec.part is None:
         remedy = f"Check --db, or start it:\n  {spec.completed().command('run', db_path(db))}"
     else:
         remedy = "Check --db, or start one with the command `run`."

@@ -17,8 +17,6 @@ from ooc_isaw.runs import catalog, outcome
 from ooc_isaw.runs.finding import DEFAULT_DB, DbPath, Run, find
 from ooc_isaw.runs.spec import Spec
 
-Lengths = tuple[int, ...] | None
-
 
 @dataclass(frozen=True)
 class Source:
@@ -39,7 +37,7 @@ class Source:
         if self.spec.sweep is not None and (self.shipped or self.file is not None):
             raise InputError("--sweep chooses among the runs in a folder. Leave it out, or give --db.")
 
-    def load(self, lengths: Lengths, *, keep_all: bool = False) -> DensityOfStates:
+    def load(self, lengths: tuple[int, ...] | None, *, keep_all: bool = False) -> DensityOfStates:
         """These lengths. Without any, those that have the extras, or with `keep_all` the others too."""
         table = self.whole(lengths)
         try:
@@ -51,11 +49,11 @@ class Source:
             raise
         return table if keep_all and lengths is None else chosen
 
-    def longest_or(self, lengths: Lengths) -> DensityOfStates:
+    def longest_or(self, lengths: tuple[int, ...] | None) -> DensityOfStates:
         table = self.load(lengths)
         return table.select(table.N) if lengths is None else table
 
-    def whole(self, lengths: Lengths = None) -> DensityOfStates:
+    def whole(self, lengths: tuple[int, ...] | None = None) -> DensityOfStates:
         """All of the table that best serves these lengths."""
         model = self.spec.definition
         if self.file is not None:
@@ -75,10 +73,10 @@ class Source:
                 error.args = (f"{error}\nGive --db DIR for a run elsewhere{shipped}.",)
             raise
 
-    def with_any_sizes(self, lengths: Lengths = None) -> DensityOfStates:
+    def with_any_sizes(self, lengths: tuple[int, ...] | None = None) -> DensityOfStates:
         """As `whole`, but among runs the longest counts and the longest sizes may be in two."""
         table = self.whole(lengths if self.db is None else None)
-        if self.db is None or table.has_sizes or not model_of(table).gives("sizes"):
+        if self.db is None or table.has_sizes or not model_of(table).has_output("sizes"):
             return table
         try:
             sized = replace(self, spec=replace(self.spec, extras=("sizes",))).whole()
@@ -108,16 +106,16 @@ class Source:
         table = read_file(name, model, lambda remark: self.say(f"note: {remark}"), checked)
         return self._told(table, f"the file {shown_path(name)}", verb)
 
-    def _select(self, table: DensityOfStates, lengths: Lengths) -> DensityOfStates:
+    def _select(self, table: DensityOfStates, lengths: tuple[int, ...] | None) -> DensityOfStates:
         return table.select(lengths, **dict.fromkeys(self.spec.extras, True))
 
-    def _run(self, lengths: Lengths) -> DensityOfStates:
+    def _run(self, lengths: tuple[int, ...] | None) -> DensityOfStates:
         spec = replace(self.spec, N=max(lengths) if lengths else None)
         run, state = catalog.finished_run(DEFAULT_DB if self.db is None else self.db, spec)
         table = outcome.checked_table(run, state) if self.checked else outcome.unchecked_table(state)
         return self._told(table, _run_name(run, self.db))
 
-    def _shipped_or_run(self, shipped: DensityOfStates, lengths: Lengths) -> DensityOfStates:
+    def _shipped_or_run(self, shipped: DensityOfStates, lengths: tuple[int, ...] | None) -> DensityOfStates:
         try:
             self._select(shipped, lengths)
         except InputError:

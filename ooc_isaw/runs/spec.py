@@ -94,7 +94,7 @@ class Spec:
     def definition(self) -> Model:
         return model_named(self.model)
 
-    def able(self) -> list[Sweep]:
+    def capable_sweeps(self) -> list[Sweep]:
         """The sweeps that can give this, the default first. None does extra work that was not asked for."""
         return [
             sweep(self.N)
@@ -107,13 +107,13 @@ class Spec:
         ]
 
     def make_sweep(self) -> Sweep:
-        if able := self.able():
+        if able := self.capable_sweeps():
             return able[0]
         model = self.definition
         model.check_length(whole_number(self.N, _LENGTH, 1, model.longest))
         require_extras(model, self.extras)
         if longest := max((sweep.longest for sweep in model.sweeps if sweep.name == self.sweep), default=0):
-            lack = "gives no sizes" if replace(self, extras=()).able() else f"ends at N = {longest}"
+            lack = "gives no sizes" if replace(self, extras=()).capable_sweeps() else f"ends at N = {longest}"
         else:
             lack = f"does not count {model.noun}"
         other = replace(self, sweep=None).make_sweep().name
@@ -167,7 +167,7 @@ class Spec:
             filter(None, (f"--N {self.N}{option_for(self.definition)}", f"sweep {self.sweep}", *self.extras, self.part))
         )
 
-    def writing(self, db: Path = Path()) -> str:
+    def output_command(self, db: Path = Path()) -> str:
         """The command that writes this part's file, under a name that no other part has."""
         return f"{self.command('run', db)} --output {self.folder_name}.json"
 

@@ -33,7 +33,7 @@ def widest(model, N, extra=None):
 CASES = [
     (model, N, extra)
     for model in MODELS.values()
-    for extra in (None, *filter(model.gives, ("boxes", "sizes")))
+    for extra in (None, *filter(model.has_output, ("boxes", "sizes")))
     for N in range(model.longest, 20, -2)
 ]
 

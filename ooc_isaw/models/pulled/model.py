@@ -13,14 +13,14 @@ from ooc_isaw.models.shipped import shipped_tables
 from ooc_isaw.models.walk.model import WALK
 from ooc_isaw.results.checks import Check, agreement, run_check
 from ooc_isaw.results.keyed import tables_from
-from ooc_isaw.results.table import Counts, Key, Tables
+from ooc_isaw.results.table import Counts, RowKey, Tables
 
 _AXES = 2
 
 
 def _checks(tables: Tables) -> list[Check]:
     """Summed over x these are the walks. By symmetry x² is half of the squared distance, on average."""
-    counts, squares = tables.counts, Counter[Key]()
+    counts, squares = tables.counts, Counter[RowKey]()
     walks = shipped_tables(WALK.name, counts.lengths)
     for (N, K, x), count in counts.cells().items():
         squares[N, K] += _AXES * x * x * count

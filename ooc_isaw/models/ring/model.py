@@ -6,7 +6,7 @@ from math import comb
 from typing import Any
 
 from ooc_isaw.models.checks import max_contacts, total_check, value_check
-from ooc_isaw.models.definition import Lengths, Model
+from ooc_isaw.models.definition import Model, PossibleLengths
 from ooc_isaw.models.explicit import BOTTOM, CONTACTS, LEFT, RIGHT, TOP, Enumeration, Sums, X, Y
 from ooc_isaw.models.published import by_length
 from ooc_isaw.results.checks import Check, run_check
@@ -80,7 +80,7 @@ RING = Model(
     tested_length=26,
     trial_length=62,
     all_contacts=lambda N: range(0),  # Short rings skip some K.
-    lengths=Lengths(4, 2, "a closed chain on the square lattice has an even number of monomers, from 4"),
+    lengths=PossibleLengths(4, 2, "a closed chain on the square lattice has an even number of monomers, from 4"),
     exponents={"swollen": Fraction(-5, 2), "theta": Fraction(-15, 7)},  # −2ν − 1
     is_closed=True,
 )

@@ -14,7 +14,7 @@ from ooc_isaw.models.stiff.rows import StiffSweep
 from ooc_isaw.models.walk.model import WALK
 from ooc_isaw.results.checks import Check, agreement, run_check
 from ooc_isaw.results.keyed import tables_from
-from ooc_isaw.results.table import Counts, Key, Tables
+from ooc_isaw.results.table import Counts, RowKey, Tables
 
 
 def _checks(tables: Tables) -> list[Check]:
@@ -32,7 +32,7 @@ def _checks(tables: Tables) -> list[Check]:
 def _few_bends_faults(counts: Counts, N: int) -> Iterator[str]:
     """Two bends make a Z or a U. Only a U whose middle is one step has contacts, as many as its shorter arm's steps."""
     inner = max(N - 2, 0)
-    expected = Counter[Key]({(0, 0): rod_images(N), (0, 1): IMAGES * inner, (0, 2): 2 * IMAGES * comb(inner, 2)})
+    expected = Counter[RowKey]({(0, 0): rod_images(N), (0, 1): IMAGES * inner, (0, 2): 2 * IMAGES * comb(inner, 2)})
     for arm in range(1, inner):
         expected.update({(0, 2): -IMAGES, (min(arm, inner - arm), 2): IMAGES})
     others = {key: count for key, count in counts.column(N).items() if key[1] > 2}

@@ -96,7 +96,7 @@ def _by_lane(sweep: Sweep, given: list[Named]) -> dict[int, list[Named]]:
                 raise VerificationError(
                     f"{first.shown} and {named.shown} disagree on {_lane_text(sweep, lane)}, so one of them is wrong. "
                     "To learn which, count that lane again, and merge its file with each of the two:"
-                    + _lines([Spec.of_sweep(sweep, f"lane {lane}").writing(unused)])
+                    + _lines([Spec.of_sweep(sweep, f"lane {lane}").output_command(unused)])
                 )
     return dict(sorted(holders.items()))
 
@@ -154,7 +154,7 @@ def _incomplete(sweep: Sweep, missing: list[int], found: Gathered, options: str)
                 left -= lanes
                 new.append(Spec.of_sweep(sweep, label))
     new += [Spec.of_sweep(sweep, f"lane {lane}") for lane in sorted(left)]
-    commands, remedy = [*resumed, *(spec.writing() for spec in new)], "Run these commands"
+    commands, remedy = [*resumed, *(spec.output_command() for spec in new)], "Run these commands"
     if all(named.is_path for named in found.parts):
         commands.append(_merging([*found.paths, *(f"{spec.folder_name}.json" for spec in new)], options))
     else:

@@ -131,7 +131,7 @@ def _part(document: dict[str, Any]) -> Part:
     )
     if not isinstance(part.sizes, bool) or not all(isinstance(each, str) for each in (part.sweep, part.part)):
         raise TypeError
-    if part.model not in MODELS or not (able := Spec.of(part).able()):
+    if part.model not in MODELS or not (able := Spec.of(part).capable_sweeps()):
         raise InputError("it was made by a model or a sweep that this release lacks. Upgrade ooc-isaw.")
     division_of(part.part)
     figures = [made[name] for name in (*SUMMED, *LARGEST)]
