@@ -3,8 +3,8 @@
 import decimal
 import functools
 import inspect
-from collections.abc import Callable, Collection
-from inspect import Parameter, Signature
+from collections.abc import Callable
+from inspect import Signature
 from typing import Any, Protocol, TypeVar, overload
 
 import numpy as np
@@ -14,8 +14,6 @@ from ooc_isaw.analysis.ranges import CONTEXT
 
 Result = TypeVar("Result")
 
-_OLDER_NAMES = {"N": "lengths", "T": "temperatures"}
-
 
 class Decorator(Protocol):
     def __call__(self, function: Callable[..., Result], /) -> Callable[..., Result]: ...
@@ -24,22 +22,19 @@ class Decorator(Protocol):
 @overload
 def analysis(function: Callable[..., Result], /) -> Callable[..., Result]: ...
 @overload
-def analysis(*, held: bool = False, older: Collection[str] = ()) -> Decorator: ...
-def analysis(function: Any = None, /, *, held: bool = False, older: Collection[str] = ()) -> Any:
+def analysis(*, held: bool = False) -> Decorator: ...
+def analysis(function: Any = None, /, *, held: bool = False) -> Any:
     """Decorate a public function. Whatever the caller has set for numpy or for decimals does not reach it.
 
     Its `**fields` become a keyword argument for each model's field, and with `held` for each argument that holds a
-    second variable fixed. N and T also go by their older names. `older` says which of the two a release showed so.
+    second variable fixed.
     """
     if function is None:
-        return functools.partial(analysis, held=held, older=older)
+        return functools.partial(analysis, held=held)
     signature = _with_fields(inspect.signature(function), field_names(held))
 
     @functools.wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
-        for name, old in _OLDER_NAMES.items():
-            if old in keywords and name in signature.parameters and keywords.get(name) is None:
-                keywords[name] = keywords.pop(old)
         try:
             given = signature.bind(*arguments, **keywords).arguments
         except TypeError as error:
@@ -47,7 +42,7 @@ def analysis(function: Any = None, /, *, held: bool = False, older: Collection[s
         with np.errstate(all="ignore"), decimal.localcontext(CONTEXT):
             return function(**given)
 
-    call.__signature__ = _as_released(signature, older)  # type: ignore[attr-defined]
+    call.__signature__ = signature  # type: ignore[attr-defined]
     return call
 
 
@@ -57,10 +52,3 @@ def _with_fields(signature: Signature, names: list[str]) -> Signature:
         return signature
     fields = (last.replace(name=name, kind=last.KEYWORD_ONLY, default=None) for name in names)
     return signature.replace(parameters=[*own, *fields])
-
-
-def _as_released(signature: Signature, older: Collection[str]) -> Signature:
-    """These parameters keep their places under their older names, and follow as keywords under the new."""
-    own = signature.parameters
-    renamed = [each.replace(name=_OLDER_NAMES[name]) if name in older else each for name, each in own.items()]
-    return signature.replace(parameters=renamed + [own[name].replace(kind=Parameter.KEYWORD_ONLY) for name in older])

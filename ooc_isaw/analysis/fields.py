@@ -14,8 +14,8 @@ from ooc_isaw.analysis.ranges import (
     DEFAULT_STEPS,
     SECOND_WEIGHT,
     TEMPERATURE,
+    Numbers,
     Quantity,
-    Values,
     check_pairs,
 )
 from ooc_isaw.arguments import is_several
@@ -25,7 +25,7 @@ from ooc_isaw.models.density import DensityOfStates, as_table, model_of, one_len
 from ooc_isaw.models.registry import MODELS, require
 from ooc_isaw.results.lengths import format_lengths, parse_lengths
 
-Lengths = int | str | Iterable[int] | None
+ChainLengths = int | str | Iterable[int] | None
 
 _STRONGEST = "1e6"
 _ZERO, _ONE, _INFINITY = Decimal(0), Decimal(1), Decimal("inf")
@@ -125,14 +125,14 @@ def field_names(held: bool = False) -> list[str]:
     return [name for each in variables for name in (each.field, held and each.held) if name]
 
 
-def lengths_of(table: DensityOfStates, N: Lengths, *, sizes: bool = False) -> tuple[int, ...]:
+def lengths_of(table: DensityOfStates, N: ChainLengths, *, sizes: bool = False) -> tuple[int, ...]:
     """The argument N as lengths that the table holds, ascending. By default it is the longest."""
     if isinstance(N, str) or is_several(N):
         return as_table(table).select(parse_lengths(N) if isinstance(N, str) else N, sizes=sizes).lengths
     return (one_length(table, N, sizes=sizes),)  # type: ignore[arg-type]
 
 
-def single_length(table: DensityOfStates, N: Lengths) -> int:
+def single_length(table: DensityOfStates, N: ChainLengths) -> int:
     """The same, for a picture that has room for one chain."""
     *shorter, longest = lengths = lengths_of(table, N)
     if shorter:
@@ -142,7 +142,7 @@ def single_length(table: DensityOfStates, N: Lengths) -> int:
     return longest
 
 
-def fields_for(table: DensityOfStates, steps: int = DEFAULT_STEPS, /, **given: Values) -> list[Field]:
+def fields_for(table: DensityOfStates, steps: int = DEFAULT_STEPS, /, **given: Numbers) -> list[Field]:
     """Each value of the one argument that is not None, or else the model's field at 0. One of them may be y."""
     model, asked = model_of(as_table(table)), {name: value for name, value in given.items() if value is not None}
     for name in asked:
@@ -166,7 +166,7 @@ def fields_for(table: DensityOfStates, steps: int = DEFAULT_STEPS, /, **given: V
     return [Field(name, value, model.variable) for value in found]
 
 
-def temperatures(T: Values, u: Values, steps: int = DEFAULT_STEPS, weight: Quantity = CONTACT_WEIGHT) -> list[Point]:
+def temperatures(T: Numbers, u: Numbers, steps: int = DEFAULT_STEPS, weight: Quantity = CONTACT_WEIGHT) -> list[Point]:
     """Each value of the one that is given, with no field yet."""
     if T is None and u is None:
         raise InputError("give a temperature, as in --T 1.5, or the weight of a contact, as in --u 2.")
@@ -177,7 +177,7 @@ def temperatures(T: Values, u: Values, steps: int = DEFAULT_STEPS, weight: Quant
     return [Point(each) for each in TEMPERATURE.several(T, steps)]
 
 
-def temperature_axis(T: Values, u: Values, default: str | list[Decimal], steps: int) -> list[Point]:
+def temperature_axis(T: Numbers, u: Numbers, default: str | list[Decimal], steps: int) -> list[Point]:
     """The same along the axis of a picture, ascending. `default` is for T."""
     grid = sorted(set(temperatures(default if T is None and u is None else T, u, steps)))
     if len(grid) < 2 or grid[-1].T == _INFINITY:
@@ -193,7 +193,7 @@ def paired(plain: list[Point], fields: list[Field]) -> list[Point]:
 
 
 def points(
-    table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Values = None, u: Values = None, **fields: Values
+    table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Numbers = None, u: Numbers = None, **fields: Numbers
 ) -> list[Point]:
     """Every combination that these arguments name. `fields` may hold y."""
     chosen = fields_for(table, steps, **fields)

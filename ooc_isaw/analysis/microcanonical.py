@@ -5,8 +5,8 @@ from decimal import Decimal, localcontext
 from typing import Any, NamedTuple
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import Lengths, Point, fields_for, lengths_of, option_name, paired, temperatures
-from ooc_isaw.analysis.ranges import CONTEXT, DEFAULT_STEPS, Values, check_rows
+from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, lengths_of, option_name, paired, temperatures
+from ooc_isaw.analysis.ranges import CONTEXT, DEFAULT_STEPS, Numbers, check_rows
 from ooc_isaw.analysis.report import in_floats, row
 from ooc_isaw.analysis.weights import States, allowed, polynomial, states_of
 from ooc_isaw.errors import InputError
@@ -27,7 +27,13 @@ class Level(NamedTuple):
 
 @analysis(held=True)
 def microcanonical(
-    table: DensityOfStates, N: Lengths = None, *, T: Values = None, u: Values = None, y: Values = None, **fields: Values
+    table: DensityOfStates,
+    N: ChainLengths = None,
+    *,
+    T: Numbers = None,
+    u: Numbers = None,
+    y: Numbers = None,
+    **fields: Numbers,
 ) -> list[Any]:
     """A `Level` for each K of each length, by default the longest.
 
@@ -37,7 +43,7 @@ def microcanonical(
 
 
 def weights_for(
-    table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Values, u: Values, **fields: Values
+    table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Numbers, u: Numbers, **fields: Numbers
 ) -> list[Point]:
     """The arguments that weigh a second variable. A point without a temperature of the caller's has u = 1."""
     chosen, is_given = fields_for(table, steps, **fields), T is not None or u is not None

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import Field, Lengths, fields_for, lengths_of, option_name
-from ooc_isaw.analysis.ranges import MOST_VALUES, TEMPERATURE, Values, check_rows
+from ooc_isaw.analysis.fields import ChainLengths, Field, fields_for, lengths_of, option_name
+from ooc_isaw.analysis.ranges import MOST_VALUES, TEMPERATURE, Numbers, check_rows
 from ooc_isaw.analysis.report import in_floats, row
 from ooc_isaw.analysis.roots import sign_changes
 from ooc_isaw.analysis.thermo import Peak
@@ -27,7 +27,9 @@ _NEWTON_STEPS, _DIFFERENCE = 2, Decimal("1e-12")
 
 
 @analysis(held=True)
-def specific_heat_peaks(table: DensityOfStates, N: Lengths = None, *, y: Values = None, **fields: Values) -> list[Any]:
+def specific_heat_peaks(
+    table: DensityOfStates, N: ChainLengths = None, *, y: Numbers = None, **fields: Numbers
+) -> list[Any]:
     """Every local maximum of the specific heat, coldest first, for each length and each field in turn.
 
     Each is a `Peak`, which has the field too if the model has one.

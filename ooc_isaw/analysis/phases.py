@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import Field, Lengths, Point, fields_for, lengths_of, option_name, temperatures
-from ooc_isaw.analysis.ranges import Values, check_rows
+from ooc_isaw.analysis.fields import ChainLengths, Field, Point, fields_for, lengths_of, option_name, temperatures
+from ooc_isaw.analysis.ranges import Numbers, check_rows
 from ooc_isaw.analysis.report import in_floats, row
 from ooc_isaw.analysis.roots import maxima
 from ooc_isaw.analysis.weights import Array, Chain, states_of
@@ -42,7 +42,7 @@ class Plane(NamedTuple):
     up: list[Field]
 
     @classmethod
-    def of(cls, table: DensityOfStates, T: Values, u: Values, **fields: Values) -> "Plane":
+    def of(cls, table: DensityOfStates, T: Numbers, u: Numbers, **fields: Numbers) -> "Plane":
         """An axis that is not given gets a range, of weights if the other axis is one."""
         model = model_of(as_table(table))
         require(model, "phase diagram, since it has no field", lambda model: model.variable)
@@ -97,13 +97,13 @@ class Plane(NamedTuple):
 @analysis
 def phase_map(
     table: DensityOfStates,
-    N: Lengths = None,
-    T: Values = None,
+    N: ChainLengths = None,
+    T: Numbers = None,
     *,
-    u: Values = None,
-    y: Values = None,
+    u: Numbers = None,
+    y: Numbers = None,
     ridges: bool = False,
-    **fields: Values,
+    **fields: Numbers,
 ) -> list[Any]:
     """The numbers of `plot_phases`: a `Fluctuation` for each length, temperature and field, which runs fastest.
 

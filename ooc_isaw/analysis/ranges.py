@@ -20,7 +20,7 @@ from ooc_isaw.arguments import is_several, one_or_several, shown
 from ooc_isaw.errors import InputError
 
 Value = float | str | Decimal | Fraction
-Values = Value | Iterable[Value] | None
+Numbers = Value | Iterable[Value] | None
 
 MOST_VALUES = 100_000
 MOST_ROWS = 1_000_000  # of one call or command. They take minutes, and some hundred megabytes.
@@ -53,7 +53,7 @@ class Quantity(NamedTuple):
             raise InputError(f"{self.symbol} = {value} is not a whole number. Give one, or a range such as 0:10.")
         return number
 
-    def several(self, value: Values, steps: int = DEFAULT_STEPS) -> list[Decimal]:
+    def several(self, value: Numbers, steps: int = DEFAULT_STEPS) -> list[Decimal]:
         """The values of a list or an array, or of text as for the option, or a single one."""
         return self.parse(value, steps) if isinstance(value, str) else [*map(self.one, one_or_several(value))]
 

@@ -8,8 +8,8 @@ from typing import Any, Generic, NamedTuple
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import Lengths, Point, lengths_of, points, temperatures
-from ooc_isaw.analysis.ranges import CONTEXT, Values, check_rows, one_or_list
+from ooc_isaw.analysis.fields import ChainLengths, Point, lengths_of, points, temperatures
+from ooc_isaw.analysis.ranges import CONTEXT, Numbers, check_rows, one_or_list
 from ooc_isaw.analysis.report import in_floats, row
 from ooc_isaw.analysis.roots import Number
 from ooc_isaw.analysis.weights import TINY, Chain, ContactSums, Ensemble, allowed, states_of
@@ -49,7 +49,13 @@ class Peak(NamedTuple):
 
 @analysis(held=True)
 def thermodynamics(
-    table: DensityOfStates, T: Values = None, N: Lengths = None, *, u: Values = None, y: Values = None, **fields: Values
+    table: DensityOfStates,
+    T: Numbers = None,
+    N: ChainLengths = None,
+    *,
+    u: Numbers = None,
+    y: Numbers = None,
+    **fields: Numbers,
 ) -> Any:
     """The state of a chain of N monomers, by default the longest, at temperature T, which may be infinite.
 
@@ -138,7 +144,7 @@ def _holding_field(chain: Chain, sums: ContactSums, point: Point) -> Decimal:
 
 
 @analysis
-def mean_sizes(table: DensityOfStates, T: Values = None, N: Lengths = None, *, u: Values = None) -> Any:
+def mean_sizes(table: DensityOfStates, T: Numbers = None, N: ChainLengths = None, *, u: Numbers = None) -> Any:
     """⟨Re²⟩ and ⟨Rg²⟩ of a chain of N monomers, by default the longest that has sizes, as `MeanSizes`.
 
     Several temperatures or lengths give a list.

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.extras import at_precision, flint_at
-from ooc_isaw.analysis.fields import Lengths, Point, fields_for, lengths_of, option_name, paired, temperatures
-from ooc_isaw.analysis.ranges import CONTEXT, DEFAULT_STEPS, MOST_ROWS, Value, Values, check_rows
+from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, lengths_of, option_name, paired, temperatures
+from ooc_isaw.analysis.ranges import CONTEXT, DEFAULT_STEPS, MOST_ROWS, Numbers, Value, check_rows
 from ooc_isaw.analysis.report import rounded, row
 from ooc_isaw.analysis.weights import States, polynomial, states_of
 from ooc_isaw.arguments import flag, is_several, whole_number
@@ -48,13 +48,13 @@ class Zero(NamedTuple):
 @analysis
 def partition_zeros(
     table: DensityOfStates,
-    N: Lengths = None,
+    N: ChainLengths = None,
     *,
     digits: int = DEFAULT_DIGITS,
     T: Value | None = None,
     u: Value | None = None,
-    y: Values = None,
-    **fields: Values,
+    y: Numbers = None,
+    **fields: Numbers,
 ) -> list[Any]:
     """All K_max zeros, by rising |argument|, each one above the axis before its conjugate. Any at u = 0 come last.
 
@@ -70,14 +70,14 @@ def partition_zeros(
 @analysis
 def first_zero(
     table: DensityOfStates,
-    N: Lengths = None,
+    N: ChainLengths = None,
     *,
     digits: int = DEFAULT_DIGITS,
     T: Value | None = None,
     u: Value | None = None,
-    y: Values = None,
+    y: Numbers = None,
     scaling: bool = False,
-    **fields: Values,
+    **fields: Numbers,
 ) -> Any:
     """The `Zero` with the smallest positive argument, which leads the collapse. None if there is no such zero.
 
@@ -123,7 +123,7 @@ def without_zeros(table: DensityOfStates, lengths: Iterable[int]) -> str:
 
 
 def held_weights(
-    table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Value | None, u: Value | None, **fields: Values
+    table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Value | None, u: Value | None, **fields: Numbers
 ) -> list[Point]:
     """Each y that these arguments name. Here T and u serve only to turn a field into a weight."""
     chosen, is_given = fields_for(table, steps, **fields), T is not None or u is not None

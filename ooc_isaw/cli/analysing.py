@@ -31,7 +31,7 @@ def temperature_option(help: str) -> Any:
     return typer.Option("--T", "-T", metavar="T", help=help)
 
 
-Lengths = Annotated[
+LengthsOption = Annotated[
     str | None, lengths_option("Chain lengths in monomers: 42, 40,41,42 or 40-42. Default: the longest.")
 ]
 Temperatures = Annotated[

@@ -14,7 +14,7 @@ from ooc_isaw.cli.analysing import (
     ContactWeights,
     Fields,
     FieldsOrHeld,
-    Lengths,
+    LengthsOption,
     Report,
     SecondWeights,
     TableOptions,
@@ -34,7 +34,7 @@ _MAP_DIGITS, _RIDGE_DIGITS = 10, 6  # of floats, in which a maximum's place has 
 
 
 def thermo(
-    lengths: Lengths = None,
+    lengths: LengthsOption = None,
     temperatures: Temperatures = None,
     u: ContactWeights = None,
     y: SecondWeights = None,
@@ -112,7 +112,7 @@ def _peaks(table: DensityOfStates, **given: Any) -> tuple[tuple[str, ...], Itera
 
 
 def zeros(
-    lengths: Lengths = None,
+    lengths: LengthsOption = None,
     first: Annotated[
         bool, typer.Option("--first", help="Give only the zero with the smallest positive argument.")
     ] = False,
@@ -161,7 +161,7 @@ def zeros(
 
 
 def phases(
-    lengths: Lengths = None,
+    lengths: LengthsOption = None,
     temperatures: Annotated[
         str | None, temperature_option("A value, a list or a range, which takes 300 steps. Default: 0:2.5.")
     ] = None,

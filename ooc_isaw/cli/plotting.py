@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import ooc_isaw
 from ooc_isaw.cli import options, theta
 from ooc_isaw.cli.analysing import ContactWeights, FieldsOrHeld, SecondWeights, TableOptions
 from ooc_isaw.cli.output import check_output, deliver, say
@@ -166,12 +167,7 @@ def _check_options(picture: Picture, given: dict[str, Any]) -> None:
 
 
 def _drawing(picture: Picture) -> Callable[..., Any]:
-    from ooc_isaw.analysis.plots import field_figures, figures, level_figures, series_figure, zero_figure
-
-    if picture == Picture.shapes:
-        return draw_shapes
-    homes = field_figures, figures, level_figures, series_figure, zero_figure
-    return next(getattr(home, f"plot_{picture}") for home in homes if hasattr(home, f"plot_{picture}"))
+    return draw_shapes if picture == Picture.shapes else getattr(ooc_isaw, f"plot_{picture}")
 
 
 def _default_lengths(picture: Picture, table: DensityOfStates, first: bool) -> Sequence[int]:

@@ -12,7 +12,7 @@ from ooc_isaw.cli import options
 from ooc_isaw.cli.analysing import (
     ContactWeights,
     FieldsOrHeld,
-    Lengths,
+    LengthsOption,
     Report,
     SecondWeights,
     TableOptions,
@@ -66,7 +66,7 @@ def _say_samples(seed: int) -> None:
 
 
 def shapes(
-    lengths: Lengths = None,
+    lengths: LengthsOption = None,
     *,
     wanted: ShapeOptions,
     temperatures: Annotated[

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import Lengths
+from ooc_isaw.analysis.fields import ChainLengths
 from ooc_isaw.analysis.ranges import Value
 from ooc_isaw.analysis.report import render, row
 from ooc_isaw.arguments import one_or_several, shown, whole_number
@@ -130,7 +130,7 @@ class Comparison:
 def compare(
     table: DensityOfStates,
     estimate: Any,
-    N: Lengths = None,
+    N: ChainLengths = None,
     *,
     columns: str | Sequence[str] | None = None,
 ) -> Comparison:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import new_figure, picture
-from ooc_isaw.analysis.plots.styles import MOST_STYLES, Key, guide, ink, whole_ticks
+from ooc_isaw.analysis.plots.styles import MOST_STYLES, CurveKey, guide, ink, whole_ticks
 from ooc_isaw.arguments import one_or_several, shown, whole_number
 from ooc_isaw.comparison.comparison import Comparison
 from ooc_isaw.errors import InputError
@@ -40,7 +40,7 @@ def plot_comparison(
         values, symbol = sorted({level[2] for level in held}), labels.symbol_of(model.variable)
         curves = [[level for level in held if level[2] == v] for v in values]
         title = labels.title(model, f"$N={lengths[0]}$")
-        key = Key([f"${symbol}={v}$" for v in values], values, f"${symbol}$", title)
+        key = CurveKey([f"${symbol}={v}$" for v in values], values, f"${symbol}$", title)
     else:
         curves = [[level for level in comparison.levels if length == level.N] for length in lengths]
         key = labels.chain_key(model, lengths)

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import Lengths, lengths_of, points
-from ooc_isaw.analysis.ranges import DEFAULT_STEPS, MOST_ROWS, Quantity, Values, check_rows
+from ooc_isaw.analysis.fields import ChainLengths, lengths_of, points
+from ooc_isaw.analysis.ranges import DEFAULT_STEPS, MOST_ROWS, Numbers, Quantity, check_rows
 from ooc_isaw.analysis.report import row
 from ooc_isaw.analysis.weights import states_of
 from ooc_isaw.arguments import flag, shown, whole_number
@@ -20,7 +20,7 @@ from ooc_isaw.models.density import DensityOfStates, as_table, model_of
 from ooc_isaw.models.registry import MODELS, require
 from ooc_isaw.results.lengths import format_lengths
 from ooc_isaw.results.table import row_name
-from ooc_isaw.shapes.sampler import Level, chains_at, prepare
+from ooc_isaw.shapes.sampler import LevelKey, chains_at, prepare
 from ooc_isaw.units import Duration, duration_text, seconds_in
 
 TIME_LIMIT = "60s"
@@ -35,29 +35,29 @@ class Sample(NamedTuple):
     sites: Any
 
 
-class Request(NamedTuple):
+class WantedShapes(NamedTuple):
     """Chains of one length, from one distribution."""
 
     N: int
-    chances: dict[Level, float]
+    chances: dict[LevelKey, float]
     columns: Mapping[str, Any]  # The temperature and the field, or the weights, if any were given.
 
 
 @analysis(held=True)
 def random_shapes(
     table: DensityOfStates,
-    N: Lengths = None,
+    N: ChainLengths = None,
     *,
-    K: Values = None,
+    K: Numbers = None,
     ground_state: bool = False,
     where: Mapping[str, int] | str | None = None,
-    T: Values = None,
-    u: Values = None,
-    y: Values = None,
+    T: Numbers = None,
+    u: Numbers = None,
+    y: Numbers = None,
     count: int = 1,
     seed: int | None = None,
     time_limit: Duration = TIME_LIMIT,
-    **fields: Values,
+    **fields: Numbers,
 ) -> list[Any]:
     """`count` random chains of N monomers, by default the longest, for each N, K, temperature and field.
 
@@ -69,8 +69,8 @@ def random_shapes(
 
 
 def requests(
-    table: DensityOfStates, N: Any, K: Values, ground_state: bool, where: Any, **weights: Values
-) -> list[Request]:
+    table: DensityOfStates, N: Any, K: Numbers, ground_state: bool, where: Any, **weights: Numbers
+) -> list[WantedShapes]:
     model, lengths = model_of(as_table(table)), lengths_of(table, N)
     if flag(ground_state, "ground_state") and K is not None:
         raise InputError("--K and --ground-state each fix the contacts. Give only one.")
@@ -88,12 +88,12 @@ def requests(
             held = _held(model, point, fixed)
             levels = _levels(model, length, counts, each, ground_state, held)
             chances = _chances({level: counts[level] for level in levels}, *(point.log_weights if point else (0, 0)))
-            found.append(Request(length, chances, point.columns if point else {}))
+            found.append(WantedShapes(length, chances, point.columns if point else {}))
     return found
 
 
 def draw(
-    table: DensityOfStates, asked: Sequence[Request], count: int, seed: int | None, time_limit: Duration
+    table: DensityOfStates, asked: Sequence[WantedShapes], count: int, seed: int | None, time_limit: Duration
 ) -> list[Any]:
     """Each chain's level is drawn from the exact table, and then the sampler finds a chain at that level."""
     model, count = model_of(table), whole_number(count, "--count", 1)
@@ -117,7 +117,7 @@ def draw(
     return samples
 
 
-def _out_of_time(model: Model, N: int, level: Level, found: int, wanted: int, seconds: float) -> IsawError:
+def _out_of_time(model: Model, N: int, level: LevelKey, found: int, wanted: int, seconds: float) -> IsawError:
     name, limit = f"N = {N}, {row_name(model.keys, level[: len(model.keys)])}", duration_text(seconds)
     if not found:
         return IsawError(
@@ -130,7 +130,7 @@ def _out_of_time(model: Model, N: int, level: Level, found: int, wanted: int, se
     )
 
 
-def _counts(table: DensityOfStates, N: int) -> dict[Level, int]:
+def _counts(table: DensityOfStates, N: int) -> dict[LevelKey, int]:
     return dict(sorted(((K, v), count) for v, counts in states_of(table, N).items() for K, count in counts.items()))
 
 
@@ -162,8 +162,8 @@ def _held(model: Model, point: Any, fixed: int | None) -> int | None:
 
 
 def _levels(
-    model: Model, N: int, counts: Mapping[Level, int], K: int | None, ground_state: bool, v: int | None
-) -> list[Level]:
+    model: Model, N: int, counts: Mapping[LevelKey, int], K: int | None, ground_state: bool, v: int | None
+) -> list[LevelKey]:
     if not (levels := [level for level in counts if v in (None, level[1])]):
         least, most = (pick(each for _, each in counts) for pick in (min, max))
         raise InputError(f"no chain of N = {N} has {model.keys[1]} = {v}. Choose from {least} to {most}.")
@@ -177,7 +177,7 @@ def _levels(
     return chosen
 
 
-def _chances(counts: Mapping[Level, int], log_u: float, log_y: float) -> dict[Level, float]:
+def _chances(counts: Mapping[LevelKey, int], log_u: float, log_y: float) -> dict[LevelKey, float]:
     """The weights are taken relative to the best before the counts come in, so that a cold chain keeps its digits."""
     weights = {(K, v): log_u * K + log_y * v for K, v in counts}
     best = max(weights.values())

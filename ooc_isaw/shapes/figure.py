@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ooc_isaw.analysis.extras import require
-from ooc_isaw.analysis.fields import Lengths, lengths_of
+from ooc_isaw.analysis.fields import ChainLengths, lengths_of
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import new_figure, picture
 from ooc_isaw.analysis.plots.styles import ink, series_style, set_title
-from ooc_isaw.analysis.ranges import Values
+from ooc_isaw.analysis.ranges import Numbers
 from ooc_isaw.arguments import whole_number
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.density import DensityOfStates, model_of
-from ooc_isaw.shapes.drawing import TIME_LIMIT, Request, draw, requests
+from ooc_isaw.shapes.drawing import TIME_LIMIT, WantedShapes, draw, requests
 from ooc_isaw.units import Duration
 
 if TYPE_CHECKING:
@@ -36,19 +36,19 @@ _NARROWEST, _GAP, _MONOMER, _BOND, _CONTACT, _WALL = 18.0, 2.0, 0.23, 0.17, 0.08
 @picture(held=True)
 def plot_shapes(
     table: DensityOfStates,
-    N: Lengths = None,
+    N: ChainLengths = None,
     *,
-    K: Values = None,
+    K: Numbers = None,
     ground_state: bool = False,
     where: Mapping[str, int] | str | None = None,
-    T: Values = None,
-    u: Values = None,
-    y: Values = None,
+    T: Numbers = None,
+    u: Numbers = None,
+    y: Numbers = None,
     count: int = 1,
     seed: int | None = None,
     time_limit: Duration = TIME_LIMIT,
     ax: Axes | None = None,
-    **fields: Values,
+    **fields: Numbers,
 ) -> Figure:
     """The chains that `random_shapes` gives for the same arguments, with their contacts and any wall.
 
@@ -81,7 +81,7 @@ def plot_shapes(
     return figure
 
 
-def _phases(table: DensityOfStates, N: int, where: Any) -> list[tuple[str, Request]]:
+def _phases(table: DensityOfStates, N: int, where: Any) -> list[tuple[str, WantedShapes]]:
     """A coil has the most common K. A short chain may have no room for a drop between that and the ground state."""
     by_contacts: dict[int, float] = {}
     for (K, _), chance in requests(table, N, None, False, where)[0].chances.items():

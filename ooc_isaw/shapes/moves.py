@@ -35,7 +35,7 @@ class Rules(NamedTuple):
     has_wall: bool
 
 
-class State(NamedTuple):
+class WalkerState(NamedTuple):
     sites: Any  # ROW slots in a circle, of which the chain takes N from the slot FIRST on.
     is_old: Any  # By slot: whether that monomer was there when this trip began.
     slot_at: Any  # By site, or −1 where there is no monomer.
@@ -56,7 +56,7 @@ def wander(
 ) -> int:
     """Make a move for each of the random `choices` (of 32 bits) and `chances` (from 0 to 1), or stop at that hit.
 
-    It gives the number of moves made. The last arguments are a `State`, spread out: when numba inlines the inner
+    It gives the number of moves made. The last arguments are a `WalkerState`, spread out: when numba inlines the inner
     functions, it drops the final stores to an array that came in a tuple.
     """
     N, weight, is_wanted, tether, gain, is_closed, has_wall = rules

@@ -15,9 +15,9 @@ import numpy as np
 from ooc_isaw.models.definition import Model, Step
 from ooc_isaw.models.registry import DEFAULT
 from ooc_isaw.shapes import moves
-from ooc_isaw.shapes.moves import ROW, Rules, State
+from ooc_isaw.shapes.moves import ROW, Rules, WalkerState
 
-Level = tuple[int, int]
+LevelKey = tuple[int, int]
 
 _MOVES_AT_ONCE = 1 << 14  # A millisecond or two, after which the clock and Ctrl-C are heeded.
 _TRIAL_TRIPS = 16  # Before the first chain is taken. They let the start be forgotten, and measure a trip.
@@ -30,8 +30,8 @@ _NEVER = 1 << 62
 def chains_at(
     model: Model,
     N: int,
-    counts: Mapping[Level, int],
-    levels: Sequence[Level],
+    counts: Mapping[LevelKey, int],
+    levels: Sequence[LevelKey],
     random: np.random.Generator,
     until: float,
 ) -> Iterator[tuple[int, Any]]:
@@ -39,7 +39,7 @@ def chains_at(
 
     It ends early when `time.monotonic` passes `until`. The clock changes nothing else.
     """
-    places: dict[Level, list[int]] = {}
+    places: dict[LevelKey, list[int]] = {}
     for place, level in reversed(list(enumerate(levels))):
         places.setdefault(level, []).append(place)
     while places and time.monotonic() < until:
@@ -68,9 +68,9 @@ class _Walker:
         slot_at[: rules.N] = rod[: rules.N]
         self._tally = np.zeros(moves.TALLY_SIZE, np.int64)
         self._tally[moves.OLD_MONOMERS] = rules.N
-        self._state = State(rod, np.ones(ROW, np.int8), slot_at, rod.copy(), self._tally)
+        self._state = WalkerState(rod, np.ones(ROW, np.int8), slot_at, rod.copy(), self._tally)
 
-    def chains(self) -> Iterator[tuple[Level, Any]]:
+    def chains(self) -> Iterator[tuple[LevelKey, Any]]:
         """Wanted chains, until the time is up.
 
         The hit to take is chosen by its number, beforehand. The first hit of each trip would not do: that favours the
@@ -101,17 +101,17 @@ class _Walker:
         self._choices, self._chances = self._choices[made:], self._chances[made:]
         return True
 
-    def _chain(self) -> tuple[Level, Any]:
+    def _chain(self) -> tuple[LevelKey, Any]:
         N, (first, K, v) = self._rules.N, self._tally[[moves.FIRST, moves.CONTACTS, moves.VARIABLE]].tolist()
         sites = np.roll(self._state.sites, -first)[:N]
         y, x = np.divmod(sites - sites[0] + ROW // 2, ROW)
         return (K - self._rules.is_closed, v - N), np.column_stack([x - ROW // 2, y])
 
 
-def _rules(model: Model, N: int, counts: Mapping[Level, int], needed: Mapping[Level, int]) -> Rules:
+def _rules(model: Model, N: int, counts: Mapping[LevelKey, int], needed: Mapping[LevelKey, int]) -> Rules:
     """The further a level lies from those that are needed, the less time is spent there."""
 
-    def grid(numbers: Mapping[Level, int]) -> Any:
+    def grid(numbers: Mapping[LevelKey, int]) -> Any:
         cells = np.zeros((N + 1, 2 * N + 1))
         for (K, v), number in numbers.items():
             cells[K + model.is_closed, v + N] = number  # The bond that closes a ring is a contact of the open chain.

@@ -58,7 +58,7 @@ def test_what_cannot_be_drawn_is_refused():
         plot_zeros(short_chains(), [3])
     for temperatures in ([1.5], [1, "inf"]):
         with pytest.raises(InputError, match="range of finite"):
-            plot_heat(paper(), temperatures=temperatures)
+            plot_heat(paper(), T=temperatures)
 
 
 @pytest.mark.parametrize(("end_to_end", "mean"), [(False, 10.3806655682), (True, 58.3118664178)])

@@ -79,7 +79,7 @@ def test_several_lengths_give_the_rows_of_each_in_turn():
     table = shipped_table()
     for analysis, given in [(thermodynamics, {"T": 1}), (mean_sizes, {"u": 2}), (first_zero, {})]:
         each = [analysis(table, N=N, **given) for N in (8, 9)]
-        assert each == analysis(table, N=[9, 8], **given) == analysis(table, lengths="8-9", **given)
+        assert each == analysis(table, N=[9, 8], **given) == analysis(table, N="8-9", **given)
         assert analysis(table, N=[8], **given) == each[:1]
     for analysis in (partition_zeros, ooc_isaw.specific_heat_peaks, ooc_isaw.microcanonical):
         assert analysis(table, np.arange(8, 10)) == analysis(table, 8) + analysis(table, 9)
@@ -97,7 +97,7 @@ def test_every_analysis_has_the_same_names_and_refuses_a_mistyped_one():
         with pytest.raises(TypeError, match=rf"{function.__name__}\(\) .* 'wall_enrgy'"):
             function(enumerated("wall"), wall_enrgy=1)
     with pytest.raises(TypeError, match="lengths"):
-        ooc_isaw.plot_heat(shipped_table(), N=8, lengths=9)
+        ooc_isaw.plot_heat(shipped_table(), lengths=9)
 
 
 def test_a_frame_gives_its_values_and_not_its_labels():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -29,7 +29,7 @@ _FEWEST_JUDGED = 6
 @overload
 def picture(function: Callable[..., Result], /) -> Callable[..., Result]: ...
 @overload
-def picture(*, held: bool = False, older: Collection[str] = ()) -> Decorator: ...
+def picture(*, held: bool = False) -> Decorator: ...
 def picture(function: Any = None, /, **options: Any) -> Any:
     """Decorate a public function that draws, as `analysis` does. What its `ax` shows already stays in view."""
     if function is None:

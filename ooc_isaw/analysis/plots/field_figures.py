@@ -9,12 +9,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ooc_isaw.analysis.extras import require as require_package
-from ooc_isaw.analysis.fields import Field, Lengths, Point, fields_for, option_name, paired, single_length, temperatures
+from ooc_isaw.analysis.fields import (
+    ChainLengths,
+    Field,
+    Point,
+    fields_for,
+    option_name,
+    paired,
+    single_length,
+    temperatures,
+)
 from ooc_isaw.analysis.phases import FIELDS, MAP_RANGE, Plane
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import colour_map, new_figure, picture
-from ooc_isaw.analysis.plots.styles import Key, set_title
-from ooc_isaw.analysis.ranges import Values, check_rows
+from ooc_isaw.analysis.plots.styles import CurveKey, set_title
+from ooc_isaw.analysis.ranges import Numbers, check_rows
 from ooc_isaw.analysis.series.adsorption import adsorption_at
 from ooc_isaw.analysis.thermo import decimal_thermodynamics
 from ooc_isaw.analysis.weights import Chain, states_of
@@ -36,17 +45,17 @@ _LINE_REACH = 1.75  # u. Nearer the collapse, the series give no point.
 _BROAD = 4  # A map whose top is under so many times its median has only broad ridges, which a logarithm would hide.
 
 
-@picture(older=["T"])
+@picture
 def plot_phases(
     table: DensityOfStates,
-    N: Lengths = None,
-    T: Values = None,
+    N: ChainLengths = None,
+    T: Numbers = None,
     *,
-    u: Values = None,
-    y: Values = None,
+    u: Numbers = None,
+    y: Numbers = None,
     adsorption: bool = True,
     ax: Axes | None = None,
-    **fields: Values,
+    **fields: Numbers,
 ) -> Figure:
     """The largest eigenvalue of the covariance of K and the second variable, against temperature and field.
 
@@ -120,16 +129,16 @@ def _draw_adsorption(axes: Axes, table: DensityOfStates, plane: Plane) -> None:
     return None
 
 
-@picture(older=["T"])
+@picture
 def plot_extension(
     table: DensityOfStates,
-    N: Lengths = None,
-    T: Values = None,
+    N: ChainLengths = None,
+    T: Numbers = None,
     *,
-    u: Values = None,
-    y: Values = None,
+    u: Numbers = None,
+    y: Numbers = None,
     ax: Axes | None = None,
-    **fields: Values,
+    **fields: Numbers,
 ) -> Figure:
     """Force against extension at each temperature: a line for a fixed force, and markers for a fixed distance.
 
@@ -152,7 +161,7 @@ def plot_extension(
     # A chain that is held straight has an infinite force, so the last distance is left out.
     held = [Field(variable.held, Decimal(v), variable) for v in range(length - variable.shortfall)]
     names, title = [*map(labels.temperature_text, grid)], labels.title(model, f"$N={length}$")
-    key = Key(names, [*map(labels.place_of, grid)], labels.temperature_label(grid[0]), title)
+    key = CurveKey(names, [*map(labels.place_of, grid)], labels.temperature_label(grid[0]), title)
 
     def column(point: Point, chosen: list[Field], name: str) -> Any:
         return np.array(

@@ -1,4 +1,4 @@
-"""The specific heat, the size and the theta point, for chains of several lengths."""
+"""The specific heat and the size, for chains of several lengths."""
 
 from __future__ import annotations
 
@@ -6,16 +6,14 @@ from decimal import Decimal
 from itertools import product
 from typing import TYPE_CHECKING
 
-from ooc_isaw.analysis.fields import Lengths, Point, fields_for, lengths_of, paired, temperature_axis
+from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, lengths_of, paired, temperature_axis
 from ooc_isaw.analysis.plots import labels
-from ooc_isaw.analysis.plots.canvas import frame_tame, new_figure, picture
-from ooc_isaw.analysis.plots.styles import Key, guide, legend, legend_mark, note, series_style, take_styles
-from ooc_isaw.analysis.ranges import TEMPERATURE, Values, check_rows
+from ooc_isaw.analysis.plots.canvas import new_figure, picture
+from ooc_isaw.analysis.plots.styles import CurveKey, guide, note
+from ooc_isaw.analysis.ranges import TEMPERATURE, Numbers, check_rows
 from ooc_isaw.analysis.thermo import decimal_sizes, decimal_thermodynamics
-from ooc_isaw.analysis.theta import METHODS, NU, PUBLISHED
-from ooc_isaw.analysis.theta.crossings import distrust, locate
+from ooc_isaw.analysis.theta import NU, PUBLISHED
 from ooc_isaw.arguments import flag
-from ooc_isaw.errors import InputError
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
 
 if TYPE_CHECKING:
@@ -27,20 +25,18 @@ _HEAT_TEMPERATURES = "0.02:0.5:0.004,0.51:3:0.01"
 _SIZE_TEMPERATURES = "0.5:3:0.02"
 _CURVE_STEPS = 400  # for a range without a step: enough to draw the freezing peak smoothly from 0 to 3
 _SIZE_CURVES = 4
-_DISTRUSTED = " alone (far too low: use closure)"
-_THETA_SHORTEST = 12  # The crossings of shorter chains scatter far, and would squeeze the rest together.
 
 
-@picture(older=["N", "T"])
+@picture
 def plot_heat(
     table: DensityOfStates,
-    N: Lengths = None,
-    T: Values = None,
+    N: ChainLengths = None,
+    T: Numbers = None,
     *,
-    u: Values = None,
-    y: Values = None,
+    u: Numbers = None,
+    y: Numbers = None,
     ax: Axes | None = None,
-    **fields: Values,
+    **fields: Numbers,
 ) -> Figure:
     """The specific heat for one monomer against T or u, for each length and field.
 
@@ -63,13 +59,13 @@ def plot_heat(
     return figure
 
 
-@picture(older=["N", "T"])
+@picture
 def plot_size(
     table: DensityOfStates,
-    N: Lengths = None,
-    T: Values = None,
+    N: ChainLengths = None,
+    T: Numbers = None,
     *,
-    u: Values = None,
+    u: Numbers = None,
     end_to_end: bool = False,
     ax: Axes | None = None,
 ) -> Figure:
@@ -101,43 +97,9 @@ def spaced_lengths(table: DensityOfStates) -> list[int]:
     return spaced if len(spaced) > 1 else list(held[-_SIZE_CURVES:])
 
 
-@picture(older=["N"])
-def plot_theta(
-    table: DensityOfStates, N: Lengths = None, *, rings: DensityOfStates | None = None, ax: Axes | None = None
-) -> Figure:
-    """The crossings of each method against 1/N, the spread of their extrapolations, and the published value."""
-    theta = locate(table, N, rings)
-    longer = [each for each in theta.crossings if each.N >= _THETA_SHORTEST]
-    drawn = longer if longer and N is None else theta.crossings
-    if not drawn:
-        raise InputError("these chains are too short to have a crossing. Choose longer ones.")
-    figure, (axes,) = new_figure(ax)
-    right, published, ends = 1.05 / drawn[0].N, PUBLISHED[0].u, []
-    methods = [method for method in METHODS if any(each.method == method for each in drawn)]
-    places = take_styles(axes, METHODS.index(methods[-1]) + 1)
-    for method in methods:
-        place = places[METHODS.index(method)]
-        style = series_style(axes, place, method.replace("_", " "))
-        labels.plot_by_parity(axes, [(each.N, 1 / each.N, each.u) for each in drawn if each.method == method], style)
-        if fits := [each for each in theta.extrapolations if each.method == method]:
-            x, spread = (
-                0.012 * right * (place + 1),
-                (min(each.lowest for each in fits), max(each.highest for each in fits)),
-            )
-            axes.vlines(x, *spread, color=style["color"], linewidth=2, linestyle="-")
-            ends += [(x, end) for end in spread]
-    axes.axhline(published, **(line := guide(axes, 0.7)))
-    axes.set(xlabel=labels.ONE_OVER_N, ylabel=f"Crossing {labels.U}", xlim=(0, right))
-    frame_tame(axes, [*((1 / each.N, each.u) for each in drawn), *ends], [published])
-    marks = [legend_mark(axes, f"published, {published}", linewidth=line["linewidth"], linestyle="-", marker="")]
-    if ends:
-        marks += [legend_mark(axes, "range of fits", marker="|", markersize=9, markeredgewidth=2, linestyle="")]
-    title = labels.title(model_of(table)) + _DISTRUSTED * bool(distrust(table))
-    legend(axes, title, "above", marks, fontsize="small", handletextpad=0.3, handlelength=1.4)
-    return figure
-
-
-def _curves(ax: Axes | None, grid: list[Point], curves: list[list[float]], key: Key, label: str) -> tuple[Figure, Axes]:
+def _curves(
+    ax: Axes | None, grid: list[Point], curves: list[list[float]], key: CurveKey, label: str
+) -> tuple[Figure, Axes]:
     """Against temperature."""
     figure, (axes,) = new_figure(ax)
     for values, style in zip(curves, key.styles(axes), strict=True):

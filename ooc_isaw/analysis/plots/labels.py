@@ -7,7 +7,7 @@ from math import isclose, isfinite
 from typing import TYPE_CHECKING
 
 from ooc_isaw.analysis.fields import Field, Point
-from ooc_isaw.analysis.plots.styles import MOST_STYLES, Key, Style
+from ooc_isaw.analysis.plots.styles import MOST_STYLES, CurveKey, Style
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model, Variable
 from ooc_isaw.models.registry import DEFAULT
@@ -78,28 +78,28 @@ def title(model: Model, *shared: str) -> str:
     return "" if model is DEFAULT and not shared else ", ".join([model.noun.capitalize(), *shared])
 
 
-def chain_key(model: Model, lengths: Sequence[int], fields: Sequence[Field] = (Field(),), *shared: str) -> Key:
+def chain_key(model: Model, lengths: Sequence[int], fields: Sequence[Field] = (Field(),), *shared: str) -> CurveKey:
     """For a curve at each length and each field, of which the field runs fastest."""
     if len(fields) == 1:
         named = [field_text(field) for field in fields if field.name]
-        return Key([f"$N={N}$" for N in lengths], lengths, MONOMERS, title(model, *named, *shared))
+        return CurveKey([f"$N={N}$" for N in lengths], lengths, MONOMERS, title(model, *named, *shared))
     values = [float(field.value) for field in fields]
     return _with_lengths(
-        model, lengths, Key([*map(field_text, fields)], values, field_label(fields[0])), "field", shared
+        model, lengths, CurveKey([*map(field_text, fields)], values, field_label(fields[0])), "field", shared
     )
 
 
-def temperature_key(model: Model, lengths: Sequence[int], chosen: Sequence[Point]) -> Key:
+def temperature_key(model: Model, lengths: Sequence[int], chosen: Sequence[Point]) -> CurveKey:
     """The same for each length and each temperature."""
     if len(chosen) == 1:
-        return Key([f"$N={N}$" for N in lengths], lengths, MONOMERS, title(model, temperature_text(chosen[0])))
-    key = Key([*map(temperature_text, chosen)], [*map(place_of, chosen)], temperature_label(chosen[0]))
+        return CurveKey([f"$N={N}$" for N in lengths], lengths, MONOMERS, title(model, temperature_text(chosen[0])))
+    key = CurveKey([*map(temperature_text, chosen)], [*map(place_of, chosen)], temperature_label(chosen[0]))
     if len(chosen) > MOST_STYLES and not all(map(isfinite, key.values)):
         raise InputError(f"over {MOST_STYLES} curves get a colour bar, which has no place for T = inf. Give --u 1:3.")
     return _with_lengths(model, lengths, key, "temperature", ())
 
 
-def _with_lengths(model: Model, lengths: Sequence[int], key: Key, noun: str, shared: Sequence[str]) -> Key:
+def _with_lengths(model: Model, lengths: Sequence[int], key: CurveKey, noun: str, shared: Sequence[str]) -> CurveKey:
     if len(key.labels) > _MOST_CURVES:
         raise InputError(f"each {noun} makes a curve, and a picture holds {_MOST_CURVES:,}. Give fewer.")
     if len(lengths) == 1:
@@ -109,7 +109,7 @@ def _with_lengths(model: Model, lengths: Sequence[int], key: Key, noun: str, sha
             f"{len(lengths)} lengths at {len(key.labels)} {noun}s are more than the {MOST_STYLES} that a legend can "
             f"tell apart. Give one length, or one {noun}."
         )
-    return Key([f"$N={N}$, {label}" for N in lengths for label in key.labels], title=title(model, *shared))
+    return CurveKey([f"$N={N}$, {label}" for N in lengths for label in key.labels], title=title(model, *shared))
 
 
 def plot_by_parity(axes: Axes, places: Sequence[tuple[int, float, float]], style: Style) -> None:

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ooc_isaw.analysis.fields import Lengths, Point, lengths_of, points, single_length
+from ooc_isaw.analysis.fields import ChainLengths, Point, lengths_of, points, single_length
 from ooc_isaw.analysis.microcanonical import inflections, levels, weights_for
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import colour_map, new_figure, picture
 from ooc_isaw.analysis.plots.styles import guide, ink, legend_mark, set_title, whole_ticks
-from ooc_isaw.analysis.ranges import Values
+from ooc_isaw.analysis.ranges import Numbers
 from ooc_isaw.analysis.report import in_floats
 from ooc_isaw.analysis.weights import Chain, States, states_of
 from ooc_isaw.errors import InputError
@@ -37,16 +37,16 @@ _GAMMA_DEPTH = 3  # times its median
 _RING: dict[str, Any] = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "linestyle": ""}
 
 
-@picture(older=["N"])
+@picture
 def plot_density(
     table: DensityOfStates,
-    N: Lengths = None,
+    N: ChainLengths = None,
     *,
-    T: Values = None,
-    u: Values = None,
-    y: Values = None,
+    T: Numbers = None,
+    u: Numbers = None,
+    y: Numbers = None,
     ax: Axes | None = None,
-    **fields: Values,
+    **fields: Numbers,
 ) -> Figure:
     """Ω against K, on a logarithmic scale. With a temperature, it is the probability of each K.
 
@@ -130,13 +130,13 @@ def _squares(axes: Axes, cells: dict[tuple[int, int], Any], variable: Variable, 
 @picture(held=True)
 def plot_entropy(
     table: DensityOfStates,
-    N: Lengths = None,
+    N: ChainLengths = None,
     *,
-    T: Values = None,
-    u: Values = None,
-    y: Values = None,
+    T: Numbers = None,
+    u: Numbers = None,
+    y: Numbers = None,
     ax: Axes | Iterable[Axes] | None = None,
-    **fields: Values,
+    **fields: Numbers,
 ) -> Figure:
     """The entropy, beta and gamma of `microcanonical` against the energy, with a ring at each inflection point.
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from math import inf, nan
 from typing import TYPE_CHECKING, Any
 
-from ooc_isaw.analysis.fields import Lengths, Point
+from ooc_isaw.analysis.fields import ChainLengths, Point
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import new_figure, picture
 from ooc_isaw.analysis.plots.styles import (
@@ -20,7 +20,7 @@ from ooc_isaw.analysis.plots.styles import (
     take_styles,
     twin_of,
 )
-from ooc_isaw.analysis.ranges import Values
+from ooc_isaw.analysis.ranges import Numbers
 from ooc_isaw.analysis.series.growth import Growth, growth_at, series_points, series_table
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
@@ -39,14 +39,14 @@ _PANEL_HEIGHT = 1.9  # inches
 @picture
 def plot_series(
     table: DensityOfStates,
-    N: Lengths = None,
+    N: ChainLengths = None,
     *,
-    u: Values = None,
-    T: Values = None,
-    y: Values = None,
+    u: Numbers = None,
+    T: Numbers = None,
+    y: Numbers = None,
     ax: Axes | Sequence[Axes] | None = None,
     progress: bool = False,
-    **fields: Values,
+    **fields: Numbers,
 ) -> Figure:
     """μ and the exponent, with their spreads, against the weight that has the most values. The other gives curves.
 
@@ -87,7 +87,7 @@ def plot_series(
     return figure
 
 
-def _layout(table: DensityOfStates, T: Values, u: Values, **fields: Values) -> tuple[list[Point], str, str]:
+def _layout(table: DensityOfStates, T: Numbers, u: Numbers, **fields: Numbers) -> tuple[list[Point], str, str]:
     """The points, the quantity along the axis, and the other. If none is a range, one that is not given is."""
     variable = model_of(table).variable
     if len(chosen := series_points(table, T, u, **fields)) == 1:

@@ -92,7 +92,7 @@ def series_style(axes: Axes, place: int, label: str) -> Style:
     return {"label": label, "color": colour, "linestyle": _DASHES[shape], "marker": _MARKERS[shape], **hollow}
 
 
-class Key(NamedTuple):
+class CurveKey(NamedTuple):
     """What tells curves apart: a legend, or where there are too many for that, a colour bar."""
 
     labels: Sequence[str]

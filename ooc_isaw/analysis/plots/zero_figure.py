@@ -7,11 +7,11 @@ from itertools import product
 from statistics import median
 from typing import TYPE_CHECKING, Any
 
-from ooc_isaw.analysis.fields import Lengths, Point, lengths_of
+from ooc_isaw.analysis.fields import ChainLengths, Point, lengths_of
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import PANEL_HEIGHT, frame_tame, new_figure, picture
-from ooc_isaw.analysis.plots.styles import MOST_STYLES, Key, guide, ink, legend_mark, note
-from ooc_isaw.analysis.ranges import Value, Values
+from ooc_isaw.analysis.plots.styles import MOST_STYLES, CurveKey, guide, ink, legend_mark, note
+from ooc_isaw.analysis.ranges import Numbers, Value
 from ooc_isaw.analysis.theta import PHI, PUBLISHED
 from ooc_isaw.analysis.zeros import check_zeros, first_zeros, held_weights, without_zeros, zeros_at
 from ooc_isaw.arguments import flag
@@ -30,17 +30,17 @@ _STRIP_HEIGHT, _APPROACH_HEIGHTS = 1.2, (2.5, 1.6)  # inches
 _SHORTEST = 16  # of the first zeros that are drawn by default. Those of shorter chains lie far off.
 
 
-@picture(older=["N"])
+@picture
 def plot_zeros(
     table: DensityOfStates,
-    N: Lengths = None,
+    N: ChainLengths = None,
     *,
     T: Value | None = None,
     u: Value | None = None,
-    y: Values = None,
+    y: Numbers = None,
     first: bool = False,
     ax: Axes | Iterable[Axes] | None = None,
-    **fields: Values,
+    **fields: Numbers,
 ) -> Figure:
     """The zeros of Z in the plane of u. If some lie far from the ring, a strip below shows how far.
 
@@ -121,7 +121,7 @@ def _approach(
         raise InputError("these chains are too short to have a first zero. Choose longer ones.")
     model, names = model_of(table), [labels.field_text(point.field) for point in chosen]
     title = labels.title(model, *(names if len(names) == 1 and names[0] else []), *shared)
-    key = Key(names if len(names) > 1 else ["first zero"], title=title)
+    key = CurveKey(names if len(names) > 1 else ["first zero"], title=title)
     figure, (plane, *lower) = new_figure(ax, _APPROACH_HEIGHTS)
     for curve, style in zip(curves, key.styles(plane), strict=True):
         labels.plot_by_parity(plane, [(zero.N, float(zero.re), float(zero.im)) for zero in curve], style)

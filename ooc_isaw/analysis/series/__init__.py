@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import Lengths
-from ooc_isaw.analysis.ranges import Values, one_or_list
+from ooc_isaw.analysis.fields import ChainLengths
+from ooc_isaw.analysis.ranges import Numbers, one_or_list
 from ooc_isaw.analysis.series.adsorption import adsorption_at
 from ooc_isaw.analysis.series.growth import for_each, growth_at, series_points, series_table
 from ooc_isaw.analysis.series.report import doubts
@@ -17,14 +17,14 @@ from ooc_isaw.models.density import DensityOfStates
 @analysis
 def series_analysis(
     table: DensityOfStates,
-    N: Lengths = None,
+    N: ChainLengths = None,
     *,
-    u: Values = None,
-    T: Values = None,
-    y: Values = None,
+    u: Numbers = None,
+    T: Numbers = None,
+    y: Numbers = None,
     adsorption: bool = False,
     progress: bool = False,
-    **fields: Values,
+    **fields: Numbers,
 ) -> Any:
     """μ and the exponent by differential approximants, as a `Growth`. Several weights give a list, y running fastest.
 

@@ -7,8 +7,8 @@ from decimal import Decimal, localcontext
 from math import log
 from typing import Any, NamedTuple
 
-from ooc_isaw.analysis.fields import Lengths, Point, fields_for, lengths_of, option_name, paired, temperatures
-from ooc_isaw.analysis.ranges import CONTACT_WEIGHT, CONTEXT, SECOND_WEIGHT, Values
+from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, lengths_of, option_name, paired, temperatures
+from ooc_isaw.analysis.ranges import CONTACT_WEIGHT, CONTEXT, SECOND_WEIGHT, Numbers
 from ooc_isaw.analysis.report import row
 from ooc_isaw.analysis.series.approximants import DIGITS, value_at
 from ooc_isaw.analysis.series.consensus import TERMS_NEEDED, Consensus, consensus
@@ -41,7 +41,7 @@ class Growth(NamedTuple):
     verdict: str
 
 
-def series_points(table: DensityOfStates, T: Values, u: Values, **fields: Values) -> list[Point]:
+def series_points(table: DensityOfStates, T: Numbers, u: Numbers, **fields: Numbers) -> list[Point]:
     """Every combination of the weights, each of which is 1 by default. Here u may be 0."""
     plain = temperatures(T, 1 if T is None and u is None else u, RANGE_STEPS, CONTACT_WEIGHT._replace(least="0"))
     variable, y = model_of(as_table(table)).variable, fields.pop("y", None)
@@ -61,7 +61,7 @@ def series_points(table: DensityOfStates, T: Values, u: Values, **fields: Values
     return found
 
 
-def series_table(table: DensityOfStates, N: Lengths) -> DensityOfStates:
+def series_table(table: DensityOfStates, N: ChainLengths) -> DensityOfStates:
     """One length stands for all up to it."""
     if N is None:
         return as_table(table)

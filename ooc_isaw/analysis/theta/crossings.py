@@ -14,7 +14,7 @@ import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.extrapolation import Extrapolation, extrapolate
-from ooc_isaw.analysis.fields import Lengths
+from ooc_isaw.analysis.fields import ChainLengths
 from ooc_isaw.analysis.roots import sign_changes
 from ooc_isaw.analysis.weights import Chain
 from ooc_isaw.arguments import one_or_several, whole_number
@@ -79,8 +79,8 @@ class ThetaPoint(NamedTuple):
     extrapolations: list[Extrapolation]
 
 
-@analysis(older=["N"])
-def theta_point(table: DensityOfStates, N: Lengths = None, *, rings: DensityOfStates | None = None) -> ThetaPoint:
+@analysis
+def theta_point(table: DensityOfStates, N: ChainLengths = None, *, rings: DensityOfStates | None = None) -> ThetaPoint:
     """Locate the collapse by each method that the table allows, from these lengths, by default all.
 
     A table of `rings` adds the method closure.
@@ -101,7 +101,7 @@ def distrust(table: DensityOfStates) -> str:
     )
 
 
-def locate(table: DensityOfStates, lengths: Lengths, rings: DensityOfStates | None) -> ThetaPoint:
+def locate(table: DensityOfStates, lengths: ChainLengths, rings: DensityOfStates | None) -> ThetaPoint:
     table = as_table(table)
     possible = _centres(table.lengths)
     if not possible:
