@@ -7,11 +7,11 @@ from .analysis.plots.field_figures import plot_extension as plot_extension
 from .analysis.plots.field_figures import plot_phases as plot_phases
 from .analysis.plots.figures import plot_heat as plot_heat
 from .analysis.plots.figures import plot_size as plot_size
-from .analysis.plots.figures import plot_theta as plot_theta
 from .analysis.plots.level_figures import plot_density as plot_density
 from .analysis.plots.level_figures import plot_entropy as plot_entropy
 from .analysis.plots.saving import save_figure as save_figure
 from .analysis.plots.series_figure import plot_series as plot_series
+from .analysis.plots.theta_figure import plot_theta as plot_theta
 from .analysis.plots.zero_figure import plot_zeros as plot_zeros
 from .analysis.series import series_analysis as series_analysis
 from .analysis.thermo import mean_sizes as mean_sizes
