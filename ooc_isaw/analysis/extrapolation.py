@@ -1,7 +1,7 @@
 """A sequence of crossings taken to infinite N, by a fixed family of fits.
 
 A crossing lies off the theta point by N^−(φ + Δ), where φ = 3/7 is the crossover exponent and N^−Δ the leading
-correction to scaling. Δ is not known, so the family holds two: 4/7, a coil's surface over its volume, and 1, the
+correction to scaling. Δ is not known, so the family has two: 4/7, a coil's surface over its volume, and 1, the
 analytic term. No fit is chosen, weighted or dropped for its result: a sequence gets all of them, or none.
 """
 

@@ -6,21 +6,22 @@ y themselves, or a temperature and a field: u = exp(1/T), and y = exp(±field / 
 
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import partial
 from typing import NamedTuple
 
 from ooc_isaw.analysis.ranges import (
     CONTACT_WEIGHT,
     CONTEXT,
     DEFAULT_STEPS,
+    MOST_VALUES,
     SECOND_WEIGHT,
     TEMPERATURE,
     Numbers,
     Quantity,
-    check_pairs,
 )
 from ooc_isaw.arguments import is_several
 from ooc_isaw.errors import InputError
-from ooc_isaw.models.definition import Variable
+from ooc_isaw.models.definition import Model, Variable
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of, one_length
 from ooc_isaw.models.registry import MODELS, require
 from ooc_isaw.results.lengths import format_lengths, parse_lengths
@@ -115,8 +116,9 @@ class Point(NamedTuple):
         return {"T": self.temperature, field.variable.field: value, **weights, **field.column}
 
 
-def option_name(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def in_words(name: str) -> str:
+    """An argument's name, as a message or a label says it."""
+    return name.replace("_", " ")
 
 
 def field_names(held: bool = False) -> list[str]:
@@ -126,7 +128,7 @@ def field_names(held: bool = False) -> list[str]:
 
 
 def lengths_of(table: DensityOfStates, N: ChainLengths, *, sizes: bool = False) -> tuple[int, ...]:
-    """The argument N as lengths that the table holds, ascending. By default it is the longest."""
+    """The argument N as lengths that the table has, ascending. By default it is the longest."""
     if isinstance(N, str) or is_several(N):
         return as_table(table).select(parse_lengths(N) if isinstance(N, str) else N, sizes=sizes).lengths
     return (one_length(table, N, sizes=sizes),)  # type: ignore[arg-type]
@@ -136,31 +138,29 @@ def single_length(table: DensityOfStates, N: ChainLengths) -> int:
     """The same, for a picture that has room for one chain."""
     *shorter, longest = lengths = lengths_of(table, N)
     if shorter:
-        raise InputError(
-            f"this picture shows one chain, not N = {format_lengths(lengths)}. Choose one, as in --N {longest}."
-        )
+        raise InputError(f"this picture shows one chain, not N = {format_lengths(lengths)}. Choose one.", option="--N")
     return longest
+
+
+def _takes(name: str, model: Model) -> bool:
+    return model.variable is not None and name in ("y", model.variable.field, model.variable.held)
 
 
 def fields_for(table: DensityOfStates, steps: int = DEFAULT_STEPS, /, **given: Numbers) -> list[Field]:
     """Each value of the one argument that is not None, or else the model's field at 0. One of them may be y."""
     model, asked = model_of(as_table(table)), {name: value for name, value in given.items() if value is not None}
     for name in asked:
-        require(
-            model,
-            f"results with {option_name(name)}" + ", which has nothing to weigh" * (name == "y"),
-            lambda model, name=name: model.variable and name in ("y", model.variable.field, model.variable.held),  # type: ignore[misc]
-        )
+        what = f"results for a given {in_words(name)}" + ", which has nothing to weigh" * (name == "y")
+        require(model, what, partial(_takes, name))
     if model.variable is None:
         return [Field()]
     if len(asked) > 1:
-        raise InputError(f"of {' and '.join(map(option_name, asked))}, each decides the other. Give only one.")
+        raise InputError(f"of {' and '.join(map(in_words, asked))}, each decides the other. Give only one.")
     name, values = asked.popitem() if asked else (model.variable.field, 0)
-    symbol = option_name(name).lstrip("-")
     if name == model.variable.held:
-        quantity = Quantity(symbol, name, "0", _STRONGEST, whole=True)
+        quantity = Quantity(name, name, "0", _STRONGEST, whole=True)
     else:
-        quantity = SECOND_WEIGHT if name == "y" else Quantity(symbol, "field", f"-{_STRONGEST}", _STRONGEST)
+        quantity = SECOND_WEIGHT if name == "y" else Quantity(in_words(name), "field", f"-{_STRONGEST}", _STRONGEST)
     if not (found := quantity.several(values, steps)):
         raise InputError(f"{name} is empty. Give at least one value.")
     return [Field(name, value, model.variable) for value in found]
@@ -169,7 +169,7 @@ def fields_for(table: DensityOfStates, steps: int = DEFAULT_STEPS, /, **given: N
 def temperatures(T: Numbers, u: Numbers, steps: int = DEFAULT_STEPS, weight: Quantity = CONTACT_WEIGHT) -> list[Point]:
     """Each value of the one that is given, with no field yet."""
     if T is None and u is None:
-        raise InputError("give a temperature, as in --T 1.5, or the weight of a contact, as in --u 2.")
+        raise InputError("give a temperature T, or the weight u of a contact.", option="--T 1.5")
     if T is not None and u is not None:
         raise InputError("u and T each give the weight of a contact, u = exp(1/T). Give only one.")
     if T is None:
@@ -181,20 +181,22 @@ def temperature_axis(T: Numbers, u: Numbers, default: str | list[Decimal], steps
     """The same along the axis of a picture, ascending. `default` is for T."""
     grid = sorted(set(temperatures(default if T is None and u is None else T, u, steps)))
     if len(grid) < 2 or grid[-1].T == _INFINITY:
-        example = "finite temperatures, such as --T 0.05:2" if u is None else "weights, such as --u 1:3"
-        raise InputError(f"this needs a range of {example}.")
+        raise InputError("this needs a range of finite temperatures T, such as 0.05:2, or of weights u, such as 1:3.")
     return grid
 
 
 def paired(plain: list[Point], fields: list[Field]) -> list[Point]:
     """Each temperature with each field, which runs fastest."""
-    check_pairs(plain, fields)
+    if len(plain) * len(fields) > MOST_VALUES:
+        raise InputError(
+            f"{len(plain):,} by {len(fields):,} values make over {MOST_VALUES:,} pairs. Take larger steps."
+        )
     return [Point(T, u, field) for T, u, _ in plain for field in fields]
 
 
 def points(
     table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Numbers = None, u: Numbers = None, **fields: Numbers
 ) -> list[Point]:
-    """Every combination that these arguments name. `fields` may hold y."""
+    """Every combination that these arguments name. `fields` may include y."""
     chosen = fields_for(table, steps, **fields)
     return paired(temperatures(T, u, steps), chosen)

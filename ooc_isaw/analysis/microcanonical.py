@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal, localcontext
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, lengths_of, option_name, paired, temperatures
+from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, in_words, lengths_of, paired, temperatures
 from ooc_isaw.analysis.ranges import CONTEXT, DEFAULT_STEPS, Numbers, check_rows
 from ooc_isaw.analysis.report import in_floats, row
-from ooc_isaw.analysis.weights import States, allowed, polynomial, states_of
+from ooc_isaw.analysis.weights import Array, States, allowed, polynomial, states_of
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.density import DensityOfStates
 
@@ -49,10 +51,7 @@ def weights_for(
     chosen, is_given = fields_for(table, steps, **fields), T is not None or u is not None
     is_field = not chosen[0].is_weight and any(field.gain for field in chosen)
     if is_field and not is_given:
-        raise InputError(
-            f"the entropy at each K needs the weight y of the second variable, and {option_name(chosen[0].name)} gives "
-            "that only with a temperature. Add one, as in --T 1.5, or give the weight itself, as in --y 2."
-        )
+        raise InputError(f"the {in_words(chosen[0].name)} gives a weight only with a temperature. Add T, or give y.")
     if is_given and not is_field:
         raise InputError("the entropy at a fixed energy needs no temperature, unless there is a field. Leave it out.")
     found = paired(temperatures(T, u if is_given else 1, steps), chosen)
@@ -83,9 +82,16 @@ def _differences(states: States, y: Decimal) -> Iterator[dict[str, Any]]:
 
 
 def inflections(chain: Sequence[Any]) -> list[Any]:
-    """Of one chain's levels, those where beta has an inflection point at which it falls least: the maxima of gamma."""
-    return [
-        level
-        for before, level, after in zip(chain, chain[1:], chain[2:], strict=False)
-        if None not in (before.gamma, level.gamma, after.gamma) and before.gamma < level.gamma >= after.gamma
-    ]
+    """Of one chain's levels, those where beta has an inflection point at which it falls least: the maxima of gamma.
+
+    Even and odd K may differ, which gives gamma a maximum at every second K. So a maximum counts only if gamma climbs
+    to it over two levels from each side, or over three once that ripple is averaged out.
+    """
+    gamma = np.array([level.gamma for level in chain], float)  # None becomes NaN, which is above and below nothing.
+    sharp, broad = _summits(gamma, 2), _summits(np.convolve(gamma, [1, 2, 1])[1:-1], 3)
+    return [chain[at] for at in sorted(sharp + [at for at in broad if all(abs(at - other) > 2 for other in sharp)])]
+
+
+def _summits(values: Array, reach: int) -> list[int]:
+    slopes, inner = np.diff(values), range(reach, len(values) - reach)
+    return [at for at in inner if all(slopes[at - reach : at] > 0) and all(slopes[at : at + reach] <= 0)]

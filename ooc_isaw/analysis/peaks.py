@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import ChainLengths, Field, fields_for, lengths_of, option_name
+from ooc_isaw.analysis.fields import ChainLengths, Field, fields_for, lengths_of
 from ooc_isaw.analysis.ranges import MOST_VALUES, TEMPERATURE, Numbers, check_rows
 from ooc_isaw.analysis.report import in_floats, row
 from ooc_isaw.analysis.roots import sign_changes
@@ -35,11 +35,8 @@ def specific_heat_peaks(
     Each is a `Peak`, which has the field too if the model has one.
     """
     lengths, chosen = lengths_of(table, N), fields_for(table, y=y, **fields)
-    if (variable := chosen[0].variable) and chosen[0].is_weight:
-        raise InputError(
-            "the peaks are sought by changing T in a fixed field, and y changes with T. "
-            f"Give the field itself, as in {option_name(variable.field)} 0.5."
-        )
+    if chosen[0].is_weight:
+        raise InputError("the peaks are sought by changing T in a fixed field, and y changes with T. Give the field.")
     check_rows(len(lengths), len(chosen), most=MOST_VALUES)
     chains = {each: states_of(table, each) for each in lengths}
     cases = [(each, allowed(chains[each], field), field) for each in lengths for field in chosen]

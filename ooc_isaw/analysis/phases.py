@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import ChainLengths, Field, Point, fields_for, lengths_of, option_name, temperatures
+from ooc_isaw.analysis.fields import ChainLengths, Field, Point, fields_for, lengths_of, temperatures
 from ooc_isaw.analysis.ranges import Numbers, check_rows
 from ooc_isaw.analysis.report import in_floats, row
 from ooc_isaw.analysis.roots import maxima
@@ -54,7 +54,7 @@ class Plane(NamedTuple):
             T, u = (None, _CONTACT_WEIGHTS) if up[0].is_weight else (_TEMPERATURES, None)
         across = sorted(set(temperatures(T, u, MAP_STEPS)))
         if not across or Decimal("inf") == across[-1].T:
-            raise InputError("a map needs finite temperatures, such as --T 0.05:2. For an infinite one, give --u 1.")
+            raise InputError("a map needs finite temperatures, such as 0.05:2. For an infinite one, give u = 1.")
         if len(across) * len(up) > _MOST_CELLS:
             raise InputError(f"this map would have more than {_MOST_CELLS:,} cells. Take larger steps.")
         return cls(across, up)
@@ -117,7 +117,7 @@ def phase_rows(table: DensityOfStates, lengths: Sequence[int], plane: Plane, rid
     if not flag(ridges, "ridges"):
         check_rows(len(lengths), *sizes)
     elif max(sizes) < 3:
-        raise InputError(f"a ridge is sought along a range, such as {option_name(plane.up[0].name)} 1:3 or --T 0:2.")
+        raise InputError("a ridge is sought along a range of temperatures or of fields, such as 0:2. Give one.")
     else:
         check_rows(len(lengths), *sizes, most=10 * _MOST_CELLS)
     for N in lengths:

@@ -1,7 +1,7 @@
 """Values of a quantity such as the temperature, given singly, as lists or as ranges."""
 
 import re
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable
 from decimal import (
     MAX_EMAX,
     MIN_EMIN,
@@ -34,7 +34,7 @@ _DASH = re.compile(r"(?<=[0-9.])\s*(?:-|\u2013)|\.\.(?=[0-9])")
 
 
 class Quantity(NamedTuple):
-    symbol: str  # also the name of its option
+    symbol: str
     noun: str
     least: str
     most: str
@@ -59,11 +59,6 @@ class Quantity(NamedTuple):
 
     def parse(self, text: str, steps: int = DEFAULT_STEPS) -> list[Decimal]:
         """The values that `text` names, in the order given. A range includes both its ends, but 0 only if valid."""
-        if Decimal(self.least) > 0 and (comma := re.fullmatch(r"\s*0,([0-9]+)\s*", text)):
-            raise InputError(
-                f"--{self.symbol} {text} begins a list with {self.symbol} = 0, which is out of range. "
-                f"For a fraction write 0.{comma[1]}, with a point, and for a range 0:{comma[1]}."
-            )
         values: list[Decimal] = []
         for item in text.split(","):
             parts = _DASH.sub(":", item).split(":")
@@ -113,7 +108,7 @@ class Quantity(NamedTuple):
         )
 
     def _too_many(self) -> InputError:
-        return InputError(f"--{self.symbol} names more than {MOST_VALUES:,} {self.noun}s. Take larger steps.")
+        return InputError(f"{self.symbol} has more than {MOST_VALUES:,} {self.noun}s. Take larger steps.")
 
 
 def _as_printed(value: Any) -> str:
@@ -131,14 +126,6 @@ def check_rows(*counts: int, most: int = MOST_ROWS) -> None:
         raise InputError(
             f"this would give {prod(counts):,} rows or points, and the most at one time is {most:,}. "
             "Take fewer lengths, or larger steps."
-        )
-
-
-def check_pairs(first: Sized, second: Sized) -> None:
-    """Two quantities give a result for each pair of their values."""
-    if len(first) * len(second) > MOST_VALUES:
-        raise InputError(
-            f"{len(first):,} by {len(second):,} values make more than {MOST_VALUES:,} pairs. Take larger steps."
         )
 
 

@@ -67,7 +67,7 @@ def thermodynamics(
 
 
 def decimal_thermodynamics(table: DensityOfStates, lengths: Sequence[int], chosen: Sequence[Point]) -> Iterator[Any]:
-    """The same in decimals, which hold a specific heat of 1e-400 where a float does not."""
+    """The same in decimals, which can be as small as 1e-400 where a float cannot."""
     check_rows(len(lengths), len(chosen))
     chains = {N: states_of(table, N) for N in lengths}
     for field in {point.field for point in chosen if point.field.holds}:

@@ -11,11 +11,12 @@ The arrays here have a row for each v, and a column for each set of β, a and b.
 from collections.abc import Mapping
 from decimal import Decimal
 from functools import cached_property
+from math import exp, log
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ooc_isaw.analysis.fields import Field, option_name
+from ooc_isaw.analysis.fields import Field
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.density import DensityOfStates, model_of
 
@@ -42,10 +43,17 @@ def allowed(states: States, field: Field) -> States:
     if not field.holds:
         return states
     if (v := int(field.value)) not in states:
-        raise InputError(
-            f"this chain cannot reach {option_name(field.name)} {v}. Give 0 to {max(states)}, or a longer chain."
-        )
+        raise InputError(f"this chain cannot reach a {field.name} of {v}. Give 0 to {max(states)}, or a longer chain.")
     return {v: states[v]}
+
+
+def log_shares(states: States, log_u: float, log_y: float) -> dict[tuple[int, int], float]:
+    """ln of each level's probability, by K and v. A cold chain keeps its digits, since the counts come in last."""
+    gains = {(K, v): log_u * K + log_y * v for v, counts in states.items() for K in counts}
+    best = max(gains.values())
+    logs = {(K, v): (gain - best) + log(states[v][K]) for (K, v), gain in sorted(gains.items())}
+    log_norm = log(sum(map(exp, logs.values())))
+    return {level: each - log_norm for level, each in logs.items()}
 
 
 def polynomial(states: States, y: Any) -> list[Any]:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.extras import at_precision, flint_at
-from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, lengths_of, option_name, paired, temperatures
+from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, in_words, lengths_of, paired, temperatures
 from ooc_isaw.analysis.ranges import CONTEXT, DEFAULT_STEPS, MOST_ROWS, Numbers, Value, check_rows
 from ooc_isaw.analysis.report import rounded, row
 from ooc_isaw.analysis.weights import States, polynomial, states_of
@@ -128,16 +128,16 @@ def held_weights(
     """Each y that these arguments name. Here T and u serve only to turn a field into a weight."""
     chosen, is_given = fields_for(table, steps, **fields), T is not None or u is not None
     if is_given:
-        name = "--u" if T is None else "--T"
+        name = "u" if T is None else "T"
         require(model_of(table), f"zeros that depend on {name}, since it has no field", lambda model: model.variable)
         if chosen[0].is_weight:
             raise InputError(f"{name} turns a field into the weight y, which is given already. Leave one out.")
     if len(plain := temperatures(T if is_given else 1, u)) != 1:
-        raise InputError("the zeros hold a field's weight at one temperature. Give a single one, as in --T 1.5.")
+        raise InputError("the zeros take a field's weight at one temperature. Give a single one.")
     for point in (found := paired(plain, chosen)):
         if point.log_y.copy_abs() > _STRONGEST:
             raise InputError(
-                f"{option_name(point.field.name)} {point.field.value} is too strong for the zeros at "
+                f"{in_words(point.field.name)} = {point.field.value} is too strong for the zeros at "
                 f"T = {rounded(point.temperature, 6):f}. Keep the field within {_STRONGEST} T of 0."
             )
     return found
@@ -147,7 +147,7 @@ def check_zeros(
     table: DensityOfStates, lengths: Sequence[int], chosen: Sequence[Point], digits: int = DEFAULT_DIGITS
 ) -> None:
     """Refuse too many, before the work."""
-    most = MOST_ROWS * _DIGITS_IN_A_ROW // max(_DIGITS_IN_A_ROW, whole_number(digits, "--digits", 1, MOST_DIGITS))
+    most = MOST_ROWS * _DIGITS_IN_A_ROW // max(_DIGITS_IN_A_ROW, whole_number(digits, "digits", 1, MOST_DIGITS))
     check_rows(sum(max(1, *table.count(N)) for N in lengths), len(chosen), most=most)
 
 
@@ -206,10 +206,10 @@ def _integer_roots(flint: Any, coefficients: list[int], bits: int) -> list[Any]:
 
 
 def _real_roots(flint: Any, coefficients: list[Any], bits: int) -> list[Any] | None:
-    """Balls that hold the roots of a polynomial whose coefficients are real balls, or None if that cannot be proven.
+    """Balls that enclose the roots of a polynomial whose coefficients are real balls, or None if that cannot be proven.
 
     The midpoints, scaled to integers, give a guess z for each root. A polynomial p of degree n has a root within
-    n |p(z) / p'(z)| of any z. If those n discs are apart, each holds just one. In a disc that is centred on the real
+    n |p(z) / p'(z)| of any z. If those n discs are apart, each encloses just one. In a disc that is centred on the real
     axis that one is real, since its conjugate is a root in the same disc.
     """
     midpoints = [tuple(map(int, flint.arb(each).mid().man_exp())) for each in coefficients]

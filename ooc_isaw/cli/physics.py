@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Any
@@ -102,12 +101,10 @@ def _peaks(table: DensityOfStates, **given: Any) -> tuple[tuple[str, ...], Itera
     from ooc_isaw.results.lengths import format_lengths
 
     found, fields = specific_heat_peaks(table, table.lengths, **given), fields_for(table, **given)
-    peaked = Counter(N for N, *_ in {(peak.N, *peak[2:-1]) for peak in found})
-    if flat := [N for N in table.lengths if peaked[N] < len({float(field.value) for field in fields})]:
-        where = f"At N = {format_lengths(flat)}" + f" and some of these values of {fields[0].name}" * (len(fields) > 1)
-        touches = any(any(table.count(N)) for N in flat)
-        cause = "all states have the same energy" if touches or fields[0].name else "there are no contacts"
-        say(f"{where}, {cause}, so the specific heat has no peak.")
+    peaked = {(peak.N, *peak[2:-1]) for peak in found}
+    if flat := [N for N in table.lengths for field in fields if (N, *map(float, field.column.values())) not in peaked]:
+        where = f"At N = {format_lengths(flat)}" + " and some of these fields" * (len(fields) > 1)
+        say(f"{where}, the specific heat has no peak: there are no contacts, or all states have the same energy.")
     return ("N", "T", *fields[0].column, "specific_heat"), found
 
 

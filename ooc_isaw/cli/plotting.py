@@ -2,53 +2,45 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import StrEnum
+from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-import ooc_isaw
 from ooc_isaw.cli import options, theta
-from ooc_isaw.cli.analysing import ContactWeights, FieldsOrHeld, SecondWeights, TableOptions
-from ooc_isaw.cli.output import check_output, deliver, say
-from ooc_isaw.cli.shapes import ShapeOptions, draw_shapes
+from ooc_isaw.cli.analysing import (
+    ContactWeights,
+    FieldsOrHeld,
+    SecondWeights,
+    TableOptions,
+    lengths_option,
+    temperature_option,
+)
+from ooc_isaw.cli.output import check_output, deliver
+from ooc_isaw.cli.shapes import ShapeOptions, with_seed
 from ooc_isaw.errors import InputError
 
 if TYPE_CHECKING:
     from ooc_isaw.models.density import DensityOfStates
 
 
-class Picture(StrEnum):
-    heat = "heat"
-    density = "density"
-    zeros = "zeros"
-    size = "size"
-    theta = "theta"
-    series = "series"
-    phases = "phases"
-    extension = "extension"
-    entropy = "entropy"
-    shapes = "shapes"
-
-
-_FIELD, _HELD = "a field", "a variable that is held"
-# What each picture takes beside --N. Those that take --T take --u in its place, and likewise a field and --y.
-_TAKES = {
-    Picture.heat: ("T", _FIELD),
-    Picture.density: ("T", _FIELD),
-    Picture.zeros: ("T", _FIELD, "first"),
-    Picture.size: ("T", "end_to_end"),
-    Picture.theta: ("rings", "rings_from"),
-    Picture.series: ("T", _FIELD),
-    Picture.phases: ("T", _FIELD, "no_adsorption"),
-    Picture.extension: ("T", _FIELD),
-    Picture.entropy: ("T", _FIELD, _HELD),
-    Picture.shapes: ("T", _FIELD, _HELD, *vars(ShapeOptions())),
+_HOMES = {
+    **dict.fromkeys(["heat", "size"], "analysis.plots.figures"),
+    **dict.fromkeys(["density", "entropy"], "analysis.plots.level_figures"),
+    **dict.fromkeys(["phases", "extension"], "analysis.plots.field_figures"),
+    "zeros": "analysis.plots.zero_figure",
+    "series": "analysis.plots.series_figure",
+    "theta": "analysis.plots.theta_figure",
+    "shapes": "shapes.figure",
 }
-_ALONG_T = (Picture.heat, Picture.size, Picture.series, Picture.phases)
+Picture = StrEnum("Picture", list(_HOMES))  # type: ignore[misc]
+_ARGUMENTS = {"no_adsorption": "adsorption", "rings_from": "rings"}  # of the options that have other names
 
 
 class PictureFormat(StrEnum):
@@ -61,11 +53,9 @@ def plot(
     picture: Annotated[Picture, typer.Argument(case_sensitive=False, help="What to draw.")],
     lengths: Annotated[
         str | None,
-        typer.Option(
-            "--N",
-            metavar="N",
-            help="Chain lengths in monomers: 42, 40,41,42 or 40-42. "
-            "Default: the longest; for size a few, and for theta, series and zeros --first many.",
+        lengths_option(
+            "Chain lengths in monomers: 42, 40,41,42 or 40-42. "
+            "Default: the longest; for size a few, and for theta, series and zeros --first many."
         ),
     ] = None,
     output: Annotated[
@@ -73,12 +63,9 @@ def plot(
     ] = None,
     temperatures: Annotated[
         str | None,
-        typer.Option(
-            "--T",
-            "-T",
-            metavar="T",
-            help="For heat, size, phases and series, the range FIRST:LAST or FIRST:LAST:STEP. For extension and "
-            "density, a list with a curve for each. For zeros and entropy, the one that turns a field into a weight.",
+        temperature_option(
+            "For heat, size, phases and series, the range FIRST:LAST or FIRST:LAST:STEP. For extension and "
+            "density, a list with a curve for each. For zeros and entropy, the one that turns a field into a weight."
         ),
     ] = None,
     end_to_end: Annotated[
@@ -108,66 +95,50 @@ def plot(
     It shows the specific heat, the density of states, the entropy, the zeros, the size, the theta point or the
     estimates of `series`. A model with a field also has phases, a map of temperature and field, and a pulled chain
     has extension, its force against its length. For those two a field is a range. The picture shapes draws random
-    chains: by default a coil, a drop and a ground state. Without --db or --table it reads the table that comes with
-    the package.
+    chains: by default a coil, a globule and a ground state. Without --db or --table it reads the table that comes
+    with the package.
     """
     from ooc_isaw.analysis.plots import saving
 
-    given: dict[str, Any] = {
-        "T": temperatures,
-        "u": u,
-        "y": y,
-        **fields.given,
-        "end_to_end": end_to_end,
-        "first": first,
-    }
-    given |= {"no_adsorption": no_adsorption, "rings": rings, "rings_from": rings_from, **vars(shapes)}
+    given: dict[str, Any] = {"T": temperatures, "u": u, "y": y, **fields.given, **vars(shapes), "first": first}
+    given |= {"end_to_end": end_to_end, "no_adsorption": no_adsorption, "rings": rings, "rings_from": rings_from}
     given = {name: value for name, value in given.items() if value is not None and value is not False}
-    _check_options(picture, given)
+    draw = _drawing(picture, given)
     target = check_output(output)
     if output == "-" and sys.stdout.isatty():
         raise InputError("a picture would garble the terminal. Give --output FILE.")
     chosen = format.value if format else saving.figure_format(target or "")
-    source, wanted = table.source(sizes=picture == Picture.size), options.lengths(lengths)
-    if picture == Picture.theta:
+    source, wanted = table.source(sizes=picture == "size"), options.lengths(lengths)
+    if picture == "theta":
         density = theta.table_for_theta(source, wanted)
     else:  # Some pictures need other lengths than those that they show.
-        is_whole = first or picture in (Picture.series, Picture.phases)
+        is_whole = first or picture in ("series", "phases")
         density = source.whole(wanted) if is_whole else source.load(wanted)
     if output is None:
         name = "end-to-end" if end_to_end else "first-zeros" if first else picture
         target = check_output(
             f"{_file_stem(name, density, wanted or _default_lengths(picture, density, first))}.{chosen}"
         )
-    if picture == Picture.theta:
+    if picture == "theta":
         given = {"rings": theta.table_of_rings(source, rings, rings_from)}
-    elif picture == Picture.series:
+    elif picture == "series":
         given["progress"] = True
-    elif picture == Picture.shapes:
-        given |= vars(shapes)
+    elif picture == "shapes":
+        draw = partial(with_seed, draw)
     elif given.pop("no_adsorption", False):
         given["adsorption"] = False
     # A notebook passes its own backend on, and matplotlib fails at import where that one is not installed.
     os.environ.pop("MPLBACKEND", None)
-    deliver(saving.figure_bytes(_drawing(picture)(density, N=wanted, **given), chosen), target, chosen)
+    deliver(saving.figure_bytes(draw(density, N=wanted, **given), chosen), target, chosen)
 
 
-def _check_options(picture: Picture, given: dict[str, Any]) -> None:
-    from ooc_isaw.analysis.fields import field_names, option_name
-    from ooc_isaw.analysis.ranges import TEMPERATURE
-
+def _drawing(picture: Picture, given: Iterable[str]) -> Callable[..., Any]:
+    """The function that draws it. A picture takes the options for which its function has an argument."""
+    function: Callable[..., Any] = getattr(import_module(f"ooc_isaw.{_HOMES[picture]}"), f"plot_{picture}")
     for name in given:
-        kind = "T" if name == "u" else _FIELD if name in ("y", *field_names()) else name
-        kind = _HELD if kind in field_names(held=True) else kind
-        if picture not in (pictures := [each for each in Picture if kind in _TAKES[each]]):
-            other = f", or use `plot {pictures[0]}`" if len(pictures) == 1 else ""
-            raise InputError(f"{option_name(name)} does not apply to `plot {picture}`. Leave it out{other}.")
-    if picture in _ALONG_T and "," in (T := given.get("T", "")) and len(TEMPERATURE.parse(T)) == 2:
-        say(f"--T {T} is two temperatures. For the range, give --T {T.replace(',', ':')}")
-
-
-def _drawing(picture: Picture) -> Callable[..., Any]:
-    return draw_shapes if picture == Picture.shapes else getattr(ooc_isaw, f"plot_{picture}")
+        if _ARGUMENTS.get(name, name) not in inspect.signature(function).parameters:
+            raise InputError(f"--{name.replace('_', '-')} does not apply to `plot {picture}`. Leave it out.")
+    return function
 
 
 def _default_lengths(picture: Picture, table: DensityOfStates, first: bool) -> Sequence[int]:
@@ -175,9 +146,9 @@ def _default_lengths(picture: Picture, table: DensityOfStates, first: bool) -> S
     from ooc_isaw.analysis.plots.figures import spaced_lengths
     from ooc_isaw.analysis.plots.zero_figure import approaching_lengths
 
-    if picture in (Picture.theta, Picture.series):
+    if picture in ("theta", "series"):
         return table.lengths
-    return spaced_lengths(table) if picture == Picture.size else approaching_lengths(table) if first else [table.N]
+    return spaced_lengths(table) if picture == "size" else approaching_lengths(table) if first else [table.N]
 
 
 def _file_stem(name: str, table: DensityOfStates, lengths: Sequence[int]) -> str:

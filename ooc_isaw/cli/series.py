@@ -7,19 +7,25 @@ from typing import Annotated
 import typer
 
 from ooc_isaw.cli import options
-from ooc_isaw.cli.analysing import ContactWeights, Fields, Report, SecondWeights, TableOptions
+from ooc_isaw.cli.analysing import (
+    ContactWeights,
+    Fields,
+    Report,
+    SecondWeights,
+    TableOptions,
+    lengths_option,
+    temperature_option,
+)
 from ooc_isaw.cli.output import say
 
 
 def series(
     u: ContactWeights = None,
     temperatures: Annotated[
-        str | None, typer.Option("--T", "-T", metavar="T", help="Temperatures, in place of --u, and given as it is.")
+        str | None, temperature_option("Temperatures, in place of --u, and given as it is.")
     ] = None,
     y: SecondWeights = None,
-    length: Annotated[
-        str | None, typer.Option("--N", metavar="N", help="Use only the chains of up to N monomers. Default: all.")
-    ] = None,
+    length: Annotated[str | None, lengths_option("Use only the chains of up to N monomers. Default: all.")] = None,
     adsorption: Annotated[
         bool, typer.Option("--adsorption", help="At a wall: give, for each u, the y at which a long chain adsorbs.")
     ] = False,

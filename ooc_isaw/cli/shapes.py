@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import secrets
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -21,12 +22,6 @@ from ooc_isaw.cli.analysing import (
 from ooc_isaw.cli.output import say
 from ooc_isaw.models.registry import MODELS
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from ooc_isaw.models.density import DensityOfStates
-
-_LARGEST = 999_999_999  # of a count or a seed
 _MOST_DESCRIBED = 12  # shapes, whose levels a message lists
 _VARIABLES = ", ".join(model.variable.key for model in MODELS.values() if model.variable)
 
@@ -43,10 +38,10 @@ class ShapeOptions:
         str | None, typer.Option(metavar="NAME=VALUE", help=f"Fix the second variable of the shapes ({_VARIABLES}).")
     ] = None
     count: Annotated[
-        str | None, typer.Option(metavar="C", help="Shapes for each N, K, temperature and field. Default: 1.")
+        int | None, typer.Option(metavar="C", help="Shapes for each N, K, temperature and field. Default: 1.")
     ] = None
     seed: Annotated[
-        str | None, typer.Option(metavar="S", help="The same seed gives the same shapes. Default: a new one, shown.")
+        int | None, typer.Option(metavar="S", help="The same seed gives the same shapes. Default: a new one, shown.")
     ] = None
     time_limit: Annotated[
         str | None,
@@ -54,22 +49,19 @@ class ShapeOptions:
     ] = None
 
 
-def _arguments(count: str | None, seed: str | None, time_limit: str | None, **others: Any) -> dict[str, Any]:
-    """As the API takes them. There is always a seed, so that the user can be told how to repeat the draw."""
-    others["count"] = 1 if count is None else options.typed_number(count, "--count", 1, _LARGEST)
-    others["seed"] = secrets.randbelow(10**6) if seed is None else options.typed_number(seed, "--seed", 0, _LARGEST)
-    return others if time_limit is None else others | {"time_limit": time_limit}
-
-
-def _say_samples(seed: int) -> None:
+def with_seed(draw: Callable[..., Any], *arguments: Any, seed: int | None = None, **given: Any) -> Any:
+    """There is always a seed, so that the user can be told how to repeat the draw."""
+    seed = secrets.randbelow(10**6) if seed is None else seed
+    drawn = draw(*arguments, seed=seed, **{name: value for name, value in given.items() if value is not None})
     say(f"These shapes are random samples, not exact results. --seed {seed} gives them again.")
+    return drawn
 
 
 def shapes(
     lengths: LengthsOption = None,
     *,
     wanted: ShapeOptions,
-    temperatures: Annotated[
+    T: Annotated[
         str | None, temperature_option("Draw from the thermal ensemble at T: a value, a list or a range.")
     ] = None,
     u: ContactWeights = None,
@@ -87,11 +79,9 @@ def shapes(
     from ooc_isaw.results.table import row_name
     from ooc_isaw.shapes.drawing import random_shapes
 
-    arguments = _arguments(**vars(wanted), T=temperatures, u=u, y=y, **fields.given)
     report.check()
     density = table.source().longest_or(options.lengths(lengths))
-    samples = random_shapes(density, density.lengths, **arguments)
-    _say_samples(arguments["seed"])
+    samples = with_seed(random_shapes, density, density.lengths, **vars(wanted), T=T, u=u, y=y, **fields.given)
     for number, sample in enumerate(samples if len(samples) <= _MOST_DESCRIBED else (), 1):
         say(f"Shape {number}: {row_name(sample._fields[:-1], sample[:-1])}")
     rows = (
@@ -100,13 +90,3 @@ def shapes(
         for monomer, site in enumerate(sample.sites.tolist(), 1)
     )
     report.rows(("shape", "monomer", "x", "y"), rows)
-
-
-def draw_shapes(table: DensityOfStates, **given: Any) -> Figure:
-    """For `plot shapes`. It takes the `ShapeOptions` by name, and the other arguments of `plot_shapes`."""
-    from ooc_isaw.shapes.figure import plot_shapes
-
-    arguments = _arguments(**given)
-    figure = plot_shapes(table, **arguments)
-    _say_samples(arguments["seed"])
-    return figure

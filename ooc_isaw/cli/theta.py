@@ -47,24 +47,24 @@ def theta(
     or --table it reads the table that comes with the package.
     """
     from ooc_isaw.analysis.report import THETA_DIGITS
-    from ooc_isaw.analysis.theta.crossings import Crossing, distrust, locate
-    from ooc_isaw.analysis.theta.report import bracket_rows, fit_rows, summarize
+    from ooc_isaw.analysis.theta.crossings import distrust, locate
+    from ooc_isaw.analysis.theta.report import bracket_rows, crossing_rows, fit_rows, summarize
 
     if bracket and fits:
         raise InputError("--bracket and --fits give rows with different columns. Give one at a time.")
     format, source, wanted = report.check(), table.source(), options.lengths(lengths)
     found = locate(density := table_for_theta(source, wanted), wanted, table_of_rings(source, rings, rings_from))
-    doubt = distrust(density)
+    doubt = distrust(density) and f"{distrust(density)} That is `theta --rings`."
     if bracket:
         report.rows(*bracket_rows(found), THETA_DIGITS)
-        say("A bound holds only if its sequence keeps its direction. A side that no sequence gives has no row.")
+        say("A bound is true only if its sequence keeps its direction. A side that no sequence gives has no row.")
     elif fits:
         report.rows(*fit_rows(found), _FIT_DIGITS)
         say("From lowest to highest is the spread of the fits, and not an error bar.")
     elif format == "text":
         report.text(summarize(found, doubt))
     else:
-        report.rows(Crossing._fields, found.crossings, THETA_DIGITS)
+        report.rows(*crossing_rows(found), THETA_DIGITS)
     if doubt and (bracket or fits or format != "text" or report.output):
         say(doubt)
 

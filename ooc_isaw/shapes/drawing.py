@@ -3,16 +3,17 @@
 import math
 import time
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import ChainLengths, lengths_of, points
-from ooc_isaw.analysis.ranges import DEFAULT_STEPS, MOST_ROWS, Numbers, Quantity, check_rows
+from ooc_isaw.analysis.fields import ChainLengths, Point, lengths_of, points
+from ooc_isaw.analysis.ranges import MOST_ROWS, Numbers, Quantity
 from ooc_isaw.analysis.report import row
-from ooc_isaw.analysis.weights import states_of
+from ooc_isaw.analysis.weights import States, log_shares, states_of
 from ooc_isaw.arguments import flag, shown, whole_number
 from ooc_isaw.errors import InputError, IsawError
 from ooc_isaw.models.definition import Model
@@ -39,8 +40,8 @@ class WantedShapes(NamedTuple):
     """Chains of one length, from one distribution."""
 
     N: int
-    chances: dict[LevelKey, float]
-    columns: Mapping[str, Any]  # The temperature and the field, or the weights, if any were given.
+    states: States  # those that they may take
+    point: Point | None  # None if all chains are equally likely
 
 
 @analysis(held=True)
@@ -64,49 +65,46 @@ def random_shapes(
     K or `ground_state` fixes the contacts, and `where` the second variable. What stays free follows T and the field, or
     u and y. Without those all chains are equally likely. Each is a `Sample`, with any second variable after K.
     """
-    asked = requests(table, N, K, ground_state, where, T=T, u=u, y=y, **fields)
+    asked = wanted_shapes(table, N, K, ground_state, where, count, T=T, u=u, y=y, **fields)
     return draw(table, asked, count, seed, time_limit)
 
 
-def requests(
-    table: DensityOfStates, N: Any, K: Numbers, ground_state: bool, where: Any, **weights: Numbers
+def wanted_shapes(
+    table: DensityOfStates, N: Any, K: Numbers, ground_state: bool, where: Any, count: int, **weights: Numbers
 ) -> list[WantedShapes]:
     model, lengths = model_of(as_table(table)), lengths_of(table, N)
     if flag(ground_state, "ground_state") and K is not None:
-        raise InputError("--K and --ground-state each fix the contacts. Give only one.")
-    contacts: list[Any] = [None] if K is None else [*map(int, _CONTACTS.several(K, DEFAULT_STEPS))]
+        raise InputError("K and the ground state each fix the contacts. Give only one.")
+    contacts: list[Any] = [None] if K is None else [*map(int, _CONTACTS.several(K))]
     if not contacts:
         raise InputError("K is empty. Give at least one number of contacts.")
-    fixed = _fixed(model, where)
-    is_weighted = any(value is not None for value in weights.values())
-    grid: list[Any] = points(table, DEFAULT_STEPS, **weights) if is_weighted else [None]
-    check_rows(sum(lengths) * len(contacts) * len(grid))
-    found = []
-    for length in lengths:
-        counts = _counts(table, length)
-        for each, point in product(contacts, grid):
-            held = _held(model, point, fixed)
-            levels = _levels(model, length, counts, each, ground_state, held)
-            chances = _chances({level: counts[level] for level in levels}, *(point.log_weights if point else (0, 0)))
-            found.append(WantedShapes(length, chances, point.columns if point else {}))
-    return found
+    grid: list[Any] = points(table, **weights) if any(each is not None for each in weights.values()) else [None]
+    if (monomers := whole_number(count, "count", 1) * sum(lengths) * len(contacts) * len(grid)) > MOST_ROWS:
+        raise InputError(f"that is {monomers:,} monomers, and the most is {MOST_ROWS:,}. Ask for fewer shapes.")
+    fixed, chains = _fixed(model, where), {length: states_of(table, length) for length in lengths}
+
+    @cache
+    def states(N: int, K: int | None, v: int | None) -> States:
+        return _narrowed(model, N, chains[N], K, ground_state, v)
+
+    cases = product(lengths, contacts, grid)
+    return [WantedShapes(N, states(N, K, _held(point, fixed)), point) for N, K, point in cases]
 
 
 def draw(
     table: DensityOfStates, asked: Sequence[WantedShapes], count: int, seed: int | None, time_limit: Duration
 ) -> list[Any]:
     """Each chain's level is drawn from the exact table, and then the sampler finds a chain at that level."""
-    model, count = model_of(table), whole_number(count, "--count", 1)
-    if (monomers := count * sum(request.N for request in asked)) > MOST_ROWS:
-        raise InputError(f"that is {monomers:,} monomers, and the most is {MOST_ROWS:,}. Give a smaller --count.")
-    random = np.random.default_rng(None if seed is None else whole_number(seed, "--seed", 0))
-    seconds, samples = seconds_in(time_limit, "--time-limit"), list[Any]()
+    random = np.random.default_rng(None if seed is None else whole_number(seed, "seed", 0))
+    model, seconds, samples = model_of(table), seconds_in(time_limit, "the time limit"), list[Any]()
     prepare()
     until = time.monotonic() + seconds
-    for N, chances, _ in asked:
-        possible = list(chances)
-        levels = [possible[place] for place in random.choice(len(possible), count, p=list(chances.values()))]
-        chains = dict(chains_at(model, N, _counts(table, N), levels, random, until))
+    for N, states, point in asked:
+        shares = log_shares(states, *(point.log_weights if point else (0, 0)))
+        possible = list(shares)
+        levels = [possible[place] for place in random.choice(len(possible), count, p=np.exp([*shares.values()]))]
+        counts = {(K, v): each for v, column in states_of(table, N).items() for K, each in column.items()}
+        chains = dict(chains_at(model, N, counts, levels, random, until))
         if len(chains) < count:
             left = [level for place, level in enumerate(levels) if place not in chains]
             raise _out_of_time(model, N, left[0], len(samples) + len(chains), count * len(asked), seconds)
@@ -122,16 +120,14 @@ def _out_of_time(model: Model, N: int, level: LevelKey, found: int, wanted: int,
     if not found:
         return IsawError(
             f"{name} was not reached often enough for a fair sample in {limit}. Such chains exist, but are hard to "
-            "find. Give a longer --time-limit, or choose a shorter chain or a less extreme level."
+            "find. Give a longer time limit, or choose a shorter chain or a less extreme level.",
+            option="--time-limit",
         )
     return IsawError(
         f"only {found:,} of {wanted:,} shapes were drawn in {limit}, and {name} was among those left. "
-        f"Give --time-limit {math.ceil(1.5 * seconds * wanted / found)}s or so, or a smaller --count."
+        f"Give a time limit of {math.ceil(1.5 * seconds * wanted / found)}s or so, or ask for fewer.",
+        option="--time-limit",
     )
-
-
-def _counts(table: DensityOfStates, N: int) -> dict[LevelKey, int]:
-    return dict(sorted(((K, v), count) for v, counts in states_of(table, N).items() for K, count in counts.items()))
 
 
 def _fixed(model: Model, where: Any) -> int | None:
@@ -144,43 +140,39 @@ def _fixed(model: Model, where: Any) -> int | None:
         value = int(text) if len(text) < 10 and text.removeprefix("-").isdecimal() else None
     elif isinstance(where, Mapping) and len(where) == 1:
         ((name, value),) = where.items()
-    require(model, "second variable for --where", lambda model: model.variable)
+    require(model, "second variable to fix", lambda model: model.variable)
     if any(name in other.keys[1:] for other in MODELS.values()):
         require(model, f"shapes by {name}", lambda model: name in model.keys)
     if name != model.keys[1] or value is None:
-        raise InputError(f"--where must fix the second variable, as {model.keys[1]}=4 does, not {shown(where)}.")
+        raise InputError(f"`where` must fix the second variable, as {model.keys[1]}=4 does, not {shown(where)}.")
     return whole_number(value, name, -(10**9))
 
 
-def _held(model: Model, point: Any, fixed: int | None) -> int | None:
+def _held(point: Point | None, fixed: int | None) -> int | None:
     """An argument such as `distance` fixes the second variable too."""
-    if point is None or model.variable is None or model.variable.held not in point.columns:
+    if point is None or not point.field.holds:
         return fixed
     if fixed is not None:
-        raise InputError(f"--where and --{model.variable.held} each fix {model.variable.key}. Give only one.")
-    return int(point.columns[model.variable.held])
+        raise InputError(f"`where` and the {point.field.name} each fix the second variable. Give only one.")
+    return int(point.field.value)
 
 
-def _levels(
-    model: Model, N: int, counts: Mapping[LevelKey, int], K: int | None, ground_state: bool, v: int | None
-) -> list[LevelKey]:
-    if not (levels := [level for level in counts if v in (None, level[1])]):
-        least, most = (pick(each for _, each in counts) for pick in (min, max))
-        raise InputError(f"no chain of N = {N} has {model.keys[1]} = {v}. Choose from {least} to {most}.")
-    K = max(levels)[0] if ground_state else K
-    if not (chosen := [level for level in levels if K in (None, level[0])]):
+def _narrowed(model: Model, N: int, states: States, K: int | None, ground_state: bool, v: int | None) -> States:
+    """Those with this K and this second variable. None leaves either free."""
+    if v is not None and v not in states:
+        raise InputError(f"no chain of N = {N} has {model.keys[1]} = {v}. Choose from {min(states)} to {max(states)}.")
+    states = states if v is None else {v: states[v]}
+    possible = set[int]().union(*states.values())
+    if (K := max(possible) if ground_state else K) is None:
+        return states
+    if K not in possible:
         also = "" if v is None else f" and {model.keys[1]} = {v}"
         raise InputError(
             f"none of the {model.noun} of N = {N}{also} has K = {K}. "
-            f"Choose among K = {format_lengths(each for each, _ in levels)}, or give --ground-state."
+            f"Choose among K = {format_lengths(possible)}, or ask for the ground state."
         )
-    return chosen
+    return at_contacts(states, K)
 
 
-def _chances(counts: Mapping[LevelKey, int], log_u: float, log_y: float) -> dict[LevelKey, float]:
-    """The weights are taken relative to the best before the counts come in, so that a cold chain keeps its digits."""
-    weights = {(K, v): log_u * K + log_y * v for K, v in counts}
-    best = max(weights.values())
-    shares = {level: count * math.exp(weights[level] - best) for level, count in counts.items()}
-    total = sum(shares.values())
-    return {level: share / total for level, share in shares.items() if share}
+def at_contacts(states: States, K: int) -> States:
+    return {v: {K: counts[K]} for v, counts in states.items() if K in counts}

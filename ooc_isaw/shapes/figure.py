@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ooc_isaw.analysis.extras import require
-from ooc_isaw.analysis.fields import ChainLengths, lengths_of
+from ooc_isaw.analysis.fields import ChainLengths, Point
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import new_figure, picture
 from ooc_isaw.analysis.plots.styles import ink, series_style, set_title
 from ooc_isaw.analysis.ranges import Numbers
-from ooc_isaw.arguments import whole_number
+from ooc_isaw.analysis.weights import polynomial
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.density import DensityOfStates, model_of
-from ooc_isaw.shapes.drawing import TIME_LIMIT, WantedShapes, draw, requests
+from ooc_isaw.shapes.drawing import TIME_LIMIT, WantedShapes, at_contacts, draw, wanted_shapes
 from ooc_isaw.units import Duration
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_SHAPES = 24
-_DROP = 0.8  # of the ground state's contacts
+_GLOBULE = 0.8  # of the ground state's contacts
 _WIDTH, _CAPTION_LINE, _LETTER = 4.7, 0.16, 0.07  # inches
 _TALLEST = 0.85  # of the width. A picture that must be taller counts as drawn smaller.
 # In lattice units:
@@ -52,16 +52,16 @@ def plot_shapes(
 ) -> Figure:
     """The chains that `random_shapes` gives for the same arguments, with their contacts and any wall.
 
-    If nothing fixes the contacts or a temperature, it shows a coil, a drop and a ground state.
+    If nothing fixes the contacts or a temperature, it shows a coil, a globule and a ground state.
     """
     if ground_state or any(each is not None for each in (K, T, u, y, *fields.values())):
-        asked = requests(table, N, K, ground_state, where, T=T, u=u, y=y, **fields)
-        names = ["Ground state" if ground_state else _conditions(model_of(table), each.columns) for each in asked]
+        asked, names = wanted_shapes(table, N, K, ground_state, where, count, T=T, u=u, y=y, **fields), []
     else:
-        phases = [phase for length in lengths_of(table, N) for phase in _phases(table, length, where)]
-        names, asked = [name for name, _ in phases], [request for _, request in phases]
-    if (total := whole_number(count, "--count", 1) * len(asked)) > _MOST_SHAPES:
-        raise InputError(f"a picture holds at most {_MOST_SHAPES} shapes, not {total:,}. Ask for fewer.")
+        phases = [phase for each in wanted_shapes(table, N, K, False, where, count) for phase in _phases(each)]
+        names, asked = [name for name, _ in phases], [wanted for _, wanted in phases]
+    if (total := count * len(asked)) > _MOST_SHAPES:
+        raise InputError(f"a picture has room for at most {_MOST_SHAPES} shapes, not {total:,}. Ask for fewer.")
+    names = names or ["Ground state" if ground_state else _conditions(each.point) for each in asked]
     model, samples = model_of(table), draw(table, asked, count, seed, time_limit)
     lengths = {sample.N for sample in samples}
     captions = [_caption(model, sample, names[at // count], len(lengths) > 1) for at, sample in enumerate(samples)]
@@ -81,25 +81,21 @@ def plot_shapes(
     return figure
 
 
-def _phases(table: DensityOfStates, N: int, where: Any) -> list[tuple[str, WantedShapes]]:
-    """A coil has the most common K. A short chain may have no room for a drop between that and the ground state."""
-    by_contacts: dict[int, float] = {}
-    for (K, _), chance in requests(table, N, None, False, where)[0].chances.items():
-        by_contacts[K] = by_contacts.get(K, 0) + chance
-    coil, most = max(by_contacts, key=by_contacts.__getitem__), max(by_contacts)
-    drop = max(coil, min(by_contacts, key=lambda K: abs(K - _DROP * most)))
-    named = {drop: "Drop", coil: "Coil", most: "Ground state"}
-    return [(named[K], requests(table, N, K, False, where)[0]) for K in sorted(named)]
+def _phases(free: WantedShapes) -> list[tuple[str, WantedShapes]]:
+    """A coil has the most common K. A short chain may have no room for a globule between that and the ground state."""
+    counts = {K: count for K, count in enumerate(polynomial(free.states, 1)) if count}
+    coil, most = max(counts, key=counts.__getitem__), max(counts)
+    globule = max(coil, min(counts, key=lambda K: abs(K - _GLOBULE * most)))
+    named = {globule: "Globule", coil: "Coil", most: "Ground state"}
+    return [(named[K], free._replace(states=at_contacts(free.states, K))) for K in sorted(named)]
 
 
-def _conditions(model: Model, columns: Mapping[str, Any]) -> str:
+def _conditions(point: Point | None) -> str:
     """A field of 0 goes without saying, and a variable that is held is in the level."""
-    variable = model.variable
-    symbols = {"u": "u"} if "u" in columns else {"T": "T"}
-    if variable:
-        symbols |= {"y": "y"} if "y" in columns else {variable.field: variable.symbol}
-    shown = {symbols[name]: float(value) for name, value in columns.items() if name in symbols and value}
-    return ", ".join(f"${symbol}={value:g}$".replace("inf", r"\infty") for symbol, value in shown.items())
+    if point is None:
+        return ""
+    has_field = point.field.value and not point.field.holds
+    return labels.temperature_text(point) + (f", {labels.field_text(point.field)}" if has_field else "")
 
 
 def _caption(model: Model, sample: Any, name: str, with_length: bool) -> str:

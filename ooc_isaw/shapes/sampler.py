@@ -8,6 +8,7 @@ equally likely. The table only sets the speed.
 import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ooc_isaw.models.definition import Model, Step
 from ooc_isaw.models.registry import DEFAULT
 from ooc_isaw.shapes import moves
 from ooc_isaw.shapes.moves import ROW, Rules, WalkerState
+from ooc_isaw.threads import ThreadPool
 
 LevelKey = tuple[int, int]
 
@@ -54,9 +56,14 @@ def chains_at(
 
 
 def prepare() -> None:
-    """Compile, so that a time limit need not allow for that."""
+    """Compile, so that a time limit need not allow for that.
+
+    Another thread does it. LLVM calls back into Python, and a Ctrl-C that this thread got there would be dropped.
+    """
     one_monomer = {(0, 0): 1}
-    _Walker(_rules(DEFAULT, 1, one_monomer, one_monomer), np.random.default_rng(0), math.inf).move(1)
+    walker = _Walker(_rules(DEFAULT, 1, one_monomer, one_monomer), np.random.default_rng(0), math.inf)
+    with closing(ThreadPool(1)) as compiler:
+        compiler.submit(lambda: walker.move(1)).result()
 
 
 class _Walker:

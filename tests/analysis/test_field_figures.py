@@ -15,6 +15,7 @@ from ooc_isaw import (
     shipped_table,
     thermodynamics,
 )
+from ooc_isaw.models.registry import MODELS
 from tests.analysis.chains import FIELDS, enumerated, states
 
 
@@ -83,9 +84,9 @@ def test_a_plot_keeps_to_the_axes_that_it_is_given(plot):
         (plot_extension, "wall", {}, "use --model pulled"),
         (plot_phases, "wall", {"wall_energy": 1}, "range of fields"),
         (plot_phases, "wall", {"wall_energy": "0:1:0.00002"}, "larger steps"),
-        (plot_extension, "pulled", {"temperatures": "inf"}, "finite"),
-        (plot_density, "wall", {"lengths": [9, 10]}, "one chain"),
-        (plot_heat, "wall", {"lengths": [8, 9, 10], "wall_energy": [0, 1, 2]}, "one length, or one field"),
+        (plot_extension, "pulled", {"T": "inf"}, "finite"),
+        (plot_density, "wall", {"N": [9, 10]}, "one chain"),
+        (plot_heat, "wall", {"N": [8, 9, 10], "wall_energy": [0, 1, 2]}, "one length, or one field"),
     ],
 )
 def test_what_cannot_be_drawn_is_refused(plot, model, arguments, cause):
@@ -118,4 +119,4 @@ def test_the_map_of_a_wall_has_the_line_of_adsorption_if_the_table_gives_it():
 
 def test_the_map_of_stiff_chains_names_its_phases():
     (axes, _) = plot_phases(enumerated("stiff"), T="0:2.5:0.1", bend_energy="0:2:0.1").axes
-    assert {text.get_text() for text in axes.texts} == {"coil", "drop", "crystal"}
+    assert {text.get_text() for text in axes.texts} == {name for name, *_ in MODELS["stiff"].variable.phases}

@@ -103,7 +103,7 @@ def test_a_plot_keeps_to_the_axes_that_it_is_given(plot):
     assert plot(table, [20, 22], ax=ours) is figure
     assert ours.lines and ours.get_xlabel() and ours.get_legend()
     assert figure.axes == [other, ours] and not (other.has_data() or other.get_legend() or figure.legends)
-    with pytest.raises(InputError, match="ax must be one matplotlib Axes"):
+    with pytest.raises(InputError, match="ax must be .*matplotlib Axes"):
         plot(table, [20, 22], ax=figure)
 
 

@@ -47,6 +47,14 @@ def test_the_picture_has_the_three_columns_and_marks_the_maximum_of_gamma():
     assert -0.3 < axes.get_ylim()[0] < top.gamma  # The ends, near -3, do not flatten it.
 
 
+@pytest.mark.parametrize("ripple", [0, 0.001, 0.1])
+def test_a_ripple_between_even_and_odd_levels_is_no_transition(ripple):
+    """The smooth part of gamma has one maximum, at K = 15."""
+    entropy = [60 - 0.02 * (K - 15) ** 2 - 1e-5 * (K - 15) ** 4 + ripple * (-1) ** K for K in range(31)]
+    table = DensityOfStates({(50, K): round(exp(S)) for K, S in enumerate(entropy)})
+    assert plot_entropy(table).axes[0].lines[1].get_xdata().tolist() == [-15]
+
+
 def test_the_distribution_has_the_thermal_mean():
     for line, T in zip(plot_density(paper(), 42, T=[0.01, 1.5]).axes[0].lines, [0.01, 1.5], strict=True):
         K, shares = line.get_xydata().T

@@ -69,7 +69,6 @@ def test_a_wall_has_its_own_exponent_until_it_adsorbs_the_chain():
 
 
 @pytest.mark.parametrize(("model", "expected"), [("wall", [True, True, False]), ("pulled", [False, True, False])])
-@pytest.mark.filterwarnings("ignore:Above u")
 def test_only_a_field_that_can_open_the_chain_lifts_the_verdict_collapsed(model, expected):
     assert [each.verdict == "collapsed" for each in series_analysis(enumerated(model), u=2, y="0.2,1,5")] == expected
 
@@ -139,13 +138,12 @@ def test_a_picture_of_nothing_is_refused(arguments, cause):
         plot_series(walks(20), **arguments)
 
 
-@pytest.mark.filterwarnings("ignore:Above u")
 def test_a_growth_below_that_of_compact_chains_is_withheld(monkeypatch):
     pulled = shipped_table("pulled")
     assert series_analysis(pulled, u=10, y=10).verdict == "collapsed"
     monkeypatch.setattr(growth, "COMPACT", 0)
     found = series_analysis(pulled, u=10, y=10)
-    assert found.mu < 14.728 and "Distrust" in remarks([found])[0]
+    assert found.mu < 14.728 and found.verdict == "doubtful"
 
 
 def test_only_a_cost_for_bends_works_against_the_collapse():
@@ -160,8 +158,24 @@ def test_the_known_points_of_adsorption(u, y):
     assert (collapsed.y, collapsed.wall_energy, collapsed.verdict) == (None, None, "collapsed")
 
 
-def test_python_warns_of_figures_near_a_collapse_as_the_command_does(recwarn):
-    short = walks(40)
-    assert series_analysis(short, u=1.2).verdict == "ok" and not recwarn
-    assert series_analysis(short, u=1.6).verdict == "ok"
-    assert "may feel the collapse" in str(recwarn.pop(UserWarning).message)
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("model", "weights", "verdict"),
+    [
+        ("walk", {"u": 1.5}, "ok"),
+        ("walk", {"u": 1.7}, "doubtful"),
+        ("wall", {"y": 1.8}, "doubtful"),  # Just adsorbed, so the exponent is 0. The series gives 0.57.
+        ("wall", {"y": 3}, "ok"),
+        ("ring", {"u": 1.5}, "doubtful"),
+        ("pulled", {"u": 2.5, "y": 3}, "ok"),
+    ],
+)
+def test_a_figure_that_a_transition_biases_is_marked_in_its_row(model, weights, verdict):
+    found = series_analysis(shipped_table(model), **weights)
+    assert found.verdict == verdict and found.mu
+
+
+def test_doubtful_figures_are_marked_in_the_picture_and_for_adsorption():
+    marks = [line for line in plot_series(walks(30), u=[1, 1.7]).axes[1].lines if line.get_marker() == "$?$"]
+    assert [list(line.get_xdata()) for line in marks] == [[1.7]]
+    assert series_analysis(shipped_table("wall"), 30, u=1.6, adsorption=True).verdict == "doubtful"

@@ -105,7 +105,7 @@ def test_a_sequence_too_short_for_the_whole_family_is_not_extrapolated():
 
 
 def test_rings_alone_are_distrusted_and_take_a_range_of_lengths():
-    with pytest.warns(UserWarning, match=r"too low.*rings=rings"):
+    with pytest.warns(UserWarning, match=r"too low.*beside the walks"):
         assert [each.N for each in theta_point(shipped_table("ring"), range(40, 45)).crossings] == [40, 42, 44]
 
 

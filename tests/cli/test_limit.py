@@ -1,4 +1,5 @@
 import json
+import math
 
 import pytest
 
@@ -70,8 +71,8 @@ def test_plot_series_names_its_file(capsys, tmp_path):
     [
         (["series", "--N", "19"], "up to N = 20 or beyond"),
         (["series", "--N", "62"], "not N = 62"),
-        (["plot", "heat", "--first"], "use `plot zeros`"),
-        (["plot", "series", "--rings"], "use `plot theta`"),
+        (["plot", "heat", "--first"], "--first does not apply"),
+        (["plot", "series", "--rings"], "--rings does not apply"),
     ],
 )
 def test_bad_input_exits_2_with_the_cause(capsys, arguments, cause):
@@ -94,6 +95,19 @@ def test_theta_warns_of_rings_alone_in_every_format(capsys):
     write_table(ooc_isaw.shipped_table("ring").select(range(16, 25)), "rings.json")
     assert "theta --rings" in invoke(capsys, "theta", "--table", "rings.json").out
     assert "theta --rings" in invoke(capsys, "theta", "--table", "rings.json", "--format", "csv").err
+
+
+@pytest.mark.parametrize("options", [[], ["--bracket"], ["--fits"]])
+def test_each_row_of_rings_alone_says_that_it_is_too_low(capsys, options):
+    rows = json.loads(invoke(capsys, "theta", "--model", "ring", "--N", "62-78", "--format", "json", *options).out)
+    assert {row["verdict"] for row in rows} == {"too_low"}
+    assert all(row["T"] == pytest.approx(1 / math.log(row["u"]), rel=1e-4) for row in rows)
+
+
+def test_series_marks_a_doubtful_row_and_says_why_once(capsys):
+    _, out, err = invoke(capsys, "series", "--N", "30", "--u", "1.7", "--format", "json")
+    assert json.loads(out)[0]["verdict"] == "doubtful" and json.loads(out)[0]["mu"] > 3
+    assert err.count("far more than their spread") == 1 and "Warning" not in err
 
 
 def test_series_gives_the_adsorption_point(capsys):

@@ -101,13 +101,13 @@ def test_the_papers_figure_needs_no_run(capsys):
         (["thermo", "--microcanonical", "--peaks"], "does not apply"),
         (["zeros", "--scaling"], "Add --first"),
         (["phases"], "no field"),
-        (["plot", "heat", "--seed", "1"], "use `plot shapes`"),
+        (["plot", "heat", "--seed", "1"], "--seed does not apply"),
         (["zeros", "--digits", "0"], "from 1 to 1000"),
         (["plot", "heat", "--output", "heat.gif"], ".png, .svg or .pdf"),
         (["plot", "theta", "--T", "1:2"], "does not apply"),
         (["plot", "zeros", "--T", "1"], "use --model wall or --model pulled"),
         (["plot", "heat", "--end-to-end"], "does not apply"),
-        (["plot", "heat", "--T", "0,5"], "write 0.5, with a point, and for a range 0:5"),
+        (["plot", "heat", "--T", "0,5"], "T = 0 is out of range"),
         (["thermo", "--T", "1", "--sizes", "--N", "41"], "`ooc-isaw run --N 41 --sizes`"),
         (["plot", "size"], "`ooc-isaw run --N 42 --sizes`"),
         (["theta", "--N", "42"], "needs N - 2 and N + 2"),
@@ -204,8 +204,8 @@ def test_the_zeros_say_where_a_field_is_held_and_do_not_round_it(capsys):
     ],
 )
 def test_pictures_of_other_models_are_named_after_them(capsys, model, arguments, label):
-    status, _, err = invoke(capsys, "plot", *arguments.split(), *table_of(model), "--format", "svg")
-    assert status == 0 and "two temperatures" not in err
+    status, _, _ = invoke(capsys, "plot", *arguments.split(), *table_of(model), "--format", "svg")
+    assert status == 0
     assert label in Path(f"{arguments.split()[0]}-{model}-N12.svg").read_text()
 
 
@@ -221,7 +221,7 @@ def test_a_range_of_rings_is_a_range_in_the_name_of_the_picture(capsys):
         ("wall", "plot size", "use --model walk"),
         ("ring", "zeros --force 1", "use --model pulled"),
         ("ring", "thermo -T 1 --N 7", "Give N = 6 or 8"),
-        ("pulled", "plot phases --N 11,12", "--N 12"),
+        ("pulled", "plot phases --N 11,12", "shows one chain"),
         ("pulled", "plot theta --force 1", "does not apply"),
     ],
 )

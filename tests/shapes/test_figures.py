@@ -30,7 +30,7 @@ def test_a_picture_has_the_bonds_contacts_and_wall_of_its_samples(name):
 
 def test_the_default_is_a_coil_a_drop_and_a_ground_state():
     (axes,) = plot_shapes(shipped_table(), 20, seed=1).axes
-    assert [each.get_text() for each in axes.texts] == ["Coil\n$K=2$", "Drop\n$K=10$", "Ground state\n$K=12$"]
+    assert [each.get_text() for each in axes.texts] == ["Coil\n$K=2$", "Globule\n$K=10$", "Ground state\n$K=12$"]
     assert len(plot_shapes(shipped_table(), 1).axes[0].texts) == 1
 
 

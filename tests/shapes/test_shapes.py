@@ -206,7 +206,7 @@ def test_the_time_limit_says_what_was_left(monkeypatch, limit, words):
     monkeypatch.setattr("time.monotonic", itertools.count().__next__)
     with pytest.raises(IsawError, match=words) as raised:
         random_shapes(shipped_table(), 40, ground_state=True, count=5000, seed=1, time_limit=limit)
-    assert raised.value.status == 1 and "time_limit" in str(raised.value)
+    assert raised.value.status == 1 and "time limit" in str(raised.value) and raised.value.option == "--time-limit"
 
 
 @pytest.mark.parametrize(
@@ -215,19 +215,19 @@ def test_the_time_limit_says_what_was_left(monkeypatch, limit, words):
         ("walk", {"K": 7}, "none of the walks of N = 12 has K = 7. Choose among K = 0-6"),
         ("ring", {"N": 8, "K": 1}, "Choose among K = 0,2"),
         ("ring", {"N": 7}, "no rings of N = 7"),
-        ("walk", {"N": 13}, "the table holds N = 1-12"),
+        ("walk", {"N": 13}, "N = 1-12, not N = 13"),
         ("walk", {"K": 1, "ground_state": True}, "Give only one"),
         ("walk", {"K": 1.5}, "not a whole number"),
         ("walk", {"K": []}, "K is empty"),
         ("walk", {"count": 0}, "at least 1"),
-        ("walk", {"count": 10**9}, "smaller --count"),
+        ("walk", {"count": 10**9}, "fewer shapes"),
         ("walk", {"seed": -1}, "at least 0"),
         ("walk", {"time_limit": "soon"}, "a time above zero"),
         ("walk", {"where": "visits=2"}, "--model wall"),
         ("pulled", {"where": "visits=2"}, "--model wall"),
         ("wall", {"where": "4"}, "as visits=4 does"),
         ("wall", {"where": {"visits": 13}}, "Choose from 1 to 12"),
-        ("pulled", {"where": "x=1", "T": 1, "distance": 2}, "each fix x"),
+        ("pulled", {"where": "x=1", "T": 1, "distance": 2}, "each fix the second"),
         ("walk", {"T": 1, "force": 1}, "--model pulled"),
     ],
 )

@@ -37,11 +37,11 @@ def picture(function: Any = None, /, **options: Any) -> Any:
 
     @functools.wraps(function)
     def draw(**given: Any) -> Any:
-        kind, panels = require("matplotlib.axes", "matplotlib").Axes, one_or_several(given.get("ax"))
-        if all(isinstance(each, kind) for each in panels):
-            given["ax"] = panels
-        else:  # It is None, or the function will refuse it.
-            panels = []
+        kind, panels = require("matplotlib.axes", "matplotlib").Axes, []
+        if given.get("ax") is not None:
+            panels = given["ax"] = one_or_several(given["ax"])
+            if not panels or not all(isinstance(each, kind) for each in panels):
+                raise InputError(f"ax must be a matplotlib Axes, or a list of them, not {shown(panels)}.")
         with usable_settings(), _kept_in_view(panels):
             return function(**given)
 
@@ -75,9 +75,9 @@ def new_figure(
     If the caller has given `ax`, its axes are the panels, in its own style. It may have fewer of them.
     """
     if ax is not None:
-        panels = given_axes(ax, len(stacked))
+        if len(panels := one_or_several(ax)) > len(stacked):
+            raise InputError(f"ax must be at most {len(stacked)} matplotlib Axes for this picture, not {len(panels)}.")
         return panels[0].figure.figure, panels  # The second step leads out of a subfigure.
-    require("matplotlib.figure", "matplotlib")
     from ooc_isaw.analysis.notebook_figure import NotebookFigure
 
     figure = NotebookFigure(figsize=(_WIDTH, sum(stacked) + _LABEL_HEIGHT * len(stacked)), layout="constrained")
@@ -85,15 +85,6 @@ def new_figure(
     for axes in panels:
         axes.tick_params(which="both", direction="in", top=True, right=True, pad=5)
     return figure, panels
-
-
-def given_axes(ax: object, most: int = 1) -> list[Axes]:
-    """The argument `ax`: one matplotlib Axes, or a list of at most so many."""
-    panels, kind = one_or_several(ax), require("matplotlib.axes", "matplotlib").Axes
-    if not 0 < len(panels) <= most or not all(isinstance(each, kind) for each in panels):
-        several = f", or a list of {most}" if most > 1 else ""
-        raise InputError(f"ax must be one matplotlib Axes{several}, not {shown(ax)}.")
-    return panels
 
 
 def frame_tame(axes: Axes, places: Sequence[tuple[float, float]], also: Sequence[float] = ()) -> None:

@@ -14,7 +14,6 @@ from ooc_isaw.analysis.fields import (
     Field,
     Point,
     fields_for,
-    option_name,
     paired,
     single_length,
     temperatures,
@@ -25,6 +24,7 @@ from ooc_isaw.analysis.plots.canvas import colour_map, new_figure, picture
 from ooc_isaw.analysis.plots.styles import CurveKey, set_title
 from ooc_isaw.analysis.ranges import Numbers, check_rows
 from ooc_isaw.analysis.series.adsorption import adsorption_at
+from ooc_isaw.analysis.series.growth import NEAR_COLLAPSE
 from ooc_isaw.analysis.thermo import decimal_thermodynamics
 from ooc_isaw.analysis.weights import Chain, states_of
 from ooc_isaw.arguments import flag
@@ -64,10 +64,9 @@ def plot_phases(
     """
     plane, length, model = Plane.of(table, T, u, y=y, **fields), single_length(table, N), model_of(table)
     assert model.variable
-    if len(plane.up) < 2:
-        raise InputError(f"this picture needs a range of fields, such as {option_name(plane.up[0].name)} {FIELDS}.")
-    if len(plane.across) < 2:
-        raise InputError("this picture needs a range of finite temperatures, such as --T 0.05:2.")
+    if len(plane.up) < 2 or len(plane.across) < 2:
+        raise InputError(f"this picture needs a range of fields and a range of finite temperatures, such as {FIELDS}.")
+    has_line = flag(adsorption, "adsorption") and "adsorption" in model.exponents
     figure, (axes,) = new_figure(ax)
     values = plane.variances(Chain(states_of(table, length), exact=False))
     top = values.max() or 1.0
@@ -79,7 +78,7 @@ def plot_phases(
     if scale == "log" and top > 10 * bottom:  # Otherwise the minor ticks are labelled too, and both must read alike.
         bar.ax.yaxis.set_major_formatter("{x:g}")
     _name_phases(axes, plane, model.variable)
-    if flag(adsorption, "adsorption") and "adsorption" in model.exponents:
+    if has_line:
         _draw_adsorption(axes, table, plane)
     labels.temperature_axis(axes, plane.across)
     ends = labels.span(plane.z) if plane.up[0].is_weight else (plane.z[0], plane.z[-1])
@@ -103,7 +102,7 @@ def _outline(width: float) -> list[Any]:
 
 
 def _draw_adsorption(axes: Axes, table: DensityOfStates, plane: Plane) -> None:
-    """Where the chain is swollen. Between the markers, ln y is taken to be linear in ln u."""
+    """Where the chain is swollen, and dotted where that is doubtful. Between markers, ln y is linear in ln u."""
     swollen = [point for point in plane.across if point.log_u <= log(_LINE_REACH)]
     chosen = sorted({swollen[round(at)] for at in np.linspace(0, len(swollen) - 1, _LINE_POINTS) if swollen})
     try:
@@ -120,11 +119,12 @@ def _draw_adsorption(axes: Axes, table: DensityOfStates, plane: Plane) -> None:
     heights = np.exp(log_y) if plane.up[0].is_weight else log_y / np.where(log_u > 0, log_u, np.nan)
     if not ((plane.z[0] <= heights) & (heights <= plane.z[-1])).any():
         return None
-    style: dict[str, Any] = {"color": "white", "linewidth": 1.3, "linestyle": "-", "marker": "o", "markersize": 3}
-    label, marked = r"adsorption, $N\to\infty$", [line.index(point) for point in found]
-    axes.plot(
-        [*map(labels.place_of, line)], heights, markevery=marked, path_effects=_outline(2.6), label=label, **style
-    )
+    is_sure, marked = log_u < log(NEAR_COLLAPSE), [line.index(point) for point in found]
+    style: dict[str, Any] = {"color": "white", "linewidth": 1.3, "marker": "o", "markersize": 3, "markevery": marked}
+    for part, dashes, label in (~is_sure, ":", "adsorption, doubtful"), (is_sure, "-", r"adsorption, $N\to\infty$"):
+        if part.any():
+            x, z = [*map(labels.place_of, line)], np.where(part, heights, np.nan)
+            axes.plot(x, z, linestyle=dashes, path_effects=_outline(2.6), label=label, **style)
     axes.legend(loc="lower right", fontsize="small", frameon=True, framealpha=0.85)
     return None
 
@@ -152,10 +152,10 @@ def plot_extension(
         set(fields_for(table, _CURVE_STEPS, **{variable.field: FIELDS} if is_default else fields | {"y": y}))
     )
     if len(given) < 2:
-        raise InputError(f"this picture needs a range of fields, such as {option_name(variable.field)} {FIELDS}.")
+        raise InputError(f"this picture needs a range of fields, such as {FIELDS}.")
     grid = temperatures(_CURVE_TEMPERATURES if T is None and u is None else T, u, labels.CURVE_FIELDS)
     if not grid or any(point.temperature == inf for point in grid):
-        raise InputError("a force needs finite temperatures, such as --T 0.1,0.5,1.")
+        raise InputError("a force needs finite temperatures, such as 0.1,0.5,1.")
     check_rows(len(grid), len(given) + length)
     heights = [float(field.value) for field in given]
     # A chain that is held straight has an infinite force, so the last distance is left out.

@@ -91,10 +91,10 @@ def plot_size(
 
 def spaced_lengths(table: DensityOfStates) -> list[int]:
     """The longest chain with sizes and a few of its parity, far enough apart for their curves to be told apart."""
-    held = table.select(sizes=True).lengths
-    step = 2 * max(1, round(held[-1] / (2 * (_SIZE_CURVES + 1))))
-    spaced = sorted({*range(held[-1], 0, -step)[:_SIZE_CURVES]} & {*held})
-    return spaced if len(spaced) > 1 else list(held[-_SIZE_CURVES:])
+    sized = table.select(sizes=True).lengths
+    step = 2 * max(1, round(sized[-1] / (2 * (_SIZE_CURVES + 1))))
+    spaced = sorted({*range(sized[-1], 0, -step)[:_SIZE_CURVES]} & {*sized})
+    return spaced if len(spaced) > 1 else list(sized[-_SIZE_CURVES:])
 
 
 def _curves(

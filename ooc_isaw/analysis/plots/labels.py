@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from math import isclose, isfinite
 from typing import TYPE_CHECKING
 
-from ooc_isaw.analysis.fields import Field, Point
+from ooc_isaw.analysis.fields import Field, Point, in_words
 from ooc_isaw.analysis.plots.styles import MOST_STYLES, CurveKey, Style
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model, Variable
@@ -63,9 +63,7 @@ def field_label(field: Field) -> str:
     if field.is_weight:
         energy = "-" * (field.variable.sign < 0) + field.variable.symbol
         return rf"Weight $y=\exp({energy}/k_\mathrm{{B}}T)$ of the {field.variable.mean}"
-    return f"{field.name.replace('_', ' ').capitalize()} ${field_symbol(field)}" + (
-        "$" if field.holds else r"/\epsilon$"
-    )
+    return f"{in_words(field.name).capitalize()} ${field_symbol(field)}" + ("$" if field.holds else r"/\epsilon$")
 
 
 def symbol_of(variable: Variable) -> str:
@@ -95,13 +93,13 @@ def temperature_key(model: Model, lengths: Sequence[int], chosen: Sequence[Point
         return CurveKey([f"$N={N}$" for N in lengths], lengths, MONOMERS, title(model, temperature_text(chosen[0])))
     key = CurveKey([*map(temperature_text, chosen)], [*map(place_of, chosen)], temperature_label(chosen[0]))
     if len(chosen) > MOST_STYLES and not all(map(isfinite, key.values)):
-        raise InputError(f"over {MOST_STYLES} curves get a colour bar, which has no place for T = inf. Give --u 1:3.")
+        raise InputError(f"over {MOST_STYLES} curves get a colour bar, which has no place for T = inf. Give weights u.")
     return _with_lengths(model, lengths, key, "temperature", ())
 
 
 def _with_lengths(model: Model, lengths: Sequence[int], key: CurveKey, noun: str, shared: Sequence[str]) -> CurveKey:
     if len(key.labels) > _MOST_CURVES:
-        raise InputError(f"each {noun} makes a curve, and a picture holds {_MOST_CURVES:,}. Give fewer.")
+        raise InputError(f"each {noun} makes a curve, and the most is {_MOST_CURVES:,}. Give fewer.")
     if len(lengths) == 1:
         return key._replace(title=title(model, f"$N={lengths[0]}$", *shared))
     if len(lengths) * len(key.labels) > MOST_STYLES:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import product
-from math import log, nan
+from math import nan
 from statistics import median
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +17,7 @@ from ooc_isaw.analysis.plots.canvas import colour_map, new_figure, picture
 from ooc_isaw.analysis.plots.styles import guide, ink, legend_mark, set_title, whole_ticks
 from ooc_isaw.analysis.ranges import Numbers
 from ooc_isaw.analysis.report import in_floats
-from ooc_isaw.analysis.weights import Chain, States, states_of
+from ooc_isaw.analysis.weights import States, log_shares, states_of
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Variable
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
@@ -62,8 +62,8 @@ def plot_density(
         if chosen:
             _draw_landscape(axes, states_of(table, length), chosen[0], model.variable)
         else:
-            _draw_counts(axes, table.count(length, by=(model.variable.key, "K")), model.variable)
-        conditions = [text(each) for each in chosen for text in (labels.temperature_text, _field_text)]
+            _draw_counts(axes, table.count(length, by=model.keys), model.variable)
+        conditions = [labels.temperature_text(chosen[0]), labels.field_text(chosen[0].field)] if chosen else []
         set_title(axes, labels.title(model, f"$N={length}$", *conditions))
         whole_ticks(axes, "both")
         return figure
@@ -74,7 +74,7 @@ def plot_density(
     for (length, point), style in zip(product(lengths, cases), key.styles(axes), strict=True):
         values: dict[int, Any] = table.count(length)
         if point:
-            values = {K: np.exp(share) for (_, K), share in _log_shares({0: values}, point).items()}
+            values = {K: np.exp(share) for (K, _), share in log_shares({0: values}, *point.log_weights).items()}
         axes.plot(list(values), [*map(float, values.values())], **style | {"linewidth": 0.8})
     if is_thermal:
         axes.set(ylabel="Probability $P(K)$", ymargin=0.1, ylim=(0, None))
@@ -86,22 +86,6 @@ def plot_density(
     return figure
 
 
-def _field_text(point: Point) -> str:
-    return labels.field_text(point.field)
-
-
-def _log_shares(states: States, point: Point) -> dict[tuple[int, int], float]:
-    """ln of the probability, by v and K."""
-    log_u, log_y = point.log_weights
-    ensemble = Chain(states, exact=False).at(log_u, log_y)
-    ground, log_norm = ensemble.ground_gain.item(), ensemble.log_norm.item()
-    return {
-        (v, K): (log_u * K + log_y * v - ground) + log(count) - log_norm
-        for v, counts in states.items()
-        for K, count in counts.items()
-    }
-
-
 def _draw_counts(axes: Axes, counts: dict[tuple[int, int], int], variable: Variable) -> None:
     """A square for each row of the table, coloured by its count."""
     shown = f"|{labels.symbol_of(variable)}|" if variable.signed else labels.symbol_of(variable)
@@ -110,7 +94,7 @@ def _draw_counts(axes: Axes, counts: dict[tuple[int, int], int], variable: Varia
 
 
 def _draw_landscape(axes: Axes, states: States, point: Point, variable: Variable) -> None:
-    shares = _log_shares(states, point)
+    shares = log_shares(states, *point.log_weights)
     likeliest = max(shares.values())
     heights = {cell: likeliest - share for cell, share in shares.items()}
     mesh = _squares(axes, heights, variable, labels.symbol_of(variable), cmap="magma", vmin=0, vmax=_DEPTH)
@@ -120,11 +104,11 @@ def _draw_landscape(axes: Axes, states: States, point: Point, variable: Variable
 
 
 def _squares(axes: Axes, cells: dict[tuple[int, int], Any], variable: Variable, symbol: str, **colours: Any) -> Any:
-    """`cells` is by v and K."""
-    rows, columns = (range(min(0, *each), max(each) + 1) for each in zip(*cells, strict=True))
+    """`cells` is by K and v."""
+    columns, rows = (range(min(0, *each), max(each) + 1) for each in zip(*cells, strict=True))
     name = variable.mean.capitalize()
     axes.set(xlabel=labels.CONTACTS, ylabel=name if variable.mean == variable.key else f"{name} ${symbol}$")
-    return colour_map(axes, columns, rows, [[float(cells.get((v, K), nan)) for K in columns] for v in rows], **colours)
+    return colour_map(axes, columns, rows, [[float(cells.get((K, v), nan)) for K in columns] for v in rows], **colours)
 
 
 @picture(held=True)

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 # From no attraction to just past a transition. Those of y are by the sign of the field.
 _CONTACT_WEIGHTS, _SECOND_WEIGHTS = "1:2:0.05", {1: "1:3:0.1", -1: "0.2:1:0.04"}
 _PANELS = {"mu": r"Growth constant $\mu$", "exponent": r"Exponent $g$ in $Z\sim\mu^N N^g$"}
+_MARKS = {"no estimate": "x", "doubtful": "$?$"}
 _PANEL_HEIGHT = 1.9  # inches
 
 
@@ -56,7 +57,7 @@ def plot_series(
     model, (chosen, along, across) = model_of(table), _layout(table, T, u, y=y, **fields)
     figure, panels = new_figure(ax, [_PANEL_HEIGHT] * len(_PANELS), share_x=True)
     found = growth_at(table, chosen, progress)
-    if all(each.verdict != "ok" for each in found):
+    if all(each.mu is None for each in found):
         raise InputError("none of these weights gives an estimate. The series analysis says why. Choose others.")
     is_single, curves = len(panels) == 1, _curves(found, along, across)
     symbol = across if across in ("u", "T", "y") else labels.field_symbol(chosen[0].field)
@@ -70,7 +71,7 @@ def plot_series(
             _draw(axes, curve, along, name, style | {"linestyle": ":" if is_twin else "-"}, is_twin)
         axes.set_ylabel(f"{label} (dotted)" if is_twin else label)
     for place, curve in zip(places, curves.values(), strict=True):
-        _mark_gaps(panels[1], curve, along, place)
+        _mark_flaws(panels[1], curve, along, place)
     if any(each.y == 1 for each in found):
         _mark_exponents(panels[1], model, along in ("u", "T"))
     for axes in panels[1:] if ax is None else panels:
@@ -78,8 +79,8 @@ def plot_series(
             labels.temperature_label(chosen[0]) if along in ("u", "T") else labels.field_label(chosen[0].field)
         )
     title = labels.title(model, *(names if len(curves) == 1 and model.variable else []))
-    cross = legend_mark(panels[0], "no estimate", marker="x", markersize=4, linestyle="")
-    marks = [cross] if any(each.verdict != "ok" for each in found) else []
+    flawed = sorted({*map(_flaw, found)} - {""})
+    marks = [legend_mark(panels[0], flaw, marker=_MARKS[flaw], markersize=5, linestyle="") for flaw in flawed]
     legend(panels[0], title, "above", marks, fontsize="small", handletextpad=0.3)
     if is_alone and not marks:
         panels[0].legend_.remove()  # type: ignore[union-attr]
@@ -99,9 +100,9 @@ def _layout(table: DensityOfStates, T: Numbers, u: Numbers, **fields: Numbers) -
     values[chosen[0].field.name or "y" if chosen else "y"] = {float(point.field.value) for point in chosen}
     along, across = sorted(values, key=lambda name: -len(values[name]))
     if len(values[along]) < 2 or max(values[along]) == inf:
-        raise InputError("a curve needs a range of finite values, such as --u 1:2.")
+        raise InputError("a curve needs a range of finite values, such as 1:2.")
     if len(values[across]) > MOST_STYLES:
-        raise InputError(f"each {across} makes a curve, and a picture holds {MOST_STYLES}. Give fewer values of it.")
+        raise InputError(f"each {across} makes a curve, and a picture has room for {MOST_STYLES}. Give fewer.")
     return chosen, along, across
 
 
@@ -121,12 +122,17 @@ def _draw(axes: Axes, curve: Sequence[Growth], along: str, name: str, style: dic
     axes.errorbar(x, values, spreads, linewidth=0.8, capsize=1.5, capthick=0.8, **(style | face))
 
 
-def _mark_gaps(axes: Axes, curve: Sequence[Growth], along: str, place: int) -> None:
-    """A row of crosses under the curves, in each one's colour."""
-    if gaps := [getattr(each, along) for each in curve if each.verdict != "ok"]:
-        heights, colour = [0.05 + 0.035 * place] * len(gaps), series_style(axes, place, "")["color"]
-        axes.plot(gaps, heights, "x", color=colour, markersize=4, transform=axes.get_xaxis_transform())
-        axes.set_ymargin(0.15 + 0.05 * place)
+def _flaw(found: Growth) -> str:
+    return "no estimate" if found.mu is None else "doubtful" * (found.verdict != "ok")
+
+
+def _mark_flaws(axes: Axes, curve: Sequence[Growth], along: str, place: int) -> None:
+    """A row of marks under the curves, in each one's colour."""
+    style = {"color": series_style(axes, place, "")["color"], "transform": axes.get_xaxis_transform(), "linestyle": ""}
+    for flaw, marker in _MARKS.items():
+        if x := [getattr(each, along) for each in curve if _flaw(each) == flaw]:
+            axes.plot(x, [0.05 + 0.035 * place] * len(x), marker=marker, markersize=5, markeredgewidth=0.6, **style)
+            axes.set_ymargin(0.15 + 0.05 * place)
 
 
 def _mark_exponents(axes: Axes, model: Model, is_along_u: bool) -> None:

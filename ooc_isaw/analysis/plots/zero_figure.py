@@ -115,7 +115,7 @@ def _approach(
     table: DensityOfStates, lengths: tuple[int, ...], chosen: list[Point], shared: list[str], ax: object
 ) -> Figure:
     if len(chosen) > MOST_STYLES:
-        raise InputError(f"each field makes a curve, and this picture holds {MOST_STYLES}. Give fewer.")
+        raise InputError(f"each field makes a curve, and this picture has room for {MOST_STYLES}. Give fewer.")
     curves = [first_zeros(table, lengths, [point], scaling=True) for point in chosen]
     if not all(curves):
         raise InputError("these chains are too short to have a first zero. Choose longer ones.")

@@ -8,9 +8,8 @@ from ooc_isaw.analysis.fields import ChainLengths
 from ooc_isaw.analysis.ranges import Numbers, one_or_list
 from ooc_isaw.analysis.series.adsorption import adsorption_at
 from ooc_isaw.analysis.series.growth import for_each, growth_at, series_points, series_table
-from ooc_isaw.analysis.series.report import doubts
 from ooc_isaw.arguments import flag
-from ooc_isaw.errors import InputError, warn
+from ooc_isaw.errors import InputError
 from ooc_isaw.models.density import DensityOfStates
 
 
@@ -29,17 +28,13 @@ def series_analysis(
     """μ and the exponent by differential approximants, as a `Growth`. Several weights give a list, y running fastest.
 
     It uses the chains up to N, or those that N lists. With `adsorption` it gives, for each u, the y at which a long
-    chain adsorbs, as an `Adsorption`. It warns of figures that a collapse nearby makes doubtful.
+    chain adsorbs, as an `Adsorption`.
     """
     chosen, table = series_points(table, T, u, y=y, **fields), series_table(table, N)
     if not flag(adsorption, "adsorption"):
         found = growth_at(table, chosen, progress)
     elif any(value is not None for value in (y, *fields.values())):
-        raise InputError(
-            "the adsorption point is a value of y and of the field, so give neither. Give only --u or --T."
-        )
+        raise InputError("the adsorption point is a value of y and of the field, so give neither. Give only u or T.")
     else:
         found = for_each(chosen, partial(adsorption_at, table), progress)
-    for doubt in doubts(found):
-        warn(doubt)
     return one_or_list(found, u, T, y, *fields.values())

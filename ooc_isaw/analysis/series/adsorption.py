@@ -11,7 +11,7 @@ import numpy as np
 from ooc_isaw.analysis.fields import Field, Point
 from ooc_isaw.analysis.report import row
 from ooc_isaw.analysis.series.consensus import consensus, estimates
-from ooc_isaw.analysis.series.growth import COLLAPSED, partition_series, series_lengths
+from ooc_isaw.analysis.series.growth import COLLAPSED, NEAR_COLLAPSE, partition_series, series_lengths
 from ooc_isaw.analysis.weights import Chain, States, states_of
 from ooc_isaw.models.density import DensityOfStates, model_of
 from ooc_isaw.models.registry import require
@@ -23,7 +23,7 @@ _TOLERANCES = (0.2, 0.2, 0.2, 0.2, 1, 1, 1, 1)
 
 
 class Adsorption(NamedTuple):
-    """At one weight of a contact. Each row has the field too. Unless the verdict is "ok", y to `drift` are None."""
+    """At one weight of a contact. Each row has the field too. Without an estimate, y to `drift` are None."""
 
     u: float
     T: float
@@ -39,6 +39,7 @@ def adsorption_at(table: DensityOfStates, point: Point) -> Any:
     assert model.variable
     u, T = float(point.u if point.T is None else point.log_u.exp()), float(point.temperature)  # type: ignore[arg-type]
     verdict, y, spread, drift = _search(table, point) if u <= COLLAPSED else ("collapsed", None, None, None)
+    verdict = "doubtful" if y and u >= NEAR_COLLAPSE else verdict
     field = {model.variable.field: y and model.variable.sign * T * log(y)}
     return row(Adsorption, u=u, T=T, **field, y=y, y_spread=spread, drift=drift, verdict=verdict)
 

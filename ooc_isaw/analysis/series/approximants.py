@@ -4,7 +4,7 @@ With F(z) = Σ f_n z^n and D = z d/dz, an approximant of order M is a set of pol
 
     Q_M D^M F + ... + Q_1 D F + Q_0 F = P
 
-holds as far as the terms are known. F can be singular only where Q_M is zero. A simple zero z adds to f_n a term in
+is true as far as the terms are known. F can be singular only where Q_M is zero. A simple zero z adds to f_n a term in
 z^−n n^exponent, where exponent = Q_(M−1)(z) / (z Q_M'(z)) − M.
 """
 
@@ -20,7 +20,7 @@ import numpy as np
 from ooc_isaw.analysis.extras import at_precision, require
 from ooc_isaw.analysis.ranges import CONTEXT
 
-# The family. Order 1 cannot hold a correction to scaling beside the leading power, and above 3 the polynomials of
+# The family. Order 1 cannot describe a correction to scaling beside the leading power, and above 3 the polynomials of
 # a few dozen terms get too short to place the singularities.
 ORDERS = (2, 3)
 HIGHEST_BACKGROUND = 7  # degree of P, which absorbs the shortest chains. It takes at most a quarter of the terms.
@@ -31,7 +31,7 @@ FEWEST_TERMS = 15  # With fewer, some Q_M of the family is not even quadratic, a
 PRECISION = 256
 DIGITS = 80  # of the decimals, in which all else is done, since FLINT's precision is shared by all threads
 _NEWTON_STEPS = 6  # from a float's 53 bits, or half of them near another zero, to PRECISION
-_SAME_EXPONENT = 0.5  # The last terms cannot be asked for more, since they also hold every correction to scaling.
+_SAME_EXPONENT = 0.5  # The last terms cannot be asked for more, since they also carry every correction to scaling.
 
 Polynomial = list[Decimal]  # by rising power
 

@@ -1,21 +1,21 @@
 """How a model's partition function grows with N, at given weights."""
 
-import contextlib
 import sys
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal, localcontext
 from math import log
 from typing import Any, NamedTuple
 
-from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, lengths_of, option_name, paired, temperatures
+from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, in_words, lengths_of, paired, temperatures
 from ooc_isaw.analysis.ranges import CONTACT_WEIGHT, CONTEXT, SECOND_WEIGHT, Numbers
 from ooc_isaw.analysis.report import row
 from ooc_isaw.analysis.series.approximants import DIGITS, value_at
-from ooc_isaw.analysis.series.consensus import TERMS_NEEDED, Consensus, consensus
+from ooc_isaw.analysis.series.consensus import TERMS_NEEDED, Consensus, Median, consensus
 from ooc_isaw.analysis.theta import PUBLISHED
 from ooc_isaw.analysis.weights import States, polynomial, states_of
 from ooc_isaw.arguments import flag
 from ooc_isaw.errors import InputError
+from ooc_isaw.models.definition import Model
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
 from ooc_isaw.results.lengths import format_lengths
 
@@ -24,10 +24,13 @@ RANGE_STEPS = 20  # for a range without a step, since each weight takes up to a 
 # published values decide. They only ever withhold a figure.
 COLLAPSED = round(max(each.u + each.u_error for each in PUBLISHED), 2)
 COMPACT = 1.4728  # μ of the walks that fill the plane, which have a contact for each monomer
+NEAR_COLLAPSE = 1.6  # u, from which the exponent of free walks is off by far more than its spread
+_FAR_FROM_COLLAPSE = 1.85  # μ / u of those walks there. It falls as u rises, so a chain with more is well open.
+_SPREADS_OFF, _LEAST_OFF = 3, 0.01  # An exponent that misses the known one by more than both is doubtful.
 
 
 class Growth(NamedTuple):
-    """Z ~ mu^N N^exponent at one set of weights. Unless the verdict is "ok", `mu` to `drift` are None."""
+    """Z ~ mu^N N^exponent at one set of weights. Without an estimate, `mu` to `drift` are None."""
 
     u: float
     T: float | None  # if it gave u
@@ -51,13 +54,10 @@ def series_points(table: DensityOfStates, T: Numbers, u: Numbers, **fields: Numb
         fields["y"] = y
     chosen = fields_for(table, RANGE_STEPS, **fields)
     if T is None and u is None and chosen[0].name and not chosen[0].is_weight:
-        raise InputError(f"{option_name(chosen[0].name)} gives a weight only with a temperature. Add one, as in --T 2.")
+        raise InputError(f"the {in_words(chosen[0].name)} gives a weight only with a temperature. Add T, or give y.")
     for point in (found := paired(plain, chosen)):
         if abs(float(point.log_y)) > log(float(SECOND_WEIGHT.most)) + 1e-9:
-            raise InputError(
-                f"{option_name(point.field.name)} {point.field.value} gives a weight y that is out of range at this "
-                "temperature. Keep the field within 13 T of 0."
-            )
+            raise InputError(f"the field {point.field.value} gives a y that is out of range. Keep it within 13 T of 0.")
     return found
 
 
@@ -72,12 +72,22 @@ def series_table(table: DensityOfStates, N: ChainLengths) -> DensityOfStates:
 def growth_at(table: DensityOfStates, chosen: Sequence[Point], progress: bool = False) -> list[Any]:
     lengths = series_lengths(table)
     chains = [states_of(table, N) for N in lengths]
-    return for_each(chosen, lambda point: _growth(chains, lengths, point), progress)
+    return for_each(chosen, lambda point: _growth(model_of(table), chains, lengths, point), progress)
 
 
 def for_each(chosen: Sequence[Point], work: Callable[[Point], Any], progress: bool) -> list[Any]:
-    with contextlib.closing(_with_bar(chosen, flag(progress, "progress"))) as each:
-        return [*map(work, each)]
+    from ooc_isaw.bar import bar_for
+
+    bar, found = bar_for(sys.stderr) if flag(progress, "progress") and len(chosen) > 1 else None, []
+    try:
+        for done, point in enumerate(chosen):
+            if bar:
+                bar.show(done / len(chosen), f"{done / len(chosen):.0%}", f"weight {done + 1} of {len(chosen)}")
+            found.append(work(point))
+    finally:
+        if bar:
+            bar.close(keep=False)
+    return found
 
 
 def series_lengths(table: DensityOfStates) -> range:
@@ -107,17 +117,29 @@ def _weights(point: Point) -> tuple[Decimal, Decimal]:
     return u, point.field.value if point.field.is_weight else point.log_y.exp()
 
 
-def _growth(chains: Sequence[States], lengths: range, point: Point) -> Any:
+def _growth(model: Model, chains: Sequence[States], lengths: range, point: Point) -> Any:
     found = consensus(partition_series(chains, point), lengths)
     with localcontext(CONTEXT):
         u, y = map(float, _weights(point))
     if (u > COLLAPSED and not _can_open(point)) or (found.mu and found.mu.median < _compact_growth(point, u, y)):
         found = Consensus("collapsed", found.kept)
+    elif found.mu and found.exponent and _is_doubtful(model, point, u, found.mu.median, found.exponent):
+        found = found._replace(verdict="doubtful")
     (mu, mu_spread), (exponent, spread) = found.mu or (None, None), found.exponent or (None, None)
     field = {} if point.field.is_weight else {name: float(value) for name, value in point.field.column.items()}
     figures = {"mu": mu, "mu_spread": mu_spread, "exponent": exponent, "exponent_spread": spread, "drift": found.drift}
     T = None if point.T is None else float(point.T)
     return row(Growth, u=u, T=T, **field, y=y, **figures, kept=found.kept, verdict=found.verdict)
+
+
+def _is_doubtful(model: Model, point: Point, u: float, mu: float, exponent: Median) -> bool:
+    """Whether a collapse is near, or the exponent is none that a long, open chain can have in this field."""
+    known = [float(model.exponents["swollen"])]
+    if model.variable and _can_open(point):  # A chain that is stretched, or that lies along a wall, has the exponent 0.
+        known = [0] if model.variable.signed else [*known, 0] if model.has_wall else known
+    is_near = u >= NEAR_COLLAPSE and not (_can_open(point) and mu > _FAR_FROM_COLLAPSE * u)
+    miss = min(abs(exponent.median - each) for each in known)
+    return is_near or miss > max(_SPREADS_OFF * exponent.spread, _LEAST_OFF)
 
 
 def _can_open(point: Point) -> bool:
@@ -133,17 +155,3 @@ def _compact_growth(point: Point, u: float, y: float) -> float:
     """
     variable = point.field.variable
     return u * (COMPACT if variable is None or variable.signed else max(1, COMPACT * min(y, 1)))
-
-
-def _with_bar(chosen: Sequence[Point], wanted: bool) -> Generator[Point, None, None]:
-    from ooc_isaw.bar import bar_for
-
-    bar = bar_for(sys.stderr) if wanted and len(chosen) > 1 else None
-    try:
-        for done, point in enumerate(chosen):
-            if bar:
-                bar.show(done / len(chosen), f"{done / len(chosen):.0%}", f"weight {done + 1} of {len(chosen)}")
-            yield point
-    finally:
-        if bar:
-            bar.close(keep=False)

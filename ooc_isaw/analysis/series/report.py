@@ -13,9 +13,9 @@ from ooc_isaw.analysis.series.growth import COLLAPSED
 
 _SPREAD_DIGITS = 2
 _CAUSES = VERDICTS | {
-    "collapsed": f"the chain is collapsed (without a field, above u = {COLLAPSED:.2f}), and Z has a surface term too"
+    "collapsed": f"the chain is collapsed (without a field, above u = {COLLAPSED:.2f}), and Z has a surface term too",
+    "doubtful": "short chains feel a transition nearby, so the figures may be off by far more than their spread",
 }
-_NEAR_COLLAPSE = 1.6  # u, from which the exponent of walks is off by more than its spread and by over 0.01
 
 
 def as_rows(found: Sequence[Any], has_y: bool) -> tuple[list[str], list[list[Cell]]]:
@@ -26,37 +26,21 @@ def as_rows(found: Sequence[Any], has_y: bool) -> tuple[list[str], list[list[Cel
 
 
 def remarks(found: Sequence[Any]) -> list[str]:
-    """A sentence for each verdict that leaves a row without figures, and for each kind of figure to distrust."""
+    """A sentence for each verdict but "ok", and one on the spreads if there are any."""
     sentences = [
-        f"No estimate at {count} of {len(found)} weights ({verdict}): {_CAUSES[verdict]}."
+        f"{'A poor' if verdict == 'doubtful' else 'No'} estimate at {count} of {len(found)} weights ({verdict}): "
+        f"{_CAUSES[verdict]}."
         for verdict, count in Counter(each.verdict for each in found if each.verdict != "ok").items()
     ]
-    sentences += doubts(found)
-    if any(each.verdict == "ok" for each in found):
+    if any(each.drift is not None for each in found):
         sentences.append("A spread shows how well the approximants agree. It is not an error bar.")
-    return sentences
-
-
-def doubts(found: Sequence[Any]) -> list[str]:
-    """A sentence for each kind of figure that is given, but not to be trusted."""
-    given, sentences = [each.u for each in found if each.verdict == "ok"], []
-    if any(_NEAR_COLLAPSE <= u <= COLLAPSED for u in given):
-        sentences += [
-            f"From u = {_NEAR_COLLAPSE} short chains may feel the collapse, and then the figures are off by far more "
-            "than their spread."
-        ]
-    if any(u > COLLAPSED for u in given):
-        sentences += [
-            f"Above u = {COLLAPSED:.2f} only the field keeps a chain open, and short chains stay open for longer than "
-            "long ones. Distrust the rows that are ok next to a collapse."
-        ]
     return sentences
 
 
 def _cells(found: Any) -> dict[str, Cell]:
     """Each estimate ends where its spread does. So does a field that follows from one."""
     cells = found._asdict()
-    if found.verdict == "ok":
+    if found.drift is not None:
         for name in [name for name in cells if f"{name}_spread" in cells]:
             spread = cells[f"{name}_spread"]
             places = min(_SPREAD_DIGITS - 1 - floor(log10(spread)), DIGITS) if spread else DIGITS

@@ -8,13 +8,14 @@ from collections.abc import Callable, Collection, Sequence
 from functools import cache
 from itertools import pairwise
 from math import exp, log
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.extrapolation import Extrapolation, extrapolate
 from ooc_isaw.analysis.fields import ChainLengths
+from ooc_isaw.analysis.report import row
 from ooc_isaw.analysis.roots import sign_changes
 from ooc_isaw.analysis.weights import Chain
 from ooc_isaw.arguments import one_or_several, whole_number
@@ -106,7 +107,7 @@ def locate(table: DensityOfStates, lengths: ChainLengths, rings: DensityOfStates
     possible = _centres(table.lengths)
     if not possible:
         raise InputError(
-            f"the theta point needs three lengths N - 2, N and N + 2, but the table holds N = "
+            f"the theta point needs three lengths N - 2, N and N + 2, but the table has N = "
             f"{format_lengths(table.lengths)}. Use a whole run, or an export of all its lengths."
         )
     asked = parse_lengths(lengths) if isinstance(lengths, str) else possible if lengths is None else lengths
@@ -126,12 +127,16 @@ def locate(table: DensityOfStates, lengths: ChainLengths, rings: DensityOfStates
     halves = _by_method_and_parity(found)
     rising = [half[-1] for half in halves if _runs(half, +1) and half[0].method in _FROM_BELOW]
     falling = [half[-1] for half in halves if _runs(half, -1) and half[0].method not in _FROM_BELOW]
-    return ThetaPoint(
-        sorted(found, key=lambda each: each.N),
-        max(rising, key=lambda each: each.u, default=None),
-        min(falling, key=lambda each: each.u, default=None),
-        [fit for fit in all_fits(found) if fit.is_physical],
-    )
+    crossings, fits = sorted(found, key=lambda each: each.N), [fit for fit in all_fits(found) if fit.is_physical]
+    if distrust(table):
+        crossings, rising, fits = ([*map(_too_low, rows)] for rows in (crossings, rising, fits))
+    lower, upper = (pick(side, key=lambda each: each.u, default=None) for pick, side in ((max, rising), (min, falling)))
+    return ThetaPoint(crossings, lower, upper, fits)
+
+
+def _too_low(found: Any) -> Any:
+    """The row itself says so, since that is all that a file keeps."""
+    return row(type(found), **found._asdict(), verdict="too_low")
 
 
 def all_fits(crossings: Sequence[Crossing]) -> list[Extrapolation]:

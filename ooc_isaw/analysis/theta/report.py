@@ -68,7 +68,7 @@ def _extrapolations(theta: ThetaPoint) -> str:
 def _fits(theta: ThetaPoint) -> str:
     rows = [
         (method, parity, N, *(f"{value:.4f}" for value in (u, lowest, highest, 1 / log(u))))
-        for method, parity, N, u, lowest, highest in theta.extrapolations
+        for method, parity, N, u, lowest, highest, *_ in theta.extrapolations
     ]
     lowest = min(each.lowest for each in theta.extrapolations)
     highest = max(each.highest for each in theta.extrapolations)
@@ -79,11 +79,18 @@ def _fits(theta: ThetaPoint) -> str:
     )
 
 
+def crossing_rows(theta: ThetaPoint) -> tuple[tuple[str, ...], list[Crossing]]:
+    """The columns and the rows. Those of a table that is distrusted end in a verdict."""
+    return (theta.crossings[0] if theta.crossings else Crossing)._fields, theta.crossings
+
+
 def bracket_rows(theta: ThetaPoint) -> tuple[tuple[str, ...], list[tuple[Cell, ...]]]:
-    """The columns, and a row for each side in u that the table gives."""
+    """A row for each side in u that the table gives."""
     sides = {"lower": theta.lower, "upper": theta.upper}
-    return ("bound", *Crossing._fields), [(side, *bound) for side, bound in sides.items() if bound]
+    return ("bound", *crossing_rows(theta)[0]), [(side, *bound) for side, bound in sides.items() if bound]
 
 
 def fit_rows(theta: ThetaPoint) -> tuple[tuple[str, ...], list[tuple[Cell, ...]]]:
-    return (*Extrapolation._fields, "T"), [(*fit, 1 / log(fit.u)) for fit in theta.extrapolations]
+    own, verdict = len(Extrapolation._fields), crossing_rows(theta)[0][len(Crossing._fields) :]
+    rows: list[tuple[Cell, ...]] = [(*fit[:own], 1 / log(fit.u), *fit[own:]) for fit in theta.extrapolations]
+    return (*Extrapolation._fields, "T", *verdict), rows
