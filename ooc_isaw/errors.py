@@ -1,8 +1,17 @@
 """The errors a user can meet. Each message names the cause and the remedy."""
 
+import re
 import sys
 import warnings
 from collections.abc import Iterable
+
+# What could move a terminal's cursor or reorder a line. A message may have several lines, so a newline stays.
+_CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def printable(message: str) -> str:
+    """With each control character as an escape. Every message passes through here, since any may quote a user."""
+    return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], message)
 
 
 def warn(message: str) -> None:
@@ -10,7 +19,7 @@ def warn(message: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(printable(message), stacklevel=level)
 
 
 class IsawError(Exception):
@@ -24,7 +33,7 @@ class IsawError(Exception):
     status = 1
 
     def __init__(self, message: str, *, option: str | None = None, commands: Iterable[str] = ()) -> None:
-        super().__init__(message)
+        super().__init__(printable(message))
         self.option, self.commands = option, tuple(commands)
 
 

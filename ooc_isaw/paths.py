@@ -7,10 +7,14 @@ import shlex
 def pasted(path: str | os.PathLike[str]) -> str:
     """As one word for a shell, which no command takes for an option or a home folder."""
     name = os.fspath(path)
-    name = f"./{name}" if name.startswith(("-", "~")) else name
-    if name.isprintable():
-        return shlex.quote(name)
-    escaped = (each if each.isprintable() and each not in "'\\" else _escaped(each) for each in name)
+    return quoted(f"./{name}" if name.startswith(("-", "~")) else name)
+
+
+def quoted(text: str) -> str:
+    """As one word for a shell, on one line."""
+    if text.isprintable():
+        return shlex.quote(text)
+    escaped = (each if each.isprintable() and each not in "'\\" else _escaped(each) for each in text)
     return f"$'{''.join(escaped)}'"
 
 
@@ -23,7 +27,5 @@ def shown_path(path: str | os.PathLike[str]) -> str:
     name = os.fspath(path)
     if name and os.path.normpath(name) == os.curdir:
         return "the current folder"
-    if not name.isprintable():
-        return pasted(name)
-    word = shlex.quote(name)
+    word = quoted(name)
     return f"'{name}'" if word == name and name.endswith((".", ",", ":")) else word

@@ -68,7 +68,7 @@ REFUSED = {
     "not the bool True": lambda table: table.select(True),
     "not the str '12'": lambda table: table.count("12"),
     r"not the list \[10, 12\]": lambda table: table.total([10, 12]),
-    "give a temperature, as in T=1.5": lambda table: api.thermodynamics(table, None),
+    "give a temperature": lambda table: api.thermodynamics(table, None),
     "flat list": lambda table: api.mean_sizes(table, np.ones((2, 2))),
     "more than 1,000,000 values": lambda table: table.select(itertools.count(1)),
     "range of finite": lambda table: api.plot_size(table, 12, 1.5),

@@ -41,14 +41,17 @@ def main() -> None:
 
         release = RELEASES / call("-c", "import ooc_isaw; print(ooc_isaw.__version__)").strip()
         if not (programs := release / "programs.txt").exists():
-            sys.exit(f"First write {programs}, with what the manual of {release.name} adds.")
+            sys.exit(f"First write {programs}, with what the manual of {release.name} shows.")
         call(RELEASES / "observe.py", programs, "recording.json")
         recording = json.loads(Path(folder, "recording.json").read_text())
-    for step, result in recording["results"].items():
+    crashes = []
+    for step, result in (entry for section in recording.values() for entry in section.items()):
         if isinstance(result, dict) and "crashes" in result:
-            sys.exit(f"Nothing was recorded, since this line crashes:\n  {step}\n  {result['crashes']}")
+            crashes.append(f"\n  {step}\n    {result['crashes']}")
+    if crashes:
+        sys.exit(f"Nothing was recorded, since these lines crash:{''.join(crashes)}")
     (release / "recording.json").write_text(as_text(recording))
-    print(f"Recorded {len(recording['results'])} lines of {programs}.")
+    print(f"Recorded {programs}.")
 
 
 if __name__ == "__main__":

@@ -17,8 +17,8 @@ from ooc_isaw.errors import InputError
 from ooc_isaw.models.registry import MODELS
 
 if TYPE_CHECKING:
+    from ooc_isaw.cli.source import Source
     from ooc_isaw.models.density import DensityOfStates
-    from ooc_isaw.runs.source import Source
 
 _FORMS = "A value, a list or a range, as for --T. Default: 0."
 

@@ -6,12 +6,10 @@ from typing import Annotated
 
 import typer
 
-from ooc_isaw.cli import options
 from ooc_isaw.cli.options import Db, Json, NewRun
-from ooc_isaw.cli.running import Memory, Workers, exit_on
+from ooc_isaw.cli.output import say, to_paste
+from ooc_isaw.cli.running import Memory, Workers
 from ooc_isaw.cli.signals import Signals
-from ooc_isaw.cli.words import as_called
-from ooc_isaw.errors import Stopped
 from ooc_isaw.units import duration_text, size_text
 
 Within = Annotated[
@@ -22,17 +20,12 @@ Within = Annotated[
 ]
 
 
-@dataclasses.dataclass(frozen=True)
-class PlannedRun(NewRun):
-    length: Annotated[str | None, typer.Option("--N", metavar="N", help="Monomers in the chain (not steps).")] = None  # type: ignore[assignment]
-
-
 def estimate(
-    run: PlannedRun,
+    run: NewRun,
     within: Within = None,
     memory: Memory = None,
     workers: Workers = None,
-    db: Db = None,
+    db: Db = ".",
     as_json: Json = False,
 ) -> None:
     """Predict a run's time and disk on this machine, or find the longest run that fits.
@@ -44,26 +37,14 @@ def estimate(
     from ooc_isaw.models.registry import option_for
     from ooc_isaw.runs.spec import Spec
 
-    choice, display = run.arguments, Display()
     with Signals() as signals:
-        try:
-            guess = estimation.estimate(
-                db=options.db_or_default(db),
-                **choice,
-                within=within,
-                memory=memory,
-                workers=options.workers(workers),
-                progress=display,
-                stop=signals.stop,
-            )
-        except Stopped as stopped:
-            cause, ending = exit_on(stopped, signals)
-            display.warn(cause)
-            raise ending from None
+        guess = estimation.estimate(
+            db=db, **vars(run), within=within, memory=memory, workers=workers, progress=Display(), stop=signals.stop
+        )
     spec = Spec.of(guess)
     if guess.shipped:
         export = f"export --shipped --N {guess.N}{option_for(spec.definition)}" + " --sizes" * guess.sizes
-        display.warn(as_called(f"note: the package has these counts already. To get them:\n  ooc-isaw {export}"))
+        say(f"note: the package has these counts already. To get them:{to_paste(export)}")
     if as_json:
         print(json.dumps(dataclasses.asdict(guess), indent=2))
         return
@@ -73,6 +54,6 @@ def estimate(
     print(f"peak disk      {size_text(guess.peak_disk)} ({size_text(guess.free_disk)} free)")
     print(f"bytes written  {size_text(guess.bytes_written)}")
     if within is not None:
-        print(as_called(f"To start it:\n  {guess.command}"))
+        print("To start it:" + to_paste(guess.command.removeprefix("ooc-isaw ")))
     if guess.peak_disk > guess.free_disk:
-        display.warn("note: the disk will not suffice. Choose a --db with more room.")
+        say("note: the disk will not suffice. Choose a --db with more room.")

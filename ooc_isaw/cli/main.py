@@ -3,12 +3,14 @@
 import functools
 import signal
 import sys
+import warnings
 from typing import Annotated, Any, NoReturn
 
 import typer
 
 from ooc_isaw.cli import (
     comparing,
+    completion,
     estimating,
     manage,
     options,
@@ -20,9 +22,8 @@ from ooc_isaw.cli import (
     streams,
     tables,
     theta,
-    words,
 )
-from ooc_isaw.cli.output import explained
+from ooc_isaw.cli.output import explained, say
 from ooc_isaw.errors import IsawError
 from ooc_isaw.version import __version__
 
@@ -61,19 +62,22 @@ def _options(
 
 
 def _fail(message: str, status: int) -> NoReturn:
-    print(f"error: {words.as_called(message)}", file=sys.stderr)
+    say(f"error: {message}")
     sys.exit(status)
 
 
 @functools.cache
 def _group() -> Any:
-    return typer.main.get_command(app)
+    group = typer.main.get_command(app)
+    next(each for each in group.params if each.name == "install_completion").callback = completion.install
+    return group
 
 
 def _dispatch() -> None:
-    group = _group()
     try:
-        group(words.understood(sys.argv[1:], group), prog_name="ooc-isaw")
+        with warnings.catch_warnings(action="default", category=UserWarning):
+            warnings.showwarning = lambda message, *_, **__: say(f"note: {message}")
+            _group()(sys.argv[1:], prog_name="ooc-isaw")
     except SystemExit as ending:
         if isinstance(ending.__context__, BrokenPipeError):  # typer has turned it into status 1.
             raise ending.__context__ from None

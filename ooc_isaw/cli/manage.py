@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ooc_isaw.cli import options
 from ooc_isaw.cli.options import Db, Json, WhichRun
 from ooc_isaw.cli.output import say
-from ooc_isaw.models.registry import MODELS
+from ooc_isaw.errors import InputError
+from ooc_isaw.models.registry import LONGEST
 from ooc_isaw.paths import shown_path
 from ooc_isaw.units import duration_text, size_text
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 MOST_ENTRIES = 100_000  # That `inspect` lists. It looks each one up, and holds them all.
 
 
-def status(which: WhichRun, db: Db = None, as_json: Json = False) -> None:
+def status(which: WhichRun, db: Db = ".", as_json: Json = False) -> None:
     """List the runs: running, interrupted or finished.
 
     It is safe while they run. The share done is that of the last checkpoint.
@@ -29,13 +29,13 @@ def status(which: WhichRun, db: Db = None, as_json: Json = False) -> None:
     from ooc_isaw.runs import catalog
     from ooc_isaw.runs.spec import Spec
 
-    found = catalog.status(options.db_or_default(db), **which.arguments)
+    found = catalog.status(db, **vars(which))
     if as_json:
         print(json.dumps([dataclasses.asdict(run) for run in found], indent=2))
         return
     if not found:
         run_or_such = "run" if which == WhichRun() else "such run"
-        say(f"There is no {run_or_such} in {shown_path(options.db_or_default(db))}.")
+        say(f"There is no {run_or_such} in {shown_path(db)}.")
     kinds = [Spec.of(run).kind for run in found]
     for run, kind in zip(found, kinds, strict=True):
         line = f"N = {run.N:<2}  {run.state:11}  {kind:{max(map(len, kinds))}}"
@@ -49,22 +49,15 @@ def status(which: WhichRun, db: Db = None, as_json: Json = False) -> None:
 
 def inspect(
     which: WhichRun,
-    db: Db = None,
+    db: Db = ".",
     width: Annotated[int | None, typer.Option(metavar="W", help="List this width's shards and first entries.")] = None,
     signature: Annotated[
-        str | None,
-        typer.Option(
-            metavar="DIGITS", help="Show this entry's k-array: the paper's digit for each edge, such as 3412."
-        ),
+        str | None, typer.Option(metavar="DIGITS", help="Show this entry: the paper's digit for each edge, as in 3412.")
     ] = None,
     v: Annotated[
-        int | None,
-        typer.Option("--v", min=0, max=3, help="Borders reached: 0 none, 1 left, 2 right, 3 both."),
+        int | None, typer.Option("--v", min=0, max=3, help="Borders: 0 none, 1 left, 2 right, 3 both.")
     ] = None,
-    n: Annotated[
-        int | None,
-        typer.Option("--n", min=0, max=max(model.longest for model in MODELS.values()), help="Its monomers so far."),
-    ] = None,
+    n: Annotated[int | None, typer.Option("--n", min=0, max=LONGEST, help="Its monomers so far.")] = None,
     entries: Annotated[int, typer.Option(min=0, max=MOST_ENTRIES, help="How many entries to list with --width.")] = 10,
 ) -> None:
     """Show the tables of a live or interrupted run.
@@ -73,8 +66,10 @@ def inspect(
     """
     from ooc_isaw.runs import inspection
 
-    spec, query = which.spec, inspection.Query(width, signature, v, n, entries)
-    _show(inspection.inspect(options.db_or_default(db), spec, query), signature is None and width is not None)
+    if len({part is None for part in (signature, v, n)}) > 1:
+        raise InputError("an entry is named by --signature, --v and --n together. Give all three.")
+    entry = None if signature is None else inspection.typed_state(signature, v or 0, n or 0)
+    _show(inspection.inspect(db, which.spec, width, entry, entries), signature is None and width is not None)
 
 
 def _show(seen: Inspection, with_shards: bool) -> None:
@@ -102,7 +97,7 @@ def _show(seen: Inspection, with_shards: bool) -> None:
 
 def clean(
     which: WhichRun,
-    db: Db = None,
+    db: Db = ".",
     results: Annotated[bool, typer.Option("--results", help="Remove the run even if it is finished.")] = False,
 ) -> None:
     """Remove an unfinished run's files.
@@ -112,7 +107,7 @@ def clean(
     from ooc_isaw.runs import cleaning
     from ooc_isaw.runs.spec import Spec
 
-    was = cleaning.clean(options.db_or_default(db), results=results, **which.arguments)
+    was = cleaning.clean(db, results=results, **vars(which))
     folder = shown_path(was.folder)
     run = f"the run of N = {was.N} ({Spec.of(was).kind}) in {folder}, with {size_text(was.disk)} of tables"
     say(f"Removed {run}." if was.N else f"Removed our files at {folder}.")

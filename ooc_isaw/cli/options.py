@@ -1,4 +1,4 @@
-"""Options that several commands share. Numbers come as text, so that every bad one gets the allowed range."""
+"""Options that several commands share. The library checks their values, as it does for a Python caller."""
 
 from __future__ import annotations
 
@@ -11,16 +11,13 @@ from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 import typer
 
 from ooc_isaw.arguments import shown
-from ooc_isaw.cli.output import say
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.registry import DEFAULT, MODELS, SWEEPS
 
 if TYPE_CHECKING:
-    from ooc_isaw.runs.source import Source
+    from ooc_isaw.cli.source import Source
     from ooc_isaw.runs.spec import Spec
-
-MOST_LANES = 999  # The sweep itself says which there are.
 
 
 def _options_of(group: type) -> dict[str, inspect.Parameter]:
@@ -76,14 +73,7 @@ def by_model(describe: Callable[[Model], object]) -> str:
     return "; ".join(f"{', '.join(names)}: {words}" for words, names in alike.items())
 
 
-Db = Annotated[
-    str | None,
-    typer.Option(
-        "--db",
-        metavar="DIR",
-        help="Where runs live, each in a subfolder of its own. Default: the current folder.",
-    ),
-]
+Db = Annotated[str, typer.Option("--db", metavar="DIR", help="Where runs live, each in a subfolder of its own.")]
 WhichModel = Annotated[
     str | None, model_option(f"Default: {DEFAULT.name}, unless the folder or the file holds only another model.")
 ]
@@ -114,32 +104,22 @@ def typed_number(text: str, option: str, least: int, most: int) -> int:
 
 @dataclasses.dataclass(frozen=True)
 class WhichRun:
-    """The options that choose among the runs in a folder."""
+    """The options that choose among the runs in a folder, under the names that the API gives them."""
 
-    length: Annotated[
-        str | None, typer.Option("--N", metavar="N", help="Choose the run by its monomers (not steps).")
-    ] = None
+    N: Annotated[int | None, typer.Option("--N", metavar="N", help="Choose the run by its monomers (not steps).")] = (
+        None
+    )
     model: Annotated[str | None, model_option("Choose the run by its model.")] = None
     sweep: WhichSweep = None
     sizes: WhichSizes = False
     part: Annotated[str | None, typer.Option(metavar="I/COUNT", help="Choose the run of this part.")] = None
-    lane: Annotated[str | None, typer.Option(metavar="L", help="Choose the run of this single lane.")] = None
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        """As the API takes them."""
-        from ooc_isaw.runs.spec import longest_chain
-
-        longest = longest_chain(self.model)
-        N = None if self.length is None else typed_number(self.length, "--N, the number of monomers,", 1, longest)
-        lane = None if self.lane is None else typed_number(self.lane, "--lane", 0, MOST_LANES)
-        return {"N": N, "model": self.model, "sweep": self.sweep, "sizes": self.sizes, "part": self.part, "lane": lane}
+    lane: Annotated[int | None, typer.Option(metavar="L", help="Choose the run of this single lane.")] = None
 
     @property
     def spec(self) -> Spec:
         from ooc_isaw.runs.spec import Spec
 
-        return Spec.checked(**self.arguments)
+        return Spec.checked(**vars(self))
 
 
 _LONGEST = by_model(lambda model: model.longest)
@@ -151,9 +131,10 @@ _FIRST_SWEEPS = by_model(lambda model: model.sweeps[0].name)
 class NewRun(WhichRun):
     """The options that say which run to start."""
 
-    length: Annotated[
-        str, typer.Option("--N", metavar="N", help=f"Monomers in the chain (not steps). The most, for {_LONGEST}.")
-    ] = dataclasses.field()
+    N: Annotated[
+        int | None,
+        typer.Option("--N", metavar="N", help=f"Monomers in the chain (not steps). The most, for {_LONGEST}."),
+    ] = None
     model: Annotated[str, model_option(f"What to count. K is the number of contacts. {_COUNTED}.")] = DEFAULT.name
     sweep: Annotated[
         str | None, sweep_option(f"The algorithm. Default, if it can do what is asked, for {_FIRST_SWEEPS}.")
@@ -164,30 +145,18 @@ class NewRun(WhichRun):
     part: Annotated[
         str | None, typer.Option(metavar="I/COUNT", help="Sweep one share of the lanes, such as 3/16, for `merge`.")
     ] = None
-    lane: Annotated[str | None, typer.Option(metavar="L", help="Sweep this lane alone, as a part.")] = None
+    lane: Annotated[int | None, typer.Option(metavar="L", help="Sweep this lane alone, as a part.")] = None
 
 
 def source(db: str | None, file: str | None, shipped: bool, *, prefers_shipped: bool = True, **wanted: Any) -> Source:
     """The options that choose a table. `wanted` is what `load` takes."""
-    from ooc_isaw.runs.source import Source
+    from ooc_isaw.cli.source import Source
     from ooc_isaw.runs.spec import Spec
 
-    return Source(db, file, shipped, Spec.checked(**wanted), say, prefers_shipped)
+    return Source(db, file, shipped, Spec.checked(**wanted), prefers_shipped)
 
 
 def lengths(text: str | None) -> tuple[int, ...] | None:
     from ooc_isaw.results.lengths import parse_lengths
 
     return None if text is None else parse_lengths(text)
-
-
-def workers(text: str | None) -> int | None:
-    from ooc_isaw.worker.limits import MOST_WORKERS
-
-    return None if text is None else typed_number(text, "--workers", 1, MOST_WORKERS)
-
-
-def db_or_default(db: str | None) -> str:
-    from ooc_isaw.runs.finding import DEFAULT_DB
-
-    return DEFAULT_DB if db is None else db

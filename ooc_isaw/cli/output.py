@@ -2,33 +2,44 @@
 
 from __future__ import annotations
 
-import contextlib
 import shlex
+import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ooc_isaw.cli.words import as_called, program
-from ooc_isaw.errors import InputError, IsawError
+from ooc_isaw.errors import InputError, IsawError, printable, warn
 from ooc_isaw.paths import shown_path
 
 if TYPE_CHECKING:
     from ooc_isaw.models.density import DensityOfStates
-    from ooc_isaw.runs.parts.part import Part
     from ooc_isaw.runs.spec import Spec
 
 Say = Callable[[str], None]
 
 
 def say(message: str) -> None:
-    print(as_called(message), file=sys.stderr)
+    print(printable(message), file=sys.stderr)
+
+
+def program() -> list[str]:
+    """How to call us again from the same shell."""
+    called = Path(sys.argv[0])
+    if called.name in ("__main__.py", "-c"):
+        return [sys.executable, "-m", "ooc_isaw"]
+    found = shutil.which(called.name)
+    return [called.name if found and Path(found).absolute() == called.absolute() else sys.argv[0]]
+
+
+def to_paste(*commands: str) -> str:
+    """The end of a message: each command on a line of its own, after the program's name."""
+    return "".join(f"\n  {shlex.join(program())} {command}" for command in commands)
 
 
 def explained(error: IsawError) -> str:
     """An error's message, and then what only a command line can use."""
-    commands = (f"  {shlex.join(program())} {command}" for command in error.commands)
-    return "\n".join([str(error), *[f"  (option {error.option})"] * bool(error.option), *commands])
+    return str(error) + (f"\n  (option {error.option})" if error.option else "") + to_paste(*error.commands)
 
 
 def check_output(output: str | None, size: int = 1) -> str | None:
@@ -46,7 +57,7 @@ def deliver(data: bytes, output: str | None, format: str, tell: Say = say) -> No
     from ooc_isaw.formats.saving import save
 
     if output is not None and output != "-":
-        save(output, data, lambda remark: say(f"note: {remark}"))
+        save(output, data, warn)
         tell(f"Wrote {shown_path(output)} ({format}).")
         return
     sys.stdout.flush()
@@ -81,26 +92,6 @@ def check_result_file(output: str | None, spec: Spec) -> None:
     require_room(format := result_format(output, spec.part is not None), spec.definition.keys)
     is_packed = format == "npz" or (output or "").lower().endswith(".gz")
     check_output(output, max(1, expected_bytes(spec, format == "json", is_packed)))
-
-
-@contextlib.contextmanager
-def result_is_kept(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except IsawError as error:
-        error.args = (f"{error} The result is safe in {shown_path(folder)}, so the command will then finish at once.",)
-        raise
-
-
-def hand_over_part(part: Part, output: str | None, say: Say, again: str) -> None:
-    """`again` is the command that writes this part's file."""
-    from ooc_isaw.results.lengths import format_lengths
-    from ooc_isaw.runs.parts.part import as_bytes
-
-    if output is not None:
-        return deliver(as_bytes(part, output), output, "json", say)
-    print(f"N = {part.N}, {part.part}, is finished. Its lanes: {format_lengths(part.lanes) or 'none'}.")
-    return say(as_called(f"To write its file for `merge`:\n  {again}"))
 
 
 def hand_over_table(table: DensityOfStates, output: str | None, say: Say) -> None:

@@ -1,9 +1,9 @@
 """The commands `run` and `resume`."""
 
+from __future__ import annotations
+
 import contextlib
 import dataclasses
-import shlex
-import signal
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,31 +11,30 @@ import typer
 from ooc_isaw.arguments import path_text
 from ooc_isaw.cli import STARTED, options
 from ooc_isaw.cli.options import Db, NewRun, WhichRun
-from ooc_isaw.cli.output import check_result_file, hand_over_part, hand_over_table, result_is_kept
+from ooc_isaw.cli.output import Say, check_result_file, deliver, hand_over_table, to_paste
 from ooc_isaw.cli.signals import Signals
-from ooc_isaw.cli.words import program
 from ooc_isaw.errors import ClusterError, InputError, IsawError, Stopped, StorageError
+from ooc_isaw.paths import quoted, shown_path
 from ooc_isaw.units import duration_text, size_text
 
 if TYPE_CHECKING:
     from ooc_isaw.jobs.request import Request
     from ooc_isaw.runs.finding import Run
+    from ooc_isaw.runs.parts.part import Part
+    from ooc_isaw.runs.spec import Spec
 
 Memory = Annotated[
     str | None,
-    typer.Option(
-        metavar="SIZE",
-        help="Cap on resident memory, such as 512M or 1.5GB. Default: 60% of what may be used.",
-    ),
+    typer.Option(metavar="SIZE", help="Cap on resident memory, as 512M or 1.5GB. Default: 60% of what may be used."),
 ]
-Workers = Annotated[str | None, typer.Option(metavar="W", help="How many cores to use. Default: all that may be used.")]
+Workers = Annotated[int | None, typer.Option(metavar="W", help="How many cores to use. Default: all that may be used.")]
 
 
 @dataclasses.dataclass(frozen=True)
 class Settings:
     """The options of `run` and `resume` that do not choose the run, as typed."""
 
-    db: Db = None
+    db: Db = "."
     output: Annotated[
         str | None,
         options.output_option(
@@ -64,9 +63,10 @@ class Settings:
 
 
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress. Warnings still appear.")]
+Monomers = Annotated[int | None, typer.Argument(metavar="N", help="The same as --N.")]
 
 
-def run(new: NewRun, settings: Settings, quiet: Quiet = False) -> None:
+def run(new: NewRun, settings: Settings, monomers: Monomers = None, quiet: Quiet = False) -> None:
     """Count the chains of up to N monomers, and print the table for N.
 
     The same command again continues an unfinished run, or prints a finished one at once. It is safe to kill
@@ -74,11 +74,13 @@ def run(new: NewRun, settings: Settings, quiet: Quiet = False) -> None:
     """
     from ooc_isaw.jobs import job
 
-    spec, request = new.spec, _request(settings)
-    _carry_out(job.plan(options.db_or_default(settings.db), spec), request, settings, quiet)
+    if (spec := _spec(new, monomers)).N is None:
+        raise InputError("give the number of monomers, as in --N 30.")
+    request = _request(settings)
+    _carry_out(job.plan(settings.db, spec), request, settings, quiet)
 
 
-def resume(which: WhichRun, settings: Settings, quiet: Quiet = False) -> None:
+def resume(which: WhichRun, settings: Settings, monomers: Monomers = None, quiet: Quiet = False) -> None:
     """Continue a run from its last checkpoint.
 
     It takes the only unfinished run, or the one that the options choose. Memory, workers and the machine may all
@@ -87,46 +89,40 @@ def resume(which: WhichRun, settings: Settings, quiet: Quiet = False) -> None:
     from ooc_isaw.runs import catalog
 
     request = _request(settings)  # A bad option is reported before a missing run.
-    _carry_out(catalog.choose(options.db_or_default(settings.db), which.spec), request, settings, quiet)
+    _carry_out(catalog.choose(settings.db, _spec(which, monomers)), request, settings, quiet)
 
 
-def _request(settings: Settings) -> "Request":
+def _spec(which: WhichRun, monomers: int | None) -> Spec:
+    if monomers is not None and which.N is not None:
+        raise InputError(f"the length is given twice, as {monomers} and as --N {which.N}. Give it once.")
+    return (which if monomers is None else dataclasses.replace(which, N=monomers)).spec
+
+
+def _request(settings: Settings) -> Request:
     from ooc_isaw.jobs.request import Request
 
-    workers = options.workers(settings.workers)
-    request = Request(settings.memory, workers, settings.time_limit, worker_wait=settings.worker_wait, started=STARTED)
-    chosen = {
-        "--scheduler": settings.scheduler,
-        "--scheduler-file": settings.scheduler_file,
-        "--workers": settings.workers,
-    }
-    if len(given := [name for name, value in chosen.items() if value is not None]) > 1:
-        raise InputError(f"{' and '.join(given)} each say where the work is done. Give only one.")
-    return request
+    if sum(each is not None for each in (settings.scheduler, settings.scheduler_file, settings.workers)) > 1:
+        raise InputError("--scheduler, --scheduler-file and --workers each say where the work is done. Give only one.")
+    return Request(
+        settings.memory, settings.workers, settings.time_limit, worker_wait=settings.worker_wait, started=STARTED
+    )
 
 
-def _to_continue(run: "Run", settings: Settings) -> str:
+def _continuing(run: Run, settings: Settings) -> str:
+    """The command that goes on with this run."""
     from ooc_isaw.store.folder import has_begun
 
-    words = [*program(), "resume" if has_begun(run.folder) else "run", *run.options.split()]
-    for name, value in dataclasses.asdict(settings).items():
-        words += [] if value is None else [f"--{name.replace('_', '-')}", value]
-    return f"To continue:\n  {shlex.join(words)}"
+    given = ((name, value) for name, value in vars(settings).items() if value != getattr(Settings, name))
+    typed = "".join(f" --{name.replace('_', '-')} {quoted(str(value))}" for name, value in given)
+    return run.spec.command("resume" if has_begun(run.folder) else "run") + typed
 
 
-def exit_on(stopped: Stopped, signals: Signals) -> tuple[str, typer.Exit]:
-    if signals.received:
-        return f"Stopped by {signal.Signals(signals.received).name}.", typer.Exit(128 + signals.received)
-    return f"{str(stopped).capitalize()}.", typer.Exit(stopped.status)
-
-
-def _carry_out(run: "Run", request: "Request", settings: Settings, quiet: bool) -> None:
+def _carry_out(run: Run, request: Request, settings: Settings, quiet: bool) -> None:
     from ooc_isaw.jobs import job
     from ooc_isaw.jobs.display import Display
     from ooc_isaw.jobs.task_log import TaskLog
     from ooc_isaw.runs import catalog
-    from ooc_isaw.runs.finding import db_path
-    from ooc_isaw.runs.parts import part
+    from ooc_isaw.runs.parts.part import Part
 
     check_result_file(settings.output, run.spec)
     display = Display(quiet)
@@ -137,7 +133,7 @@ def _carry_out(run: "Run", request: "Request", settings: Settings, quiet: bool) 
                 contextlib.closing(TaskLog(path_text(settings.task_log, "--task-log"), display.warn))
             )
             request = dataclasses.replace(request, on_task=log)
-        (display.warn if settings.db is None else display.say)(f"{run.spec}, in the folder {run.folder}")
+        (display.warn if settings.db == "." else display.say)(f"{run.spec}, in the folder {shown_path(run.folder)}")
         try:
             if settings.scheduler is not None or settings.scheduler_file is not None:
                 from ooc_isaw.cluster.connection import connect
@@ -150,24 +146,38 @@ def _carry_out(run: "Run", request: "Request", settings: Settings, quiet: bool) 
                 request = dataclasses.replace(request, client=client)
             result = job.finish(run, request)
         except Stopped as stopped:
-            cause, ending = exit_on(stopped, signals)
-            display.warn(f"{cause} {_to_continue(run, settings)}")
-            raise ending from None
+            stopped.commands = (_continuing(run, settings),)
+            raise
         except MemoryError:
             raise IsawError(
                 "the system refused more memory. The last checkpoint is kept: resume with a lower --memory."
             ) from None
         except (StorageError, ClusterError) as error:
             if (seen := catalog.glance(run)).state == "interrupted" and seen.widths:
-                error.args = (f"{error}\n{_to_continue(run, settings)}",)
+                error.args, error.commands = (f"{error}\nTo continue:",), (_continuing(run, settings),)
             raise
         finally:
             display.clear()
     made = result.provenance
     display.say(f"Finished in {duration_text(made['seconds'])}, with at most {size_text(made['peak_disk'])} on disk.")
-    with result_is_kept(run.folder):
-        if isinstance(result, part.Part):
-            again = run.spec.output_command(db_path(options.db_or_default(settings.db)))
-            hand_over_part(result, settings.output, display.say, again)
+    try:
+        if isinstance(result, Part):
+            _hand_over_part(result, run.spec, settings, display.say)
         else:
             hand_over_table(result, settings.output, display.say)
+    except IsawError as error:
+        error.args = (
+            f"{error} The result is safe in {shown_path(run.folder)}, so the command will then finish at once.",
+        )
+        raise
+
+
+def _hand_over_part(part: Part, spec: Spec, settings: Settings, say: Say) -> None:
+    from ooc_isaw.results.lengths import format_lengths
+    from ooc_isaw.runs.finding import db_path
+    from ooc_isaw.runs.parts.part import as_bytes
+
+    if settings.output is not None:
+        return deliver(as_bytes(part, settings.output), settings.output, "json", say)
+    print(f"N = {part.N}, {part.part}, is finished. Its lanes: {format_lengths(part.lanes) or 'none'}.")
+    return say(f"To write its file for `merge`:{to_paste(spec.output_command(db_path(settings.db)))}")

@@ -1,4 +1,4 @@
-"""Turn the signals of terminals, batch systems and limits into a request to stop."""
+"""Turn the signals of terminals, batch systems and limits into a request to stop, and end the command once it has."""
 
 import os
 import signal
@@ -6,7 +6,11 @@ import threading
 import time
 from typing import Any
 
+import typer
+
+from ooc_isaw.cli.output import say, to_paste
 from ooc_isaw.engine.stopping import MARGIN_SECONDS, MARGIN_SHARE
+from ooc_isaw.errors import Stopped
 
 # Each of these would otherwise end the process. Queues warn with SIGUSR1, SIGUSR2 or SIGALRM, and a limit on
 # processor time with SIGXCPU. SIGQUIT is left alone, as the way to end a process at once.
@@ -40,12 +44,18 @@ class Signals:
             signal.setitimer(signal.ITIMER_PROF, min(max(seconds, 0.001), 1e9))
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         if signal.SIGPROF in self._before:
             signal.setitimer(signal.ITIMER_PROF, 0)
         for each, handler in self._before.items():
             # SIGXCPU comes again every second, and must not cut short the exit that it asked for.
             signal.signal(each, signal.SIG_IGN if each == self.received == signal.SIGXCPU else handler)
+        if isinstance(error, Stopped):
+            cause = f"Stopped by {signal.Signals(self.received).name}" if self.received else str(error).capitalize()
+            say(f"{cause}. To continue:{to_paste(*error.commands)}" if error.commands else f"{cause}.")
+            raise typer.Exit(128 + self.received if self.received else error.status) from None
+        if error is None and self.received == signal.SIGINT:  # It came too late to stop the work, but not the command.
+            raise KeyboardInterrupt
 
     def _handle(self, number: int, _: Any) -> None:
         if self.received is None:

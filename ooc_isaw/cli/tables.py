@@ -1,5 +1,7 @@
 """The commands `merge`, `export` and `verify`."""
 
+from __future__ import annotations
+
 import os
 import sys
 from dataclasses import dataclass, replace
@@ -16,7 +18,7 @@ from ooc_isaw.errors import InputError, VerificationError
 from ooc_isaw.paths import shown_path
 
 if TYPE_CHECKING:
-    from ooc_isaw.runs.source import Source
+    from ooc_isaw.cli.source import Source
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class WhichTable:
     model: WhichModel = None
     sweep: WhichSweep = None
 
-    def source(self, **extras: bool) -> "Source":
+    def source(self, **extras: bool) -> Source:
         return options.source(
             self.db, self.table, self.shipped, prefers_shipped=False, model=self.model, sweep=self.sweep, **extras
         )
@@ -66,7 +68,7 @@ def merge(
     """Add parts up to a table, and check it.
 
     It goes by lanes, so parts may be repeated, or cut in different ways. It says which lanes it could compare.
-    For a lane that is missing, it names the command that gives it.
+    For a lane that is missing, it names the command that counts it.
     """
     from ooc_isaw.runs.parts import merging
 
@@ -76,7 +78,7 @@ def merge(
     result_format(output, is_part=False)
     if output and _real(output) in map(_real, given):
         raise InputError(f"{shown_path(output)} is among the parts, and would be overwritten. Choose another --output.")
-    hand_over_table(merging.merged(given, model, say, output), output, say)
+    hand_over_table(merging.merged(given, model, say), output, say)
 
 
 def export(

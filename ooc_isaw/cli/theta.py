@@ -14,8 +14,8 @@ from ooc_isaw.cli.output import say
 from ooc_isaw.errors import InputError
 
 if TYPE_CHECKING:
+    from ooc_isaw.cli.source import Source
     from ooc_isaw.models.density import DensityOfStates
-    from ooc_isaw.runs.source import Source
 
 _FIT_DIGITS = 6  # A fit amplifies the rounding of its crossings.
 

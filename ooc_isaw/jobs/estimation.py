@@ -16,7 +16,7 @@ from ooc_isaw.jobs.advice import advice
 from ooc_isaw.jobs.display import observing
 from ooc_isaw.jobs.request import Request
 from ooc_isaw.runs.finding import DEFAULT_DB, DbPath, anchored, db_path
-from ooc_isaw.runs.parts.sharing import Share, lanes_of
+from ooc_isaw.runs.sharing import Share, lanes_of
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import files
 from ooc_isaw.units import Duration, duration_text, seconds_in, size_text
@@ -152,5 +152,5 @@ class _Machine:
         if guess.workers > self._cores:
             self._trial.tell(guess.N, f"the time is for the {self._cores} cores that can be used here")
         spec, options = Spec.of(guess), shlex.join(self._request.options.split())
-        command = f"{spec.command('run', self._typed_db)} {options}".rstrip()
+        command = f"ooc-isaw {spec.command('run', self._typed_db)} {options}".rstrip()
         return replace(guess, command=command, shipped=_is_shipped(spec))

@@ -17,7 +17,7 @@ from ooc_isaw.models.density import DensityOfStates
 from ooc_isaw.runs import outcome
 from ooc_isaw.runs.finding import DbPath, Run, anchored, db_path, place
 from ooc_isaw.runs.parts.part import Part, part_of
-from ooc_isaw.runs.parts.sharing import lanes_of
+from ooc_isaw.runs.sharing import lanes_of
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import files, folder, manifest, verdict
 from ooc_isaw.store.lock import RunLock

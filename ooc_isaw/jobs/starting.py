@@ -11,7 +11,7 @@ from ooc_isaw.models.density import DensityOfStates
 from ooc_isaw.runs import catalog
 from ooc_isaw.runs.finding import DEFAULT_DB, DbPath, anchored, db_path
 from ooc_isaw.runs.parts.part import Part
-from ooc_isaw.runs.parts.sharing import Share
+from ooc_isaw.runs.sharing import Share
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.units import Duration
 

@@ -87,6 +87,12 @@ class Model:
     def longest(self) -> int:
         return max(sweep.longest for sweep in self.sweeps)
 
+    @property
+    def reach(self) -> str:
+        """A sentence on what its runs can give."""
+        each = (f"{(*sweep.outputs, 'counts')[0]} to N = {sweep.longest} by {sweep.name}" for sweep in self.sweeps)
+        return f"A run of {self.noun} gives {', or '.join(each)}."
+
     def has_output(self, extra: str) -> bool:
         """Whether some sweep gives "boxes" or "sizes"."""
         return any(extra in sweep.outputs for sweep in self.sweeps)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 from collections.abc import Collection, Iterable, Mapping
 from math import log
-from numbers import Integral
 from typing import Any
 
 from ooc_isaw.arguments import flag, mapping, one_or_several, shown, whole_number
@@ -20,10 +19,6 @@ from ooc_isaw.results.lengths import format_lengths
 from ooc_isaw.results.table import Counts, Tables
 
 SHIPPED = "the shipped table"  # It begins the name of each comparison with that table.
-
-
-class NotCounted(InputError):
-    """A table lacks what was asked, and the message names the run that gives it."""
 
 
 class DensityOfStates:
@@ -171,22 +166,12 @@ class DensityOfStates:
         return as_html(summary(self, self.N), repr(self).strip("<>"), self.lengths)
 
     def _one(self, N: int | None, boxes: bool = False, sizes: bool = False) -> int:
-        extra = "boxes" if boxes else "sizes"
-        narrowing = f"select({extra}=True) gives the table of the lengths that have {extra}"
-        try:
-            chosen = self._lengths_with(None if N is None else [N], boxes, sizes)[-1]
-        except InputError as error:
-            if (
-                (self.has_boxes if boxes else sizes and self.has_sizes)
-                and isinstance(N, Integral)
-                and N in self.lengths
-            ):
-                error.args = (f"{error} Or leave this length out: {narrowing}.",)
-            raise
+        chosen = self._lengths_with(None if N is None else [N], boxes, sizes)[-1]
         if N is None and chosen != self.N:
+            extra = "boxes" if boxes else "sizes"
             warn(
                 f"the {extra} of this table end at N = {chosen}, so that is the longest chain here, but count() and "
-                f"total() take N = {self.N}. Name the length, or select first: {narrowing}."
+                f"total() take N = {self.N}. Name the length, or first take select({extra}=True)."
             )
         return chosen
 
@@ -200,18 +185,9 @@ class DensityOfStates:
             raise InputError("choose at least one chain length.")
         wanted = [N for N in wanted if N in model.lengths] or wanted  # So that a range serves every model.
         model.check_length(wanted[0])
-        if boxes and sizes and (missing := [N for N in wanted if N not in boxed or N not in sized]):
-            raise InputError(
-                f"the table lacks boxes or sizes for N = {format_lengths(missing)}, and no one run gives both. "
-                "Ask for one of the two at a time."
-            )
-        if sizes and (missing := [N for N in wanted if N not in sized]):
-            raise _not_counted(model, _lacking("sizes", sized, missing), missing[-1], "sizes")
-        if boxes and (missing := [N for N in wanted if N not in boxed]):
-            raise _not_counted(model, _lacking("counts by box", boxed, missing), missing[-1], "boxes")
-        if missing := [N for N in wanted if N not in held]:
-            lack = f"the table holds N = {format_lengths(held)}, not N = {format_lengths(missing)}"
-            raise _not_counted(model, lack, missing[-1])
+        for extra, have in (("sizes", sized),) * sizes + (("boxes", boxed),) * boxes + (("counts", held),):
+            if missing := [N for N in wanted if N not in have]:
+                raise _not_counted(model, extra, have, missing)
         return wanted
 
     def __eq__(self, other: object) -> bool:
@@ -387,20 +363,15 @@ def one_length(table: object, N: int | None, *, sizes: bool = False) -> int:
     return as_table(table)._one(N, sizes=sizes)
 
 
-def _lacking(what: str, held: Collection[int], missing: list[int]) -> str:
-    if not held:
-        return f"this table has no {what}"
-    return f"the table has {what} for N = {format_lengths(held)}, not for N = {format_lengths(missing)}"
-
-
-def _not_counted(model: Model, lack: str, N: int, extra: str | None = None) -> InputError:
-    sweep = max((each for each in model.sweeps if extra in (None, *each.outputs)), key=lambda each: each.longest)
-    if sweep.longest < N:
-        return InputError(
-            f"{lack}. No run gives {extra or model.noun} beyond N = {sweep.longest}. Choose a shorter chain."
-        )
-    run = f"ooc-isaw run --N {N}{option_for(model)}"
-    if extra is None:
-        return NotCounted(f"{lack}. Choose among those, or compute the rest with `{run}`.")
-    option, kept_by = ("--sizes", "--sizes") if extra == "sizes" else (f"--sweep {sweep.name}", "--by-box")
-    return NotCounted(f"{lack}. They come from `{run} {option}`, and an export keeps them with {kept_by}.")
+def _not_counted(model: Model, what: str, held: Collection[int], missing: list[int]) -> InputError:
+    """`what` is "counts", "boxes" or "sizes"."""
+    lack = f"the table has {what} for N = {format_lengths(held)}, not for N = {format_lengths(missing)}"
+    lack, N = lack if held else f"the table has no {what}", missing[-1]
+    sweep = next((each for each in model.sweeps if what in ("counts", *each.outputs) and each.longest >= N), None)
+    if sweep is None:
+        return InputError(f"{lack}. {model.reach}")
+    return InputError(
+        f"{lack}. Ask for less, or compute the rest in a run and read that.",
+        option="--db .",
+        commands=[f"run --N {N}{option_for(model)} --sweep {sweep.name}" + " --sizes" * (what == "sizes")],
+    )

@@ -15,6 +15,7 @@ from ooc_isaw.models.wall.model import WALL
 DEFAULT = WALK
 MODELS = {model.name: model for model in (WALK, RING, WALL, PULLED, STIFF)}
 SWEEPS = {sweep: model for model in MODELS.values() for sweep in model.sweeps}
+LONGEST = max(model.longest for model in MODELS.values())
 
 
 def model_named(name: object) -> Model:
@@ -22,7 +23,7 @@ def model_named(name: object) -> Model:
     if name is None:
         return DEFAULT
     if not isinstance(name, str) or name.lower() not in MODELS:
-        raise InputError(f"--model must be one of {', '.join(MODELS)}, not {shown(name)}.")
+        raise InputError(f"the model must be one of {', '.join(MODELS)}, not {shown(name)}.")
     return MODELS[name.lower()]
 
 
@@ -34,8 +35,8 @@ def option_for(model: Model) -> str:
 def require(model: Model, what: str, is_able: Callable[[Model], object]) -> None:
     """Refuse what a model cannot give, in words that say which can."""
     if not is_able(model):
-        others = " or ".join(f"--model {name}" for name, other in MODELS.items() if is_able(other))
-        raise InputError(f"--model {model.name} gives no {what}. For that, use {others}.")
+        others = " or ".join(name for name, other in MODELS.items() if is_able(other))
+        raise InputError(f"the model {model.name} gives no {what}. For that, use {others}.", option="--model")
 
 
 def require_extras(model: Model, extras: Iterable[str]) -> None:

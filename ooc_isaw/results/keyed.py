@@ -1,4 +1,4 @@
-"""Tables from the dicts that a caller gives, made into Python integers and held against each other."""
+"""Tables from the dicts that a caller gives, made into Python integers and compared with each other."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any

@@ -23,12 +23,13 @@ def parse_lengths(text: str) -> tuple[int, ...]:
         match = _ITEM.fullmatch(item.strip())
         if match is None or int(match[1]) < 1:
             raise InputError(
-                f"--N {shown(text)} is not a chain length. "
-                "Give the number of monomers, from 1 to the longest in the table, as 42, 40,41,42 or 40-42."
+                f"{shown(text)} is not a chain length. "
+                "Give the number of monomers, from 1 to the longest in the table, as 42, 40,41,42 or 40-42.",
+                option="--N",
             )
         first, last = int(match[1]), int(match[2] or match[1])
         if last < first:
-            raise InputError(f"--N {shown(text)} runs backwards. Put the shorter length first, as in 40-42.")
+            raise InputError(f"{shown(text)} runs backwards. Put the shorter length first, as in 40-42.", option="--N")
         lengths.update(range(first, last + 1))
     return tuple(sorted(lengths))
 

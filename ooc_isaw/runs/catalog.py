@@ -1,16 +1,15 @@
-"""Tell the state of the runs under a `--db`, choose one, and read its table. Nothing here sweeps."""
+"""Tell the state of the runs in a db, choose one, and read its table. Nothing here sweeps."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Literal
 
 from ooc_isaw.errors import InputError, IsawError, StorageError, VerificationError
 from ooc_isaw.models.density import DensityOfStates
-from ooc_isaw.models.registry import option_for, require_extras
-from ooc_isaw.paths import pasted, shown_path
+from ooc_isaw.models.registry import require_extras
+from ooc_isaw.paths import shown_path
 from ooc_isaw.runs import outcome
 from ooc_isaw.runs.finding import DEFAULT_DB, DbPath, Run, absent, db_path, find, with_model
-from ooc_isaw.runs.parts.sharing import Share
+from ooc_isaw.runs.sharing import Share
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import folder, lock, verdict
 from ooc_isaw.store.state import RunState
@@ -92,10 +91,9 @@ def status(
     return [status_of(run) for run in find(db) if spec.matches(run.spec)]
 
 
-def choices(runs: list[Run]) -> str:
-    """A line for each, with the options that choose it."""
-    states = zip(runs, map(glance, runs), strict=True)
-    return "".join(f"\n  {run.options}  {s.state}, {s.fraction:.0%} done" for run, s in states)
+def ambiguous(cause: str, runs: list[Run]) -> InputError:
+    lines = "".join(f"\n  N = {run.N} ({run.spec.kind}): {glance(run).state}" for run in runs)
+    return InputError(f"{cause}. Choose one:{lines}", option="--N, --model, --sweep, --sizes, --part or --lane")
 
 
 def choose(db: DbPath, spec: Spec) -> Run:
@@ -108,15 +106,15 @@ def choose(db: DbPath, spec: Spec) -> Run:
         return runs[0]
     unfinished = [run for run in runs if glance(run).state != "finished"]
     if len(unfinished) > 1:
-        raise InputError(f"{shown_path(db)} has several unfinished runs. Choose one:{choices(unfinished)}")
+        raise ambiguous(f"{shown_path(db)} has several unfinished runs", unfinished)
     if unfinished:
         return unfinished[0]
-    model = with_model(db, spec, runs).model  # Nothing is left to continue, so the default model may choose.
+    model = with_model(db, spec, [run.spec for run in runs]).model  # With nothing to continue, the default may choose.
     if len(runs := [run for run in runs if run.spec.model == model]) == 1:
         return runs[0]
     if whole := [run for run in runs if run.spec.part is None]:
         return max(whole, key=lambda run: run.N)
-    raise InputError(f"{shown_path(db)} has several finished parts. Choose one:{choices(runs)}")
+    raise ambiguous(f"{shown_path(db)} has several finished parts", runs)
 
 
 def load(
@@ -137,7 +135,8 @@ def load(
 
 def finished_run(db: DbPath, spec: Spec) -> tuple[Run, RunState]:
     """The one that `load` reads."""
-    spec = with_model(db, spec, found := find(db))
+    found = find(db)
+    spec = with_model(db, spec, [run.spec for run in found])
     require_extras(spec.definition, spec.extras)
     found = [run for run in found if folder.has_begun(run.folder) and (spec.N or 1) <= run.N]
     fitting = [run for run in found if replace(spec, N=None).matches(run.spec)]
@@ -154,45 +153,17 @@ def finished_run(db: DbPath, spec: Spec) -> tuple[Run, RunState]:
         if state.finished:
             return run, state
         obstacle = obstacle or _unfinished(db, run, state)
-    if not obstacle and fitting:
-        raise _only_parts(db, fitting[-1].spec)
-    raise obstacle or _lack(db, spec)
+    if obstacle or not fitting:
+        raise obstacle or absent(db, spec)
+    parted = replace(fitting[-1].spec, part=None)
+    raise InputError(
+        f"{shown_path(db)} has parts of {parted}, and no whole run. Merge them.",
+        commands=[parted.merge_command([db_path(db)])],
+    )
 
 
 def _unfinished(db: DbPath, run: Run, state: RunState) -> IsawError:
+    cause = f"the run of {run.spec} in {shown_path(db)} is unfinished ({state.fraction:.0%} done)."
     if holder := lock.holder(run.folder):
-        remedy = f"Wait for the process that is working on it: {lock.describe(holder)}"
-    else:
-        where = "" if (path := db_path(db)) == Path() else f" --db {pasted(path)}"
-        remedy = f"Finish it:\n  ooc-isaw resume {run.options}{where}"
-    return IsawError(
-        f"the run of {run.spec} in {shown_path(db)} is unfinished ({state.fraction:.0%} done), so it has no "
-        f"table yet. {remedy}"
-    )
-
-
-def _only_parts(db: DbPath, part: Spec) -> InputError:
-    """`merge` takes the parts of one run, so if `db` has others too, the command names each folder."""
-    whole, parts = replace(part, part=None), [run for run in find(db) if run.spec.part and run.spec.model == part.model]
-    ours = [run.folder for run in parts if replace(run.spec, part=None) == whole]
-    paths = " ".join(map(pasted, ours if len(ours) < len(parts) else [db_path(db)]))
-    return InputError(
-        f"{shown_path(db)} holds parts of {whole}, and no whole run. Add them up:\n"
-        f"  ooc-isaw merge {paths}{option_for(part.definition)} --output {whole.folder_name}.json"
-    )
-
-
-def _lack(db: DbPath, spec: Spec) -> InputError:
-    """Say how to get what no run has."""
-    model, found = spec.definition, find(db)
-    if not found and (spec.N is None or spec.capable_sweeps()):
-        return absent(db, spec)
-    lacking = "there is no run" + (f" of {model.noun}" if any(run.spec.model != spec.model for run in found) else "")
-    lacking += f" with {' and '.join(spec.extras)}" if spec.extras else ""
-    lacking += (f" of N = {spec.N} or more" if spec.N else "") + (f" by --sweep {spec.sweep}" if spec.sweep else "")
-    lacking += f" in {shown_path(db)}" + (f", only of {', '.join(str(run.spec) for run in found)}" if found else "")
-    for N in range(spec.N, model.longest + 1) if spec.N else range(max(found[-1].N, model.lengths.shortest), 0, -1):
-        if (wanted := replace(spec, N=N)).capable_sweeps():
-            return InputError(f"{lacking}. Compute it:\n  {wanted.completed().command('run', db_path(db))}")
-    offers = (f"--sweep {s.name} gives {(*s.outputs, 'counts')[0]} to N = {s.longest}" for s in model.sweeps)
-    return InputError(f"{lacking}. No one run gives that: {', and '.join(offers)}.")
+        return IsawError(f"{cause} Wait for the process that is working on it: {lock.describe(holder)}")
+    return IsawError(f"{cause} Resume it.", commands=[run.spec.command("resume", db_path(db))])

@@ -13,7 +13,7 @@ from ooc_isaw.paths import shown_path
 from ooc_isaw.runs import catalog
 from ooc_isaw.runs.catalog import RunStatus
 from ooc_isaw.runs.finding import DEFAULT_DB, DbPath, Run, absent, db_path, find
-from ooc_isaw.runs.parts.sharing import Share
+from ooc_isaw.runs.sharing import Share
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import folder, lock
 
@@ -44,10 +44,7 @@ def clean(
     except DamageError:  # A folder of any name, whose manifests no longer say what it holds.
         runs = [Run(Spec(0, "rows", model=DEFAULT.name), path)]
     if len(runs) > 1 and results:
-        raise InputError(
-            f"{shown_path(db)} has several runs, and --results may remove a finished one. "
-            f"Choose one:{catalog.choices(runs)}"
-        )
+        raise catalog.ambiguous(f"{shown_path(db)} has several runs, and a finished one might be removed", runs)
     run = catalog.choose(db, spec) if len(runs) > 1 else runs[0] if runs else None
     if leftovers and spec == Spec() and not results and (run is None or catalog.glance(run).state == "finished"):
         return RunStatus(0, str(leftovers[0]), "interrupted", problem="a killed command left it")
@@ -65,10 +62,8 @@ def _remove(run: Run, results: bool) -> RunStatus:
             finished = not folder.shard_files(run.folder)  # It may well be.
         if finished and not results:
             folder.remove_tables(run.folder)  # Its last job may have been killed before it could.
-            raise InputError(
-                f"{shown_path(run.folder)} {'may hold' if was.state == 'unreadable' else 'holds'} results. "
-                "Add --results to remove them."
-            )
+            cause = f"{shown_path(run.folder)} {'may hold' if was.state == 'unreadable' else 'holds'} results"
+            raise InputError(f"{cause}. To remove it, ask for the results to go too.", option="--results")
         folder.remove_run(run.folder)
     with contextlib.suppress(OSError):  # It stays if it holds anything of someone else's.
         if Spec.named(run.folder.name):

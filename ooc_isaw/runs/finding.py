@@ -1,16 +1,15 @@
-"""Find the runs under a `--db`."""
+"""Find the runs in a folder, which is called their db."""
 
-import contextlib
 import os
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ooc_isaw.arguments import path_text
-from ooc_isaw.errors import InputError, IsawError, StorageError
-from ooc_isaw.models.registry import DEFAULT
+from ooc_isaw.errors import InputError, StorageError
+from ooc_isaw.models.registry import DEFAULT, LONGEST
 from ooc_isaw.paths import shown_path
-from ooc_isaw.runs.spec import Spec, longest_chain
+from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import folder, manifest
 from ooc_isaw.store.state import RunState
 
@@ -29,15 +28,6 @@ class Run(NamedTuple):
     def N(self) -> int:
         return self.spec.N or 0
 
-    @property
-    def options(self) -> str:
-        """They choose it in its db. Beside runs of another model, that takes --model even for the default."""
-        beside = []
-        with contextlib.suppress(IsawError):
-            beside = [spec for name in _names_in(self.folder.parent) if (spec := Spec.named(name))]
-        is_needed = self.spec.definition is DEFAULT and any(spec.model != DEFAULT.name for spec in beside)
-        return self.spec.options + f" --model {DEFAULT.name}" * is_needed
-
     def read(self, *, harvests: bool = True) -> tuple[RunState, list[str]]:
         def other_run(state: RunState) -> str | None:
             return None if Spec.of(state) == self.spec else str(Spec.of(state))
@@ -47,7 +37,9 @@ class Run(NamedTuple):
 
 def db_path(db: DbPath) -> Path:
     if not (name := path_text(db, "db")):
-        raise InputError("--db is empty. Name a folder, or leave the option out to use the current one.")
+        raise InputError(
+            "the db has an empty name. Name a folder, or leave it out to use the current one.", option="--db"
+        )
     folder.check_db(path := Path(name))
     return path
 
@@ -57,9 +49,7 @@ def anchored(path: Path) -> Path:
     try:
         return path.absolute()
     except OSError as error:
-        raise InputError(
-            f"cannot find the current folder: {error.strerror}. Change to another, or give a full path as --db."
-        ) from None
+        raise InputError(f"cannot find the current folder: {error.strerror}. Change to another.") from None
 
 
 def _own_run(db: Path) -> Run | None:
@@ -83,12 +73,10 @@ def _names_in(db: Path) -> list[str]:
     except FileNotFoundError:
         return []
     except OSError as error:  # We may enter a folder that we may not list. Whole runs have few possible names.
-        names = [spec.folder_name for N in range(longest_chain() + 1) for spec in Spec.all_of(N)]
+        names = [spec.folder_name for N in range(LONGEST + 1) for spec in Spec.all_of(N)]
         if isinstance(error, PermissionError) and any((db / name).exists() for name in names):
             return names
-        raise StorageError(
-            f"cannot list {shown_path(db)}: {error.strerror}. Give a run's own folder as --db."
-        ) from error
+        raise StorageError(f"cannot list {shown_path(db)}: {error.strerror}. Give a run's own folder.") from error
 
 
 def _order(run: Run) -> tuple[int, int, int, str]:
@@ -104,16 +92,11 @@ def find(db: DbPath) -> list[Run]:
     return sorted({run.spec: run for run in found}.values(), key=_order)
 
 
-def with_model(db: DbPath, spec: Spec, runs: list[Run]) -> Spec:
-    return model_among(db, spec, [run.spec for run in runs])
-
-
-def model_among(db: DbPath, spec: Spec, held: list[Spec]) -> Spec:
-    """Without --model it is the only model of these runs, or else the default. That may only choose what is read."""
-    models = list(dict.fromkeys(each.model for each in held))
+def with_model(db: DbPath, spec: Spec, held: list[Spec]) -> Spec:
+    """If `spec` has no model: the only one of these runs, or else the default. That may only choose what is read."""
+    models = list(dict.fromkeys(each.definition.name for each in held))
     if spec.model is None and len(models) > 1 and DEFAULT.name not in models:
-        choices = " or ".join(f"--model {model}" for model in models)
-        raise InputError(f"{shown_path(db)} holds runs of several models. Choose one with {choices}.")
+        raise InputError(f"{shown_path(db)} has several models. Choose {' or '.join(models)}.", option="--model")
     return replace(spec, model=spec.model or (models[0] if len(models) == 1 else DEFAULT.name))
 
 
@@ -124,12 +107,14 @@ def place(db: DbPath, spec: Spec) -> Run:
 
 
 def absent(db: DbPath, spec: Spec) -> InputError:
-    which = (f" of N = {spec.N}" if spec.N else "") + (f" ({spec.kind})" if spec.kind else "")
-    listed = "".join(f"\n  {run.options}" for run in find(db))
-    if listed:
-        remedy = f"It has only:{listed}"
-    elif spec.capable_sweeps() and spec.part is None:
-        remedy = f"Check --db, or start it:\n  {spec.completed().command('run', db_path(db))}"
-    else:
-        remedy = "Check --db, or start one with the command `run`."
-    return InputError(f"there is no run{which} in {shown_path(db)}. {remedy}")
+    """No run fits. The command starts the shortest that reaches N, which without N is the longest run's."""
+    found, model = find(db), spec.definition
+    lack = "there is no run" + f" of N = {spec.N}" * bool(spec.N) + f" ({spec.kind})" * bool(spec.kind)
+    lack += f" in {shown_path(db)}" + f", only of {', '.join(str(run.spec) for run in found)}" * bool(found)
+    if not (spec.N or found):
+        return InputError(f"{lack}. Check the folder, or start a run.", option="--db")
+    for N in range(spec.N or found[-1].N, model.longest + 1):
+        if (wanted := replace(spec, N=N)).capable_sweeps():
+            command = wanted.completed().command("run", db_path(db))
+            return InputError(f"{lack}. Check the folder, or start that run.", commands=[command])
+    return InputError(f"{lack}. {model.reach}")

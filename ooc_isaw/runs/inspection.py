@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from ooc_isaw.arguments import shown
 from ooc_isaw.errors import DamageError, InputError
 from ooc_isaw.native.table import LAST_LIMB
 from ooc_isaw.runs import catalog
@@ -17,16 +18,6 @@ from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Lane, RunState
 from ooc_isaw.sweep.definition import Mark, State, Sweep
 from ooc_isaw.worker.compiled import load_kernels
-
-
-class Query(NamedTuple):
-    """What to show of a run's tables."""
-
-    width: int | None = None
-    signature: str | None = None
-    v: int | None = None
-    n: int | None = None
-    entries: int = 0
 
 
 class Found(NamedTuple):
@@ -42,49 +33,46 @@ class Inspection(NamedTuple):
     entries: list[Found]
 
 
-def inspect(db: DbPath, spec: Spec, query: Query) -> Inspection:
-    if len({part is None for part in (query.signature, query.v, query.n)}) > 1:
-        raise InputError("an entry is named by --signature, --v and --n together. Give all three.")
+def inspect(db: DbPath, spec: Spec, width: int | None, typed: State | None, entries: int) -> Inspection:
+    """The lanes that have a table. With a `width`, their first `entries` too, or else the one that is `typed`."""
     run = catalog.choose(db, spec)
     while True:
         state, _ = run.read()
         try:
-            return _answer(run.folder, state, query)
+            return _answer(run.folder, state, width, typed, entries)
         except DamageError:  # A live run deletes a table once it has a newer checkpoint.
             if run.read()[0].generation == state.generation:
                 raise
 
 
-def _digits(text: str) -> str:
-    """A signature as typed, with or without brackets, spaces and commas."""
+def typed_state(text: str, v: int, n: int) -> State:
+    """The signature may come with or without brackets, spaces and commas."""
     digits = "".join(symbol for symbol in text if symbol not in "()[], ")
     if not digits or not set(digits) <= set("01234"):
-        raise InputError(f"'{text}' is not a signature. Give one digit from 0 to 4 for each edge, such as 3412.")
-    return digits
+        raise InputError(f"{shown(text)} is not a signature. Give one digit from 0 to 4 for each edge, such as 3412.")
+    return State(digits, v, n)
 
 
-def _answer(run_folder: Path, state: RunState, query: Query) -> Inspection:
+def _answer(run_folder: Path, state: RunState, asked: int | None, typed: State | None, entries: int) -> Inspection:
     sweep, live = Spec.of(state).make_sweep(), [lane for lane in state.lanes.values() if lane.table]
-    typed = None if query.signature is None else State(_digits(query.signature), query.v or 0, query.n or 0)
-    width = query.width if typed is None else len(typed.digits) - sweep.edges(0)
+    width = asked if typed is None else len(typed.digits) - sweep.edges(0)
     if width is None:
         return Inspection(sweep, state, live, [])
-    if query.width is not None and query.width != width:
-        raise InputError(
-            f"a signature of width {query.width} has {sweep.edges(query.width)} digits, not {sweep.edges(width)}."
-        )
+    if asked is not None and asked != width:
+        raise InputError(f"a signature of width {asked} has {sweep.edges(asked)} digits, not {sweep.edges(width)}.")
     if not (lanes := [lane for lane in live if sweep.width(lane.number) == width]):
         widths = ", ".join(dict.fromkeys(str(sweep.width(lane.number)) for lane in live))
         others = f"Those with one are {widths}" if live else "No width has one"
         raise InputError(f"width {width} has no table at the last checkpoint. {others}.")
     found: list[Found] = []
     for view in (TableView(sweep, run_folder, lane, state.limb_bits) for lane in lanes):
-        for each in view.first_states(query.entries) if typed is None else [typed]:
+        for each in view.first_states(entries) if typed is None else [typed]:
             found += view.look_up(each)
     if typed is not None and not found:
         raise InputError(
             "the table has no such entry. It may be pruned, or stored without a charge that cannot matter. "
-            f"--width {width} lists some that it has."
+            "List some that it has.",
+            option=f"--width {width}",
         )
     return Inspection(sweep, state, lanes, found)
 

@@ -8,14 +8,14 @@ from ooc_isaw.models.registry import SWEEPS
 from ooc_isaw.paths import shown_path
 from ooc_isaw.results.keyed import tables_from
 from ooc_isaw.runs.finding import Run
-from ooc_isaw.runs.parts.sharing import lanes_of
+from ooc_isaw.runs.sharing import lanes_of
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store.state import RunState
 from ooc_isaw.sweep.definition import Harvests, Sweep
 
 _PACKING = 3  # What gzip or npz saves, as a factor.
 _REMEDY = (
-    "Do not use it. The machine's memory may be faulty: run again with another --db, and report a fault if the "
+    "Do not use it. The machine's memory may be faulty: run again in another folder, and report a fault if the "
     "same happens."
 )
 

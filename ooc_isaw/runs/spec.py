@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ooc_isaw.arguments import flag, shown, whole_number
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
-from ooc_isaw.models.registry import DEFAULT, MODELS, SWEEPS, model_named, option_for, require_extras
+from ooc_isaw.models.registry import DEFAULT, LONGEST, SWEEPS, model_named, option_for, require_extras
 from ooc_isaw.paths import pasted
-from ooc_isaw.runs.parts.sharing import Share, label_of
+from ooc_isaw.runs.sharing import Share, label_of
 from ooc_isaw.store.folder import PREFIX
 from ooc_isaw.sweep.definition import Sweep
 
@@ -20,11 +21,6 @@ SWEEP_NAMES = list(dict.fromkeys(sweep.name for sweep in SWEEPS))
 FIRST_FORM = "rows"
 _LENGTH = "N, the number of monomers,"
 _NAME = re.compile(rf"{PREFIX}(\d+)[a-z-]*?(?:-part([1-9]\d*)of([1-9]\d*)|-lane(0|[1-9]\d*))?", re.ASCII)
-
-
-def longest_chain(model: str | None = None) -> int:
-    """Of this model, or of any."""
-    return max(each.longest for each in (MODELS.values() if model is None else [model_named(model)]))
 
 
 @dataclass(frozen=True)
@@ -51,9 +47,9 @@ class Spec:
     ) -> Spec:
         """From the arguments of the API."""
         if sweep is not None and not (isinstance(sweep, str) and sweep.lower() in SWEEP_NAMES):
-            raise InputError(f"--sweep must be {' or '.join(SWEEP_NAMES)}, not {shown(sweep)}.")
+            raise InputError(f"the sweep must be {' or '.join(SWEEP_NAMES)}, not {shown(sweep)}.")
         model = None if model is None else model_named(model).name
-        N = None if N is None else whole_number(N, _LENGTH, 1, longest_chain(model))
+        N = None if N is None else whole_number(N, _LENGTH, 1, LONGEST if model is None else model_named(model).longest)
         extras = ("boxes",) * flag(boxes, "boxes") + ("sizes",) * flag(sizes, "sizes")
         return cls(N, sweep and sweep.lower(), extras, label_of(part, lane), model)
 
@@ -112,12 +108,7 @@ class Spec:
         model = self.definition
         model.check_length(whole_number(self.N, _LENGTH, 1, model.longest))
         require_extras(model, self.extras)
-        if longest := max((sweep.longest for sweep in model.sweeps if sweep.name == self.sweep), default=0):
-            lack = "gives no sizes" if replace(self, extras=()).capable_sweeps() else f"ends at N = {longest}"
-        else:
-            lack = f"does not count {model.noun}"
-        other = replace(self, sweep=None).make_sweep().name
-        raise InputError(f"--sweep {self.sweep} {lack}. Leave it out, or give --sweep {other}.")
+        raise InputError(f"no run gives {self}. {model.reach} Choose one of those.", option="--sweep")
 
     def completed(self) -> Spec:
         """The run that `run` starts with these options."""
@@ -142,27 +133,20 @@ class Spec:
         return self == Spec(self.N, DEFAULT.sweeps[0].name, model=DEFAULT.name)
 
     @property
-    def _model_word(self) -> str | None:
-        return None if self.definition is DEFAULT else self.model
-
-    @property
-    def part_name(self) -> str:
-        """As in a file's name."""
-        return (self.part or "").replace(" ", "").replace("/", "of")
-
-    @property
     def folder_name(self) -> str:
         """Of a run. One of walks by rows has no word for its form, since release 1.0.0 had no other."""
-        form = self.make_sweep().form
-        return "-".join(filter(None, (f"{PREFIX}{self.N}", "" if form == FIRST_FORM else form, self.part_name)))
+        form, part = self.make_sweep().form, (self.part or "").replace(" ", "").replace("/", "of")
+        return "-".join(filter(None, (f"{PREFIX}{self.N}", "" if form == FIRST_FORM else form, part)))
 
     @property
     def kind(self) -> str:
-        return ", ".join(filter(None, (self._model_word, self.sweep, *self.extras, self.part)))
+        return ", ".join(
+            filter(None, (None if self.definition is DEFAULT else self.model, self.sweep, *self.extras, self.part))
+        )
 
     @property
     def options(self) -> str:
-        """They choose this run among any others."""
+        """With these, `run` means this run."""
         return " --".join(
             filter(None, (f"--N {self.N}{option_for(self.definition)}", f"sweep {self.sweep}", *self.extras, self.part))
         )
@@ -172,7 +156,13 @@ class Spec:
         return f"{self.command('run', db)} --output {self.folder_name}.json"
 
     def command(self, verb: str, db: Path = Path()) -> str:
-        return f"ooc-isaw {verb} {self.options}" + ("" if db == Path() else f" --db {pasted(db)}")
+        """Without the program's name. Only `run` has a default model, so any other verb is told which."""
+        model = f" --model {self.model}" if verb != "run" and self.definition is DEFAULT else ""
+        return f"{verb} {self.options}{model}" + ("" if db == Path() else f" --db {pasted(db)}")
+
+    def merge_command(self, paths: Iterable[str | Path]) -> str:
+        """The command that adds up the parts of this run."""
+        return f"merge {' '.join(map(pasted, paths))}{option_for(self.definition)} --output {self.folder_name}.json"
 
     def __str__(self) -> str:
         return f"N = {self.N}" if self.is_plain else f"N = {self.N} ({self.kind})"

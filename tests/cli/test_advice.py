@@ -20,7 +20,7 @@ ODD = ["-it's `odd` $HOME", "two\nlines\t", "./~root"]
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("ooc_isaw.cli.words.program", lambda: ["ooc-isaw"])
+    monkeypatch.setattr("ooc_isaw.cli.output.program", lambda: ["ooc-isaw"])
 
 
 def words_of(command):
@@ -28,8 +28,7 @@ def words_of(command):
 
 
 def advice_in(message):
-    found = re.findall(r"(?m)^  ooc-isaw (.*)|`ooc-isaw ([^`]*)`", message)
-    return [words_of(line or inline) for line, inline in found]
+    return [words_of(line) for line in re.findall(r"(?m)^  ooc-isaw (.*)", message)]
 
 
 def follow(capsys, *words, depth=0):
@@ -40,8 +39,10 @@ def follow(capsys, *words, depth=0):
         assert depth < 3 and (commands := advice_in(outcome.err)), outcome.err
         for command in commands:
             last = follow(capsys, *command, depth=depth + 1)
-        if words[0] == "merge" == commands[-1][0]:
-            return last
+            if words[0] == "merge" == command[0]:  # One of several runs was to be chosen.
+                return last
+            if words[0] == "merge" and "--output" in command:
+                words = (*words, command[-1])
     pytest.fail(outcome.err)
 
 
@@ -59,11 +60,20 @@ def test_from_some_parts_among_others_to_the_table(capsys, model):
     ooc_isaw.run(12, db, model=model, part="1/3")
     (merge,) = advice_in(invoke(capsys, "export", "--db", db).err)
     follow(capsys, *merge)
-    table = ooc_isaw.read_table(merge[-1])
-    assert (table.model, table.N) == (model, 12)
-    shorter, _ = advice_in(invoke(capsys, "merge", "--db", db, "--output", ODD[1]).err)
-    follow(capsys, *shorter)
-    assert ooc_isaw.read_table(ODD[1]) == table.select(range(1, 9))
+    shorter = ooc_isaw.read_table(Path(f"ooc-isaw-N8{'-wall' * (model == 'wall')}.json"))
+    _, longer = advice_in(invoke(capsys, *merge).err)
+    follow(capsys, *longer)
+    table = ooc_isaw.read_table(longer[-1])
+    assert (table.model, table.N) == (model, 12) and shorter == table.select(range(1, 9))
+
+
+def test_a_part_that_has_begun_is_not_started_anew(capsys):
+    (stop := threading.Event()).set()
+    with pytest.raises(ooc_isaw.Stopped):
+        ooc_isaw.run(12, ODD[0], part="2/2", stop=stop)
+    ooc_isaw.run(12, ODD[0], part="1/2")
+    assert "120292" in follow(capsys, "merge", f"./{ODD[0]}").out
+    assert [run.state for run in ooc_isaw.status(ODD[0])] == ["finished"] * 2 and ooc_isaw.status() == []
 
 
 def test_from_an_unfinished_part_and_from_parts_without_files_to_the_table(capsys):
@@ -84,7 +94,7 @@ def test_from_a_file_that_lacks_something_to_a_run_that_has_it(capsys, model, as
     invoke(capsys, "run", 8, "--model", model, "--db", "elsewhere", "--output", "table.csv")
     message = invoke(capsys, "export", "--table", "table.csv", asked).err
     follow(capsys, *advice_in(message)[0])
-    assert "`--db .` in place of --table" in message and invoke(capsys, "export", "--db", ".", asked).status == 0
+    assert "(option --db .)" in message and invoke(capsys, "export", "--db", ".", asked).status == 0
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -73,7 +73,7 @@ def test_a_chain_too_short_to_touch_itself_gives_no_rows_and_says_why(capsys, co
 
 
 def test_without_a_source_the_shipped_table_is_used_and_named(capsys, monkeypatch):
-    monkeypatch.setattr("ooc_isaw.runs.source.shipped_table", lambda model: paper())
+    monkeypatch.setattr("ooc_isaw.cli.source.shipped_table", lambda model: paper())
     status, out, err = invoke(capsys, "thermo", "--T", "1.5")
     assert status == 0 and "48.4160106211" in out and "the shipped table" in err
 
@@ -231,7 +231,7 @@ def test_what_a_model_cannot_give_is_refused_with_the_remedy(capsys, model, argu
 
 
 def test_a_run_in_this_folder_is_used_where_the_shipped_table_lacks_something_and_else_mentioned(capsys, monkeypatch):
-    monkeypatch.setattr("ooc_isaw.runs.source.shipped_table", lambda model: short_chains().select(range(1, 11)))
+    monkeypatch.setattr("ooc_isaw.cli.source.shipped_table", lambda model: short_chains().select(range(1, 11)))
     thermo = ("thermo", "--T", "1", "--format", "csv")
     assert "--db" not in invoke(capsys, *thermo).err
     ooc_isaw.run(12, sizes=True)

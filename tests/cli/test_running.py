@@ -34,24 +34,29 @@ def test_run_prints_the_table_on_stdout_and_touches_only_its_own_folder(tmp_path
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        *((f"run --N {N}", "from 1 to 72") for N in ("0", "-3", "abc", "73", "4.5")),
+        *((f"run --N {N}", "from 1 to 72") for N in ("0", "-3", "73")),
+        *((f"run {N}", "Invalid value") for N in ("abc", "4.5", "--N abc")),
+        ("run", "give the number of monomers"),
+        ("run 9 --N 30", "given twice"),
+        ("thermo --T 1 2", "extra argument"),
+        ("plot heat --T 1 2", "extra argument"),
+        ("run 9 --lane 1000", "Its lanes are: 2-5"),
         ("run --N 9 --memory 12", "such as 512M"),
-        ("run --N 9 --memory 20M", "the minimum is --memory"),
+        ("run --N 9 --memory 20M", "the minimum is"),
         ("run --N 9 --workers 0", "from 1 to"),
         ("resume --workers 0", "from 1 to"),
         ("run --N 9 --time-limit soon", "such as 90s"),
         ("run --N 9 --workers 2 --scheduler tcp://127.0.0.1:1", "Give only one"),
         ("run --N 9 --sweep columns", "rows or diagonal"),
-        ("run --N 9 --sweep rows --sizes", "give --sweep diagonal"),
-        ("estimate --N 63 --sweep rows", "ends at N = 62"),
+        ("run --N 9 --sweep rows --sizes", "sizes to N = 72 by diagonal"),
+        ("estimate --N 63 --sweep rows", "to N = 62 by rows"),
         *((f"run --N 9 --part {part}", "like 3/16") for part in ("0/3", "4/3", "3")),
         ("run --N 9 --lane 6", "Its lanes are: 2-5"),
         ("run --N 9 --lane 2 --part 1/2", "Give only one"),
         ("run --N 9 --output table.xlsx --task-log log", ".csv"),
         ("run --N 9 --output nowhere/table.csv", "no folder"),
         ("merge part.json", "No such file"),
-        ("run --n 9", "is --N"),
-        ("export --n=9", "is --N"),
+        ("run --n 9", "No such option"),
         ("estimate --N 99", "from 1 to 72"),
         ("resume", "there is no run"),
         ("clean", "there is no run"),
@@ -87,9 +92,9 @@ def test_resume_lists_several_unfinished_runs(tmp_path, capsys):
     for N in (13, 14):
         half_run(N, tmp_path, tasks=4)
     status, _, err = invoke(capsys, "resume", "--db", tmp_path)
-    assert status == 2 and "--N 13 --sweep rows  interrupted" in err and "--N 14 --sweep rows  interrupted" in err
+    assert status == 2 and "N = 13 (rows): interrupted\n  N = 14 (rows): interrupted\n  (option --N," in err
     assert invoke(capsys, "export", "--db", tmp_path)[:2] == (1, "")
-    assert "324932" in invoke(capsys, "resume", "--db", tmp_path, "--N", 13).out
+    assert "324932" in invoke(capsys, "resume", "--db", tmp_path, 13).out
     assert "881500" in invoke(capsys, "resume", "--db", tmp_path).out
 
 
@@ -130,6 +135,12 @@ def test_an_interrupt_saves_and_prints_a_command_that_can_be_pasted(tmp_path, ex
     assert str(db) in shlex.split(pasted)
     assert subprocess.run(pasted, shell=True, **TEXT).returncode == 0
     assert ooc_isaw.load(db) == exact
+
+
+def test_an_interrupt_that_comes_as_the_work_ends_is_not_swallowed(tmp_path, monkeypatch, capsys):
+    table = ooc_isaw.run(8, tmp_path)
+    monkeypatch.setattr("ooc_isaw.jobs.job.finish", lambda *_: signal.raise_signal(signal.SIGINT) or table)
+    assert invoke(capsys, "run", 8, "--db", tmp_path)[:2] == (130, "")
 
 
 def test_a_second_interrupt_exits_without_waiting_for_the_save(tmp_path, exact):
@@ -179,7 +190,7 @@ def test_a_lack_of_memory_gets_a_remedy_that_the_command_has(tmp_path, monkeypat
         raise MemoryError
 
     monkeypatch.chdir(tmp_path)
-    for name in ("jobs.job.finish", "runs.source.shipped_table"):
+    for name in ("jobs.job.finish", "cli.source.shipped_table"):
         monkeypatch.setattr(f"ooc_isaw.{name}", refuse)
     status, _, err = invoke(capsys, *line.split())
     assert status == 1 and "refused more memory" in err and ("--memory" in err) == has_checkpoint
@@ -214,7 +225,7 @@ def test_a_terminal_gets_a_bar(tmp_path):
 
 def test_output_holds_every_length_and_json_the_boxes_too(tmp_path, capsys, exact):
     for name in ("table.csv", "table.json"):
-        assert invoke(capsys, "--db", tmp_path, "run", 9, "-q", "--output", tmp_path / name) == (0, "", "")
+        assert invoke(capsys, "run", "--db", tmp_path, 9, "-q", "--output", tmp_path / name) == (0, "", "")
         table = ooc_isaw.read_table(tmp_path / name)
         assert table == exact.select(range(1, 10)) and table.has_boxes == name.endswith("json")
 

@@ -37,8 +37,8 @@ def test_export_takes_the_format_from_the_suffix_unless_told(capsys):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["--table", "plain.csv", "--by-box"], "no counts by box"),
-        (["--table", "plain.csv", "--N", "30"], "holds N = 1-14,41-42, not N = 30"),
+        (["--table", "plain.csv", "--by-box"], "no boxes"),
+        (["--table", "plain.csv", "--N", "30"], "for N = 1-14,41-42, not for N = 30"),
         (["--table", "plain.csv", "--N", "0"], "not a chain length"),
         (["--table", "plain.csv", "--output", "no/t.csv"], "no folder"),
         (["--table", "plain.csv", "--output", "t.xlsx"], "--format"),
@@ -54,7 +54,7 @@ def test_bad_input_exits_2_with_the_cause(capsys, arguments, cause):
 
 @pytest.mark.parametrize("command", ["export", "verify"])
 def test_the_shipped_table_is_read_only_when_asked_for(capsys, monkeypatch, command):
-    monkeypatch.setattr("ooc_isaw.runs.source.shipped_table", lambda model: short_chains())
+    monkeypatch.setattr("ooc_isaw.cli.source.shipped_table", lambda model: short_chains())
     status, out, err = invoke(capsys, command)
     assert status != 0 and out == "" and "--shipped" in err
     status, out, err = invoke(capsys, command, "--shipped")

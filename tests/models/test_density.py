@@ -60,9 +60,9 @@ def test_equality_compares_counts_and_boxes_but_not_provenance():
 
 
 def test_what_a_table_lacks_is_named():
-    with pytest.raises(InputError, match="holds N = 41-42, not N = 40"):
+    with pytest.raises(InputError, match="for N = 41-42, not for N = 40"):
         paper().count(40)
-    with pytest.raises(InputError, match="by_box=True"):
+    with pytest.raises(InputError, match="has no boxes"):
         paper().by_box()
 
 
@@ -95,13 +95,15 @@ def test_without_a_length_boxes_and_sizes_come_from_the_lengths_that_have_them()
 
 
 def test_missing_boxes_and_sizes_name_the_run_that_gives_them():
-    with pytest.raises(InputError, match="sizes for N = 1-10, not for N = 11,41.*run.N=41, sizes=True"):
+    with pytest.raises(InputError, match="sizes for N = 1-10, not for N = 11,41") as refusal:
         uneven().select([9, 11, 41], sizes=True)
-    with pytest.raises(InputError, match='run.N=13, sweep="rows"'):
+    assert refusal.value.commands == ("run --N 41 --sweep diagonal --sizes",)
+    with pytest.raises(InputError, match="not for N = 13") as refusal:
         uneven().by_box(13)
-    with pytest.raises(InputError, match="No run gives boxes beyond N = 62"):
+    assert refusal.value.commands == ("run --N 13 --sweep rows",)
+    with pytest.raises(InputError, match="boxes to N = 62 by rows"):
         uneven().by_box(70)
-    with pytest.raises(InputError, match="N = 11, and no one run gives both"):
+    with pytest.raises(InputError, match="sizes for N = 1-10, not for N = 11"):
         uneven().select(11, boxes=True, sizes=True)
 
 
@@ -120,11 +122,6 @@ def test_a_default_length_that_is_not_the_tables_warns_the_caller(call, extra, N
     assert [each.filename for each in said] == [__file__]
     with warnings.catch_warnings(action="error"):
         call(uneven().select(**{extra: True}))
-
-
-def test_a_loop_over_all_lengths_is_told_how_to_skip_those_without_boxes():
-    with pytest.raises(InputError, match=r"select\(boxes=True\)"):
-        [uneven().by_box(N) for N in uneven().lengths]
 
 
 def test_equality_compares_sizes_where_both_have_them():

@@ -130,13 +130,13 @@ def test_tables_of_two_models_are_never_equal_or_compared():
 @pytest.mark.parametrize(
     ("asked", "words"),
     [
-        (lambda: enumerated(8, "ring").gyration(), "--model ring gives no sizes. For that, use --model walk."),
-        (lambda: enumerated(8, "ring").reduced(), "gives no reduced counts. For that, use --model walk."),
-        (lambda: enumerated(8, "wall").by_box(), "gives no boxes. For that, use --model walk or --model ring."),
-        (lambda: enumerated(8, "wall").count(by="x"), "gives no counts by x. For that, use --model pulled."),
+        (lambda: enumerated(8, "ring").gyration(), "ring gives no sizes. For that, use walk."),
+        (lambda: enumerated(8, "ring").reduced(), "gives no reduced counts. For that, use walk."),
+        (lambda: enumerated(8, "wall").by_box(), "gives no boxes. For that, use walk or ring."),
+        (lambda: enumerated(8, "wall").count(by="x"), "gives no counts by x. For that, use pulled."),
         (lambda: enumerated(8, "wall").count(by="k"), "by must name some of K, visits"),
         (lambda: enumerated(8, "ring").count(7), "even number of monomers, from 4. Give N = 6 or 8."),
-        (lambda: enumerated(8, "ring").count(10), "`ooc-isaw run --N 10 --model ring`"),
+        (lambda: enumerated(8, "ring").count(10), "not for N = 10"),
         (lambda: DensityOfStates({(5, 0): 1}, model="ring"), "there are no rings of N = 5"),
         (lambda: DensityOfStates({(2, 0): 1}, model="wall"), r"must be \(N, K, visits\)"),
         (lambda: as_bytes(enumerated(8, "wall"), "bfile"), "cannot hold counts by visits"),

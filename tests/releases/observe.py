@@ -2,8 +2,9 @@
 
     python observe.py PROGRAMS OUTPUT
 
-The old releases run this file too, so it uses only the public API and the command line. A line of PROGRAMS is one
-Python statement or expression, which may use the functions in `HELPERS`. The lines share their variables and a folder.
+The recorded release runs this file too, so it uses only the public API and the command line. A line of PROGRAMS is one
+Python statement or expression, which may use `IMPORTS` and the functions in `HELPERS`. A line `## Title` begins a
+program, whose lines share their variables and a folder.
 """
 
 import ast
@@ -27,6 +28,7 @@ from pathlib import Path
 import ooc_isaw
 
 FIXTURES = Path(__file__).resolve().parent.parent / "fixtures"
+IMPORTS = "import datetime, fractions, gzip, json, threading, numpy, ooc_isaw; from ooc_isaw import *"
 LONGEST_KEPT = 300  # Characters. Of a longer text or table, only the start and a digest are recorded.
 
 
@@ -191,8 +193,10 @@ def interface():
     return found
 
 
-def steps(programs):
-    return [line for line in Path(programs).read_text("utf-8").splitlines() if line and not line.startswith("#")]
+def programs_in(path):
+    """The lines of each program, by its title."""
+    programs = (text.splitlines() for text in Path(path).read_text("utf-8").split("\n## ")[1:])
+    return {title: [line for line in lines if line and not line.startswith("#")] for title, *lines in programs}
 
 
 def outcome(step, variables):
@@ -208,15 +212,20 @@ def outcome(step, variables):
         return {"crashes": repr(error)}
 
 
-def observe(programs):
-    """The programs put the values to pickle into the dict `pickled`."""
-    lines, pickled = steps(programs), {}
+def results(lines, pickled):
+    """What each line of one program gives. It puts any values to pickle into the dict `pickled`."""
     assert len(set(lines)) == len(lines), "each result is filed under its line, so no line may be repeated"
     variables = {helper.__name__: helper for helper in HELPERS} | {"pickled": pickled}
+    exec(IMPORTS, variables)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        results = {step: outcome(step, variables) for step in lines}
+        return {step: outcome(step, variables) for step in lines}
+
+
+def observe(path):
+    pickled = {}
+    programs = {title: results(lines, pickled) for title, lines in programs_in(path).items()}
     pickles = {name: [describe(each), base64.b64encode(pickle.dumps(each)).decode()] for name, each in pickled.items()}
-    return {"interface": interface(), "results": results, "pickles": pickles}
+    return {"interface": interface(), **programs, "pickles": pickles}
 
 
 if __name__ == "__main__":

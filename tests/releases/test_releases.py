@@ -1,7 +1,6 @@
-"""Programs written for an earlier release keep working. `tools.record_release` made the recordings."""
+"""Programs written for the last release keep working, but for the changelog's breaks. What users stored still opens."""
 
 import base64
-import importlib
 import json
 import pickle
 import subprocess
@@ -14,42 +13,17 @@ import ooc_isaw
 from tests.releases import observe
 
 HERE = Path(__file__).parent
-RECORDINGS = {path.parent.name: json.loads(path.read_text()) for path in sorted(HERE.glob("*/recording.json"))}
-PICKLES = [
-    (release, name) for release, recording in RECORDINGS.items() for name in recording["pickles"] if "table" in name
-]
+PROGRAMS = observe.programs_in(HERE / "1.3.0" / "programs.txt")
+RECORDED = json.loads((HERE / "1.3.0" / "recording.json").read_text())  # By `tools.record_release`.
+STORED = json.loads((observe.FIXTURES / "pickles.json").read_text()) | {"1.3.0": RECORDED["pickles"]}
 
-# Texts that may differ from a recording. With these replacements, each must again be just what it was.
-CORRECTIONS = {
-    # Release 1.1.0 printed the fits of the entropy at odd N, though they reach down to u = 0.5446, which is a negative
-    # temperature. That row is gone, and the range of all fits begins at the lowest that is left.
-    'decimals(stdout("theta --table thirty.json").partition("Published")[0])': [
-        ("2.7274 1.5073", "2.7274 1.5073 1.8937 0.5446 2.1791 1.5661"),
-        ("1.5323 1.3176 2.7274", "1.5323 0.5446 2.7274"),
-    ],
+# Under each heading of docs/changelog.md: what it excuses. That is a whole line of programs.txt, or a public name, and
+# then it must really differ. Or it is the old and the new name of a parameter.
+BREAKS = {
+    "`lengths=` and `temperatures=` are gone": [("lengths", "N"), ("temperatures", "T")],
 }
-
-# Lines whose whole result was wrong, with the true one. Release 1.1.0 passed a table that contradicts the shipped one.
-CORRECTED = {
-    'exit_status("verify --table moved.csv"), exit_status("verify --shipped --N 24 --against moved.csv")': {
-        "tuple": [1, 1]
-    },
-    'all(check.ok for check in verify(shipped.select(24), against=read_table("moved.csv")))': {"raises": "InputError"},
-}
-
-# A pickle names a class by its module. These are the classes of the analysis that a released function returned.
-RETURNED = {
-    "thermo": ["Thermodynamics", "MeanSizes", "Peak"],
-    "zeros": ["Zero"],
-    "theta": ["ThetaPoint", "Crossing"],
-    "extrapolation": ["Extrapolation"],
-    "notebook_figure": ["NotebookFigure"],
-}
-
-
-def uncorrected(step):
-    """The line of a program that gives what this one gave before its correction."""
-    return step + "".join(f".replace({now!r}, {old!r})" for now, old in CORRECTIONS.get(step, []))
+BROKEN = {each for excused in BREAKS.values() for each in excused if isinstance(each, str)}
+RENAMED = dict(each for excused in BREAKS.values() for each in excused if isinstance(each, tuple))
 
 
 def matches(recorded, now):
@@ -89,60 +63,62 @@ def is_kept(recorded, now):
 
 
 def unpickled(release, name):
-    return pickle.loads(base64.b64decode(RECORDINGS[release]["pickles"][name][1]))
+    return pickle.loads(base64.b64decode(STORED[release][name][1]))
 
 
-def test_each_release_has_a_recording_of_its_programs():
-    assert {"1.0.0", "1.1.0", "1.2.0"} <= RECORDINGS.keys()
-    for programs in HERE.glob("*/programs.txt"):
-        assert observe.steps(programs) == list(RECORDINGS[programs.parent.name]["results"])
+def test_the_recording_is_of_the_programs():
+    assert {title: list(RECORDED[title]) for title in PROGRAMS} == PROGRAMS
 
 
-@pytest.mark.parametrize("release", RECORDINGS)
-def test_public_names_keep_their_signatures(release):
-    recorded, now = RECORDINGS[release]["interface"], observe.interface()
-    assert [name for name in recorded if name not in now] == []
-    assert {name: (old, now[name]) for name, old in recorded.items() if not is_kept(old, now[name])} == {}
+def test_each_break_is_in_the_changelog_and_names_something_recorded():
+    changelog = (HERE.parent.parent / "docs" / "changelog.md").read_text().splitlines()
+    assert [heading for heading in BREAKS if f"### {heading}" not in changelog] == []
+    assert BROKEN - {line for program in PROGRAMS.values() for line in program} <= RECORDED["interface"].keys()
+
+
+def renamed(parameters):
+    """Where a function took both names, the new name takes the old one's place."""
+    new = {old: RENAMED[old] for old, *_ in parameters if RENAMED.get(old) in [name for name, *_ in parameters]}
+    return [[new.get(name, name), *rest] for name, *rest in parameters if name not in new.values()]
+
+
+def test_public_names_keep_their_signatures():
+    then, now = RECORDED["interface"], observe.interface()
+    then = {name: renamed(old) if isinstance(old, list) else old for name, old in then.items()}
+    assert {name for name in then if name not in now or not is_kept(then[name], now[name])} == BROKEN & then.keys()
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("release", RECORDINGS)
-def test_programs_and_commands_give_what_they_gave(release, tmp_path, monkeypatch):
-    """One test for all lines, since each builds on those before it."""
-    programs = tmp_path / "programs.txt"
-    programs.write_text("\n".join(map(uncorrected, observe.steps(HERE / release / "programs.txt"))), "utf-8")
+@pytest.mark.parametrize("title", PROGRAMS)
+def test_programs_and_commands_give_what_they_gave(title, monkeypatch):
+    """One test for all lines of a program, since each builds on those before it."""
     monkeypatch.setattr(sys, "argv", [])  # Each command sets it.
-    now = observe.observe(programs)["results"]
-    changed = [
-        f"{step}\n  {release}: {old}\n  now:   {now[uncorrected(step)]}"
-        for step, old in RECORDINGS[release]["results"].items()
-        if not matches(CORRECTED.get(step, old), now[uncorrected(step)])
+    now = observe.results(PROGRAMS[title], {})
+    unexpected = [
+        f"{'Listed as a break, but the same: ' * (line in BROKEN)}{line}\n  then: {old}\n  now:  {now[line]}"
+        for line, old in RECORDED[title].items()
+        if matches(old, now[line]) == (line in BROKEN) or "crashes" in str(now[line])[:12]
     ]
-    if changed:
-        pytest.fail("\n".join(changed), pytrace=False)
+    if unexpected:
+        pytest.fail("\n".join(unexpected), pytrace=False)
 
 
-@pytest.mark.parametrize(("release", "name"), PICKLES)
-def test_pickles_load_whole(release, name):
-    value = unpickled(release, name)
-    for each in (value, pickle.loads(pickle.dumps(value))):
-        assert matches(RECORDINGS[release]["pickles"][name][0], observe.describe(each))
-    if isinstance(value, ooc_isaw.DensityOfStates):
-        assert value == ooc_isaw.shipped_table(value.model).select(value.lengths)
-        assert all(check.ok for check in ooc_isaw.verify(value))
-        assert ("command" in value.provenance) == name.startswith("table with")
+@pytest.mark.parametrize(
+    ("release", "name"), [(each, name) for each in STORED for name in STORED[each] if "table" in name]
+)
+def test_pickled_tables_load_whole(release, name):
+    table = unpickled(release, name)
+    for each in (table, pickle.loads(pickle.dumps(table))):
+        assert matches(STORED[release][name][0], observe.describe(each))
+    assert table == ooc_isaw.shipped_table(table.model).select(table.lengths)
+    assert all(check.ok for check in ooc_isaw.verify(table))
+    assert ("command" in table.provenance) == name.startswith("table with")
 
 
-def test_a_class_that_has_moved_is_found_before_anything_is_imported():
-    moved = [b"cooc_isaw.results.density\nDensityOfStates\n."]
-    code = f"import pickle; print(*(pickle.loads(each).__name__ for each in {moved}))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "DensityOfStates\n"
-
-
-@pytest.mark.parametrize("module", RETURNED)
-def test_returned_classes_keep_their_old_homes(module):
-    home = importlib.import_module(f"ooc_isaw.analysis.{module}")
-    assert [getattr(home, name).__name__ for name in RETURNED[module]] == RETURNED[module]
+def test_an_old_pickled_table_loads_before_anything_is_imported():
+    stored = base64.b64decode(STORED["1.0.0"]["table with boxes"][1])
+    code = "import pickle, sys; print(pickle.load(sys.stdin.buffer).total(), end='')"
+    assert subprocess.check_output([sys.executable, "-c", code], input=stored) == b"36"
 
 
 @pytest.mark.parametrize(("release", "model", "N"), [("1.1.0", "walk", 7), ("1.2.0", "pulled", 6)])

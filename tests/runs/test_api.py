@@ -10,7 +10,7 @@ import pytest
 import ooc_isaw
 from ooc_isaw import InputError, IsawError
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.runs.inspection import Query, inspect
+from ooc_isaw.runs.inspection import inspect, typed_state
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.worker.workspace import Capacity
@@ -19,7 +19,6 @@ from tests.engine.runs import half_run, state_of, tuned_run
 
 def test_every_public_name_exists():
     assert all(getattr(ooc_isaw, name) for name in ooc_isaw.__all__)
-    assert {name for names in ooc_isaw._HOMES.values() for name in names.split()} <= set(ooc_isaw.__all__)
 
 
 def test_a_run_reports_to_its_observer_prints_nothing_and_frees_its_tables(tmp_path, capfd, kernels):
@@ -144,7 +143,7 @@ def test_clean_removes_only_our_files_and_results_only_if_told(tmp_path):
         ooc_isaw.clean(tmp_path)
     assert ooc_isaw.load(tmp_path).N == 6
     ooc_isaw.run(7, tmp_path)
-    with pytest.raises(InputError, match="may remove a finished one. Choose one"):
+    with pytest.raises(InputError, match="a finished one might be removed. Choose one"):
         ooc_isaw.clean(tmp_path, results=True)
     for N in (6, 7):
         ooc_isaw.clean(tmp_path, N, results=True)
@@ -156,12 +155,12 @@ def test_inspect_finds_an_entry_by_either_mirror_image(tmp_path, monkeypatch):
     half_run(12, tmp_path, tasks=1)
     # After one row: a free end goes up from the left of three monomers, or from the right.
     for signature in ("0344", "(0 4 4 3)"):
-        (found,) = inspect(tmp_path, Spec(), Query(signature=signature, v=3, n=3)).entries
+        (found,) = inspect(tmp_path, Spec(), None, typed_state(signature, 3, 3), 0).entries
         assert found == (("0443", 3, 3), (), {0: 2})
-    listed = inspect(tmp_path, Spec(12), Query(width=3, entries=1000))
+    listed = inspect(tmp_path, Spec(12), 3, None, 1000)
     assert len(listed.entries) == listed.lanes[0].inputs[0].entries
     with pytest.raises(InputError, match="no such entry"):
-        inspect(tmp_path, Spec(), Query(signature="0344", v=3, n=9))
+        inspect(tmp_path, Spec(), None, typed_state("0344", 3, 9), 0)
 
 
 def test_the_lanes_share_the_predicted_work_and_disk():

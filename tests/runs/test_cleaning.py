@@ -74,7 +74,7 @@ def test_the_default_model_never_chooses_what_is_removed_or_continued(tmp_path, 
     ooc_isaw.run(14, tmp_path)
     half_run(14, tmp_path, tasks=1, model="ring")
     ring = tmp_path / "ooc-isaw-N14-ring"
-    with pytest.raises(InputError, match='model="walk"  finished.*\n.*model="ring".*interrupted'):
+    with pytest.raises(InputError, match=r"\(rows\): finished\n.*\(ring, rows\): interrupted"):
         ooc_isaw.clean(tmp_path, results=True, **choice)
     shutil.copytree(ring, tmp_path / "kept")
     assert ooc_isaw.clean(tmp_path, **choice).model == "ring"
@@ -87,7 +87,7 @@ def test_among_unfinished_runs_of_several_models_each_command_that_is_printed_ch
         half_run(14, tmp_path, tasks=1, model=model)
     for verb in ("clean", "resume"):
         status, _, err = invoke(capsys, verb, "--db", tmp_path, "--N", 14)
-        assert status == 2 and "--model walk  interrupted" in err
+        assert status == 2 and "(rows): interrupted" in err
     advice = invoke(capsys, "export", "--db", tmp_path).err.splitlines()[-1]
     assert "881500" in invoke(capsys, *shlex.split(advice)[1:]).out
     assert [run.state for run in ooc_isaw.status(tmp_path)] == ["finished", "interrupted"]

@@ -62,16 +62,16 @@ def test_load_reads_the_run_that_has_what_is_asked(shared, exact):
 @pytest.mark.parametrize(
     ("asked", "words"),
     [
-        ({"N": 10, "boxes": True}, "\n  ooc-isaw run --N 10 --sweep rows --db {}"),
-        ({"N": 9, "sizes": True}, "\n  ooc-isaw run --N 9 --sweep diagonal --sizes --db {}"),
-        ({"N": 11}, "\n  ooc-isaw run --N 11 --sweep rows --db {}"),
-        ({"N": 63, "boxes": True}, "rows gives boxes to N = 62"),
+        ({"N": 10, "boxes": True}, "run --N 10 --sweep rows --db {}"),
+        ({"N": 9, "sizes": True}, "run --N 9 --sweep diagonal --sizes --db {}"),
+        ({"N": 11}, "run --N 11 --sweep rows --db {}"),
+        ({"N": 63, "boxes": True}, "boxes to N = 62 by rows"),
     ],
 )
 def test_load_says_how_to_get_what_no_run_has(shared, asked, words):
     with pytest.raises(InputError) as refusal:
         ooc_isaw.load(shared, **asked)
-    assert words.format(shared) in str(refusal.value)
+    assert words.format(shared) in "".join([str(refusal.value), *refusal.value.commands])
 
 
 def test_status_names_each_kind_and_counts_widths_not_lanes(shared, capsys):
@@ -87,7 +87,7 @@ def test_status_names_each_kind_and_counts_widths_not_lanes(shared, capsys):
 
 def test_clean_removes_the_kind_that_is_named_and_never_another(shared, tmp_path):
     db = shutil.copytree(shared, tmp_path / "db")
-    with pytest.raises(InputError, match='N=9, sweep="rows" .*\n.*N=9, sweep="diagonal"'):
+    with pytest.raises(InputError, match=r"N = 9 \(rows\).*\n.*N = 9 \(diagonal\)"):
         ooc_isaw.clean(db, 9, results=True)
     with pytest.raises(InputError, match="there is no run"):
         ooc_isaw.clean(db, 8, results=True, sweep="diagonal")
@@ -99,7 +99,7 @@ def test_resume_and_inspect_choose_among_unfinished_kinds(tmp_path, capsys, exac
     for sweep in SWEEP_NAMES:
         half_run(11, tmp_path, tasks=4, sweep=sweep)
     refused = invoke(capsys, "resume", "--db", tmp_path, "--N", 11)
-    assert refused.status == 2 and "--N 11 --sweep diagonal  interrupted" in refused.err
+    assert refused.status == 2 and "N = 11 (diagonal): interrupted" in refused.err
     assert "N = 11 (diagonal)" in invoke(capsys, "inspect", "--db", tmp_path, "--sweep", "diagonal").out
     by_diagonal, by_rows = ooc_isaw.resume(tmp_path, sweep="diagonal"), ooc_isaw.resume(tmp_path)
     assert by_diagonal == by_rows == exact.select(range(1, 12)) and by_rows.has_boxes and not by_diagonal.has_boxes
@@ -118,13 +118,13 @@ def test_the_manifest_of_another_kind_is_noticed(shared, tmp_path):
 
 def test_the_quicker_sweep_is_named_only_where_it_saves_minutes(tmp_path, monkeypatch):
     rows, diagonal = (Spec(50, name).make_sweep() for name in ("rows", "diagonal"))
-    assert "--sweep diagonal" in advice(rows, None, 2000) and "no boxes" in advice(rows, "part 1/2", 2000)
+    assert "diagonal" in advice(rows, None, 2000) and "no boxes" in advice(rows, "part 1/2", 2000)
     assert advice(rows, None, 200) is advice(rows, None, 2000, done=0.8) is None
     assert advice(diagonal, None, 2000) is advice(rows, "lane 15", 2000) is None
 
     def until_advised(progress):
         assert progress.phase != "sweeping"
-        if 'sweep="diagonal"' in (progress.notice or ""):
+        if "diagonal" in (progress.notice or ""):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):

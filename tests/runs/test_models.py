@@ -73,7 +73,7 @@ def test_the_walk_is_the_default_unless_a_folder_holds_only_another_model(shared
     db = shutil.copytree(shared, tmp_path / "db")
     assert ooc_isaw.clean(db, results=True, model="walk").model == "walk"
     for action in (ooc_isaw.load, ooc_isaw.resume, ooc_isaw.clean):
-        with pytest.raises(InputError, match="(?s)--model ring.*--model wall.*--model pulled"):
+        with pytest.raises(InputError, match="(?s)ring.*wall.*pulled"):
             action(db)
     for model in MODELS.keys() - {"walk", "ring"}:
         ooc_isaw.clean(db, results=True, model=model)
@@ -96,10 +96,10 @@ def test_the_manifest_of_another_model_is_noticed(shared, tmp_path):
         ("estimate --N 2 --model ring", "Give N = 4 or 6."),
         ("run --N 122 --model ring", "from 1 to 120"),
         ("run --N 74", "from 1 to 72"),
-        ("run --N 120 --model ring --sweep diagonal", "Leave it out, or give --sweep rows."),
-        ("run --N 8 --model ring --sizes", "--model ring gives no sizes. For that, use --model walk."),
-        ("run --N 57 --model wall --sweep rows", "ends at N = 56. Leave it out, or give --sweep diagonal."),
-        ("run --N 8 --model stiff --sweep diagonal", "Leave it out, or give --sweep rows."),
+        ("run --N 120 --model ring --sweep diagonal", "boxes to N = 120 by rows"),
+        ("run --N 8 --model ring --sizes", "the model ring gives no sizes. For that, use walk."),
+        ("run --N 57 --model wall --sweep rows", "by diagonal, or counts to N = 56 by rows."),
+        ("run --N 8 --model stiff --sweep diagonal", "by rows. Choose one of those."),
         ("export --model stiff --by-box", "gives no boxes"),
         ("export --model pulled --by-box", "gives no boxes"),
         ("export --model ring --N 7", "there are no rings of N = 7"),
@@ -138,10 +138,11 @@ def test_parts_merge_and_are_never_taken_for_those_of_walks(tmp_path, choice):
     walks = ooc_isaw.run(14, db, part="1/1", sweep=choice["sweep"])
     assert json.loads(first.read_text())["format_version"] == 2 and ooc_isaw.read_part(first).model == model
     assert ooc_isaw.merge(db, model=model) == exact(14, model) and ooc_isaw.merge(db).model == "walk"
-    with pytest.raises(InputError, match="Give only the parts of one run"):
+    with pytest.raises(InputError, match="Merge the parts of one run"):
         ooc_isaw.merge([first, walks])
-    with pytest.raises(InputError, match=f"--N 14 --model {model} --sweep {choice['sweep']} --part 2/2"):
+    with pytest.raises(InputError, match="the parts lack") as refusal:
         ooc_isaw.merge(first)
+    assert f"--N 14 --model {model} --sweep {choice['sweep']} --part 2/2" in refusal.value.commands[0]
 
 
 @pytest.mark.parametrize(("model", "N"), [("ring", 40), ("wall", 21), ("pulled", 21)])

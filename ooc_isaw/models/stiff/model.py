@@ -1,4 +1,4 @@
-"""The stiff chain as a model."""
+"""The semiflexible chain, called stiff, as a model."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -78,7 +78,7 @@ STIFF = Model(
         sign=-1,
         opens=-1,
         field_help="what each bend costs.",
-        phases=(("crystal", 0.4, 1.55), ("drop", 0.72, 0.17), ("coil", 2.15, 0.6)),
+        phases=(("crystal", 0.4, 1.55), ("globule", 0.72, 0.17), ("coil", 2.15, 0.6)),
     ),
     exponents=WALK.exponents,
 )

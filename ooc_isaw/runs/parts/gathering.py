@@ -11,7 +11,7 @@ from ooc_isaw.errors import InputError
 from ooc_isaw.formats.output import is_set_aside
 from ooc_isaw.formats.part_file import FORMAT, NotAPart
 from ooc_isaw.paths import shown_path
-from ooc_isaw.runs.finding import Run, db_path, find, model_among
+from ooc_isaw.runs.finding import Run, db_path, find, with_model
 from ooc_isaw.runs.parts.part import Part, part_of, read_part
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import folder
@@ -21,13 +21,8 @@ _START_BYTES = 200  # A file of any other name is read only if this much of it s
 
 
 class Named(NamedTuple):
-    name: str  # Its path, or else its place among the arguments.
+    name: str  # Its path, or else its place among the arguments, as in "item 2".
     part: Part
-    is_path: bool = True
-
-    @property
-    def shown(self) -> str:
-        return shown_path(self.name) if self.is_path else self.name
 
     @property
     def whole(self) -> Spec:
@@ -40,7 +35,6 @@ class Gathered:
     parts: list[Named] = field(default_factory=list)
     unfinished: list[Run] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)  # Why a file in a folder was not used.
-    paths: list[str] = field(default_factory=list)  # As they were given.
 
 
 def gather(given: Iterable[Any], wanted: Spec) -> Gathered:
@@ -48,14 +42,10 @@ def gather(given: Iterable[Any], wanted: Spec) -> Gathered:
     found = Gathered()
     for place, item in enumerate(given, 1):
         if isinstance(item, Part):
-            found.parts.append(Named(f"item {place}", item, is_path=False))
-            continue
-        name = path_text(item, "each part that is not a Part")
-        if is_folder(name):
-            found.paths.append(str(path := db_path(name)))
-            _add_folder(found, path, wanted)
+            found.parts.append(Named(f"item {place}", item))
+        elif is_folder(name := path_text(item, "each part that is not a Part")):
+            _add_folder(found, db_path(name), wanted)
         else:
-            found.paths.append(name)
             found.parts.append(Named(name, read_part(name)))
     return found
 
@@ -66,7 +56,7 @@ def _add_folder(found: Gathered, path: Path, wanted: Spec) -> None:
     readable = _files_in(path, found.passed_over)
     files = [named for named in readable if not is_set_aside(named.name)]
     kinds = [replace(run.spec, part=None) for run in runs] or [named.whole for named in files]
-    meant = model_among(path, wanted, kinds)
+    meant = with_model(path, wanted, kinds)
     kinds = [kind for kind in kinds if meant.matches(kind)] or kinds
     for run in (run for run in runs if replace(run.spec, part=None) in kinds):
         if (state := run.read()[0]).finished:
@@ -77,7 +67,7 @@ def _add_folder(found: Gathered, path: Path, wanted: Spec) -> None:
         if named.whole in kinds:
             found.parts.append(named)
         else:
-            found.passed_over.append(f"{named.shown} is a part of another run, of {named.whole}.")
+            found.passed_over.append(f"{shown_path(named.name)} is a part of another run, of {named.whole}.")
     for named in readable:  # What was set aside may have been corrected since, so it only fills gaps.
         held = {lane for other in found.parts if other.whole == named.whole for lane in other.part.lanes}
         if is_set_aside(named.name) and named.whole in kinds and held.isdisjoint(named.part.lanes):

@@ -14,7 +14,7 @@ from ooc_isaw.formats.saving import save
 from ooc_isaw.models.registry import MODELS, SWEEPS
 from ooc_isaw.results.table import Column
 from ooc_isaw.runs.outcome import provenance_of
-from ooc_isaw.runs.parts.sharing import division_of
+from ooc_isaw.runs.sharing import division_of
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store.state import RunState
 from ooc_isaw.sweep.definition import Sweep

@@ -75,22 +75,24 @@ def test_the_commands_named_for_missing_lanes_complete_the_table(tmp_path, monke
     status, out, err = invoke(capsys, "merge", "a.json", "b.json", "--output", "table.csv")
     assert (status, out) == (2, "") and f"lane {lost} (width {lost})" in err and not list(tmp_path.glob("*.csv"))
     commands = [shlex.split(line)[1:] for line in err.splitlines()[1:]]
-    assert [words[5] for words in commands[:-1]] == ["--part", "--lane"]
+    assert [words[5] for words in commands] == ["--part", "--part"]
     assert all(invoke(capsys, *words).status == 0 for words in commands)
+    invoke(capsys, "merge", "a.json", "b.json", *(words[-1] for words in commands), "--output", "table.csv")
     assert ooc_isaw.read_table("table.csv") == exact.select(range(1, N + 1))
 
 
 def test_parts_of_another_run_are_refused(tmp_path, thirds):
-    for other in ({"N": 11}, {"sweep": "diagonal"}, {"sizes": True}):
-        with pytest.raises(InputError, match="item 4 is a part of .* but item 1 is of N = 12 .rows."):
+    for other in ({"N": 11}, {"sweep": "diagonal"}, {"sweep": "diagonal", "sizes": True}):
+        with pytest.raises(InputError, match="item 1.? is of N = 12 .rows., and .?item 4.? is of"):
             ooc_isaw.merge([*thirds, dataclasses.replace(thirds[0], **other)])
 
 
 def test_a_miscount_is_refused_whether_or_not_its_lane_is_repeated(thirds):
     (right,) = (part for part in thirds if 3 in part.lanes)
     wrong = miscounted(right, 3)
-    with pytest.raises(VerificationError, match="disagree on lane 3 .*\n.*lane=3"):
+    with pytest.raises(VerificationError, match="disagree on lane 3 ") as refusal:
         ooc_isaw.merge([*thirds, wrong])
+    assert "--lane 3" in refusal.value.commands[0]
     with pytest.raises(VerificationError, match="wrong table: the shipped table"):
         ooc_isaw.merge([wrong if part is right else part for part in thirds])
 

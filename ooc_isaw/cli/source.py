@@ -1,14 +1,14 @@
 """Choose the table that a command reads: a run's, a file's or the shipped one."""
 
 import contextlib
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ooc_isaw.arguments import is_folder, path_text
-from ooc_isaw.errors import InputError, IsawError, StorageError, VerificationError
+from ooc_isaw.cli.output import say
+from ooc_isaw.errors import InputError, IsawError, StorageError, VerificationError, warn
 from ooc_isaw.formats.reading import read_file, shipped_table
-from ooc_isaw.models.density import DensityOfStates, NotCounted, model_of
+from ooc_isaw.models.density import DensityOfStates, model_of
 from ooc_isaw.models.registry import DEFAULT
 from ooc_isaw.models.verification import united
 from ooc_isaw.paths import shown_path
@@ -26,27 +26,18 @@ class Source:
     file: str | None
     shipped: bool
     spec: Spec  # Without N. The table must have its extras.
-    say: Callable[[str], None]  # It is told which table was chosen.
     prefers_shipped: bool = False  # The shipped table, unless only a run in the default db has what is needed.
     checked: bool = True  # If not, the caller will run the checks itself and report on them.
 
     def __post_init__(self) -> None:
-        given = {"--db": self.db is not None, "--table": self.file is not None, "--shipped": self.shipped}
-        if sum(given.values()) > 1:
-            raise InputError(f"{' and '.join(filter(given.get, given))} each choose a table. Give only one.")
+        if (self.db is not None) + (self.file is not None) + self.shipped > 1:
+            raise InputError("--db, --table and --shipped each choose a table. Give only one.")
         if self.spec.sweep is not None and (self.shipped or self.file is not None):
             raise InputError("--sweep chooses among the runs in a folder. Leave it out, or give --db.")
 
     def load(self, lengths: tuple[int, ...] | None, *, keep_all: bool = False) -> DensityOfStates:
         """These lengths. Without any, those that have the extras, or with `keep_all` the others too."""
-        table = self.whole(lengths)
-        try:
-            chosen = self._select(table, lengths)
-        except NotCounted as error:
-            if self.shipped or self.file is not None:
-                option = "--shipped" if self.shipped else "--table"
-                error.args = (f"{error} To read that run, give `--db .` in place of {option}.",)
-            raise
+        chosen = self._select(table := self.whole(lengths), lengths)
         return table if keep_all and lengths is None else chosen
 
     def longest_or(self, lengths: tuple[int, ...] | None) -> DensityOfStates:
@@ -57,9 +48,9 @@ class Source:
         """All of the table that best serves these lengths."""
         model = self.spec.definition
         if self.file is not None:
-            return self._file(self.file, self.spec.model, self.checked, "Using")
+            return _from_file(self.file, self.spec.model, self.checked, "Using")
         if self.shipped:
-            return self._told(shipped_table(model.name), "the shipped table")
+            return _told(shipped_table(model.name), "the shipped table")
         if self.db is None and self.prefers_shipped and model.is_shipped:
             named = replace(self, spec=replace(self.spec, model=model.name))
             return named._shipped_or_run(shipped_table(model.name), lengths)
@@ -67,10 +58,9 @@ class Source:
             return self._run(lengths)
         except InputError as error:
             if self.db is None:
-                shipped = ", or --shipped for the table in the package"
-                if not model.is_shipped:
-                    shipped = f". No table of {model.noun} comes with the package"
-                error.args = (f"{error}\nGive --db DIR for a run elsewhere{shipped}.",)
+                error.option = (
+                    "--db DIR for a run elsewhere" + ", or --shipped for the package's table" * model.is_shipped
+                )
             raise
 
     def with_any_sizes(self, lengths: tuple[int, ...] | None = None) -> DensityOfStates:
@@ -90,21 +80,17 @@ class Source:
         """The table in this file or folder, unchecked so that a difference is named. It must not be `table` itself."""
         if not is_folder(against):
             if self.file is None or not _is_same_file(self.file, against):
-                return self._file(against, None, False, "Comparing with")
+                return _from_file(against, None, False, "Comparing with")
         else:
             longest = catalog.finished_run(against, Spec(model=table.model))[0]
             for run in (longest, *reversed(_finished(against, table.model))):  # Copies of one run have one provenance.
                 other = outcome.unchecked_table(run.read()[0])
                 if self.file is not None or self.shipped or other.provenance != table.provenance:
-                    return self._told(other, _run_name(run, against), "Comparing with")
+                    return _told(other, _run_name(run, against), "Comparing with")
         raise InputError(
             f"--against names the table that is being verified, in {shown_path(against)}. "
             "Name another: a file, or a run by another --sweep."
         )
-
-    def _file(self, name: str, model: str | None, checked: bool, verb: str) -> DensityOfStates:
-        table = read_file(name, model, lambda remark: self.say(f"note: {remark}"), checked)
-        return self._told(table, f"the file {shown_path(name)}", verb)
 
     def _select(self, table: DensityOfStates, lengths: tuple[int, ...] | None) -> DensityOfStates:
         return table.select(lengths, **dict.fromkeys(self.spec.extras, True))
@@ -113,7 +99,7 @@ class Source:
         spec = replace(self.spec, N=max(lengths) if lengths else None)
         run, state = catalog.finished_run(DEFAULT_DB if self.db is None else self.db, spec)
         table = outcome.checked_table(run, state) if self.checked else outcome.unchecked_table(state)
-        return self._told(table, _run_name(run, self.db))
+        return _told(table, _run_name(run, self.db))
 
     def _shipped_or_run(self, shipped: DensityOfStates, lengths: tuple[int, ...] | None) -> DensityOfStates:
         try:
@@ -121,22 +107,27 @@ class Source:
         except InputError:
             with contextlib.suppress(InputError):  # If no run has it either, the table will say which one would.
                 return self._run(lengths)
-            return self._told(shipped, "the shipped table")
-        self._told(shipped, "the shipped table")
+            return _told(shipped, "the shipped table")
+        _told(shipped, "the shipped table")
         with contextlib.suppress(IsawError, OSError):  # It is only a hint, so no failure here may stop the command.
             if runs := _finished(DEFAULT_DB, shipped.model):
-                self.say(f"This folder has a run of its own, of {runs[-1].spec}. To use that, add `--db .`")
+                say(f"This folder has a run of its own, of {runs[-1].spec}. To use that, add `--db .`")
         return shipped
 
-    def _told(self, table: DensityOfStates, name: str, verb: str = "Using") -> DensityOfStates:
-        partial = "".join(
-            f"; {what} for {format_lengths(held)}"
-            for what, held in (("boxes", table.box_lengths), ("sizes", table.size_lengths))
-            if held and held != table.lengths
-        )
-        what = "" if model_of(table) is DEFAULT else f"{model_of(table).noun}, "
-        self.say(f"{verb} {name} ({what}N = {format_lengths(table.lengths)}{partial}).")
-        return table
+
+def _from_file(name: str, model: str | None, checked: bool, verb: str) -> DensityOfStates:
+    return _told(read_file(name, model, warn, checked), f"the file {shown_path(name)}", verb)
+
+
+def _told(table: DensityOfStates, name: str, verb: str = "Using") -> DensityOfStates:
+    partial = "".join(
+        f"; {what} for {format_lengths(held)}"
+        for what, held in (("boxes", table.box_lengths), ("sizes", table.size_lengths))
+        if held and held != table.lengths
+    )
+    what = "" if model_of(table) is DEFAULT else f"{model_of(table).noun}, "
+    say(f"{verb} {name} ({what}N = {format_lengths(table.lengths)}{partial}).")
+    return table
 
 
 def _is_same_file(one: str, other: str) -> bool:

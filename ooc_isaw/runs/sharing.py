@@ -22,16 +22,16 @@ def _fraction(part: Share) -> tuple[int, int]:
         if 1 <= index <= count <= MOST_PARTS:
             return index, count
     raise InputError(
-        f"--part must be like 3/16, the third of 16 parts, not {shown(part)}. They count from 1, up to {MOST_PARTS}."
+        f"the part must be like 3/16, the third of 16 parts, not {shown(part)}. They count from 1, up to {MOST_PARTS}."
     )
 
 
 def label_of(part: Share | None, lane: int | None) -> str | None:
     if part is not None and lane is not None:
-        raise InputError("--part and --lane each choose lanes. Give only one.")
+        raise InputError("a part and a lane each choose lanes. Give only one.")
     if part is not None:
         return "part {}/{}".format(*_fraction(part))
-    return None if lane is None else f"lane {whole_number(lane, '--lane', 0)}"
+    return None if lane is None else f"lane {whole_number(lane, 'the lane', 0)}"
 
 
 def share_out(sweep: Sweep, count: int) -> list[list[int]]:
@@ -59,7 +59,7 @@ def lanes_of(sweep: Sweep, label: str | None) -> list[int]:
         return share_out(sweep, count)[index - 1]
     if (lane := int(label.removeprefix("lane"))) not in sweep.lanes():
         raise InputError(
-            f"--sweep {sweep.name} has no lane {lane} for N = {sweep.N}. "
+            f"the sweep {sweep.name} has no lane {lane} for N = {sweep.N}. "
             f"Its lanes are: {format_lengths(sweep.lanes()) or 'none'}."
         )
     return [lane]

@@ -7,7 +7,7 @@ import ooc_isaw
 from ooc_isaw.jobs import job
 from ooc_isaw.jobs.request import Request
 from ooc_isaw.models.registry import SWEEPS
-from ooc_isaw.runs.parts import sharing
+from ooc_isaw.runs import sharing
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.sweep.diagonal.lanes import DiagonalSweep, SizesSweep
 from ooc_isaw.sweep.rows.lanes import RowSweep
@@ -41,6 +41,7 @@ def test_a_begun_part_keeps_the_lanes_that_it_has(tmp_path, monkeypatch):
     before = sharing.lanes_of(RowSweep(20), "part 1/2")
     monkeypatch.setattr(RowSweep, "lane_weights", lambda sweep: {lane: 9**lane for lane in sweep.lanes()})
     assert sharing.lanes_of(RowSweep(20), "part 1/2") != before
-    with pytest.raises(ooc_isaw.InputError, match=f'no finished part.*\n.*resume.* part="1/2", db="{run.folder}"'):
+    with pytest.raises(ooc_isaw.InputError, match="no finished part") as refusal:
         ooc_isaw.merge(tmp_path)
+    assert refusal.value.commands == (f"resume --N 20 --sweep rows --part 1/2 --model walk --db {run.folder}",)
     assert list(ooc_isaw.run(20, tmp_path, part=(1, 2)).lanes) == before
