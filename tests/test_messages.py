@@ -20,7 +20,7 @@ PACKAGE = Path(ooc_isaw.__file__).parent
 COMMANDS = typer.main.get_command(app).commands
 OPTIONS = {name for command in COMMANDS.values() for each in command.params for name in each.opts if "--" in name}
 COMMAND_LINE = re.compile(rf"(?:{'|'.join(OPTIONS)}|ooc-isaw (?:{'|'.join(COMMANDS)}))(?![\w-])")
-NOT_YET = {"analysis", "cluster", "comparison", "engine", "formats", "jobs", "native", "shapes", "store", "worker"}
+NOT_YET = {"analysis", "cluster", "engine", "jobs", "native", "shapes", "store", "worker"}
 MAY_NAME_THEM = re.compile("option|command|provenance")  # In the name of a function, a keyword or a variable.
 
 

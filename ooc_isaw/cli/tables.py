@@ -134,7 +134,7 @@ def verify(
     explicit enumeration of the short chains. The exit status is 1 on a mismatch. Without --db, --table or
     --shipped it reads the run in the current folder.
     """
-    from ooc_isaw.formats.reading import likely_damage
+    from ooc_isaw.formats.reading import DAMAGED
     from ooc_isaw.models import verification
     from ooc_isaw.models.density import first_fault
 
@@ -151,7 +151,7 @@ def verify(
     for check in checks:
         print(f"{'ok' if check.ok else 'FAILED':6}  {check.name:{width}}  {check.detail}", flush=True)
     if failed := sum(not check.ok for check in checks):
-        cause = likely_damage(density) if which.table is not None else None
+        cause = DAMAGED if which.table is not None else None
         if all(check.ok or check.name.startswith(verification.OTHER) for check in checks):
             cause = (
                 f"This table differs from {shown_path(against or '')}, so one of the two is wrong. Verify that one too."

@@ -198,7 +198,7 @@ def _names(columns: Any) -> list[str] | None:
         else one_or_several(columns)
     )
     if not all(isinstance(name, str) for name in names) or not any(names):
-        raise InputError(f"--columns must name the columns in order, as in K,steps,count, not {shown(columns)}.")
+        raise InputError(f"columns must name the columns in order, as in K,steps,count, not {shown(columns)}.")
     return [name.replace("\u2026", "...") for name in names]
 
 
@@ -238,7 +238,8 @@ def _form(table: DensityOfStates, values: Values) -> tuple[str, str]:
     fits = ", and ".join(f"{_rms(matches[form]):.3g} as {FORMS[form]}" for form in forms)
     raise InputError(
         f"it does not say what its values are, and the table does not tell: their rms residual is {fits}. "
-        f"Give {' or '.join(map(values.layout.option, forms))}"
+        f"Give the columns as {' or '.join(map(values.layout.spelled, forms))}. A weight is -lng.",
+        option="--columns",
     )
 
 
@@ -293,7 +294,7 @@ def _level_notes(values: Values, form: str, matches: Mapping[int, Match]) -> Ite
             if levels := getattr(each, what):
                 yield f"{what.capitalize()} at N = {N}: {_named(values.keys, [*map(_plain, levels)])}."
     if padded := sum(len(each.unvisited) for each in matches.values()):
-        yield f"{FORMS[form]} = 0 is taken to mean 'not visited' at {padded:,} levels, since impossible ones have it."
+        yield f"{FORMS[form]} = 0 is taken to mean 'not visited' at {padded:,} levels that no chain has."
     for N, each in matches.items():
         held, residuals = values.by_length[N], each.residuals
         if not residuals:
@@ -322,20 +323,10 @@ def _better_shift(table: DensityOfStates, values: Values, form: str, matches: Ma
             cause = " N counts monomers, but most programs count steps." * (shift == 1)
             return shift, (
                 f"The data fit {_shifted(matches, shift)} far better, with an rms of {_rms(theirs):.4g} against "
-                f"{_rms(ours):.4g}.{cause} {_remedy(values, form, shift)}"
+                f"{_rms(ours):.4g}.{cause}"
             )
     return 0, ""
 
 
 def _shifted(lengths: Collection[int], shift: int) -> str:
     return f"N {'+' if shift > 0 else '-'} {abs(shift)}" if len(lengths) > 1 else f"N = {min(lengths) + shift}"
-
-
-def _remedy(values: Values, form: str, shift: int) -> str:
-    layout, (first, last) = values.layout, (N + shift for N in values.span)
-    if (change := {1: ("N", "steps"), -1: ("steps", "N")}.get(shift)) and change[0] in layout.roles:
-        roles = [change[1] if role == change[0] else role for role in layout.roles]
-        return f"Give {layout._replace(roles=roles).option(form)}"
-    if {"N", "steps"} & {*layout.roles} or first < 1 or (first != last and (abs(shift) > 1 or not layout.is_matrix)):
-        return "Check the length of each row."
-    return f"Give --N {format_lengths(range(first, last + 1))}"

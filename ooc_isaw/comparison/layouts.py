@@ -1,90 +1,96 @@
-"""What each column of a sampler's output is: from --columns, from a header, or from its shape where that is plain."""
+"""What each column of a sampler's output is: by the caller's word, by a header, or by its shape where that is plain."""
 
 import re
 from collections.abc import Sequence
-from statistics import mode
 from typing import NamedTuple
 
-from ooc_isaw.comparison.sheets import Row, Sheet
 from ooc_isaw.errors import InputError
+from ooc_isaw.formats.rows import Sheet
 from ooc_isaw.models.definition import Model
 
-# The forms of a value, each by its name in --columns and in a sentence.
-FORMS = {"g": "g", "lng": "ln g", "log10g": "log10 g"}
-VALUE = "value"  # In a form that is still to be told.
-_LOGARITHM = "logg"  # To a base that is still to be told.
-OPEN_FORMS = {VALUE: tuple(FORMS), _LOGARITHM: ("lng", "log10g")}
+# The forms of a value, each by its name as a column and in a sentence.
+FORMS = {"g": "g", "lng": "ln g", "log10g": "log10 g", "-lng": "-ln g"}
+# The names that leave the form open, with the forms that each may be.
+OPEN_FORMS = {"value": ("g", "lng", "log10g"), "logg": ("lng", "log10g")}
 _VALUES = (*FORMS, *OPEN_FORMS)
 
 _G = "(?:g|counts?|omega|\u03c9|dos|density|densityofstates|estimate)(?:e|k|nk|nm)?"
-_SPELLINGS = {  # In lower case, and without spaces, signs or arguments in brackets.
+_SPELLINGS = {  # In lower case, and without spaces, punctuation or arguments in brackets.
     "N": "n|monomers|length",
     "steps": "n?steps|n?bonds",
     "K": "k|m|n?contacts",
     "E": "e|energy",
+    "hits": "(?:h|hits|hist|histogram)[ek]?",
     "g": _G,
     "lng": f"ln(?:{_G})?|s|entropy",
     "log10g": f"(?:log10|lg)(?:{_G})?",
-    _LOGARITHM: f"log(?:{_G})?",
-    VALUE: "value",
+    "logg": f"log(?:{_G})?",
+    "value": "value",
 }
+_NEGATIVES = {"lng": "-lng", "K": "E", "E": "K"}
 _ALONG_ROW = "..."  # After the name of a value: it fills the rest of each row, for K = 0, 1, 2 and so on.
-_WIDEST_COLUMNS = 8  # A file without a header that has more columns is a matrix.
+_WITHOUT_CONTACTS = 3  # Chains of up to this length have only K = 0.
 
 
 class Layout(NamedTuple):
     roles: list[str]  # Of each column, or "" where it is left out. In a matrix the last stands for all the rest.
-    is_matrix: bool = False
     names: Sequence[str] = ()  # As the user has them.
-    first_row: int = 0
+    is_matrix: bool = False
 
     @property
     def value(self) -> str:
         return next(role for role in self.roles if role in _VALUES)
 
-    def option(self, form: str) -> str:
-        """The --columns that says this, with the value in that form."""
+    def spelled(self, form: str) -> str:
+        """As the argument `columns` would have it, with the value in that form."""
         names = [form if role in _VALUES else role or "skip" for role in self.roles]
-        return f"--columns {','.join(names)}{_ALONG_ROW * self.is_matrix}"
+        return ",".join(names) + _ALONG_ROW * self.is_matrix
 
 
-def layout_of(sheet: Sheet, model: Model, columns: Sequence[str] | None, keyed: Sequence[str] = ()) -> Layout:
-    """`keyed` has the roles that the keys of a dict have, unless `columns` says otherwise."""
-    widths = [len(row.cells) for row in sheet.rows]
-    is_triangle = len({*widths}) > 2 and widths == sorted(widths)  # A matrix whose rows end at their last level.
-    width = widths[-1] if is_triangle else mode(widths)
-    first = sheet.rows[0].cells
-    is_numbered = width > 3 and first[0] in ("", "0") and _counts_up(first[not first[0] :])  # K above each column
+def header_roles(names: list[str], model: Model) -> list[str] | None:
+    """A header names a value and its level, or is that of a matrix or of a list. Any other line is a title."""
+    roles = [_role(name, model) for name in names]
+    contacts = [re.sub(r"(?i)^k[ =_]*", "", name) for name in names if name]
+    if len(contacts) > 2 and contacts[(first := contacts[0] != "0") :] == [*map(str, range(len(contacts) - first))]:
+        return [roles[0] or "?", "value..."] if first or not names[0] else ["value..."]
+    has_level = "K" in roles or "E" in roles or sum(map(bool, names)) == 1
+    return roles if has_level and {*roles} & {*_VALUES} else None
+
+
+def layout_of(sheet: Sheet, model: Model, columns: Sequence[str] | None, lengths: Sequence[int] | None) -> Layout:
+    """`columns` overrules any header."""
     if columns is not None:
-        is_matrix = columns[-1].endswith(_ALONG_ROW)
-        if len(columns) > width or (len(columns) < width and not is_matrix):
-            raise InputError(
-                f"--columns names {len(columns)}, but there are {width} columns. Name each in order, and write skip "
-                f"for one to leave out. For a matrix with a column for each K, give --columns g{_ALONG_ROW}"
-            )
-        layout = Layout([_role(name, model) for name in columns], is_matrix, columns, is_matrix and is_numbered)
-        return _checked(layout, model, "--columns")
-    for names in sheet.headers:
-        roles = [_role(name, model) for name in names]
-        if len(names) == width > 2 and roles[0] in ("N", "steps", "") and _counts_up(names[1:]):
-            return _matrix(sheet.rows, roles[0] or None)
-        if len(names) == width and any(roles) and (all(roles) or width == 2 or sum(map(bool, roles)) > 1):
-            if width == 2 and "" in roles:  # The other column can be only one thing.
-                roles[roles.index("")] = _level(sheet, roles.index("")) if {*roles} & {*_VALUES} else VALUE
-            return _checked(Layout(roles, False, names), model, "its header")
-    if keyed:
-        return Layout([_level(sheet, place) if role == "K" else role for place, role in enumerate(keyed)] + [VALUE])
-    if is_numbered and len(sheet.rows) > 1:
-        return _matrix(sheet.rows[1:], "" if first[0] else None)._replace(first_row=1)
-    if is_triangle or width > _WIDEST_COLUMNS or (width > 2 and _is_staircase(sheet)):
-        return _matrix(sheet.rows, None if _counts_up([row.cells[0] for row in sheet.rows], None) else "")
-    if width > 2:
-        example = (["N", *model.keys, "lng"] + ["skip"] * width)[:width]
-        raise InputError(
-            f"no header names its {width} columns. Name them in order, as in --columns {','.join(example)}. "
-            f"{_choices(model)} For a matrix with a column for each K, give --columns g{_ALONG_ROW}"
-        )
-    return Layout([_level(sheet, 0), VALUE] if width == 2 else [VALUE])
+        layout = Layout([_role(name, model) for name in columns], columns, columns[-1].endswith(_ALONG_ROW))
+        if not layout.is_matrix and not sheet.width <= len(columns) <= len(sheet.first_rows[0].cells):
+            raise _unnamed(model, f"there are {sheet.width} columns, but {len(columns)} names were given")
+        return _checked(layout, model)
+    if roles := header_roles(sheet.names, model):
+        if roles[-1].endswith(_ALONG_ROW):
+            return _checked(Layout([*roles[:-1], "value"], is_matrix=True), model)
+        return _checked(Layout(roles, sheet.names), model)
+    rows = [row.cells for row in sheet.first_rows]
+    shortest = rows[:_WITHOUT_CONTACTS]
+    starts_at_one = not any(re.search("[1-9]", cell) for cells in shortest for cell in cells[1:])
+    if max(map(len, rows)) > 2 and (len(lengths or ()) == len(rows) or (starts_at_one and rows != shortest)):
+        is_labelled = len(rows) > 2 and all(cells[0].isdecimal() for cells in rows) and _rise_evenly(rows)
+        return _checked(Layout(["?"] * is_labelled + ["value"], is_matrix=True), model)
+    if sheet.width > 2:
+        raise _unnamed(model, f"no header names its {sheet.width} columns")
+    return Layout([level_role(sheet, 0), "value"] if sheet.width == 2 else ["value"])
+
+
+def keyed_layout(sheet: Sheet, model: Model, has_length: bool) -> Layout:
+    """Of a dict from levels to values."""
+    if (count := sheet.width - 1) > len(model.keys) + 1:
+        raise InputError(f"the keys of the estimate have {count} parts, but {model.noun} have only N and K.")
+    keys = model.keys if count == 1 or (count == len(model.keys) and has_length) else ("N", *model.keys)
+    return Layout([level_role(sheet, at) if key == "K" else key for at, key in enumerate(keys[:count])] + ["value"])
+
+
+def level_role(sheet: Sheet, place: int) -> str:
+    """E is never above 0, and K never below."""
+    cells = (row.cells[place] for row in sheet.first_rows if place < len(row.cells))
+    return "E" if any(re.match(r"\W*[-\u2212][0.,]*[1-9]", cell) for cell in cells) else "K"
 
 
 def _role(name: str, model: Model) -> str:
@@ -92,68 +98,41 @@ def _role(name: str, model: Model) -> str:
     plain = re.sub(r"[\W_]|(?<=\w)\((?:[EKNnm],? ?)+\)", "", bare.replace("\u2081\u2080", "10")).lower()
     if model.variable and plain in (model.variable.key, model.variable.mean):
         return model.variable.key
-    return next((role for role, spelling in _SPELLINGS.items() if re.fullmatch(spelling, plain)), "")
+    role = next((role for role, spelling in _SPELLINGS.items() if re.fullmatch(spelling, plain)), "")
+    return _NEGATIVES.get(role, "") if name.strip("'\" ").startswith(("-", "\u2212")) else role
 
 
-def _choices(model: Model) -> str:
+def _rise_evenly(rows: list[list[str]]) -> bool:
+    return {int(after[0][:9]) - int(before[0][:9]) for before, after in zip(rows, rows[1:], strict=False)} in ({1}, {2})
+
+
+def _unnamed(model: Model, cause: str) -> InputError:
     second = f", and {model.variable.key}" if model.variable else ""
-    return f"A length is N or steps, a level is K or E{second}, a value is g, lng or log10g, and skip leaves one out."
-
-
-def _checked(layout: Layout, model: Model, source: str) -> Layout:
-    """K and N need no conversion, so they are taken before E and steps."""
-    roles = ["" if {"E": "K", "steps": "N"}.get(role) in layout.roles else role for role in layout.roles]
-    values = [place for place, role in enumerate(roles) if role in _VALUES]
-    if len(values) > 1:
-        each_alone = (
-            layout._replace(roles=[role * (at == place or at not in values) for at, role in enumerate(roles)])
-            for place in values
-        )
-        options = " or ".join(each.option(each.value) for each in each_alone)
-        raise InputError(f"{source} names {len(values)} columns of values. Choose one, with {options}")
-    has_level = "K" in roles or "E" in roles
-    if not values:
-        fault = "no column of values"
-    elif twice := [role for role in roles if role and roles.count(role) > 1]:
-        fault = f"{twice[0]} twice"
-    elif layout.is_matrix and (has_level or roles[-1] not in _VALUES):
-        raise InputError(f"a matrix has a column for each K, so give --columns g{_ALONG_ROW} or N,g{_ALONG_ROW}")
-    elif not (has_level or layout.is_matrix or len(roles) == 1):
-        fault = "neither K nor E"
-    else:
-        return layout._replace(roles=roles)
-    raise InputError(
-        f"{source} ({', '.join(layout.names)[:200]}) names {fault}. Name each column with --columns. {_choices(model)}"
+    return InputError(
+        f"{cause}. Give the columns in order. A length is N or steps, a level is K or E{second}, a value is g, lng or "
+        f"log10g, and skip leaves one out. For a matrix with a column for each K, write g{_ALONG_ROW}",
+        option="--columns K,steps,count",
     )
 
 
-def _level(sheet: Sheet, place: int) -> str:
-    """E is never above 0, and K never below."""
-    cells = (row.cells[place] for row in sheet.rows if place < len(row.cells))
-    return "E" if any(re.match(r"\W*[-\u2212][0.,]*[1-9]", cell) for cell in cells) else "K"
-
-
-def _counts_up(cells: Sequence[str], first: int | None = 0) -> bool:
-    """Whether these are whole numbers in even steps: 0, 1, 2 and so on, or without `first` any that rise."""
-    found = [re.fullmatch(r"(?i:k[ =_]*)?([0-9]{1,6})", cell) for cell in cells]
-    numbers = [int(match[1]) for match in found if match]
-    if len(numbers) < max(2, len(cells)):
-        return False
-    step = 1 if first == 0 else numbers[1] - numbers[0]
-    return step in (1, 2) and numbers == list(range(numbers[0] if first is None else first, numbers[-1] + 1, step))
-
-
-def _is_staircase(sheet: Sheet) -> bool:
-    """As in a matrix that starts at the shortest chains: each row fills the first columns, and the first row one."""
-    filled = [[bool(re.search("[1-9]", cell)) for cell in row.cells] for row in sheet.rows]
-    return len(filled) > 3 and sum(filled[0]) <= 1 and all(row == sorted(row, reverse=True) for row in filled)
-
-
-def _matrix(rows: list[Row], label: str | None) -> Layout:
-    """`label` is the role of a first column that gives the length, "" if there is none, or None if it has no name."""
-    if label is None:
+def _checked(layout: Layout, model: Model) -> Layout:
+    """K and N need no conversion, so they are taken before E and steps."""
+    roles = ["" if {"E": "K", "steps": "N"}.get(role) in layout.roles else role for role in layout.roles]
+    values, has_level = [role for role in roles if role in _VALUES], "K" in roles or "E" in roles
+    if "?" in roles:
         raise InputError(
-            f"it is a matrix whose first column starts at {rows[0].cells[0]}, and may count monomers or steps. Give "
-            f"--columns N,value{_ALONG_ROW} or --columns steps,value{_ALONG_ROW}"
+            "it is a matrix whose first column may count monomers or steps. Give the columns as N,value... or as "
+            "steps,value...",
+            option="--columns N,value...",
         )
-    return Layout([label, VALUE] if label else [VALUE], is_matrix=True)
+    if len(values) != 1:
+        fault = f"{len(values)} columns of values, and one is needed"
+    elif twice := [role for role in roles if role and roles.count(role) > 1]:
+        fault = f"{twice[0]} twice"
+    elif layout.is_matrix and (has_level or roles[-1] not in _VALUES):
+        fault = "a matrix, which can have only a length before its values"
+    elif not (has_level or layout.is_matrix or sum(map(bool, roles)) == 1):
+        fault = "neither K nor E"
+    else:
+        return layout._replace(roles=roles)
+    raise _unnamed(model, f"the names {', '.join(layout.names)[:200]} give {fault}")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from decimal import Decimal
-from statistics import fmean, median
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,6 @@ from ooc_isaw.models.density import DensityOfStates
 from ooc_isaw.results.table import RowKey
 
 HEAT_TEMPERATURES = (0.1, 5.0)  # From below the freezing peak to far above the collapse.
-_NO_ESTIMATE = 1.0  # An ln g of 0 that is further than this from the other levels is taken for "not visited".
 
 
 class Match(NamedTuple):
@@ -58,7 +57,7 @@ def exact_counts(table: DensityOfStates, N: int, keys: tuple[str, ...], both_sig
 
 
 def match(values: Mapping[RowKey, Decimal], form: str, exact: dict[RowKey, int]) -> Match:
-    """A g of 0 is no estimate. Nor is an ln g of 0, where the file shows that it writes that for a level never seen."""
+    """A g of 0 is no estimate. Nor is an ln g of 0, at a level that no chain has."""
     ln_g = {level: ln_of(values[level], form) for level in sorted(values) if values[level] or form != "g"}
     difference, equal = {}, set()
     for level in (level for level in ln_g if level in exact):
@@ -69,11 +68,7 @@ def match(values: Mapping[RowKey, Decimal], form: str, exact: dict[RowKey, int])
             difference[level] = math.log1p(error / (denominator * exact[level]))
             if not error:
                 equal.add(level)
-    zeros = [level for level in ln_g if not values[level]]
-    unvisited = []
-    if any(level not in exact for level in zeros):
-        usual = median([difference[level] for level in difference if values[level]] or [*difference.values()] or [0])
-        unvisited = [level for level in zeros if abs(difference.get(level, math.inf) - usual) > _NO_ESTIMATE]
+    unvisited = [level for level in ln_g if not values[level] and level not in exact]
     for level in unvisited:
         del ln_g[level]
         difference.pop(level, None)

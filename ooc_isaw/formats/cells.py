@@ -1,60 +1,69 @@
-"""Text and whole numbers, however an editor or a spreadsheet saved them."""
+"""Numbers in cells, however a program or a spreadsheet wrote them."""
 
-import codecs
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 
+from ooc_isaw.arguments import shown
 from ooc_isaw.errors import InputError
 
-ROUNDING_REMEDY = (
-    "Spreadsheets and floats keep only about 15 digits of a number. Export the table again, "
-    "and if it must pass through a spreadsheet or pandas, import every column as text."
-)
+ROUNDING_REMEDY = "Export the table again, and in a spreadsheet or pandas import every column as text."
 SPREADSHEET_DIGITS = 15
 _SHOWN_WHOLE = 1000  # below this, even the three digits of 1.69E+02 are the whole number
 _DOUBLE_BITS = 53
 _CONVINCING_BITS = 12
-_LONGEST_CELL = 100  # the largest known sum has 37 digits
+_LONGEST_CELL = 400  # characters: a double in full, as %f writes it
 
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-_FENCE = re.compile(r"^[ \t]*(?:```|~~~).*$", re.MULTILINE)
-GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.'\u2019_\s])(?:[0-9]{2,3}\1)*[0-9]{3}")
+GROUPED = re.compile(r"[1-9][0-9]{0,2}(?P<group>[,.'\u2019_\s])(?:[0-9]{2,3}(?P=group))*[0-9]{3}")
 _ZERO_FRACTION = re.compile(r"(.+)[.,]0+")
 _SCIENTIFIC = re.compile(r"[0-9]+(?:[.,][0-9]*)?[eE][+-]?[0-9]{1,2}")
+_BLANKS = {"", "-", "--", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "<na>", "none", "null", "-inf", "-infinity"}
+# Fortran writes D or Q for E, and drops the letter from an exponent of three digits.
+_NUMBER = re.compile(
+    rf"(?P<sign>[+-]?)(?P<digits>(?:{GROUPED.pattern}|[0-9]+)(?:[.,][0-9]*)?|[.,][0-9]+)"
+    r"(?:[EeDdQq](?P<power>[+-]?[0-9]{1,4})|(?P<long_power>[+-][0-9]{3}))?"
+)
 
 
-def decode(data: bytes) -> str:
-    """The text of a file, with plain newlines."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and (b"\0" in data[:2]) and data[:2] != b"\0\0":
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"it is not valid {encoding.upper()}: it may be cut short. Copy it again.") from None
-        # Digits are the same in every code page, so a wrong guess can spoil only a title.
-        text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
+def bare(cell: str) -> str:
+    """Without what makes a spreadsheet keep a number as text."""
+    return cell.strip().lstrip("='\"").rstrip("'\"").replace("\u2212", "-")
+
+
+def is_blank(cell: str) -> bool:
+    return bare(cell).lower() in _BLANKS
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) <= _LONGEST_CELL and _NUMBER.fullmatch(bare(cell)) is not None
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """That of the first number which can be read in only one way."""
+    for match in (_NUMBER.fullmatch(bare(cell)) for cell in cells if is_number(cell)):
+        if match and (marks := re.findall("[.,]", match["digits"])):
+            if marks.count(marks[-1]) > 1:
+                return "." if marks[-1] == "," else ","
+            if match["power"] or not GROUPED.fullmatch(match["digits"]):
+                return marks[-1]
+    return None
+
+
+def read_decimal(cell: str, name: str, mark: str | None) -> Decimal | None:
+    """With the digits that were written. None stands for a cell that gives no number, such as an empty one or nan."""
+    if is_blank(cell):
+        return None
+    if len(cell) > _LONGEST_CELL or not (match := _NUMBER.fullmatch(bare(cell))):
+        raise InputError(f"{name} is {shown(cell)}, which is not a number. Correct it, or begin the line with #.")
+    whole, point, fraction = match["digits"].partition(mark or ".")
+    if GROUPED.fullmatch(whole) and (mark or "," not in whole):
+        whole = re.sub("[^0-9]", "", whole)
+    if not (whole + fraction).isdecimal() or (match["long_power"] and not point):
         raise InputError(
-            "it is not a text file, or some of it was overwritten with zeros. Check the name, or copy it again."
+            f"{name} is {shown(cell)}, where a comma or a point may mark decimals or group thousands. "
+            "Write every number with a decimal point, and no grouping."
         )
-    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-
-
-def unfenced(text: str) -> str:
-    """What stands within Markdown's code fences, if there are any. Each line keeps its number."""
-    parts = _FENCE.split(text)
-    if len(parts) == 1 or len(parts) % 2 == 0:  # With a fence lost, there is no telling what was within.
-        return "".join(parts)
-    return "".join(part if place % 2 else "\n" * part.count("\n") for place, part in enumerate(parts))
+    return Decimal(f"{match['sign']}{whole}.{fraction}e{match['power'] or match['long_power'] or 0}")
 
 
 def read_number(cell: str, name: str) -> int:
@@ -66,7 +75,7 @@ def read_number(cell: str, name: str) -> int:
         raise InputError(f"{name} is {cell[:20]!r}..., which is far too long. Export the table again.")
     if cell.isdecimal():
         return int(cell)
-    text = cell.strip().lstrip("='\"+").rstrip('"')  # the ways to make a spreadsheet keep a number as text
+    text = bare(cell).lstrip("+")
     fraction = _ZERO_FRACTION.fullmatch(text)
     for digits in (text, fraction[1]) if fraction else (text,):
         if digits.isdecimal():
@@ -84,17 +93,12 @@ def read_number(cell: str, name: str) -> int:
     raise InputError(f"{name} {found}. Correct it, or export the table again.")
 
 
-def looks_rounded(count: int) -> bool:
-    """Whether the number has only zeros past the digits that a spreadsheet keeps."""
-    digits = str(count)
-    return len(digits.rstrip("0")) <= SPREADSHEET_DIGITS < len(digits)
-
-
 def look_cut_to_digits(counts: Collection[int]) -> bool:
-    """Whether every long count `looks_rounded`, though true ones would by a chance of under 1 in 4,000."""
+    """Whether all have only zeros past a spreadsheet's digits, as true ones would by a chance of under 1 in 4,000."""
     long = [count for count in counts if count >= 10**SPREADSHEET_DIGITS]
     surplus = sum(len(str(count)) - SPREADSHEET_DIGITS for count in long)
-    return 5**surplus >= 2**_CONVINCING_BITS and all(map(looks_rounded, long))  # Symmetry may make them even.
+    is_cut = all(len(str(count).rstrip("0")) <= SPREADSHEET_DIGITS for count in long)
+    return is_cut and 5**surplus >= 2**_CONVINCING_BITS  # Symmetry may make them even.
 
 
 def look_like_doubles(counts: Collection[int], zero_bits: int) -> bool:

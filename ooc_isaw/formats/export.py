@@ -93,8 +93,7 @@ def _bfile(density: DensityOfStates) -> str:
     """An OEIS b-file: `K count` for one length, and for several the triangle read by rows."""
     table, boxes, sizes = tables_of(density)
     if boxes or sizes:
-        what, option = ("boxes", "--by-box") if boxes else ("sizes", "--sizes")
-        raise InputError(f"a b-file holds one sequence, so it cannot hold {what}. Drop {option}, or use csv.")
+        raise InputError(f"a b-file holds one sequence, so it cannot hold {'boxes' if boxes else 'sizes'}. Use csv.")
     require_room("bfile", table.keys)
     terms = [row.get(K, 0) for row in (table.by(N, "K") for N in table.lengths) for K in range(max(row) + 1)]
     single = len(table.lengths) == 1

@@ -38,7 +38,8 @@ def format_for(path: str | os.PathLike[str] | None, suffixes: Mapping[str, str],
         return default
     raise InputError(
         f"cannot tell a format from the ending of {shown_path(path or '')}. "
-        f"End the name in one of {', '.join(suffixes)}, or give --format."
+        f"End the name in one of {', '.join(suffixes)}, or give the format.",
+        option="--format",
     )
 
 

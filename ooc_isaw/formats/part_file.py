@@ -6,13 +6,12 @@ from typing import Any
 
 from ooc_isaw.arguments import shown
 from ooc_isaw.errors import InputError
-from ooc_isaw.formats.intake import AGAIN, load_json, text_of
+from ooc_isaw.formats.intake import AGAIN, beginning, json_around, text_of
 from ooc_isaw.formats.read_json import PART_FORMAT as FORMAT
 from ooc_isaw.formats.read_npz import ZIP
 from ooc_isaw.formats.write_json import JSON_FORMAT
 
 FORMAT_VERSION = 2  # It adds `model`. A part of walks keeps version 1, so that release 1.1 can merge it.
-_OPENING = f'{{\n "format": "{FORMAT}"'  # Of every file, as it is written.
 _TIMES = ("seconds", "core_seconds")  # The only floats. Releases up to 1.2 wrote a whole one as 2.0.
 _OF_THE_RUN = ("N", "model", "sweep", "sizes")
 
@@ -63,24 +62,12 @@ def _document(data: bytes) -> dict[str, Any]:
     """The checksum guards the content, so a part may stand among other lines, as in a job's log or a letter."""
     if data.startswith(ZIP):
         raise NotAPart("it is a zip archive or an npz table, and not a part. Unpack an archive first.")
-    text = text_of(data)
-    if f'"{FORMAT}"' not in text and not _OPENING.startswith(text):
+    if f'"{FORMAT}"' not in (text := text_of(data)):
         if f'"{JSON_FORMAT}"' in text:
             raise NotAPart("it is a whole table, and not a part.")
-        raise NotAPart("it is not a part.")
-    if text.count(f'"{FORMAT}"') > 1:
-        raise InputError("it holds several parts, one after another. Give each in a file of its own.")
-    document = load_json(_braced(text, text.find(f'"{FORMAT}"')))
+        is_whole_json = text.rstrip().endswith(("}", "]"))  # Anything else may be what is left of a part.
+        raise (NotAPart if is_whole_json else InputError)(f"it is not a part. {beginning(text)}")
+    document = json_around(text, f'"{FORMAT}"')
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise NotAPart("it is JSON that mentions a part, but is not one. Give the file as `run` wrote it.")
     return document
-
-
-def _braced(text: str, inside: int) -> str:
-    """The object around this place. Among other lines, it begins a line, and ends that line or begins its last."""
-    if text.lstrip().startswith("{") and text.rstrip().endswith("}"):
-        return text
-    start, end = text.rfind("\n{", 0, max(inside, 0)) + 1, text.rfind("\n}")
-    if (line := text[start:].partition("\n")[0]).rstrip().endswith("}") and inside < start + len(line):
-        return line
-    return text[start : end + len("\n}")] if end > start else text

@@ -5,22 +5,23 @@ from typing import Any, TypeVar
 from ooc_isaw.arguments import shown
 from ooc_isaw.errors import InputError
 from ooc_isaw.formats.cells import read_number
-from ooc_isaw.formats.intake import load_json
+from ooc_isaw.formats.intake import json_around
 from ooc_isaw.formats.records import Records
 from ooc_isaw.formats.write_json import JSON_FORMAT_VERSION
 from ooc_isaw.results.table import SIZES, Column, row_name
 
 PART_FORMAT = "ooc-isaw part"
+VERSION_KEY = '"format_version"'  # Every export and part has it.
 
 _Kind = TypeVar("_Kind")
 
 
 def parse_json(text: str, records: Records) -> None:
-    document = load_json(text)
+    document = json_around(text, VERSION_KEY)
     if not isinstance(document, dict) or "format_version" not in document:
-        raise InputError("it is JSON, but not an export. Make one with the command `export`.")
+        raise InputError("it is JSON, but not an export. Export the table again.")
     if document.get("format") == PART_FORMAT:
-        raise InputError("it is a part, which holds only some of the chains. Give all parts to the command `merge`.")
+        raise InputError("it is a part, which holds only some of the chains. Give all the parts to `merge`.")
     version = read_number(str(document["format_version"]), "format_version")
     if version > JSON_FORMAT_VERSION:
         raise InputError(f"it has format version {version}, which is newer than this program. Upgrade ooc-isaw.")

@@ -43,7 +43,7 @@ def parse_npz(data: bytes, records: Records) -> None:
         raise
     except _DAMAGE as error:
         raise InputError(f"the archive cannot be unpacked ({error}). Export the table again.") from None
-    if not isinstance(provenance := load_json(str(arrays.pop("provenance", "{}"))), dict):
+    if not isinstance(provenance := load_json(str(arrays.pop("provenance", "{}")))[0], dict):
         raise InputError("its provenance is not a JSON object. Export the table again.")
     records.provenance = provenance
     records.model = str(arrays.pop("model")) if "model" in arrays else None
@@ -80,7 +80,5 @@ def _unpack(data: bytes, records: Records) -> dict[str, Any]:
                     if stream.read(1) or array.dtype.kind not in "iufUS" or array.ndim > 1:
                         raise ValueError(f"{name} is no column of numbers or text")
                 require_within(array.size, MOST_VALUES, "rows")
-            else:
-                records.unread.append(name)
     require_within(sum(array.size for array in arrays.values()), MOST_CELLS, "cells")
     return {name: array.tolist() for name, array in arrays.items()}

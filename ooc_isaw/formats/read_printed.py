@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from ooc_isaw.errors import InputError
 from ooc_isaw.formats.cells import read_number
 from ooc_isaw.formats.records import VARIABLES, Records
+from ooc_isaw.formats.rows import numbered_lines
 from ooc_isaw.models.registry import MODELS
 
 _HEADER = re.compile(
@@ -31,7 +32,7 @@ def parse_printed(text: str, records: Records) -> None:
         if (N := _length_of(cells, total)) is None:
             raise InputError(
                 f"line {last}: no chain has these rows and {total} states in all, so a row or the total was changed. "
-                "Write the table again with the command `export`."
+                "Export the table again."
             )
         for number, row in rows:
             records.add(row | {"N": str(N)}, f"line {number}")
@@ -39,7 +40,7 @@ def parse_printed(text: str, records: Records) -> None:
 
 def _tables(text: str) -> Iterator[_Rows]:
     """The rows of each table, down to its total."""
-    lines = ((number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip())
+    lines = numbered_lines(text)
     for start, first in lines:
         if not _HEADER.match(first):
             continue
@@ -56,7 +57,7 @@ def _tables(text: str) -> Iterator[_Rows]:
         if not rows or rows[-1][1]["K"] != "total":
             raise InputError(
                 f"the table that begins on line {start} breaks off after line {rows[-1][0] if rows else start}, "
-                "before its total. Write it again with the command `export`."
+                "before its total. Export the table again."
             )
         yield rows
 

@@ -2,15 +2,14 @@
 
 import contextlib
 import os
-import sys
 from collections.abc import Callable
 from functools import cache
 
 from ooc_isaw.arguments import path_text
 from ooc_isaw.errors import InputError, warn
-from ooc_isaw.formats.cells import ROUNDING_REMEDY, look_cut_to_digits, look_like_doubles, looks_rounded
+from ooc_isaw.formats.cells import ROUNDING_REMEDY, look_cut_to_digits, look_like_doubles
 from ooc_isaw.formats.intake import read_bytes, text_of, using
-from ooc_isaw.formats.read_json import parse_json
+from ooc_isaw.formats.read_json import VERSION_KEY, parse_json
 from ooc_isaw.formats.read_npz import ZIP, parse_npz
 from ooc_isaw.formats.read_printed import is_printed, parse_printed
 from ooc_isaw.formats.read_rows import parse_rows
@@ -21,18 +20,17 @@ from ooc_isaw.models.density import (
     density_of,
     first_fault,
     model_of,
-    tables_of,
     unchecked_lengths,
     unchecked_text,
 )
-from ooc_isaw.models.registry import model_named, option_for
+from ooc_isaw.models.registry import model_named
 from ooc_isaw.models.shipped import damaged, shipped_provenance, shipped_tables
 from ooc_isaw.paths import shown_path
 from ooc_isaw.results.keyed import tables_from
 from ooc_isaw.results.table import Column, Tables
 
+DAMAGED = f"A row is missing, or a number was changed, rounded or cut short. {ROUNDING_REMEDY}"
 _COUNT_ZERO_BITS, _SIZE_ZERO_BITS = 3, 4  # counts may be multiples of 8, and sizes of 16
-_QUICK_LENGTH = 30  # A run of this length takes seconds.
 
 
 def shipped_table(model: str = "walk") -> DensityOfStates:
@@ -43,10 +41,7 @@ def shipped_table(model: str = "walk") -> DensityOfStates:
 @cache
 def _shipped(model: Model) -> DensityOfStates:
     if not model.is_shipped:
-        raise InputError(
-            f"no table of {model.noun} comes with the package. "
-            f"Make one with `ooc-isaw run --N {_QUICK_LENGTH}{option_for(model)}`."
-        )
+        raise InputError(f"no table of {model.noun} comes with the package. Count them with `run`.")
     table = density_of(model, shipped_tables(model.name), shipped_provenance(model.name))
     if first_fault(table):
         raise damaged(model.name)
@@ -66,11 +61,10 @@ def read_file(path: str, model: str | None, note: Callable[[str], None], checked
     wanted = None if model is None else model_named(model)
     with using(path):
         table, remarks = table_in(read_bytes(path))
-        if wanted not in (None, found := model_of(table)):
-            raise InputError(f"it holds {found.noun}, and not what --model {model} counts. Leave --model out.")
+        if wanted and wanted is not (found := model_of(table)):
+            raise InputError(f"it holds {found.noun}, and not {wanted.noun}. Leave the model out.", option="--model")
         if checked and (fault := first_fault(table)):
-            cause = likely_damage(table) or "Rows are missing, or numbers were changed. Export the table again."
-            raise InputError(f"{fault}. {cause}")
+            raise InputError(f"{fault}. {DAMAGED}")
     for remark in remarks:
         note(f"in {shown_path(path)}, {remark}.")
     return table
@@ -108,7 +102,7 @@ def _parse(data: bytes, records: Records) -> None:
     if data.startswith(ZIP):
         return parse_npz(data, records)
     text = text_of(data)
-    if text.lstrip().startswith(("{", "[{", "[[", "[\n")) or '"format_version"' in text:
+    if VERSION_KEY in text:
         return parse_json(text, records)
     return parse_printed(text, records) if is_printed(text) else parse_rows(text, records)
 
@@ -138,10 +132,7 @@ def _tables(model: Model, records: Records) -> Tables:
         for name, numbers in _as_written(tables, N).items():
             what, zero_bits = ("counts", _COUNT_ZERO_BITS) if name == "count" else ("sizes", _SIZE_ZERO_BITS)
             if look_like_doubles(numbers.values(), zero_bits):
-                raise InputError(
-                    f"the {what} for N = {N} were rounded to floating point, which keeps about 16 digits. "
-                    f"Export the table again, and handle the {what} as integers or text."
-                )
+                raise InputError(f"the {what} for N = {N} were rounded to floating point. {ROUNDING_REMEDY}")
         if N not in model.totals["count"]() and look_cut_to_digits(tables.counts.column(N).values()):
             raise InputError(f"the last digits of the counts for N = {N} were rounded to zero. {ROUNDING_REMEDY}")
     return tables
@@ -154,34 +145,10 @@ def _counts(model: Model, records: Records) -> Column:
     counts = {key: max(0, model.reduction.expand(*key, reduced)) for key, reduced in records.reduced.items()}
     for (N, K), count in records.counts.items():
         if (reduced := records.reduced.get((N, K))) is not None and reduced != model.reduction.reduce(N, K, count):
-            clash = f"N = {N}, K = {K}: count {count} does not go with reduced {reduced}"
-            if looks_rounded(count) or looks_rounded(reduced):
-                raise InputError(f"{clash}: the last digits were rounded to zero. {ROUNDING_REMEDY}")
-            raise InputError(f"{clash}: one was changed, rounded or cut short. Export the table again.")
+            raise InputError(f"N = {N}, K = {K}: count {count} does not go with reduced {reduced}. {DAMAGED}")
     return counts | records.counts
 
 
 def _as_written(tables: Tables, N: int) -> dict[str, Column]:
     """Each column of one length, with the counts by box if there are any."""
     return {name: column for table in tables for name, column in table.by_length.get(N, {}).items()}
-
-
-def likely_damage(table: DensityOfStates) -> str | None:
-    """Why the first wrong total of a table that came from a file is wrong, and the remedy."""
-    model, tables = model_of(table), tables_of(table)
-    for name, totals in model.totals.items():
-        for N in sorted((known := totals()).keys() & table.lengths):
-            numbers = list(_as_written(tables, N).get(name, {}).values())
-            if not numbers or sum(numbers) == known[N]:
-                continue
-            noun = "count" if name == "count" else "size"
-            if missing := [str(K) for K in model.all_contacts(N) if K not in table.count(N)]:
-                return f"Rows are missing: N = {N} lacks K = {', '.join(missing)}. Export the table again."
-            if looks_rounded(max(numbers)) or (model.reduction and looks_rounded(max(table.reduced(N).values()))):
-                return f"The last digits of the large {noun}s were rounded to zero. {ROUNDING_REMEDY}"
-            if name == "count" and N in table.box_lengths and sum(numbers) < known[N]:
-                return "Rows are missing, or a count was changed. Export the table again."
-            if max(numbers) >= 2**sys.float_info.mant_dig and all(float(each) == each for each in numbers):
-                return f"The {noun}s may have been rounded to floating point. {ROUNDING_REMEDY}"
-            return f"A {noun} was changed, rounded or cut short. Export the table again."
-    return None

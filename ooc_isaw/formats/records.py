@@ -13,7 +13,6 @@ from ooc_isaw.models.registry import MODELS
 from ooc_isaw.results.table import BOX, SIZES, Column, RowKey, row_name
 
 VARIABLES = tuple(model.variable.key for model in MODELS.values() if model.variable)
-_MOST_NAMED = 4  # Columns in one message.
 
 
 class Records:
@@ -31,7 +30,6 @@ class Records:
         self.sizes: dict[RowKey, tuple[int, ...]] = {}
         self.provenance: dict[str, Any] = {}
         self.left_out: dict[str, str] = {}  # Why a column that is known was not read, by its name.
-        self.unread: list[str] = []  # The other columns of the file.
 
     def add(self, cells: Mapping[str, str], place: str) -> None:
         """Take one row, given as text by column. An error begins with `place`."""
@@ -61,7 +59,10 @@ class Records:
             )
         key = tuple(row.values())
         if key in self.counts or key in self.reduced or key in self.boxes:
-            raise InputError(f"{row_name(names, key)} appears a second time{self._why_repeated(key, cells)}")
+            raise InputError(
+                f"{row_name(names, key)} appears a second time, so the row is repeated, or a column of "
+                f"{', '.join((*BOX, *VARIABLES))} has lost its name. Export the table again."
+            )
         columns = {"count": self.boxes} if "w" in cells else {"count": self.counts, "reduced": self.reduced}
         given = [name for name in columns if name in cells]
         for name in [name for name in given if cells[name]] or given:
@@ -73,17 +74,6 @@ class Records:
                 self.left_out[filled[0]] = f"sizes need the column {absent[0]} too"
             else:
                 self.sizes[key] = tuple(read_number(cells[name], name) for name in SIZES)
-
-    def _why_repeated(self, key: RowKey, cells: Mapping[str, str]) -> str:
-        """A row that lacks one of its keys looks like a repeat, and must not be removed."""
-        keys = f"one of {', '.join((*VARIABLES, 'or w and h'))}"
-        if self.unread and len(self.keys) == 1:
-            unread = ", ".join(map(shown, self.unread[:_MOST_NAMED]))
-            return f". Not read: the column {unread}. If that tells the rows apart, name it {keys}."
-        earlier = (held.get(key) for held in (self.counts, self.boxes, self.reduced))
-        if read_number(cells.get("count") or cells.get("reduced", ""), "count") in earlier:
-            return ", with the same count. Remove the repeat."
-        return f", with another count. Restore the column that tells the rows apart: {keys}. Or export the table again."
 
 
 def is_complete(columns: Collection[str]) -> bool:

@@ -11,13 +11,14 @@ from ooc_isaw.formats import part_file
 from ooc_isaw.formats.export import BFILE_START, SUFFIXES, as_bytes
 from ooc_isaw.formats.intake import read_bytes, unpacked
 from ooc_isaw.formats.output import format_for, write_output
+from ooc_isaw.formats.read_npz import ZIP
 from ooc_isaw.formats.reading import table_in
 from ooc_isaw.formats.write_json import JSON_FORMAT
 from ooc_isaw.formats.write_latex import SIGNATURE
 from ooc_isaw.models.density import DensityOfStates, as_table, require_sound, tables_of
 from ooc_isaw.paths import shown_path
 
-_SIGNATURES = (part_file.FORMAT, JSON_FORMAT, SIGNATURE, BFILE_START)  # Each stands near the start of its kind of file.
+_SIGNATURES = (part_file.FORMAT, JSON_FORMAT, SIGNATURE, BFILE_START, "count")  # One is near the start of any counts.
 _START_BYTES = 200
 
 
@@ -31,7 +32,7 @@ def write_table(
 ) -> None:
     """Export to a file, atomically, if the table passes the instant checks. Without `format`, the suffix decides.
 
-    An older file with numbers that the new one lacks is renamed, with a warning.
+    An older file with anything that the new one lacks is renamed, with a warning.
     """
     table, path = as_table(table), path_text(path, "path")
     format = format or format_for(path, SUFFIXES, "csv")
@@ -43,28 +44,27 @@ def write_table(
 def save(path: str, data: bytes, note: Callable[[str], None]) -> None:
     """`note` hears of an older file that was set aside."""
     for kept in write_output(path, data, lambda older: _would_lose(older, data)):
-        note(f"{shown_path(path)} held a different result, which is now in {shown_path(kept)}")
+        note(f"{shown_path(path)} held something else, which is now in {shown_path(kept)}")
 
 
 def _would_lose(path: Path, newer: bytes) -> bool:
-    """Whether this file holds a table or a part, even a damaged one, with anything that `newer` lacks."""
-    try:
-        older = read_bytes(path)
-    except InputError:
-        return True  # It may well be a result, and we cannot tell.
-    if older == newer:
-        return False
+    """An older file is kept unless it can be shown to hold nothing that `newer` lacks."""
     with contextlib.suppress(InputError):
-        part = part_file.unsealed(older)
-        with contextlib.suppress(InputError):
-            return not part_file.includes(part_file.unsealed(unpacked(newer)), part)
-        return True
-    with contextlib.suppress(InputError):
-        table = table_in(older)[0]
-        with contextlib.suppress(InputError):
-            return not _includes(table_in(newer)[0], table)
-        return True
-    return any(signature.encode() in older[:_START_BYTES] for signature in _SIGNATURES)
+        older, newer = read_bytes(path), unpacked(newer)
+        if {*older.splitlines()} <= {*newer.splitlines()} or _are_derived_alike(older, newer):
+            return False
+        if part_file.FORMAT.encode() in newer[:_START_BYTES]:
+            return not part_file.includes(part_file.unsealed(newer), part_file.unsealed(older))
+        if older.startswith((b"{", ZIP)):  # Rows may have columns and comments of the user's own.
+            return not _includes(table_in(newer)[0], table_in(older)[0])
+    return True
+
+
+def _are_derived_alike(older: bytes, newer: bytes) -> bool:
+    """Whether both are pictures of one format, or an analysis with the same columns. Those hold no counts."""
+    first, start = newer.partition(b"\n")[0], newer[:_START_BYTES]
+    has_counts = start.startswith(ZIP) or any(each.encode() in start for each in _SIGNATURES)
+    return not has_counts and first.split() == older.partition(b"\n")[0].split()
 
 
 def _includes(table: DensityOfStates, other: DensityOfStates) -> bool:

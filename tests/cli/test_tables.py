@@ -90,7 +90,7 @@ def test_verify_exits_1_and_names_the_mismatch_and_its_cause(capsys):
     status, out, err = invoke(capsys, "verify", "--table", "gap.csv")
     assert status == 1
     assert "FAILED  total walks" in out and "passed" not in out
-    assert "N = 41 lacks K = 7" in err
+    assert "A row is missing" in err
 
 
 def test_export_takes_boxes_and_sizes_from_the_runs_that_have_them(capsys, kernels):

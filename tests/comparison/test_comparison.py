@@ -9,7 +9,7 @@ import pytest
 from ooc_isaw import DensityOfStates, InputError, shipped_table, thermodynamics
 from ooc_isaw.analysis.weights import states_of
 from ooc_isaw.comparison.comparison import compare
-from ooc_isaw.formats import intake
+from ooc_isaw.formats import intake, rows
 from ooc_isaw.models.registry import MODELS
 from tests.results.tables import table_of
 
@@ -26,10 +26,10 @@ def lines(row, header=None):
 
 
 def matrix(value, lengths=range(1, 21), label="", empty="0", separator=" "):
-    rows = ([value(TABLE.count(N)[K]) if K in TABLE.count(N) else empty for K in range(15)] for N in lengths)
+    cells = ([value(TABLE.count(N)[K]) if K in TABLE.count(N) else empty for K in range(15)] for N in lengths)
     return "".join(
         label.format(N=N, steps=N - 1) + separator.join(row).rstrip() + "\n"
-        for N, row in zip(lengths, rows, strict=True)
+        for N, row in zip(lengths, cells, strict=True)
     )
 
 
@@ -56,13 +56,17 @@ def assert_is_our_estimate(found):
         (lines("{ln}"), 20, None),
         (lines("{K}, {ln},"), 20, None),
         (lines("{E} {ln}", "# E lng  (N=20, 1000 tours)"), None, None),
-        (lines("{E} {ln} 7", "# Run 3 of 5\n# steps = 19\n# E   ln g(E)   H(E)"), None, None),
+        (lines("{E} {ln} 7", "# Run 3 of 5\n# N = 20\n# MC steps: 1,000,000\n# E   ln g(E)   H(E)"), None, None),
         (lines("{K},{ln}", "# N = 21\n# K lng"), 20, None),
         (lines("{K} {ln}  ! converged", "Wang-Landau 2 for N=20\n\nK S") + "done\n", None, None),
         (lines("20,{E},{ln},12,ok", "N,Energy,ln g,histogram,state"), None, None),
         (lines("{K},19,{K},{lg}", ",steps,contacts,log10(g)"), None, None),
         (lines("{K} {E} {lg}", "K E logg"), 20, None),
         (lines("{K} {ln}", "K mine"), 20, None),
+        (lines("{E} {ln}", "# Wang-Landau DOS"), 20, None),
+        (lines("{E} {ln}", "# E lng hits"), 20, None),
+        (lines("{K}\t\t{ln}").replace("0\t\t", "0\t"), 20, None),
+        (lines("{K} -{ln}", "# K -lng").replace("--", ""), 20, None),
         (lines('"{K}","{ln}"', '"K","lng"').replace(".", ","), 20, None),
         (lines("{K};{g:.8E};", "Title;;\nK;g;").replace(".", ",") + "Total;1,0;\n", 20, None),
         (lines("{K} {ln}").replace(".", ","), 20, None),
@@ -81,8 +85,8 @@ def test_each_layout_gives_the_same_residuals(compared, content, N, columns):
 
 
 def test_a_value_beyond_a_float(compared):
-    rows = (f"{K} {decimal.Decimal(ln + 2000).exp():.9E}\n".replace("E", "") for K, ln in LN_G.items())
-    assert_is_our_estimate(found := compared("".join(rows), 20))
+    cells = (f"{K} {decimal.Decimal(ln + 2000).exp():.9E}\n".replace("E", "") for K, ln in LN_G.items())
+    assert_is_our_estimate(found := compared("".join(cells), 20))
     assert found.lengths[20].mean == pytest.approx(1988, abs=0.03)
 
 
@@ -131,30 +135,36 @@ def test_whole_numbers_are_equal_to_the_last_digit(compared, group):
     [
         (lines("{K} {ln}"), None, None, "does not say how long the chain is"),
         (lines("{K} 19 {g}"), None, None, "no header names its 3 columns.*N or steps"),
-        (lines("{K} {g} {ln}", "K g lng"), 20, None, "--columns K,g,skip or --columns K,skip,lng"),
-        ("0 3.1\n1 2.5\n2 9.4\n3 0.8\n", 20, None, "--columns K,g or --columns K,lng or --columns K,log10g"),
-        (matrix(str, label="{N} "), None, None, r"--columns N,value\.\.\. or --columns steps,value\.\.\."),
-        (lines("{K} {ln}"), 20, "K,steps,lng", "--columns names 3, but there are 2"),
-        (lines("{K} {ln}"), 20, "K,lgn", "no column of values"),
+        (lines("{K} {g} {ln}", "K g lng"), 20, None, "2 columns of values"),
+        ("0 3.1\n1 2.5\n2 9.4\n3 0.8\n", 20, None, "K,g or K,lng or K,log10g"),
+        (matrix(str, label="{N} "), "1-20", None, r"N,value\.\.\. or as steps,value\.\.\."),
+        (lines("{K} {ln}"), 20, "K,steps,lng", "2 columns, but 3 names"),
+        (lines("{K} {ln}"), 20, "K,lgn", "0 columns of values"),
         (lines("{K} {K} {ln}"), 20, "K,K,lng", "K twice"),
         (lines("{K} {ln}"), 20, "N,lng", "neither K nor E"),
-        (lines("{K} {ln}"), 20, "lng,K", "line 1: K is .* must be a whole number"),
+        (lines("{K} {ln}"), 20, "lng,K", "line 1: K is .* must be a small whole number"),
         (lines("{K} {ln}", "E lng"), 20, None, "line 3: it gives K = -1"),
         (lines("{K} {ln}"), 20, "K,g", "a count cannot be negative"),
         (lines("{K} {ln}") * 2, 20, None, "line 14: N = 20, K = 0 comes a second time"),
-        ("K,visits,g\n0,1,7\n0,2,4\n", 4, None, "needs --model wall"),
+        ("K,visits,g\n0,1,7\n0,2,4\n", 4, None, "give the model"),
         (lines("{K} {ln}") + "13\n", 20, None, "line 14: most rows have 2 columns, but this has 1"),
-        (lines("{K} {ln}") + "13 ********\n", 20, None, "line 14: .* overflowed"),
+        (lines("{K} {ln}") + "13 ********\n", 20, None, "line 14: .* not a number"),
         (lines("{K},{ln}", "K,lng\n#REF!,1.5"), 20, None, "line 2: K is '#REF!'"),
-        ("0;1,234\n1;2,345\n", 20, None, "may be a decimal mark or may group thousands"),
-        ("0;1,5\n1;2.5\n", 20, None, "line 2 has 2.5, but line 1 has 1,5"),
+        ("0;1,234\n1;2,345\n", 20, None, "line 1: .* may mark decimals or group thousands"),
+        ("0;1,5\n1;2.5\n", 20, None, "line 2: .* may mark decimals"),
         (lines("{K} {ln}"), 50, None, "holds N = 50, as given, and the table of walks holds N = 1-41"),
         (lines("20 {K} {ln}", "N K lng"), 21, None, "holds N = 20.* not N = 21"),
         ("0 0\n1 0\n", 20, "K,g", "all of its values are 0"),
         ("3 1.5\n", 20, "K,lng", "one level always fits"),
         ("K,lng\n", 20, None, "no rows of numbers"),
-        ('{"0": 1}', 20, None, "JSON"),
-        (b"\x93NUMPY\x01\x00v\x00", 20, None, "not a text file"),
+        ('{"0": 1}', 20, None, "It begins"),
+        (bytes(100), 20, None, "not a text file"),
+        ("# E lng\n-26-20.12345\n" + lines("{E} {ln}"), 20, None, "line 2: most rows have 2 columns"),
+        ("-26-20.12345\n" + lines("{E} {ln}"), 20, None, "line 1: most rows have 2 columns"),
+        (lines("{ln}") + "1.5x\n", 20, None, "line 14: .* not a number"),
+        (lines("{K} {ln}", "# N = 20\n# N = 8 runs"), None, None, "several lengths"),
+        (lines("{K} {ln}", "K lng") + lines("{ln} {K}", "lng K"), 20, None, "line 15 names other columns"),
+        (matrix(str, separator=",").replace("\n", "\n,,\n", 1), None, None, "line 3: a row of empty cells"),
         ("", 20, None, "empty"),
     ],
     ids=lambda _: "",
@@ -203,7 +213,9 @@ def test_a_missing_level_is_named_and_an_impossible_one_fails():
 
 def test_a_logarithm_of_zero_is_no_estimate_only_where_the_file_shows_that():
     raised = {K: ln + 500 for K, ln in LN_G.items()} | {12: 0}
-    assert compare(TABLE, raised | {13: 0}, 20, columns="K,lng").lengths[20].missing == (12,)
+    assert compare(TABLE, raised | {13: 0}, 20, columns="K,lng").lengths[20].worst_level == 12
+    with_hits = [(K, ln, int(K < 12)) for K, ln in raised.items()]
+    assert compare(TABLE, with_hits, 20, columns="K,lng,hits").lengths[20].missing == (12,)
     assert "write nan there" in str(found := compare(TABLE, raised, 20, columns="K,lng")) and not found
     assert_is_our_estimate(compare(TABLE, {K: ln - LN_G[0] for K, ln in LN_G.items()} | {13: 0}, 20))
 
@@ -214,10 +226,10 @@ def test_another_polymer_does_not_fit():
 
 
 def test_lengths_that_are_one_off_are_pointed_out(compared):
-    assert (found := compare(TABLE, LN_G, 19, columns="K,lng")).shift == 1 and "Give --N 20" in str(found)
+    assert compare(TABLE, LN_G, 19, columns="K,lng").shift == 1
     assert compare(TABLE, LN_G, 21, columns="K,lng").shift == -1 and compare(TABLE, LN_G, 20).shift == 0
-    assert "Give --columns steps,K,lng" in str(compared(lines("19 {K} {ln}", "n m lng")))
-    assert "Give --N 2-20" in str(compared(matrix(str, range(2, 21))))
+    assert compared(lines("19 {K} {ln}", "n m lng")).shift == 1
+    assert compared(matrix(str, range(2, 21)), None, "g...").shift == 1
 
 
 def test_lengths_beyond_the_table_are_named_and_left_out(compared):
@@ -274,3 +286,16 @@ def test_arrays_and_dicts(estimate, N):
 def test_odd_estimates_are_refused(estimate):
     with pytest.raises(InputError):
         compare(TABLE, estimate, 20)
+
+
+def test_a_line_of_nan_keeps_its_place(compared):
+    found = compared("nan\n" + lines("{ln}").split("\n", 1)[1], 20, "lng")
+    assert found.lengths[20].missing == (0,) and found.lengths[20].rms < 0.03
+
+
+def test_a_bad_line_ends_the_reading_at_once(compared, monkeypatch):
+    split, calls = rows._split, []
+    monkeypatch.setattr(rows, "_split", lambda *given: calls.append(1) or split(*given))
+    with pytest.raises(InputError, match="line 14: .* a second time"):
+        compared(lines("{E} {ln}") + "-3 1234.567\n" * 100_000, 20)
+    assert len(calls) < 10_000

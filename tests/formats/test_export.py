@@ -43,7 +43,7 @@ def test_json_carries_provenance_and_boxes():
 def test_a_bfile_is_indexed_by_k_or_runs_through_the_triangle():
     assert text([6], "bfile").splitlines()[1:] == ["0 164", "1 88", "2 32"]
     assert text([1, 2, 3, 4], "bfile").splitlines()[1:] == ["1 1", "2 4", "3 12", "4 28", "5 8"]
-    with pytest.raises(InputError, match="Drop by_box=True"):
+    with pytest.raises(InputError, match="cannot hold boxes"):
         text([6], "bfile", by_box=True)
 
 
@@ -78,7 +78,7 @@ def test_the_suffix_chooses_the_format(tmp_path, name, format):
 
 
 def test_an_unknown_format_writes_nothing(tmp_path):
-    with pytest.raises(InputError, match="give `format`"):
+    with pytest.raises(InputError, match="give the format"):
         write_table(BIG, tmp_path / "t.xlsx")
     with pytest.raises(InputError, match="Choose one of"):
         write_table(BIG, tmp_path / "t.csv", "xlsx")
@@ -124,7 +124,7 @@ def test_json_and_npz_keep_the_lengths_that_lack_boxes_or_sizes(tmp_path, format
 
 @pytest.mark.parametrize(
     ("format", "by_box", "cause"),
-    [("bfile", False, "Drop sizes=True"), ("csv", True, "only json"), ("latex", True, "only json")],
+    [("bfile", False, "cannot hold sizes"), ("csv", True, "only json"), ("latex", True, "only json")],
 )
 def test_a_format_without_room_for_sizes_says_so(format, by_box, cause):
     with pytest.raises(InputError, match=cause):

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from ooc_isaw import InputError, read_part, read_table
-from ooc_isaw.formats.intake import LARGEST_ARRAYS, LARGEST_FILE, MOST_CELLS, MOST_MEMBERS, MOST_VALUES
+from ooc_isaw.formats.intake import LARGEST_ARRAYS, LARGEST_FILE, MOST_CELLS, MOST_VALUES
 from ooc_isaw.models.registry import MODELS
 
 PART = b'{"format": "ooc-isaw part", "format_version": 1, "provenance": '
@@ -38,22 +38,24 @@ def array_of(descr, length):
 
 REFUSED = {
     "unpacks too far": (lambda: gzip.compress(bytes(1 << 20)) * 65, "64 MiB"),
-    "many members": (lambda: gzip.compress(b"") * (MOST_MEMBERS + 1), "gzip members"),
     "many values": (lambda: PART + b"[" + b"[]," * MOST_VALUES + b"0]}", "values"),
     "many lines": (lambda: b"\n" * (MOST_VALUES + 1), "lines"),
     "deep": (lambda: PART + b"[" * 500 + b"]" * 500 + b"}", "nesting"),
     "deeper than Python's stack": (lambda: PART + b"[" * 100_000, "nesting"),
     "long number": (lambda: PART + b"9" * 100_000 + b"}", "not valid JSON"),
-    "tail": (lambda: gzip.compress(PART) + b"tail", "follows its compressed data"),
-    "LFS": (lambda: b"version https://git-lfs.github.com/spec/v1\noid sha256:07\nsize 4321\n", "git lfs pull"),
-    "annex": (lambda: b"/annex/objects/SHA256E-s4321--07.json\n", "git annex get"),
-    "web page": (lambda: b"\n\n<!DOCTYPE html>\n<html>", "raw file"),
-    "macOS": (lambda: b"\0\5\x16\7\0\2\0\0Mac OS X", "macOS"),
-    "bzip2": (lambda: bz2.compress(PART), "bunzip2"),
-    "xz": (lambda: lzma.compress(PART), "unxz"),
-    "tar": (lambda: tarred(b""), "tar -xf"),
+    "tail": (lambda: gzip.compress(PART) + b"tail", "compressed data is damaged"),
+    "LFS": (
+        lambda: b"version https://git-lfs.github.com/spec/v1\noid sha256:07\nsize 4321\n",
+        "It begins 'version https://git-lfs",
+    ),
+    "annex": (lambda: b"/annex/objects/SHA256E-s4321--07.json\n", "It begins '/annex"),
+    "web page": (lambda: b"\n\n<!DOCTYPE html>\n<html>", "It begins .*DOCTYPE html"),
+    "macOS": (lambda: b"\0\5\x16\7\0\2\0\0Mac OS X", "It begins .*Mac OS X"),
+    "bzip2": (lambda: bz2.compress(PART), "It begins b.BZh"),
+    "xz": (lambda: lzma.compress(PART), "It begins .*7zXZ"),
+    "tar": (lambda: tarred(b""), "It begins b.part.json"),
     "zip": (lambda: zipped({"part.json": PART}), "zip archive"),
-    "zeros": (lambda: bytes(4096), "after a crash"),
+    "zeros": (lambda: bytes(4096), "not a text file"),
 }
 
 
@@ -70,7 +72,7 @@ def test_both_readers_refuse_it_by_name_and_cause(tmp_path, reader, name):
     ("content", "cause"),
     [
         (lambda: b"N,K,count\n" + b"," * 200_000, "characters in a line"),
-        (lambda: b"N,K,count\n" + (b"," * 10_000 + b"\n") * (MOST_CELLS // 10_000), "cells"),
+        (lambda: b"N,K,count\n1,0,1\n" + (b"," * 10_000 + b"\n") * (MOST_CELLS // 10_000), "cells"),
         (lambda: zipped({"N.npy": array_of("|i1", MOST_VALUES + 1) + bytes(MOST_VALUES + 1)}), "rows"),
         (lambda: zipped({"N.npy": array_of("<U0", 10**10)}), "rows|unpacked|memory"),
         (lambda: zipped({"N.npy": array_of("|i1", 0)}, zipfile.ZIP_BZIP2), "does not compress"),
@@ -88,7 +90,7 @@ def test_a_refusal_of_memory_names_the_file(tmp_path, monkeypatch, reader):
         raise MemoryError
 
     (path := tmp_path / "large.json").write_bytes(PART + b"{}}")
-    monkeypatch.setattr("json.loads", refuse)
+    monkeypatch.setattr("json.JSONDecoder", refuse)
     with pytest.raises(InputError, match="large.json: .*ulimit -v"):
         reader(path)
 

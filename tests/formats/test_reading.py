@@ -1,9 +1,9 @@
-import codecs
 import gzip
 import io
 import json
 import random
 import re
+import textwrap
 
 import numpy as np
 import pytest
@@ -76,6 +76,11 @@ SAME = {
     "Markdown table": lambda text: re.sub(
         r"(?m)^(.+)$", r"| \1 |", text.replace("\n", "\n--:,---,---,---\n", 1)
     ).replace(",", " | "),
+    "titles with numbers": lambda text: "2026-12-31\nRun,3,2026\n42\n" + text + "Took 20 s\n",
+    "columns of words": lambda text: "\n".join(f"a walk,square,exact,ok,yes,{line}" for line in text.splitlines()),
+    "a row of units": lambda text: text.replace("\n", "\n-,-,-,-\n", 1),
+    "a margin": lambda text: "\n".join(f",,{line}" for line in text.splitlines()),
+    "comments at the end": lambda text: re.sub(r"(?m)(?<=\d)$", "  # checked, twice", text),
     "further columns": lambda text: "\n".join(f"note,{line},," for line in text.splitlines()),
     "blank rows": lambda text: text.replace("\n", "\n\n,,,\n"),
     "title": lambda text: ("Données: count by N and K,,,\n\n" + text).encode("cp1252"),
@@ -101,12 +106,12 @@ DAMAGED = {
         lambda text: text.replace("6480136,", "6.48E+06,"),
         r"line \d+: count is 6.48E\+06, rounded",
     ),
-    "zeroed": (zeroed, "rounded to zero"),
-    "zeroed count": (lambda text: zeroed(columns(text, 0, 1, 2)), "rounded to zero"),
-    "zeroed reduced": (lambda text: zeroed(columns(text, 0, 1, 3)), "rounded to zero"),
+    "zeroed": (zeroed, "rounded"),
+    "zeroed count": (lambda text: zeroed(columns(text, 0, 1, 2)), "rounded"),
+    "zeroed reduced": (lambda text: zeroed(columns(text, 0, 1, 3)), "rounded"),
     "doubles": (lambda text: numbers(text, lambda number: f"{number:.18e}"), "rounded"),
-    "missing row": (lambda text: re.sub(r"\n41,7,.*", "", text), "Rows are missing: N = 41 lacks K = 7"),
-    "missing end": (lambda text: text[: text.index("42,29,")], "N = 42 lacks K = 29, 30"),
+    "missing row": (lambda text: re.sub(r"\n41,7,.*", "", text), "N = 41: the counts sum to .* A row is missing"),
+    "missing end": (lambda text: text[: text.index("42,29,")], "N = 42: the counts sum to"),
     "cut in a number": (lambda text: text[:-3], "cut short"),
     "repeated row": (lambda text: text + "4,1,8,1\n", "N = 4, K = 1 appears a second time"),
     "bare commas": (lambda text: grouped(text, ","), "quote the numbers"),
@@ -117,9 +122,11 @@ DAMAGED = {
     "repeated name": (lambda text: text.replace("reduced", "Count"), "count twice"),
     "unknown length": (lambda text: text + "99,1,8,1\n", "only up to N = 72"),
     "no header": (lambda text: text.split("\n", 1)[1], "no header"),
-    "only a header": (lambda text: text.split("\n", 1)[0], "no counts"),
+    "only a header": (lambda text: text.split("\n", 1)[0], "no rows of numbers"),
     "empty": (lambda text: "", "empty"),
-    "half a character": (lambda text: codecs.BOM_UTF16_LE + b"N", "UTF-16"),
+    "rows above the header": (lambda text: "\n".join(sorted(text.splitlines())), "no header"),
+    "another header": (lambda text: text.replace("\n41,0,", "\nN,K,reduced,count\n41,0,"), r"line \d+ names other"),
+    "joined cells": (lambda text: text.replace("\n4,1,8,1", "\n4-1-8-1"), "line 6: N is '4-1-8-1'"),
     "binary": (lambda text: b"\x89PNG\0\0", "not a text file"),
 }
 
@@ -140,7 +147,7 @@ def test_counts_that_all_fit_a_double_are_refused_as_rounded(read):
 def test_any_lost_row_of_a_table_by_box_is_caught(read):
     lines = as_bytes(short_chains().select([9]), "csv", by_box=True).splitlines(keepends=True)
     for index in range(1, len(lines)):
-        with pytest.raises(InputError, match="Rows are missing"):
+        with pytest.raises(InputError, match="A row is missing"):
             read(b"".join(lines[:index] + lines[index + 1 :]))
 
 
@@ -155,8 +162,9 @@ def test_json_counts_may_be_numbers_unless_they_passed_through_doubles(read):
     ("old", "new", "cause"),
     [
         ('"format_version": 1', '"format_version": 3', "newer"),
-        ('"format_version"', '"other"', "not an export"),
-        ('{\n "format"', '// note\n{"format"', "not valid JSON"),
+        ('"format_version"', '"other"', "It begins '{"),
+        (' "lengths"', ' // note\n "lengths"', "not valid JSON"),
+        ("\n}\n", '\n}\n{"format_version": 1}', "several JSON documents"),
         ('"total":"36"', '"total":"37"', "total is given as 37"),
         ('{"w":2,"h":2,"count":{"1":"8"}},', "", "boxes do not sum"),
         (
@@ -210,7 +218,7 @@ def test_paths_that_hold_no_export(tmp_path):
     huge = tmp_path / "huge.csv"
     with huge.open("wb") as stream:
         stream.truncate(LARGEST_FILE + 1)
-    for path, cause in [(huge, "64 MiB"), (tmp_path, "`load` reads"), (tmp_path / "absent", "No such file")]:
+    for path, cause in [(huge, "64 MiB"), (tmp_path, "Is a directory"), (tmp_path / "absent", "No such file")]:
         with pytest.raises(InputError, match=cause):
             read_table(path)
 
@@ -249,13 +257,13 @@ def last_column(text, change):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda text: last_column(text, zeroed), "large sizes were rounded to zero"),
+        (lambda text: last_column(text, zeroed), "the sizes sum to .* rounded"),
         (
             lambda text: last_column(text, lambda cell: f"{float(cell):.0f}"),
             "sizes for N = 36 were rounded to floating",
         ),
         (lambda text: last_column(text, lambda cell: f"{int(cell):.2E}"), "line 2: gyration is .* scientific"),
-        (lambda text: text[:-2], "A size was changed, rounded or cut short"),
+        (lambda text: text[:-2], "the sizes sum to .* cut short"),
         (lambda text: text[: text.rindex(",")], "gyration is empty"),
         (lambda text: text.rsplit(",", 2)[0], "none for K = 25"),
         (lambda text: text.replace("end_to_end,gyration", "gyration,end_to_end"), "sizes sum to"),
@@ -286,7 +294,7 @@ def test_a_log_of_several_jobs_gives_each_of_their_tables(read):
     ("old", "new", "cause"),
     [
         (r"(?s)total .*", "", "breaks off after line 6"),
-        (r" +2 .*\n", "", "lacks K = 2"),
+        (r" +2 .*\n", "", "A row is missing"),
         ("5916", "5924", "total was changed"),
     ],
 )
@@ -301,18 +309,15 @@ def test_the_names_of_sizes_may_be_written_as_words(read):
 
 
 @pytest.mark.parametrize(
-    ("change", "cause"),
+    "change",
     [
-        (
-            lambda text: text.replace("visits", "m"),
-            "the column 'm'. If that tells the rows apart, name it one of visits",
-        ),
-        (lambda text: columns(text, 0, 1, 3), "another count. Restore the column"),
-        (lambda text: text + text.splitlines()[-1], "same count. Remove the repeat"),
+        lambda text: text.replace("visits", "m"),
+        lambda text: columns(text, 0, 1, 3),
+        lambda text: text + text.splitlines()[-1],
     ],
 )
-def test_rows_that_only_look_repeated_are_not_to_be_removed(read, change, cause):
-    with pytest.raises(InputError, match=cause):
+def test_rows_that_only_look_repeated_are_not_to_be_removed(read, change):
+    with pytest.raises(InputError, match="a second time.* visits.* has lost its name. Export the table again"):
         read(change(as_bytes(enumerated(6, "wall").select(6), "csv").decode()))
 
 
@@ -332,3 +337,16 @@ def test_any_provenance_can_be_abridged(read):
 
 def test_an_export_as_text_reads_back(read):
     assert read(as_bytes(sized(), "text", sizes=True)).gyration() == sized().gyration()
+
+
+@pytest.mark.parametrize("around", ["Here:\n```json\n{}```\nBye\n", "The job began.\n{}It ended.\n"])
+@pytest.mark.parametrize("indent", ["", "    "])
+def test_json_may_stand_among_other_lines(read, around, indent):
+    assert read(textwrap.indent(around.format(export("json")), indent)) == mixed()
+
+
+def test_a_dash_is_standard_input(monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(export().encode()))))
+    assert read_table("-") == mixed()
+    with pytest.raises(InputError, match="standard input: it is empty"):
+        read_table("-")

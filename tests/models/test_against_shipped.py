@@ -110,7 +110,7 @@ def test_a_model_without_a_shipped_table_says_so_and_reads_the_run_here(capsys, 
     model = "stiff"
     monkeypatch.setitem(vars(MODELS[model]), "is_shipped", False)
     reading._shipped.cache_clear()
-    with pytest.raises(InputError, match=f'comes with the package.*model="{model}"'):
+    with pytest.raises(InputError, match="comes with the package"):
         ooc_isaw.shipped_table(model)
     for line in ("export", "export --shipped", "thermo --T 1"):
         status, _, err = invoke(capsys, *line.split(), "--model", model)

@@ -159,7 +159,7 @@ def test_a_file_tells_its_model_and_is_never_taken_for_another(read, model, form
     for table in (enumerated(20, model), enumerated(20, model).select(4)):
         content = as_bytes(table, format)
         assert read(content) == read(content, model=model) == table
-        with pytest.raises(InputError, match=f"it holds {MODELS[model].noun}, and not what --model walk"):
+        with pytest.raises(InputError, match=f"it holds {MODELS[model].noun}, and not walks"):
             read(content, model="walk")
     if table.has_boxes:
         assert boxes_of(read(as_bytes(table, format, by_box=True))) == boxes_of(table)
@@ -208,5 +208,5 @@ def test_past_its_published_totals_a_wall_file_is_held_to_the_identity(read, mon
     text = as_bytes(table, "csv").decode()
     assert read(text) == table
     for row in re.findall(r"(?m)^11,.*\n", text):
-        with pytest.raises(InputError, match=r"one visit at N \+ 1.*Rows are missing"):
+        with pytest.raises(InputError, match=r"one visit at N \+ 1.*A row is missing"):
             read(text.replace(row, ""))

@@ -50,7 +50,7 @@ def test_the_room_that_is_tried_is_near_the_files_size_and_not_above(capsys, cho
 
 def test_parts_that_are_sent_to_one_name_all_survive(capsys):
     said = [invoke(capsys, "run", 10, "--part", f"{index}/2", "-q", "--output", "part.json").err for index in (1, 2, 2)]
-    assert ["different result, which is now in" in each for each in said] == [False, True, False]
+    assert ["something else, which is now in" in each for each in said] == [False, True, False]
     Path("files").mkdir()
     for path in Path().glob("part.json*"):
         shutil.copy(path, "files")
@@ -65,7 +65,8 @@ def test_parts_that_are_sent_to_one_name_all_survive(capsys):
     [
         ("run 9 -o t.csv", "run 10 -o t.csv", False),
         ("run 10 -o t.json", "run 10 -o t.json", False),
-        ("thermo --N 4 --T 1 -o t.csv", "run 9 -o t.csv", False),
+        ("thermo --N 4 --T 1 -o t.csv", "thermo --N 5 --T 2 -o t.csv", False),
+        ("thermo --N 4 --T 1 -o t.csv", "run 9 -o t.csv", True),
         ("run 10 -o t.csv", "run 9 -o t.csv", True),
         ("run 10 -o t.tex", "run 9 -o t.tex", True),
         ("run 10 -o t.json", "run 10 --sweep diagonal -o t.json", True),
