@@ -53,6 +53,10 @@ def is_folder(name: str) -> bool:
     return os.path.isdir(path_text(name, "path"))  # noqa: PTH112
 
 
+def is_same_path(one: str, other: str) -> bool:
+    return os.path.realpath(path_text(one, "path")) == os.path.realpath(path_text(other, "path"))
+
+
 def _as_array(value: Any) -> Any:
     """numpy's array of a value that offers itself as one, or else None. A data frame would iterate over its labels."""
     if isinstance(value, type | str | bytes):

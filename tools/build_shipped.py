@@ -73,7 +73,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--fresh", action="store_true", help="leave the present table out")
     parser.add_argument("--output", type=Path, help="the table to extend; default: the shipped one")
     options = parser.parse_args(arguments)
-    options.output = options.output or Path(str(data_file(options.model, "table.json")))
+    options.output = options.output or data_file(options.model, "table.json")
     sources = [*([] if options.fresh else [options.output]), *options.sources]
     try:
         table = build(dict(named for source in sources for named in tables_in(source, options.model)))

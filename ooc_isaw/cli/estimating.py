@@ -6,10 +6,12 @@ from typing import Annotated
 
 import typer
 
-from ooc_isaw.cli.options import Db, Json, NewRun
+import ooc_isaw
+from ooc_isaw.cli.options import Db, Json, WhichRun
 from ooc_isaw.cli.output import say, to_paste
 from ooc_isaw.cli.running import Memory, Workers
 from ooc_isaw.cli.signals import Signals
+from ooc_isaw.models.registry import option_for
 from ooc_isaw.units import duration_text, size_text
 
 Within = Annotated[
@@ -21,7 +23,7 @@ Within = Annotated[
 
 
 def estimate(
-    run: NewRun,
+    run: WhichRun,
     within: Within = None,
     memory: Memory = None,
     workers: Workers = None,
@@ -32,13 +34,11 @@ def estimate(
 
     It times a short run in a temporary folder under --db, and scales that by how the work grows.
     """
-    from ooc_isaw.jobs import estimation
     from ooc_isaw.jobs.display import Display
-    from ooc_isaw.models.registry import option_for
     from ooc_isaw.runs.spec import Spec
 
     with Signals() as signals:
-        guess = estimation.estimate(
+        guess = ooc_isaw.estimate(
             db=db, **vars(run), within=within, memory=memory, workers=workers, progress=Display(), stop=signals.stop
         )
     spec = Spec.of(guess)

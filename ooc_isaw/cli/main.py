@@ -1,6 +1,7 @@
 """The `ooc-isaw` entry point: the commands, and how each kind of failure ends."""
 
 import functools
+import gc
 import signal
 import sys
 import warnings
@@ -26,6 +27,8 @@ from ooc_isaw.cli import (
 from ooc_isaw.cli.output import explained, say
 from ooc_isaw.errors import IsawError
 from ooc_isaw.version import __version__
+
+gc.freeze()  # What was imported lives to the end, so the collector need not search it, not even at exit.
 
 app = typer.Typer(
     pretty_exceptions_enable=False,

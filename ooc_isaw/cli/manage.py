@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import ooc_isaw
 from ooc_isaw.cli.options import Db, Json, WhichRun
 from ooc_isaw.cli.output import say
 from ooc_isaw.errors import InputError
@@ -26,10 +27,9 @@ def status(which: WhichRun, db: Db = ".", as_json: Json = False) -> None:
 
     It is safe while they run. The share done is that of the last checkpoint.
     """
-    from ooc_isaw.runs import catalog
     from ooc_isaw.runs.spec import Spec
 
-    found = catalog.status(db, **vars(which))
+    found = ooc_isaw.status(db, **vars(which))
     if as_json:
         print(json.dumps([dataclasses.asdict(run) for run in found], indent=2))
         return
@@ -104,10 +104,9 @@ def clean(
 
     It removes one run, and only files that ooc-isaw made. A run that is going is left alone.
     """
-    from ooc_isaw.runs import cleaning
     from ooc_isaw.runs.spec import Spec
 
-    was = cleaning.clean(db, results=results, **vars(which))
+    was = ooc_isaw.clean(db, results=results, **vars(which))
     folder = shown_path(was.folder)
     run = f"the run of N = {was.N} ({Spec.of(was).kind}) in {folder}, with {size_text(was.disk)} of tables"
     say(f"Removed {run}." if was.N else f"Removed our files at {folder}.")

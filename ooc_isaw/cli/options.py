@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
 import typer
 
-from ooc_isaw.arguments import shown
-from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.registry import DEFAULT, MODELS, SWEEPS
 
@@ -34,8 +32,6 @@ def spread(command: Callable[..., None]) -> Callable[..., None]:
         for name, each in parameters.items()
         if isinstance(each.annotation, type) and dataclasses.is_dataclass(each.annotation)
     }
-    if not groups:
-        return command
 
     @functools.wraps(command)
     def call(**given: Any) -> None:
@@ -57,15 +53,7 @@ def _one_of(words: Iterable[str], help: str) -> Any:
     return typer.Option(metavar="|".join(listed), help=help, autocompletion=lambda: listed)
 
 
-def model_option(help: str) -> Any:
-    return _one_of(MODELS, help)
-
-
-def sweep_option(help: str) -> Any:
-    return _one_of((sweep.name for sweep in SWEEPS), help)
-
-
-def by_model(describe: Callable[[Model], object]) -> str:
+def _by_model(describe: Callable[[Model], object]) -> str:
     """For a help text, as in "walk: 72; wall, pulled: 62"."""
     alike: dict[object, list[str]] = {}
     for name, model in MODELS.items():
@@ -73,12 +61,12 @@ def by_model(describe: Callable[[Model], object]) -> str:
     return "; ".join(f"{', '.join(names)}: {words}" for words, names in alike.items())
 
 
+_SWEEPS = [sweep.name for sweep in SWEEPS]
 Db = Annotated[str, typer.Option("--db", metavar="DIR", help="Where runs live, each in a subfolder of its own.")]
 WhichModel = Annotated[
-    str | None, model_option(f"Default: {DEFAULT.name}, unless the folder or the file holds only another model.")
+    str | None, _one_of(MODELS, f"Default: {DEFAULT.name}, unless the folder or the file holds only another model.")
 ]
-WhichSweep = Annotated[str | None, sweep_option("Choose the run by its sweep.")]
-WhichSizes = Annotated[bool, typer.Option("--sizes", help="Choose the run with sizes.")]
+WhichSweep = Annotated[str | None, _one_of(_SWEEPS, "Choose the run by its sweep.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 SourceDb = Annotated[str | None, typer.Option("--db", metavar="DIR", help="Read the longest finished run in DIR.")]
 TableFile = Annotated[
@@ -95,57 +83,38 @@ def output_option(help: str) -> Any:
 Output = Annotated[str | None, output_option("Write to FILE instead of standard output.")]
 
 
-def typed_number(text: str, option: str, least: int, most: int) -> int:
-    digits = text.strip()
-    if not (digits.isascii() and digits.isdigit() and len(digits) < 10 and least <= int(digits) <= most):
-        raise InputError(f"{option} must be a whole number from {least} to {most}, not {shown(text)}.")
-    return int(digits)
+_LONGEST = _by_model(lambda model: model.longest)
+_COUNTED = _by_model(lambda model: f"{model.noun} by {' and '.join(model.keys)}")
+_FIRST_SWEEPS = _by_model(lambda model: model.sweeps[0].name)
 
 
 @dataclasses.dataclass(frozen=True)
 class WhichRun:
-    """The options that choose among the runs in a folder, under the names that the API gives them."""
+    """The options that say which run to start, or choose among those in a folder. They have the API's names."""
 
-    N: Annotated[int | None, typer.Option("--N", metavar="N", help="Choose the run by its monomers (not steps).")] = (
-        None
-    )
-    model: Annotated[str | None, model_option("Choose the run by its model.")] = None
-    sweep: WhichSweep = None
-    sizes: WhichSizes = False
-    part: Annotated[str | None, typer.Option(metavar="I/COUNT", help="Choose the run of this part.")] = None
-    lane: Annotated[int | None, typer.Option(metavar="L", help="Choose the run of this single lane.")] = None
+    N: Annotated[
+        int | None,
+        typer.Option("--N", metavar="N", help=f"Monomers in the chain (not steps). The most, for {_LONGEST}."),
+    ] = None
+    model: Annotated[
+        str | None, _one_of(MODELS, f"What is counted, with K the contacts. {_COUNTED}. For a new run: {DEFAULT.name}.")
+    ] = None
+    sweep: Annotated[
+        str | None, _one_of(_SWEEPS, f"The algorithm. For a new run, if it can do what is asked: {_FIRST_SWEEPS}.")
+    ] = None
+    sizes: Annotated[
+        bool, typer.Option("--sizes", help="A run that also sums the radius of gyration and the end-to-end distance.")
+    ] = False
+    part: Annotated[
+        str | None, typer.Option(metavar="I/COUNT", help="A run of one share of the lanes, such as 3/16, for `merge`.")
+    ] = None
+    lane: Annotated[int | None, typer.Option(metavar="L", help="A run of this lane alone, as a part.")] = None
 
     @property
     def spec(self) -> Spec:
         from ooc_isaw.runs.spec import Spec
 
         return Spec.checked(**vars(self))
-
-
-_LONGEST = by_model(lambda model: model.longest)
-_COUNTED = by_model(lambda model: f"{model.noun} by {' and '.join(model.keys)}")
-_FIRST_SWEEPS = by_model(lambda model: model.sweeps[0].name)
-
-
-@dataclasses.dataclass(frozen=True)
-class NewRun(WhichRun):
-    """The options that say which run to start."""
-
-    N: Annotated[
-        int | None,
-        typer.Option("--N", metavar="N", help=f"Monomers in the chain (not steps). The most, for {_LONGEST}."),
-    ] = None
-    model: Annotated[str, model_option(f"What to count. K is the number of contacts. {_COUNTED}.")] = DEFAULT.name
-    sweep: Annotated[
-        str | None, sweep_option(f"The algorithm. Default, if it can do what is asked, for {_FIRST_SWEEPS}.")
-    ] = None
-    sizes: Annotated[
-        bool, typer.Option("--sizes", help="Also sum the radius of gyration and the end-to-end distance.")
-    ] = False
-    part: Annotated[
-        str | None, typer.Option(metavar="I/COUNT", help="Sweep one share of the lanes, such as 3/16, for `merge`.")
-    ] = None
-    lane: Annotated[int | None, typer.Option(metavar="L", help="Sweep this lane alone, as a part.")] = None
 
 
 def source(db: str | None, file: str | None, shipped: bool, *, prefers_shipped: bool = True, **wanted: Any) -> Source:

@@ -10,10 +10,11 @@ import typer
 
 from ooc_isaw.arguments import path_text
 from ooc_isaw.cli import STARTED, options
-from ooc_isaw.cli.options import Db, NewRun, WhichRun
+from ooc_isaw.cli.options import Db, WhichRun
 from ooc_isaw.cli.output import Say, check_result_file, deliver, hand_over_table, to_paste
 from ooc_isaw.cli.signals import Signals
 from ooc_isaw.errors import ClusterError, InputError, IsawError, Stopped, StorageError
+from ooc_isaw.models.registry import DEFAULT
 from ooc_isaw.paths import quoted, shown_path
 from ooc_isaw.units import duration_text, size_text
 
@@ -66,7 +67,7 @@ Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress. Wa
 Monomers = Annotated[int | None, typer.Argument(metavar="N", help="The same as --N.")]
 
 
-def run(new: NewRun, settings: Settings, monomers: Monomers = None, quiet: Quiet = False) -> None:
+def run(new: WhichRun, settings: Settings, monomers: Monomers = None, quiet: Quiet = False) -> None:
     """Count the chains of up to N monomers, and print the table for N.
 
     The same command again continues an unfinished run, or prints a finished one at once. It is safe to kill
@@ -74,10 +75,9 @@ def run(new: NewRun, settings: Settings, monomers: Monomers = None, quiet: Quiet
     """
     from ooc_isaw.jobs import job
 
-    if (spec := _spec(new, monomers)).N is None:
+    if (spec := _spec(dataclasses.replace(new, model=new.model or DEFAULT.name), monomers)).N is None:
         raise InputError("give the number of monomers, as in --N 30.")
-    request = _request(settings)
-    _carry_out(job.plan(settings.db, spec), request, settings, quiet)
+    _carry_out(job.plan(settings.db, spec), _request(settings), settings, quiet)
 
 
 def resume(which: WhichRun, settings: Settings, monomers: Monomers = None, quiet: Quiet = False) -> None:

@@ -2,9 +2,8 @@
 
 import contextlib
 from dataclasses import dataclass, replace
-from pathlib import Path
 
-from ooc_isaw.arguments import is_folder, path_text
+from ooc_isaw.arguments import is_folder, is_same_path
 from ooc_isaw.cli.output import say
 from ooc_isaw.errors import InputError, IsawError, StorageError, VerificationError, warn
 from ooc_isaw.formats.reading import read_file, shipped_table
@@ -79,7 +78,7 @@ class Source:
     def second_opinion(self, against: str, table: DensityOfStates) -> DensityOfStates:
         """The table in this file or folder, unchecked so that a difference is named. It must not be `table` itself."""
         if not is_folder(against):
-            if self.file is None or not _is_same_file(self.file, against):
+            if self.file is None or not is_same_path(self.file, against):
                 return _from_file(against, None, False, "Comparing with")
         else:
             longest = catalog.finished_run(against, Spec(model=table.model))[0]
@@ -128,12 +127,6 @@ def _told(table: DensityOfStates, name: str, verb: str = "Using") -> DensityOfSt
     what = "" if model_of(table) is DEFAULT else f"{model_of(table).noun}, "
     say(f"{verb} {name} ({what}N = {format_lengths(table.lengths)}{partial}).")
     return table
-
-
-def _is_same_file(one: str, other: str) -> bool:
-    with contextlib.suppress(OSError):
-        return Path(path_text(one, "--table")).samefile(path_text(other, "--against"))
-    return False
 
 
 def _finished(db: DbPath, model: str) -> list[Run]:

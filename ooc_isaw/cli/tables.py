@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -10,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ooc_isaw.arguments import path_text
+from ooc_isaw.arguments import is_same_path
 from ooc_isaw.cli import options
-from ooc_isaw.cli.options import Output, Shipped, SourceDb, TableFile, WhichModel, WhichSizes, WhichSweep
+from ooc_isaw.cli.options import Output, Shipped, SourceDb, TableFile, WhichModel, WhichSweep
 from ooc_isaw.cli.output import check_output, deliver, hand_over_table, result_format, say
 from ooc_isaw.errors import InputError, VerificationError
 from ooc_isaw.paths import shown_path
@@ -51,10 +50,6 @@ class ExportFormat(StrEnum):
     bfile = "bfile"
 
 
-def _real(name: str) -> str:
-    return os.path.realpath(path_text(name, "path"))
-
-
 def merge(
     files: Annotated[
         list[str] | None, typer.Argument(help="The parts' files, or folders of those files or of finished parts.")
@@ -76,7 +71,7 @@ def merge(
         raise InputError("name the parts to merge: their files, or a folder that holds them.")
     check_output(output)
     result_format(output, is_part=False)
-    if output and _real(output) in map(_real, given):
+    if output and any(is_same_path(output, name) for name in given):
         raise InputError(f"{shown_path(output)} is among the parts, and would be overwritten. Choose another --output.")
     hand_over_table(merging.merged(given, model, say), output, say)
 
@@ -119,7 +114,7 @@ def export(
 
 def verify(
     which: WhichTable,
-    sizes: WhichSizes = False,
+    sizes: Annotated[bool, typer.Option("--sizes", help="Choose the run with sizes.")] = False,
     against: Annotated[
         str | None,
         typer.Option(

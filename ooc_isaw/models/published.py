@@ -1,12 +1,11 @@
 """The values in a model's `data/` that results are checked against. Each file names its source."""
 
 from functools import cache
-from importlib.resources import files
-from importlib.resources.abc import Traversable
+from pathlib import Path
 
 
-def data_file(model: str, name: str) -> Traversable:
-    return files(f"ooc_isaw.models.{model}") / "data" / name
+def data_file(model: str, name: str) -> Path:
+    return Path(__file__).parent / model / "data" / name
 
 
 @cache

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ooc_isaw.arguments import one_or_several
-from ooc_isaw.errors import InputError, VerificationError
+from ooc_isaw.errors import InputError, VerificationError, warn
 from ooc_isaw.models.density import DensityOfStates
 from ooc_isaw.models.verification import verify
 from ooc_isaw.paths import shown_path
@@ -35,7 +35,7 @@ def merge(parts: Part | DbPath | Iterable[Part | DbPath], *, model: str | None =
 
 
 def merged(parts: list[Any], model: str | None, say: Callable[[str], None]) -> DensityOfStates:
-    """`say` hears what was passed over and what was compared."""
+    """`say` hears which lanes were compared."""
     found = gather(parts, wanted := Spec.checked(model=model))
     if not (given := found.parts):
         remedy = "Resume the unfinished ones." if found.unfinished else "Give the parts' files, or their folder."
@@ -65,7 +65,7 @@ def merged(parts: list[Any], model: str | None, say: Callable[[str], None]) -> D
             "in new folders, and merge both sets: that names the lane."
         )
     for reason in found.passed_over:
-        say(f"Passed over: {reason}")
+        warn(f"passed over: {reason}")
     say(f"The {len(sources)} lanes of N = {table.N} add up, and pass every check.")
     say(_comparisons(compared, [lane for lane, each in holders.items() if each[1:] and lane not in compared]))
     return table

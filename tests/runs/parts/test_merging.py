@@ -160,6 +160,8 @@ def test_a_folder_gives_its_parts_and_names_those_that_it_passes_over(tmp_path, 
     assert ooc_isaw.merge(tmp_path) == exact.select(range(1, N + 1))
     assert invoke(capsys, "merge", "--db", tmp_path).status == 0
     os.truncate(tmp_path / "b.json.gz", 99)
+    with pytest.warns(UserWarning, match="passed over: .*b.json.gz"):
+        assert ooc_isaw.merge([tmp_path, thirds[1]]).N == N
     with pytest.raises(InputError, match="b.json.gz: its compressed data is damaged.*\nSo the parts lack"):
         ooc_isaw.merge(tmp_path)
 
