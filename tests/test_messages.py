@@ -20,7 +20,7 @@ PACKAGE = Path(ooc_isaw.__file__).parent
 COMMANDS = typer.main.get_command(app).commands
 OPTIONS = {name for command in COMMANDS.values() for each in command.params for name in each.opts if "--" in name}
 COMMAND_LINE = re.compile(rf"(?:{'|'.join(OPTIONS)}|ooc-isaw (?:{'|'.join(COMMANDS)}))(?![\w-])")
-NOT_YET = {"analysis", "cluster", "engine", "jobs", "native", "shapes", "store", "worker"}
+NOT_YET = {"cluster", "engine", "jobs", "native", "store", "worker"}
 MAY_NAME_THEM = re.compile("option|command|provenance")  # In the name of a function, a keyword or a variable.
 
 
@@ -93,5 +93,5 @@ def test_only_a_command_prints_an_errors_option_and_commands(monkeypatch):
 @pytest.mark.parametrize("kind", [UserWarning, RuntimeWarning])
 def test_a_command_shows_any_warning_as_a_note(monkeypatch, capsys, kind):
     before = warnings.showwarning
-    monkeypatch.setattr("ooc_isaw.runs.catalog.status", lambda *_, **__: warnings.warn("mind.", kind, 1) or [])
+    monkeypatch.setattr("ooc_isaw.status", lambda *_, **__: warnings.warn("mind.", kind, 1) or [])
     assert invoke(capsys, "status", "--json") == (0, "[]\n", "note: mind.\n") and warnings.showwarning is before

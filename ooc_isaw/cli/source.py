@@ -56,10 +56,10 @@ class Source:
         try:
             return self._run(lengths)
         except InputError as error:
-            if self.db is None:
-                error.option = (
-                    "--db DIR for a run elsewhere" + ", or --shipped for the package's table" * model.is_shipped
-                )
+            if self.db is None and model.is_shipped:
+                error.option = "--db DIR for a run elsewhere, or --shipped for the table in the package"
+            elif self.db is None:
+                error.args = (f"no table of {model.noun} comes with the package, and {error}",)
             raise
 
     def with_any_sizes(self, lengths: tuple[int, ...] | None = None) -> DensityOfStates:

@@ -8,6 +8,8 @@ import os
 import sys
 from typing import Any
 
+from ooc_isaw.paths import shown_path
+
 STDIN, STDOUT, STDERR = 0, 1, 2
 _AS_TYPED = "ooc-isaw"  # The name of our handler for text that the locale cannot encode.
 
@@ -68,7 +70,7 @@ def cause_of(error: OSError) -> str:
     """For an error that nothing has explained. One without a file's name need not be stdout's."""
     reason = error.strerror or str(error)
     if error.filename:
-        return f"cannot use {error.filename}: {reason}"
+        return f"cannot use {shown_path(str(error.filename))}: {reason}"
     if error.errno in (errno.EBADF, errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return f"cannot write the output: {'standard output is closed' if error.errno == errno.EBADF else reason}"
     return f"the system refused a request: {reason}"

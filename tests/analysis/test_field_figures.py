@@ -80,8 +80,8 @@ def test_a_plot_keeps_to_the_axes_that_it_is_given(plot):
 @pytest.mark.parametrize(
     ("plot", "model", "arguments", "cause"),
     [
-        (plot_phases, "ring", {}, "use --model wall or"),
-        (plot_extension, "wall", {}, "use --model pulled"),
+        (plot_phases, "ring", {}, "use wall or"),
+        (plot_extension, "wall", {}, "use pulled"),
         (plot_phases, "wall", {"wall_energy": 1}, "range of fields"),
         (plot_phases, "wall", {"wall_energy": "0:1:0.00002"}, "larger steps"),
         (plot_extension, "pulled", {"T": "inf"}, "finite"),

@@ -174,9 +174,9 @@ def test_rings_with_a_contact_in_every_state_have_zeros_at_the_origin():
 @pytest.mark.parametrize(
     ("model", "arguments", "cause"),
     [
-        ("ring", {"force": 1}, "use --model pulled"),
-        ("pulled", {"wall_energy": 0}, "use --model wall"),
-        ("wall", {"distance": 2}, "use --model pulled"),
+        ("ring", {"force": 1}, "use pulled"),
+        ("pulled", {"wall_energy": 0}, "use wall"),
+        ("wall", {"distance": 2}, "use pulled"),
         ("pulled", {"force": 1, "distance": 2}, "only one"),
         ("pulled", {"distance": 20}, "0 to 19"),
         ("pulled", {"distance": -1}, "out of range"),

@@ -70,7 +70,7 @@ def test_plot_series_names_its_file(capsys, tmp_path):
     ("arguments", "cause"),
     [
         (["series", "--N", "19"], "up to N = 20 or beyond"),
-        (["series", "--N", "62"], "not N = 62"),
+        (["series", "--N", "62"], "not for N = 62"),
         (["plot", "heat", "--first"], "--first does not apply"),
         (["plot", "series", "--rings"], "--rings does not apply"),
     ],

@@ -96,7 +96,7 @@ def test_the_papers_figure_needs_no_run(capsys):
         (["thermo"], "either --T"),
         (["thermo", "--T", "1", "--peaks"], "either --T"),
         (["thermo", "--T", "0"], "out of range"),
-        (["thermo", "--T", "1", "--N", "40-42"], "not N = 40"),
+        (["thermo", "--T", "1", "--N", "40-42"], "not for N = 40"),
         (["thermo", "--T", "1", "--db", "."], "only one"),
         (["thermo", "--microcanonical", "--peaks"], "does not apply"),
         (["zeros", "--scaling"], "Add --first"),
@@ -105,11 +105,11 @@ def test_the_papers_figure_needs_no_run(capsys):
         (["zeros", "--digits", "0"], "from 1 to 1000"),
         (["plot", "heat", "--output", "heat.gif"], ".png, .svg or .pdf"),
         (["plot", "theta", "--T", "1:2"], "does not apply"),
-        (["plot", "zeros", "--T", "1"], "use --model wall or --model pulled"),
+        (["plot", "zeros", "--T", "1"], "use wall or pulled"),
         (["plot", "heat", "--end-to-end"], "does not apply"),
         (["plot", "heat", "--T", "0,5"], "T = 0 is out of range"),
-        (["thermo", "--T", "1", "--sizes", "--N", "41"], "`ooc-isaw run --N 41 --sizes`"),
-        (["plot", "size"], "`ooc-isaw run --N 42 --sizes`"),
+        (["thermo", "--T", "1", "--sizes", "--N", "41"], "run --N 41 --sweep diagonal --sizes"),
+        (["plot", "size"], "run --N 42 --sweep diagonal --sizes"),
         (["theta", "--N", "42"], "needs N - 2 and N + 2"),
     ],
 )
@@ -217,9 +217,9 @@ def test_a_range_of_rings_is_a_range_in_the_name_of_the_picture(capsys):
 @pytest.mark.parametrize(
     ("model", "arguments", "remedy"),
     [
-        ("ring", "thermo -T 1 --sizes", "use --model walk"),
-        ("wall", "plot size", "use --model walk"),
-        ("ring", "zeros --force 1", "use --model pulled"),
+        ("ring", "thermo -T 1 --sizes", "use walk"),
+        ("wall", "plot size", "use walk"),
+        ("ring", "zeros --force 1", "use pulled"),
         ("ring", "thermo -T 1 --N 7", "Give N = 6 or 8"),
         ("pulled", "plot phases --N 11,12", "shows one chain"),
         ("pulled", "plot theta --force 1", "does not apply"),
@@ -242,4 +242,4 @@ def test_a_run_in_this_folder_is_used_where_the_shipped_table_lacks_something_an
         assert "\n12,1," in out and "current folder" in err
         assert invoke(capsys, *thermo, *need, "--shipped").status == 2
     status, _, err = invoke(capsys, *thermo, "--N", "13")
-    assert status == 2 and "`ooc-isaw run --N 13`" in err
+    assert status == 2 and "run --N 13 " in err

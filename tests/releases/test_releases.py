@@ -21,6 +21,8 @@ STORED = json.loads((observe.FIXTURES / "pickles.json").read_text()) | {"1.3.0":
 # then it must really differ. Or it is the old and the new name of a parameter.
 BREAKS = {
     "`lengths=` and `temperatures=` are gone": [("lengths", "N"), ("temperatures", "T")],
+    "`series` has the verdict `doubtful`": ['stdout("series --model wall --N 22 --T 4 --y 1.5")'],
+    "`theta --model ring` has a last column, `verdict`": ['stdout("theta --model ring --N 40 --format csv")'],
 }
 BROKEN = {each for excused in BREAKS.values() for each in excused if isinstance(each, str)}
 RENAMED = dict(each for excused in BREAKS.values() for each in excused if isinstance(each, tuple))
