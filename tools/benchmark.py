@@ -37,7 +37,7 @@ STYLES = {
 }
 
 
-class Row(NamedTuple):
+class Timing(NamedTuple):
     method: str
     N: int
     seconds: float
@@ -49,7 +49,7 @@ class Row(NamedTuple):
     entries: int = 0
 
 
-def time_sweeps(lengths: dict[str, list[int]], workers: int, cap: str, keep: Path | None) -> Iterator[Row]:
+def time_sweeps(lengths: dict[str, list[int]], workers: int, cap: str, keep: Path | None) -> Iterator[Timing]:
     for N, method in sorted((N, name) for name, wanted in lengths.items() for N in wanted):
         with tempfile.TemporaryDirectory(dir=".") as scratch:
             options, db = [*FORMS[method].options, "--quiet"], keep / method if keep else Path(scratch, "timed")
@@ -60,20 +60,23 @@ def time_sweeps(lengths: dict[str, list[int]], workers: int, cap: str, keep: Pat
             state = next(run.read()[0] for run in catalog.find(db) if run.N == N)
         lanes = state.lanes.values()
         table, entries = max(lane.largest_table for lane in lanes), sum(lane.entries_made for lane in lanes)
-        yield Row(method, N, round(seconds, 2), workers, cap, memory, state.peak_disk, table, entries)
+        yield Timing(method, N, round(seconds, 2), workers, cap, memory, state.peak_disk, table, entries)
 
 
-def time_explicit(lengths: list[int]) -> Iterator[Row]:
+def time_explicit(lengths: list[int]) -> Iterator[Timing]:
     DEFAULT.enumeration.to(LONGEST_IN_PYTHON + 1)  # Compiles.
     for N in lengths:
         started = time.perf_counter()
         DEFAULT.enumeration.to(N)
-        yield Row("explicit", N, round(time.perf_counter() - started, 4))
+        yield Timing("explicit", N, round(time.perf_counter() - started, 4))
 
 
-def read_rows(path: Path) -> list[Row]:
+def read_rows(path: Path) -> list[Timing]:
     lines = list(csv.reader(path.read_text().splitlines()))[1:] if path.exists() else []
-    return [Row(*(kind(cell) for kind, cell in zip(Row.__annotations__.values(), line, strict=True))) for line in lines]
+    return [
+        Timing(*(kind(cell) for kind, cell in zip(Timing.__annotations__.values(), line, strict=True)))
+        for line in lines
+    ]
 
 
 def _series(axes: Any, points: dict[int, float], method: str, dashed: str = "") -> None:
@@ -84,7 +87,7 @@ def _series(axes: Any, points: dict[int, float], method: str, dashed: str = "") 
     axes.plot(list(points), list(points.values()), color=colour, marker=marker, markersize=4, **line)
 
 
-def draw(rows: list[Row], path: Path) -> None:
+def draw(rows: list[Timing], path: Path) -> None:
     figure = Figure(figsize=(9, 6.5), layout="constrained")
     (times, ratios), (tables, memory) = figure.subplots(2, 2)
     swept = [row.N for row in rows if row.method in FORMS and row.method in STYLES]
@@ -126,7 +129,9 @@ def main() -> None:
         for row in new:
             print(*row, sep="\t", flush=True)
             rows[row[:2]] = row
-            table.write_text("".join(",".join(map(str, line)) + "\n" for line in [Row._fields, *sorted(rows.values())]))
+            table.write_text(
+                "".join(",".join(map(str, line)) + "\n" for line in [Timing._fields, *sorted(rows.values())])
+            )
     draw(sorted(rows.values()), options.output / "benchmark.png")
 
 

@@ -25,7 +25,7 @@ from ooc_isaw.sweep.common.signature import V_BITS
 from ooc_isaw.sweep.diagonal import digits as diagonal_digits
 from ooc_isaw.sweep.diagonal import pruning as diagonal
 from ooc_isaw.sweep.diagonal import thresholds as diagonal_thresholds
-from ooc_isaw.sweep.diagonal.geometry import Band, Row, column, set_row
+from ooc_isaw.sweep.diagonal.geometry import Band, DiagonalRow, column, set_row
 from ooc_isaw.sweep.rows import charges as row_charges
 from ooc_isaw.sweep.rows import digits as row_digits
 from ooc_isaw.sweep.rows import pruning as rows
@@ -66,7 +66,7 @@ def survey_rows(groups: Groups, sketch: rows.Sketch, w: int, kink: int, summit: 
 
 
 def survey_diagonal(
-    groups: Groups, sketch: diagonal.Sketch, row: Row, kink: int, sites: Array[diagonal_thresholds.Site]
+    groups: Groups, sketch: diagonal.Sketch, row: DiagonalRow, kink: int, sites: Array[diagonal_thresholds.Site]
 ) -> int:
     diagonal_thresholds.place_sites(sites, row, kink)
     for first in range(0, groups.count, BYTE_PLACES):
@@ -108,7 +108,7 @@ class Surveyor:
     def rows(self, packed: NDArray[np.int64], w: int, kink: int, summit: int, closed: bool) -> Survey:
         return self._survey(packed, 0, w, kink, summit, closed)
 
-    def diagonal(self, packed: NDArray[np.int64], row: Row, kink: int) -> Survey:
+    def diagonal(self, packed: NDArray[np.int64], row: DiagonalRow, kink: int) -> Survey:
         return self._survey(packed, 1, address(row), kink, self._sites)
 
 
@@ -179,8 +179,9 @@ def _diagonal_moves(i: int, digits: Digits) -> Iterator[tuple[Digits, int]]:
 
 
 def check_diagonal(surveyor: Surveyor, D: int) -> Verdict:
-    def row_at(parity: int, summit: int) -> Row:
-        set_row(row := Row(), Band(3 * D + 1, D, (parity + D - summit) % 2), D - summit)  # A lane that is not steep.
+    def row_at(parity: int, summit: int) -> DiagonalRow:
+        band = Band(3 * D + 1, D, (parity + D - summit) % 2)  # A lane that is not steep.
+        set_row(row := DiagonalRow(), band, D - summit)
         return row
 
     places = [(parity, kink, i) for parity in (0, 1) for kink, i in enumerate(range(parity, D + 1, 2))]

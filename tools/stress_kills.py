@@ -24,7 +24,7 @@ WITH_PROCESSES = """
 import time, ooc_isaw.engine.executors as e, ooc_isaw.worker.budget as b
 def open_and_wait(self, spares, open=e.Local.open):
     open(self, spares)
-    while self._starter and not all(seat.link and seat.link.is_ready() for seat in self._seats):
+    while self._starter and not all(slot.link and slot.link.is_ready() for slot in self._free):
         time.sleep(0.01)
 b.WORK_FOR_PROCESSES, e.Local.open = 0, open_and_wait
 """

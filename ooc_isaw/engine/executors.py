@@ -72,7 +72,7 @@ class Executor:
 
 
 @dataclass
-class _Seat:
+class WorkerSlot:
     """One worker's right to a workspace, which is either in this process or at the end of its link."""
 
     link: Link | None = None
@@ -91,8 +91,8 @@ class Local(Executor):
         self._pool: ThreadPool | None = None
         self._starter: threading.Thread | None = None
         self._processes: list[WorkerProcess] = []
-        self._seats: list[_Seat] = []  # Those that are free.
-        self._taken: dict[Any, _Seat] = {}  # By future.
+        self._free: list[WorkerSlot] = []  # Those that are free.
+        self._taken: dict[Any, WorkerSlot] = {}  # By future.
         self._cancellation, self._has_lost = Cancellation(), False
 
     def open(self, spares: Spares) -> None:
@@ -101,29 +101,29 @@ class Local(Executor):
             self.notices.append(f"a limit on threads allows {allowed} worker{'s' * (allowed > 1)}, not {self.workers}")
             self.workers = self.slots = allowed
             self._process_count = 0
-        self._seats = [_Seat() for _ in range(self.workers)]
+        self._free = [WorkerSlot() for _ in range(self.workers)]
         if count := self._process_count:
-            shares = [self._seats[number::count] for number in range(count)]
+            shares = [self._free[number::count] for number in range(count)]
             with contextlib.suppress(IsawError):
                 self._starter = start_thread(functools.partial(self._start_processes, shares))
 
-    def _start_processes(self, shares: list[list[_Seat]]) -> None:
-        with contextlib.suppress(OSError):  # The other seats stay here.
-            for seats in shares:
-                self._processes.append(process := WorkerProcess(len(seats)))
-                for seat, link in zip(seats, process.links, strict=True):
-                    seat.link = link
+    def _start_processes(self, shares: list[list[WorkerSlot]]) -> None:
+        with contextlib.suppress(OSError):  # The other slots stay here.
+            for slots in shares:
+                self._processes.append(process := WorkerProcess(len(slots)))
+                for slot, link in zip(slots, process.links, strict=True):
+                    slot.link = link
         for process in self._processes:
             process.give(loaded_code(self._sweep))
 
     def _start(self, ticket: Ticket) -> Any:
         assert self._pool is not None
-        future = self._pool.submit(functools.partial(self._work, ticket, seat := self._seats.pop()))
-        self._taken[future] = seat
+        future = self._pool.submit(functools.partial(self._work, ticket, slot := self._free.pop()))
+        self._taken[future] = slot
         return future
 
     def _outcome(self, future: Any) -> Outcome | Exception | None:
-        self._seats.append(self._taken.pop(future))
+        self._free.append(self._taken.pop(future))
         if (outcome := super()._outcome(future)) is None and not self._has_lost:
             self._has_lost = True
             self.notices.append(
@@ -131,13 +131,13 @@ class Local(Executor):
             )
         return outcome
 
-    def _work(self, ticket: Ticket, seat: _Seat) -> Outcome | None:
-        if seat.link is None or not seat.link.is_ready():
+    def _work(self, ticket: Ticket, slot: WorkerSlot) -> Outcome | None:
+        if slot.link is None or not slot.link.is_ready():
             return run_task(ticket.task, self._cancellation, self._spares)
-        if not seat.has_moved:
+        if not slot.has_moved:
             release_workspaces(1)
-            seat.has_moved = True
-        answer = seat.link.exchange(pickle.dumps((ticket.task, self._spares.lend(ticket.size))))
+            slot.has_moved = True
+        answer = slot.link.exchange(pickle.dumps((ticket.task, self._spares.lend(ticket.size))))
         if answer is None:
             return None
         outcome, unused = pickle.loads(answer)

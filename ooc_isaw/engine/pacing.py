@@ -20,7 +20,7 @@ FEWEST_WORKERS = 4
 FILLERS_SHARE = 0.1
 # Lanes run at once only within this share of the free disk. The rest is for the error of the prediction.
 FREE_SHARE = 0.6
-# A pass has this many chunks for each worker that is its lane's due. With fewer, the heaviest lanes end last.
+# A pass has this many chunks for each worker allotted to its lane. With fewer, the heaviest lanes end last.
 CHUNKS_PER_WORKER = 2.0
 # A lane's table is at its largest until this share of its work is left, and then shrinks with the work.
 SHRINKING_SHARE = 0.4

@@ -69,7 +69,7 @@ def glance(run: Run) -> RunStatus:
 def status_of(run: Run) -> RunStatus:
     seen = glance(run)
     try:
-        if seen.state == "finished" and run.spec.part is None and not verdict.holds(run.folder):
+        if seen.state == "finished" and run.spec.part is None and not verdict.is_current(run.folder):
             outcome.checked_table(run, run.read()[0])
     except (StorageError, VerificationError) as error:
         return replace(seen, state="unreadable" if isinstance(error, StorageError) else "wrong", problem=str(error))

@@ -12,16 +12,16 @@ from ooc_isaw.runs import catalog
 from ooc_isaw.runs.finding import DbPath
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import blocks, folder
-from ooc_isaw.store.keys import Key, KeyLayout, KeyRange
+from ooc_isaw.store.keys import EntryKey, KeyLayout, KeyRange
 from ooc_isaw.store.loading import Loader
 from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Lane, RunState
-from ooc_isaw.sweep.definition import Mark, State, Sweep
+from ooc_isaw.sweep.definition import DigitState, Mark, Sweep
 from ooc_isaw.worker.compiled import load_kernels
 
 
 class Found(NamedTuple):
-    state: State
+    state: DigitState
     mark: Mark
     counts: dict[int, int]  # By k.
 
@@ -33,7 +33,7 @@ class Inspection(NamedTuple):
     entries: list[Found]
 
 
-def inspect(db: DbPath, spec: Spec, width: int | None, typed: State | None, entries: int) -> Inspection:
+def inspect(db: DbPath, spec: Spec, width: int | None, typed: DigitState | None, entries: int) -> Inspection:
     """The lanes that have a table. With a `width`, their first `entries` too, or else the one that is `typed`."""
     run = catalog.choose(db, spec)
     while True:
@@ -45,15 +45,15 @@ def inspect(db: DbPath, spec: Spec, width: int | None, typed: State | None, entr
                 raise
 
 
-def typed_state(text: str, v: int, n: int) -> State:
+def typed_state(text: str, v: int, n: int) -> DigitState:
     """The signature may come with or without brackets, spaces and commas."""
     digits = "".join(symbol for symbol in text if symbol not in "()[], ")
     if not digits or not set(digits) <= set("01234"):
         raise InputError(f"{shown(text)} is not a signature. Give one digit from 0 to 4 for each edge, such as 3412.")
-    return State(digits, v, n)
+    return DigitState(digits, v, n)
 
 
-def _answer(run_folder: Path, state: RunState, asked: int | None, typed: State | None, entries: int) -> Inspection:
+def _answer(run_folder: Path, state: RunState, asked: int | None, typed: DigitState | None, entries: int) -> Inspection:
     sweep, live = Spec.of(state).make_sweep(), [lane for lane in state.lanes.values() if lane.table]
     width = asked if typed is None else len(typed.digits) - sweep.edges(0)
     if width is None:
@@ -85,17 +85,17 @@ class TableView:
         self._layout = KeyLayout(*sweep.key_bytes(lane.number))
         self._loader = Loader(load_kernels(sweep))
 
-    def _state_of(self, key: Key) -> State:
+    def _state_of(self, key: EntryKey) -> DigitState:
         return self._sweep.state_of(self._lane.number, self._lane.position, key)
 
-    def first_states(self, count: int) -> list[State]:
-        keys: set[Key] = set()
+    def first_states(self, count: int) -> list[DigitState]:
+        keys: set[EntryKey] = set()
         for shard in self._lane.inputs:
             stored = self._entries(shard, KeyRange(self._layout.first, None))
             keys = set(sorted(keys | {key for _, (key, _, _) in zip(range(count), stored, strict=False)})[:count])
         return list(dict.fromkeys(map(self._state_of, sorted(keys))))
 
-    def look_up(self, state: State) -> list[Found]:
+    def look_up(self, state: DigitState) -> list[Found]:
         """A state's counts for each mark, summed over shards and limbs. It may be stored as its mirror image."""
         sweep, lane = self._sweep, self._lane
         if (stored := sweep.key_of(lane.number, lane.position, state)) is None:
@@ -112,7 +112,7 @@ class TableView:
                         counts[mark][k] += count << self._limb_bits * (label & LAST_LIMB)
         return [Found(state, mark, dict(sorted(by_k.items()))) for mark, by_k in sorted(counts.items())]
 
-    def _entries(self, shard: Shard, keys: KeyRange) -> Iterator[tuple[Key, int, list[int]]]:
+    def _entries(self, shard: Shard, keys: KeyRange) -> Iterator[tuple[EntryKey, int, list[int]]]:
         for stretch in self._loader.stretches(self._tables, shard, keys):
             for entry in blocks.entries_of(stretch, self._layout, self._sweep.numbers):
                 if keys.meets(packed := self._layout.pack(entry[0]), packed):

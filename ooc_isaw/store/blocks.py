@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import msgpack
 
 from ooc_isaw.store.codec import FIXARRAY, UINT_64, unfold_sign
-from ooc_isaw.store.keys import Key, KeyLayout
+from ooc_isaw.store.keys import EntryKey, KeyLayout
 
 
 def unit_block(layout: KeyLayout, numbers: int) -> bytes:
@@ -16,7 +16,9 @@ def unit_block(layout: KeyLayout, numbers: int) -> bytes:
     return bytes([FIXARRAY | 2, UINT_64]) + bytes(8) + msgpack.packb(groups)
 
 
-def entries_of(blocks: bytes | memoryview, layout: KeyLayout, numbers: int = 1) -> Iterator[tuple[Key, int, list[int]]]:
+def entries_of(
+    blocks: bytes | memoryview, layout: KeyLayout, numbers: int = 1
+) -> Iterator[tuple[EntryKey, int, list[int]]]:
     """Of blocks that lie end to end, each entry as (key, first k, counts). Of several numbers, the count is first."""
     for group_key, *entries in (group for _, groups in msgpack.Unpacker(io.BytesIO(blocks)) for group in groups):
         major, minor, label = layout.unpack(group_key)

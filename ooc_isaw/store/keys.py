@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-Key = tuple[int, int, int]
+EntryKey = tuple[int, int, int]
 
 
 class KeyLayout(NamedTuple):
@@ -12,10 +12,10 @@ class KeyLayout(NamedTuple):
     minor: int
     label: int
 
-    def pack(self, key: Key) -> bytes:
+    def pack(self, key: EntryKey) -> bytes:
         return b"".join(part.to_bytes(size, "big") for part, size in zip(key, self, strict=True))
 
-    def unpack(self, packed: bytes) -> Key:
+    def unpack(self, packed: bytes) -> EntryKey:
         minor_at, label_at = self.major, self.major + self.minor
         major, minor, label = packed[:minor_at], packed[minor_at:label_at], packed[label_at:]
         return int.from_bytes(major, "big"), int.from_bytes(minor, "big"), int.from_bytes(label, "big")

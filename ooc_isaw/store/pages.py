@@ -263,7 +263,7 @@ def fetch_blocks(fetcher: Fetcher, shards: int, key: Array[Byte]) -> int:
 
 
 def scan_file(fetcher: Fetcher, scan: Scan) -> int:
-    """Read all of the fetcher's open file. The scan's checksum must hold its seed."""
+    """Read all of the fetcher's open file. The scan's checksum must start as its seed."""
     piece, page, crc = fetcher.buffer, 0, 0
     while True:
         count = _read(fetcher, piece, PIECE_BYTES, scan.size)

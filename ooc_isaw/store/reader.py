@@ -54,8 +54,8 @@ class Reader(Struct):
     major_bytes: int
     minor_bytes: int
     bucket_shift: int  # A bucket is the groups that agree in `major >> bucket_shift`.
-    enough: int  # A batch of so many entries ends with its bucket,
-    plenty: int  # and one of so many, or of half its limit, with its major key. With 0 it does not.
+    enough: int  # A batch of so many entries ends at the next bucket.
+    cut_entries: int  # A batch of so many, or of half its limit, ends at the next major key. 0 turns this off.
 
 
 def new_reader(arena: Arena, data_bytes: int, cursors: int, numbers: int) -> Reader:
@@ -190,7 +190,7 @@ def _read_entries(reader: Reader, cursor: Cursor, table: Table, pool: Pool, end:
 def read_batch(reader: Reader, table: Table, pool: Pool, limit: int) -> None:
     """Read whole buckets if they fit, but cut anywhere at `limit`. A label may occur once for each shard."""
     enough, bucket_shift = reader.enough, reader.bucket_shift
-    plenty = max(min(reader.plenty, limit // 2), 1) if reader.plenty else limit
+    cut_entries = max(min(reader.cut_entries, limit // 2), 1) if reader.cut_entries else limit
     _copy_cursors(reader.cursors, reader.saved, reader.cursor_count)
     clear(table)
     pool.used = 0
@@ -202,7 +202,7 @@ def read_batch(reader: Reader, table: Table, pool: Pool, limit: int) -> None:
         count = min(min(cursor.entries_left, limit - end), (pool.size // 2 - pool.used) >> span_bits)
         done = cursor.major == PAST_END or count == 0 or 2 * table.group_count >= table.most_groups
         done |= end >= enough and cursor.major >> bucket_shift != major >> bucket_shift
-        done |= end >= plenty and cursor.major != major
+        done |= end >= cut_entries and cursor.major != major
         if end > table.entry_count and (done or cursor.major != major or cursor.minor != minor):
             close_group(table, major, minor, end)
         if done:

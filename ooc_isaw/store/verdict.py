@@ -30,7 +30,7 @@ def record(folder: Path, state: RunState) -> None:
             (folder / NAME).write_bytes(_digest(manifest.encode(state)))
 
 
-def holds(folder: Path) -> bool:
+def is_current(folder: Path) -> bool:
     with contextlib.suppress(OSError):
         with (folder / NAME).open("rb") as file:
             note = file.read(len(_digest(b"")) + 1)

@@ -32,8 +32,8 @@ class Batching(NamedTuple):
     cut_entries: int | None
 
 
-class State(NamedTuple):
-    """An entry as a person names it."""
+class DigitState(NamedTuple):
+    """A state as a person names it: by its digits, and not by its key."""
 
     digits: str  # The paper's, one for each edge of the cut-line, from the left.
     v: int
@@ -139,10 +139,10 @@ class Sweep(ABC):
     def new_stepper(self, arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Struct:
         """The kernel's memory, for tables of so many groups. It may depend on the class alone."""
 
-    def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
+    def configure_pass(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
         """Set the stepper for a pass."""
         stepper.N = self.N
-        self.cargo.aim(stepper.payload, self._mark_shift(lane) + K_BITS)
+        self.cargo.configure_pass(stepper.payload, self._mark_shift(lane) + K_BITS)
         if self.cargo.has_variable:
             expect_labels(record_at(Gatherer, stepper.gatherer), self.key_bits(lane)[2])
 
@@ -174,23 +174,23 @@ class Sweep(ABC):
         """The digits of a signature."""
 
     @abstractmethod
-    def key_of(self, lane: int, position: int, state: State) -> tuple[int, int, int] | None:
+    def key_of(self, lane: int, position: int, state: DigitState) -> tuple[int, int, int] | None:
         """The least key that a state can have, as it is stored, or None if the cut-line cannot hold it.
 
         Its other keys have the same major and minor, and differ by their limb or their mark.
         """
 
     @abstractmethod
-    def unmarked_state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> State: ...
+    def unmarked_state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> DigitState: ...
 
-    def state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> State:
+    def state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> DigitState:
         return self.unmarked_state_of(lane, position, (key[0], key[1], key[2] % (1 << self._mark_shift(lane))))
 
     def labels_of(self, lane: int, label: int) -> range:
         """Of a state with this least label, the first limb's label for each mark that it could have."""
         return range(label, 1 << self.key_bits(lane)[2], 1 << self._mark_shift(lane))
 
-    def mark_and_k(self, lane: int, label: int, place: int, state: State) -> tuple[Mark, int]:
+    def mark_and_k(self, lane: int, label: int, place: int, state: DigitState) -> tuple[Mark, int]:
         """What the count at one place of an entry's array stands for."""
         ends = 2 - state.digits.count("3") if state.n else 0
         return self.cargo.describe(label >> self._mark_shift(lane), place, ends)

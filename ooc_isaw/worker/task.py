@@ -97,7 +97,7 @@ class Attempt:
         is_finished = False
         try:
             outcome.entries_read = self._sweep(task.position, task.cells, self._loads())
-            while outcome.ending == kernels.DONE and time.perf_counter() < deadline and (size := self._hold_table()):
+            while outcome.ending == kernels.DONE and time.perf_counter() < deadline and (size := self._keep_table()):
                 self._go_on(size)
             if outcome.ending == kernels.DONE:
                 self._write_shard()
@@ -110,10 +110,10 @@ class Attempt:
         """Take the loads through one pass, and return the entries read. The last of the output stays in the stash."""
         sweep, lane, outcome = self.task.sweep, self.task.lane, self.outcome
         pipeline, reader = self.pipeline, self.reader
-        sweep.aim(self.workspace.stepper, lane, position, cells)
+        sweep.configure_pass(self.workspace.stepper, lane, position, cells)
         batching = sweep.batching(lane, position, cells)
         pipeline.cells, reader.bucket_shift, reader.enough = cells, batching.bucket_shift, ENOUGH_ENTRIES
-        reader.plenty = batching.cut_entries or 0
+        reader.cut_entries = batching.cut_entries or 0
         pipeline.limit = pipeline.highest_limit = self._room // GROWTH
         pipeline.entries_read = pipeline.entries_made = pipeline.words_used = 0
         self._empty_stash()
@@ -165,7 +165,7 @@ class Attempt:
         stash = self.workspace.stash
         return self.writer.encoded_used + ENTRY_BYTES * stash.entry_count + GROUP_BYTES * stash.group_count
 
-    def _hold_table(self) -> int:
+    def _keep_table(self) -> int:
         """If the stash is a whole small table, make it the reader's data. Returns its size there, or else 0."""
         task, used = self.task, 0
         if self.outcome.shards or not 0 < self._stashed_bytes() <= task.small_bytes:
@@ -177,7 +177,7 @@ class Attempt:
         return used if used < room else 0
 
     def _go_on(self, size: int) -> None:
-        """Take the table that is held through its next pass, or through as much of that as fits."""
+        """Take the table that was kept through its next pass, or through as much of that as fits."""
         task, outcome, entries = self.task, self.outcome, self.writer.written
         position = task.position + task.cells + outcome.further_cells
         cells = task.sweep.pass_cells(task.lane, position, entries, self._room)

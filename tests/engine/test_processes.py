@@ -28,7 +28,7 @@ def started(monkeypatch):
     def open_and_wait(executor, spares):
         real(executor, spares)
         if executor.workers == WORKERS:
-            wait_until(lambda: all(seat.link and seat.link.is_ready() for seat in executor._seats))
+            wait_until(lambda: all(slot.link and slot.link.is_ready() for slot in executor._free))
             found.extend(process._process.pid for process in executor._processes)
 
     monkeypatch.setattr(budget, "WORK_FOR_PROCESSES", 0)

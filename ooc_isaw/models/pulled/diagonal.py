@@ -12,8 +12,8 @@ from ooc_isaw.units import MiB
 
 
 @inline
-def _start_cell(ruler: distance.Ruler, stepper: Stepper, i: int) -> None:
-    ruler.line_0, ruler.line_1 = lines_of_cell(stepper.row, i)
+def _start_cell(payload: distance.DistanceState, stepper: Stepper, i: int) -> None:
+    payload.line_0, payload.line_1 = lines_of_cell(stepper.row, i)
 
 
 def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:

@@ -11,10 +11,10 @@ from ooc_isaw.units import MiB
 
 
 @inline
-def _start_cell(ruler: distance.Ruler, stepper: Stepper, i: int) -> None:
+def _start_cell(payload: distance.DistanceState, stepper: Stepper, i: int) -> None:
     """Columns are numbered so that, for an even w, the mirror image of a tile is one tile and not parts of two."""
     first = stepper.w >> 1 & 1
-    ruler.line_0, ruler.line_1, ruler.mirror_sum = first + i, stepper.row, 2 * first + stepper.w - 1
+    payload.line_0, payload.line_1, payload.mirror_sum = first + i, stepper.row, 2 * first + stepper.w - 1
 
 
 def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:

@@ -18,7 +18,7 @@ from ooc_isaw.sweep.cargo import visits
 from ooc_isaw.sweep.common.survey import NEVER, has_bit
 from ooc_isaw.sweep.cost import Profile, Trend, Weights
 from ooc_isaw.sweep.diagonal.cell import Stepper
-from ooc_isaw.sweep.diagonal.geometry import Band, Row, column, floor, height_of, line_at, lines_of_cell
+from ooc_isaw.sweep.diagonal.geometry import Band, DiagonalRow, column, floor, height_of, line_at, lines_of_cell
 from ooc_isaw.sweep.diagonal.lanes import DiagonalSweep
 from ooc_isaw.sweep.diagonal.passes import take_pass
 from ooc_isaw.sweep.diagonal.pruning import ENDS, MAJOR_AT, Sketch
@@ -27,13 +27,13 @@ from ooc_isaw.units import MiB
 
 
 @inline
-def _first_line(row: Row, side: int, height: int) -> int:
+def _first_line(row: DiagonalRow, side: int, height: int) -> int:
     """The lowest line that has at least this height."""
     return line_at(height + (height + height_of(row, side, row.first_column) & 1))
 
 
 @inline
-def _lines(sketch: Sketch, row: Row, kink: int, side: int) -> tuple[Bytes, Bytes, Bytes]:
+def _lines(sketch: Sketch, row: DiagonalRow, kink: int, side: int) -> tuple[Bytes, Bytes, Bytes]:
     """The line that the future is sure to reach, and those of the two free ends."""
     short = ~has_bit(sketch.keys, MAJOR_AT + 1 - side)
     sure = blend(short, fill(_first_line(row, side, row.D + row.j)), fill(_first_line(row, side, row.D)))
@@ -118,8 +118,8 @@ class WallSweep(DiagonalSweep):
         """
         return super()._band(lane)._replace(keeps_images=True)
 
-    def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
-        super().aim(stepper, lane, position, cells)
+    def configure_pass(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
+        super().configure_pass(stepper, lane, position, cells)
         band, wall = self._band(lane), record_at(visits.Wall, stepper.payload)
         wall.bounded = self.bounded
         # The longer rows then run towards the wall. The other way makes an eighth more entries.

@@ -103,6 +103,6 @@ class WallRowSweep(RowSweep):
     kernel = staticmethod(sweep_cells)
     bounded = True
 
-    def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
-        super().aim(stepper, lane, position, cells)
+    def configure_pass(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
+        super().configure_pass(stepper, lane, position, cells)
         record_at(borders.Borders, stepper.payload).bounded = self.bounded

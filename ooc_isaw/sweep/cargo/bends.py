@@ -31,45 +31,45 @@ BENDS = sum(1 << (level | upright) for level in (LEFT, RIGHT) for upright in (UN
 
 
 @struct
-class Bender(Struct):
+class BendState(Struct):
     shift: int
     i: int
 
 
 @inline
-def _bends(bender: Bender, before: int, after: int) -> int:
+def _bends(payload: BendState, before: int, after: int) -> int:
     """1 if a move between these stems places one."""
-    return BENDS >> (occupancy(before) >> bender.i & 3 | (occupancy(after) >> bender.i & 3) * OVER) & 1
+    return BENDS >> (occupancy(before) >> payload.i & 3 | (occupancy(after) >> payload.i & 3) * OVER) & 1
 
 
 @inline
-def _start_cell(bender: Bender, stepper: Any, i: int) -> None:
-    bender.i = i
+def _start_cell(payload: BendState, stepper: Any, i: int) -> None:
+    payload.i = i
 
 
 @inline
-def _propose(bender: Bender, transfer: Transfer, count: int) -> int:
-    return queue_all(transfer, count, _bends(bender, transfer.source.minor, transfer.move.stems))
+def _propose(payload: BendState, transfer: Transfer, count: int) -> int:
+    return queue_all(transfer, count, _bends(payload, transfer.source.minor, transfer.move.stems))
 
 
 @inline
-def _reap(bender: Bender, ending: Ending) -> None:
+def _reap(payload: BendState, ending: Ending) -> None:
     tag = ending.tag
-    first, with_k = (tag & K_MASK) + _bends(bender, ending.source.minor, EMPTY), tag & ~K_MASK | tag >> bender.shift
+    first, with_k = (tag & K_MASK) + _bends(payload, ending.source.minor, EMPTY), tag & ~K_MASK | tag >> payload.shift
     for at in range(ending.length):
-        reap(ending.reaper, with_k, first + at, ending.counts + at, 1, ending.times)
+        reap(ending.reaper, with_k, first + at, ending.counts + at, 1, ending.multiplicity)
 
 
 @inline
 def callbacks(address: int) -> Callbacks:
-    bender = record_at(Bender, address)
+    payload = record_at(BendState, address)
     return Callbacks(
-        bender, 1, bender.shift, _start_cell, nothing_to_note, _propose, flush_counts, _reap, same_in_mirror
+        payload, 1, payload.shift, _start_cell, nothing_to_note, _propose, flush_counts, _reap, same_in_mirror
     )
 
 
 class Bends(MarkedCargo):
-    payload = Bender
+    payload = BendState
 
     def mark_bits(self, longest_line: int) -> int:
         return MARK_BITS

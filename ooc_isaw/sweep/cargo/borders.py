@@ -8,7 +8,7 @@ The mark names one of the three. It holds the visits to it so far, and whether a
 - An end on the wall gives two entries, tethered and not. Only tethered walks are reaped.
 - An entry that is not tethered needs a free end that can still get to its wall.
 
-A border's visits are carried to the end, and a state has a run of about five. So they are held in tiles, less the
+A border's visits are carried to the end, and a state has a run of about five. So they are kept in tiles, less the
 first visit: see `tiles.py`. The last row's visits stand in the tile's number, and use its first place alone.
 """
 
@@ -106,11 +106,11 @@ def _reap(borders: Borders, ending: Ending) -> None:
     number, wall, tethered = mark & NUMBER_MASK, mark >> NUMBER_BITS & BOTH_BORDERS, mark & TETHERED != 0
     if wall == LAST_ROW:
         if tethered or is_end:
-            tiles.reap_distances(ending, 0, number + 1, 2 * ending.times)
+            tiles.reap_distances(ending, 0, number + 1, 2 * ending.multiplicity)
         if is_end and not tethered and borders.border & ~ending.source.major != 0:
-            tiles.reap_distances(ending, 0, 1, ending.times)
+            tiles.reap_distances(ending, 0, 1, ending.multiplicity)
     elif tethered or (is_end and wall == borders.border):
-        tiles.reap_distances(ending, number, -1 - (wall == borders.border), ending.times)
+        tiles.reap_distances(ending, number, -1 - (wall == borders.border), ending.multiplicity)
 
 
 @inline

@@ -34,7 +34,7 @@ def _propose(payload: int, transfer: Transfer, count: int) -> int:
 
 @inline
 def _reap(payload: int, ending: Ending) -> None:
-    reap(ending.reaper, ending.tag, 0, ending.counts, ending.length, ending.times)
+    reap(ending.reaper, ending.tag, 0, ending.counts, ending.length, ending.multiplicity)
 
 
 @inline

@@ -6,7 +6,7 @@ A sweep numbers the lines of the lattice across each of two axes, its *sides*. T
     one     the value is that end's line, beside the side. Both sides are started, so a walk is counted along both axes
     both    the value is x, the difference of their lines
 
-The values are held in tiles: see `tiles.py`.
+The values are kept in tiles: see `tiles.py`.
 """
 
 from collections.abc import Callable
@@ -36,7 +36,7 @@ SIDE = 1 << NUMBER_BITS  # Above the tile's number.
 
 
 @struct
-class Ruler(Struct):
+class DistanceState(Struct):
     shift: int
     line_0: int  # That the cell lies on, for each side.
     line_1: int
@@ -47,22 +47,22 @@ class Ruler(Struct):
 
 
 @inline
-def _propose(ruler: Ruler, transfer: Transfer, count: int) -> int:
+def _propose(payload: DistanceState, transfer: Transfer, count: int) -> int:
     """A line's mirror image is its distance from `mirror_sum`, so it is found as x is."""
-    shift, effect, e = ruler.shift, effect_in(transfer), 0
-    reflects = transfer.flips and ruler.mirror_sum != 0 and free_ends(transfer.move.stems) == 1
+    shift, effect, e = payload.shift, effect_in(transfer), 0
+    reflects = transfer.flips and payload.mirror_sum != 0 and free_ends(transfer.move.stems) == 1
     while True:
         tags, _, alive = transferred(transfer, e)
         if effect == FIRST_END:
-            line_0 = ruler.mirror_sum - ruler.line_0 if reflects else ruler.line_0
+            line_0 = payload.mirror_sum - payload.line_0 if reflects else payload.line_0
             count = enqueue(transfer, count, tags + with_value(line_0, shift), e, alive)
-            tags = tags + (with_value(ruler.line_1, shift) | SIDE << shift)
+            tags = tags + (with_value(payload.line_1, shift) | SIDE << shift)
         elif effect == LAST_END or reflects:
             side_0 = places_of_zero(tags & SIDE << shift)
-            origins = choose(side_0, spread(ruler.mirror_sum if reflects else ruler.line_0), spread(ruler.line_1))
+            origins = choose(side_0, spread(payload.mirror_sum if reflects else payload.line_0), spread(payload.line_1))
             anew = alive & side_0 if reflects else alive
             count = tiles.queue_distances(
-                ruler.tiler, transfer, count, tags & ~(SIDE << shift), e, anew, origins, shift
+                payload.tiler, transfer, count, tags & ~(SIDE << shift), e, anew, origins, shift
             )
             alive &= ~anew
         count = enqueue(transfer, count, tags, e, alive)
@@ -72,21 +72,21 @@ def _propose(ruler: Ruler, transfer: Transfer, count: int) -> int:
 
 
 @inline
-def _flush(ruler: Ruler, gatherer: Gatherer, table: Table) -> bool:
-    return flush(gatherer, table) and not ruler.tiler.is_full
+def _flush(payload: DistanceState, gatherer: Gatherer, table: Table) -> bool:
+    return flush(gatherer, table) and not payload.tiler.is_full
 
 
 @inline
-def _reap(ruler: Ruler, ending: Ending) -> None:
-    mark = ending.tag >> ruler.shift
-    line = ruler.line_1 if mark & SIDE else ruler.line_0
-    tiles.reap_distances(ending, mark & NUMBER_MASK, line * free_ends(ending.source.minor), ending.times)
+def _reap(payload: DistanceState, ending: Ending) -> None:
+    mark = ending.tag >> payload.shift
+    line = payload.line_1 if mark & SIDE else payload.line_0
+    tiles.reap_distances(ending, mark & NUMBER_MASK, line * free_ends(ending.source.minor), ending.multiplicity)
 
 
 @inline
-def _mirror(ruler: Ruler, gatherer: Gatherer, table: Table, group: Group) -> None:
-    if ruler.mirror_sum == 0 and free_ends(group.minor) == 1:
-        tags, side = table.tags, SIDE << ruler.shift
+def _mirror(payload: DistanceState, gatherer: Gatherer, table: Table, group: Group) -> None:
+    if payload.mirror_sum == 0 and free_ends(group.minor) == 1:
+        tags, side = table.tags, SIDE << payload.shift
         for e in range(group.first, group.first + group.count):
             tags[e] ^= side
 
@@ -94,13 +94,13 @@ def _mirror(ruler: Ruler, gatherer: Gatherer, table: Table, group: Group) -> Non
 @inline
 def callbacks(address: int, start_cell: Callable[..., Any]) -> Callbacks:
     """`start_cell` sets the cell's lines."""
-    ruler = record_at(Ruler, address)
-    ruler.tiler.is_full = 0
-    return Callbacks(ruler, 2, TILE_BITS, start_cell, nothing_to_note, _propose, _flush, _reap, _mirror)
+    payload = record_at(DistanceState, address)
+    payload.tiler.is_full = 0
+    return Callbacks(payload, 2, TILE_BITS, start_cell, nothing_to_note, _propose, _flush, _reap, _mirror)
 
 
 class Distance(MarkedCargo):
-    payload = Ruler
+    payload = DistanceState
     places = TILE
     overcount = 2  # Once for each side.
 
@@ -108,7 +108,7 @@ class Distance(MarkedCargo):
         return NUMBER_BITS + 1
 
     def new_payload(self, arena: Arena) -> Struct:
-        return arena.record(Ruler, tiler=tiles.new_tiler(arena))
+        return arena.record(DistanceState, tiler=tiles.new_tiler(arena))
 
     def straight_values(self, n: int) -> list[int]:
         return [0, 0, n - 1, n - 1] if n > 1 else [0]

@@ -33,7 +33,7 @@ class Transfer(NamedTuple):
     apply: Callable[[Any, Words], tuple[Words, Words]]  # (change, tags): the sweep's new tags, and their n.
     change: Any  # The sweep's own, but for its field `most_n`: the largest n that the target's bound allows.
     gatherer: Gatherer
-    queued_tags: Array[int]  # The gatherer's, held in registers.
+    queued_tags: Array[int]  # The gatherer's, kept in registers.
     queued_spans: Array[int]
 
 
@@ -45,7 +45,7 @@ class Ending(NamedTuple):
     tag: int  # It has the monomer's contacts, but not its n.
     counts: Array[int]
     length: int
-    times: int  # 2 if each walk also stands for its transpose, and else 1.
+    multiplicity: int  # How many walks each one stands for: itself, and its images that are not swept.
 
 
 class Callbacks(NamedTuple):
@@ -126,7 +126,7 @@ class Cargo:
     def new_payload(self, arena: Arena) -> Struct | int:
         return 0
 
-    def aim(self, payload: int, mark_shift: int) -> None:
+    def configure_pass(self, payload: int, mark_shift: int) -> None:
         """Before a pass whose tags have their marks at this bit."""
 
     def tally(self, directed: Counter[tuple[int, ...]], straight: range) -> Tally:

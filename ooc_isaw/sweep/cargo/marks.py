@@ -24,7 +24,7 @@ class MarkedCargo(Cargo, ABC):
     def new_payload(self, arena: Arena) -> Struct:
         return arena.record(self.payload)
 
-    def aim(self, payload: int, mark_shift: int) -> None:
+    def configure_pass(self, payload: int, mark_shift: int) -> None:
         record_at(self.payload, payload).shift = mark_shift
 
     def tally(self, directed: Counter[tuple[int, ...]], straight: range) -> Tally:

@@ -99,7 +99,7 @@ def _reap(sizer: Sizer, ending: Ending) -> None:
     factors = _factors(sizer, effect_of(1, True, ending.source.minor, EMPTY))
     for k in range(ending.length):
         store_words(sizer.finished, k * NUMBERS, _moved(ending.counts + k * NUMBERS, factors))
-    reap(ending.reaper, ending.tag, 0, sizer.finished, ending.length, ending.times)
+    reap(ending.reaper, ending.tag, 0, sizer.finished, ending.length, ending.multiplicity)
 
 
 @inline

@@ -137,10 +137,10 @@ def queue_distances(
 
 
 @kernel
-def reap_distances(ending: Ending, tile: int, origin: int, times: int) -> None:
+def reap_distances(ending: Ending, tile: int, origin: int, multiplicity: int) -> None:
     """Each walk's second variable is its value's distance from the origin."""
     for at in range(ending.length):
         place = (ending.tag & K_MASK) + at
         if ending.counts[at] != 0:
             tag, value = ending.tag & ~K_MASK | place >> TILE_BITS, tile * TILE + (place & IN_TILE)
-            reap(ending.reaper, tag, abs(origin - value), ending.counts + at, 1, times)
+            reap(ending.reaper, tag, abs(origin - value), ending.counts + at, 1, multiplicity)

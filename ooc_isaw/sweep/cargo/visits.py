@@ -122,7 +122,7 @@ def _reap(wall: Wall, ending: Ending) -> None:
     cell, line, visits = wall.line_1 if mark & SIDE else wall.line_0, mark & LINE_MASK, mark >> VISITS_SHIFT
     if cell <= line if mark & TETHERED else cell >= line and free_ends(ending.source.minor) > 0:
         visits = visits * (cell <= line) + (cell >= line)
-        reap(ending.reaper, ending.tag, visits, ending.counts, ending.length, ending.times)
+        reap(ending.reaper, ending.tag, visits, ending.counts, ending.length, ending.multiplicity)
 
 
 @inline

@@ -101,10 +101,10 @@ def _use_row(reaper: Reaper, sums: Sums, row: int) -> Array[int]:
 
 
 @kernel
-def reap(reaper: Reaper, tag: int, value: int, counts: Array[int], length: int, times: int) -> None:
-    """Add, up to four times, an entry whose walks end with one more monomer. The tag has its contacts, but not its n.
+def reap(reaper: Reaper, tag: int, value: int, counts: Array[int], length: int, multiplicity: int) -> None:
+    """Add an entry whose walks end with one more monomer. The tag has that monomer's contacts, but its n lacks it.
 
-    `value` is their second variable, or 0 if there is none.
+    `value` is their second variable, or 0 if there is none. `multiplicity` is at most 4.
     """
     row = _use_row(reaper, reaper.batch, (monomers(tag) + 1) * max(reaper.values, 1) + value)
     for digit in range(reaper.digits):
@@ -114,7 +114,8 @@ def reap(reaper: Reaper, tag: int, value: int, counts: Array[int], length: int, 
         sums = row + (digit * reaper.digit_words + reaper.kept * (tag & K_MASK))
         for k in range(length):
             for place in range(reaper.kept):
-                sums[k * reaper.kept + place] += times * (counts[k * reaper.numbers + place] << up >> down & mask)
+                count = counts[k * reaper.numbers + place]
+                sums[k * reaper.kept + place] += multiplicity * (count << up >> down & mask)
 
 
 @kernel

@@ -30,7 +30,7 @@ class Matcher(Struct):
 
 
 class Matching(NamedTuple):
-    """A matcher's arrays, held in registers."""
+    """A matcher's arrays, kept in registers."""
 
     moves: Array[Move]
     targets: Array[Target]

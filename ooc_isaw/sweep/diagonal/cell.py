@@ -50,7 +50,7 @@ from ooc_isaw.sweep.diagonal.charges import (
     tidied,
     two_sided,
 )
-from ooc_isaw.sweep.diagonal.geometry import Row, column
+from ooc_isaw.sweep.diagonal.geometry import DiagonalRow, column
 from ooc_isaw.sweep.diagonal.moves import LEFT_LINE, PINCH, list_moves
 from ooc_isaw.sweep.diagonal.pruning import Sketch, find_needs, new_sketch, set_group
 from ooc_isaw.sweep.diagonal.signature import mirror_ranks_higher
@@ -68,8 +68,8 @@ class Stepper(Struct):
     N: int
     rings: int  # 1 if they are counted in place of walks.
     payload: int  # The address of the cargo's.
-    rows: Array[Row]  # Those of the pass,
-    row: Row  # and the one being built.
+    rows: Array[DiagonalRow]  # Those of the pass,
+    row: DiagonalRow  # and the one being built.
     first: int  # The pass begins with this cell of its first row,
     cells: int  # and adds so many.
     gatherer: Gatherer
@@ -95,7 +95,7 @@ def new_stepper(arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int, *
     return arena.record(
         Stepper,
         **fields,
-        rows=arena.array(Row, MOST_ROWS),
+        rows=arena.array(DiagonalRow, MOST_ROWS),
         gatherer=gatherer,
         reaper=reaper,
         sketch=new_sketch(arena),
@@ -125,10 +125,10 @@ def _list_all_moves(stepper: Stepper, old: Table, i: int) -> int:
 @kernel
 def _reap_group(cargo: Callbacks, stepper: Stepper, table: Table, group: Group) -> None:
     """The last monomer's site was claimed, so its contacts are counted already."""
-    times = 1 + (stepper.row.j > stepper.row.D)
+    multiplicity = 1 + (stepper.row.j > stepper.row.D)
     for e in range(group.first, group.first + group.count):
         counts, length = stepper.gatherer.pool.counts + (table.spans[e] >> K_BITS), table.spans[e] & K_MASK
-        cargo.reap(cargo.payload, Ending(stepper.reaper, group, table.tags[e], counts, length, times))
+        cargo.reap(cargo.payload, Ending(stepper.reaper, group, table.tags[e], counts, length, multiplicity))
 
 
 @kernel
@@ -175,7 +175,7 @@ def _notes(stepper: Stepper, place: int, kink: int, least_n: int) -> int:
 
 
 @inline
-def _flips(row: Row, target: Target) -> bool:
+def _flips(row: DiagonalRow, target: Target) -> bool:
     return row.turns != 0 or (row.merges_images != 0 and mirror_ranks_higher(target.stems, target.major, row.cells + 1))
 
 

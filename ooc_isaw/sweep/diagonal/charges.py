@@ -11,7 +11,7 @@ from ooc_isaw.native.language import Array, inline, kernel
 from ooc_isaw.native.vectors import WORD_PLACES, Bytes, Words, look_up_half, store_words, words
 from ooc_isaw.sweep.common.signature import CHARGE_SHIFT, N_SHIFT, bits_below
 from ooc_isaw.sweep.common.survey import masks_by_slack
-from ooc_isaw.sweep.diagonal.geometry import Row, column
+from ooc_isaw.sweep.diagonal.geometry import DiagonalRow, column
 
 CHANGE_KINDS = 16
 
@@ -45,7 +45,7 @@ def list_changes(changes: Array[int], i: int, contact: int) -> None:
 
 
 @inline
-def two_sided(row: Row, kink: int) -> int:
+def two_sided(row: DiagonalRow, kink: int) -> int:
     """The slots whose sites have two built sites below them."""
     last = row.cells - (column(row, kink, row.cells) >= row.D)
     return bits_below(last + 1) & ~bits_below(1 + (column(row, kink, 1) == 0)) & ~(1 << kink)

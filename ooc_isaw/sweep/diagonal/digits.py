@@ -17,8 +17,8 @@ from ooc_isaw.sweep.common.signature import (
     monomers,
     stem_at,
 )
-from ooc_isaw.sweep.definition import State
-from ooc_isaw.sweep.diagonal.geometry import Row, column
+from ooc_isaw.sweep.definition import DigitState
+from ooc_isaw.sweep.diagonal.geometry import DiagonalRow, column
 from ooc_isaw.sweep.diagonal.keys import from_stored, to_stored
 from ooc_isaw.sweep.diagonal.signature import mirror_ranks_higher
 
@@ -26,12 +26,12 @@ _STEMS = {"1": OPEN, "2": CLOSE, "3": END}
 _DIGITS = {stem: digit for digit, stem in _STEMS.items()}
 
 
-def _sites(row: Row, kink: int) -> list[tuple[int, int]]:
+def _sites(row: DiagonalRow, kink: int) -> list[tuple[int, int]]:
     """Slots and their columns. Nothing reaches the kink before the row's first cell."""
     return [(q, x) for q in range(kink == 0, row.cells + 1) if (x := column(row, kink, q)) >= 0]
 
 
-def unpack(row: Row, kink: int, stems: int, pinches: int, charges: int) -> str:
+def unpack(row: DiagonalRow, kink: int, stems: int, pinches: int, charges: int) -> str:
     digits = ["0"] * (row.D + 2)
     for q, x in _sites(row, kink):
         charged = "04"[charges << 1 >> q & 1] + "04"[charges >> q & 1]
@@ -40,7 +40,7 @@ def unpack(row: Row, kink: int, stems: int, pinches: int, charges: int) -> str:
     return "".join(digits)
 
 
-def pack(row: Row, kink: int, digits: str) -> tuple[int, int, int] | None:
+def pack(row: DiagonalRow, kink: int, digits: str) -> tuple[int, int, int] | None:
     """Stems, pinches and charges, or None if the cut-line cannot hold these digits."""
     stems = pinches = charges = 0
     rest = list(digits)
@@ -59,11 +59,11 @@ def pack(row: Row, kink: int, digits: str) -> tuple[int, int, int] | None:
     return (stems, pinches, charges) if set(rest) == {"0"} else None
 
 
-def _image(state: State) -> State:
-    return State(state.digits[::-1].translate(str.maketrans("12", "21")), mirror_borders(state.v), state.n)
+def _image(state: DigitState) -> DigitState:
+    return DigitState(state.digits[::-1].translate(str.maketrans("12", "21")), mirror_borders(state.v), state.n)
 
 
-def key_of(row: Row, kink: int, state: State) -> tuple[int, int, int] | None:
+def key_of(row: DiagonalRow, kink: int, state: DigitState) -> tuple[int, int, int] | None:
     """At the start of a row, that of its mirror image if that is the one stored."""
     if (packed := pack(row, kink, state.digits)) is None:
         return None
@@ -73,6 +73,7 @@ def key_of(row: Row, kink: int, state: State) -> tuple[int, int, int] | None:
     return *to_stored(stems, major, row.slots, kink), (charges << CHARGE_SHIFT | state.n << N_SHIFT) >> K_BITS
 
 
-def state_of(row: Row, kink: int, key: tuple[int, int, int]) -> State:
+def state_of(row: DiagonalRow, kink: int, key: tuple[int, int, int]) -> DigitState:
     (stems, major), tag = from_stored(key[0], key[1], row.slots, kink), key[2] << K_BITS
-    return State(unpack(row, kink, stems, major >> V_BITS, tag >> CHARGE_SHIFT), major & BOTH_BORDERS, monomers(tag))
+    digits = unpack(row, kink, stems, major >> V_BITS, tag >> CHARGE_SHIFT)
+    return DigitState(digits, major & BOTH_BORDERS, monomers(tag))

@@ -77,7 +77,7 @@ def bands(N: int) -> list[Band]:
 
 
 @struct
-class Row(Struct):
+class DiagonalRow(Struct):
     """The row that is being built, for the kernels."""
 
     D: int
@@ -91,7 +91,7 @@ class Row(Struct):
     slots: int
 
 
-def set_row(row: Row, band: Band, j: int) -> None:
+def set_row(row: DiagonalRow, band: Band, j: int) -> None:
     here, above = band.columns(j), band.columns(j + 1)
     row.D, row.j, row.first_column, row.cells = band.D, j, here[0], len(here)
     row.leftward, row.rightward = here[0] - 1 in above, here[-1] + 1 in above
@@ -99,7 +99,7 @@ def set_row(row: Row, band: Band, j: int) -> None:
 
 
 @inline
-def column(row: Row, kink: int, q: int) -> int:
+def column(row: DiagonalRow, kink: int, q: int) -> int:
     """Of the site in slot q, when `kink` cells of the row are built."""
     return row.first_column - 1 + 2 * q - (q > kink)
 
@@ -111,7 +111,7 @@ def floor(kink: int, q: int) -> int:
 
 
 @inline
-def height_of(row: Row, side: int, x: int) -> int:
+def height_of(row: DiagonalRow, side: int, x: int) -> int:
     """x + y for column x of this row, or its mirror image. Over a side's sites it is always even, or always odd."""
     return (row.D - x if side else x) + row.j
 
@@ -122,7 +122,7 @@ def line_at(height: int) -> int:
 
 
 @inline
-def lines_of_cell(row: Row, i: int) -> tuple[int, int]:
+def lines_of_cell(row: DiagonalRow, i: int) -> tuple[int, int]:
     """On each side."""
     x = column(row, i, i + 1)
     return line_at(height_of(row, 0, x)), line_at(height_of(row, 1, x))

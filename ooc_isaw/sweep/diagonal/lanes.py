@@ -12,9 +12,9 @@ from ooc_isaw.sweep.cargo.sizes import Sizes
 from ooc_isaw.sweep.common.harvest import Reaper
 from ooc_isaw.sweep.common.signature import label_bits
 from ooc_isaw.sweep.cost import Profile, Trend, Weights
-from ooc_isaw.sweep.definition import Batching, Harvests, State, Sweep
+from ooc_isaw.sweep.definition import Batching, DigitState, Harvests, Sweep
 from ooc_isaw.sweep.diagonal import cell, digits, keys, passes, sizes
-from ooc_isaw.sweep.diagonal.geometry import Band, Row, bands, set_row
+from ooc_isaw.sweep.diagonal.geometry import Band, DiagonalRow, bands, set_row
 
 # A table with fewer entries goes to the end of its row in one pass: it then fits the cache whole.
 SMALL_TABLE = 30_000
@@ -45,8 +45,8 @@ class DiagonalSweep(Sweep):
     def _band(self, lane: int) -> Band:
         return Band(self.N, *divmod(lane, 2))
 
-    def _row(self, lane: int, position: int) -> tuple[Row, int]:
-        row, (j, kink) = Row(), self.locate(lane, position)
+    def _row(self, lane: int, position: int) -> tuple[DiagonalRow, int]:
+        row, (j, kink) = DiagonalRow(), self.locate(lane, position)
         set_row(row, self._band(lane).as_swept(j), j)
         return row, kink
 
@@ -81,7 +81,7 @@ class DiagonalSweep(Sweep):
             return min(end, row.cells) - kink
         return (row.cells if entries < SMALL_TABLE and not row.turns else end) - kink
 
-    def _window_end(self, row: Row, kink: int) -> int:
+    def _window_end(self, row: DiagonalRow, kink: int) -> int:
         """Where a pass must end to keep to one half of the cut-line, in cells from the start of its row."""
         middle = keys.middle(row.slots)
         if kink < middle < row.cells:
@@ -98,18 +98,18 @@ class DiagonalSweep(Sweep):
         payload = self.cargo.new_payload(arena)
         return cell.new_stepper(arena, gatherer, reaper, groups, rings=self.closed, payload=payload)
 
-    def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
-        super().aim(stepper, lane, position, cells)
+    def configure_pass(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
+        super().configure_pass(stepper, lane, position, cells)
         (j, stepper.first), stepper.cells = self.locate(lane, position), cells
         for ahead in range(self.locate(lane, position + cells - 1)[0] + 1 - j):
-            set_row(record_at(Row, stepper.rows, ahead), self._band(lane).as_swept(j + ahead), j + ahead)
+            set_row(record_at(DiagonalRow, stepper.rows, ahead), self._band(lane).as_swept(j + ahead), j + ahead)
 
     def directed(self, harvests: Harvests) -> Counter[tuple[int, ...]]:
         sums = Counter[tuple[int, ...]]()
         for lane, harvest in harvests.items():
-            times = 2 if self._band(lane).merges_images else 4
+            multiplicity = 2 if self._band(lane).merges_images else 4
             for key, number in harvest.items():
-                sums[key] += times * number
+                sums[key] += multiplicity * number
         return sums
 
     def straight(self) -> range:
@@ -118,10 +118,10 @@ class DiagonalSweep(Sweep):
     def edges(self, width: int) -> int:
         return width + 2
 
-    def key_of(self, lane: int, position: int, state: State) -> tuple[int, int, int] | None:
+    def key_of(self, lane: int, position: int, state: DigitState) -> tuple[int, int, int] | None:
         return digits.key_of(*self._row(lane, position), state)
 
-    def unmarked_state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> State:
+    def unmarked_state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> DigitState:
         return digits.state_of(*self._row(lane, position), key)
 
     def share_of_width(self, lane: int) -> float:

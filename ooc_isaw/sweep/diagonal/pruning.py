@@ -20,7 +20,7 @@ from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.vectors import BYTE_PLACES, Bytes, at_most, blend, equal, fill, least, most, store_bytes
 from ooc_isaw.sweep.common.signature import PLANE_BITS, V_BITS
 from ooc_isaw.sweep.common.survey import ALL_GROUPS, any_group, has_bit, set_bits
-from ooc_isaw.sweep.diagonal.geometry import Row, column, floor
+from ooc_isaw.sweep.diagonal.geometry import DiagonalRow, column, floor
 
 MAJOR_AT = 2 * PLANE_BITS  # Where a key has (pinches, v), after the stems.
 KEY_BYTES = 3 * PLANE_BITS // 8
@@ -111,7 +111,7 @@ def _store_costs(sketch: Sketch, p: int, costs: Costs) -> None:
 
 
 @inline
-def _floor_at(row: Row, kink: int, x: Bytes) -> Bytes:
+def _floor_at(row: DiagonalRow, kink: int, x: Bytes) -> Bytes:
     return least(fill(row.first_column + 2 * kink) - x, fill(1))
 
 
@@ -134,7 +134,7 @@ def _note_piece(pieces: Array[Piece], count: int, found: Bytes, outermost: Bytes
 
 
 @inline
-def _draw(sketch: Sketch, row: Row, kink: int) -> Bytes:
+def _draw(sketch: Sketch, row: DiagonalRow, kink: int) -> Bytes:
     """List the pieces that can move, and count the others' monomers. Returns the greatest height, plus CLEARANCE."""
     starts, heights, pieces = sketch.starts, sketch.heights, sketch.pieces
     ends, loops, deepest = 0, 0, 1
@@ -195,7 +195,7 @@ def _shared(a: Costs, b: Costs) -> Costs:
 
 
 @kernel
-def find_needs(sketch: Sketch, row: Row, kink: int) -> None:
+def find_needs(sketch: Sketch, row: DiagonalRow, kink: int) -> None:
     """The fewest monomers that can finish each group's walk. The state without any monomer gets 0."""
     summit = max(row.D - row.j, 0)
     short = ~equal(fill(summit + CLEARANCE) - _draw(sketch, row, kink), fill(0))

@@ -12,7 +12,7 @@ from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
 from ooc_isaw.native.vectors import BYTE_PLACES, Bytes, equal, fill, least, load_bytes, most, transpose
 from ooc_isaw.sweep.common.signature import PLANE_BITS
 from ooc_isaw.sweep.common.survey import NEVER, any_group, has_bit
-from ooc_isaw.sweep.diagonal.geometry import Row, column, floor
+from ooc_isaw.sweep.diagonal.geometry import DiagonalRow, column, floor
 from ooc_isaw.sweep.diagonal.pruning import ENDS, Costs, Piece, Sketch, is_pinched, load_costs, travel_up
 
 
@@ -27,7 +27,7 @@ class Site(Struct):
 
 
 @kernel
-def place_sites(sites: Array[Site], row: Row, kink: int) -> None:
+def place_sites(sites: Array[Site], row: DiagonalRow, kink: int) -> None:
     for q in range(row.cells + 1):
         site, x = sites[q], column(row, kink, q)
         turn = (q != kink) | (kink == row.cells)  # The kink can still be entered from below.
@@ -105,7 +105,7 @@ def is_claimed(sketch: Sketch, q: int) -> Bytes:
 
 
 @kernel
-def find_thresholds(sketch: Sketch, row: Row, kink: int, sites: Array[Site], by_group: Array[Bytes]) -> None:
+def find_thresholds(sketch: Sketch, row: DiagonalRow, kink: int, sites: Array[Site], by_group: Array[Bytes]) -> None:
     """After `find_needs`, give each group a place for each slot: its threshold, or NEVER if it has a stem.
 
     `by_group` needs room for two squares, and the result is the second.

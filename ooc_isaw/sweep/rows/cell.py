@@ -54,7 +54,7 @@ class Stepper(Struct):
     row: int
     first: int  # The pass adds cells first … end - 1.
     end: int
-    times: int  # That a walk which ends in this row is reaped.
+    multiplicity: int  # How many walks each walk that ends in this row stands for.
     payload: int  # The address of the cargo's.
     gatherer: Gatherer
     reaper: Reaper
@@ -126,7 +126,7 @@ def _reap_group(cargo: Callbacks, stepper: Stepper, table: Table, group: Group, 
     for e in range(group.first, group.first + group.count):
         tag = table.tags[e] + (popcount(table.tags[e] >> (CHARGE_SHIFT + i) & 3) << cargo.contact_bit)
         counts, length = stepper.gatherer.pool.counts + (table.spans[e] >> K_BITS), table.spans[e] & K_MASK
-        cargo.reap(cargo.payload, Ending(stepper.reaper, group, tag, counts, length, stepper.times))
+        cargo.reap(cargo.payload, Ending(stepper.reaper, group, tag, counts, length, stepper.multiplicity))
 
 
 @kernel

@@ -10,7 +10,7 @@ from ooc_isaw.native.language import Struct
 from ooc_isaw.sweep.common.harvest import Reaper
 from ooc_isaw.sweep.common.signature import PLANE_BITS, V_BITS, label_bits
 from ooc_isaw.sweep.cost import Profile, Trend, Weights
-from ooc_isaw.sweep.definition import Batching, Harvests, State, Sweep, Tally
+from ooc_isaw.sweep.definition import Batching, DigitState, Harvests, Sweep, Tally
 from ooc_isaw.sweep.rows import cell, digits, passes
 
 # A table with fewer entries goes to the end of its row in one pass: it then fits the cache whole.
@@ -70,10 +70,10 @@ class RowSweep(Sweep):
     def new_stepper(self, arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Struct:
         return cell.new_stepper(arena, gatherer, reaper, groups, self.cargo.new_payload(arena))
 
-    def aim(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
-        super().aim(stepper, lane, position, cells)
+    def configure_pass(self, stepper: Struct, lane: int, position: int, cells: int) -> None:
+        super().configure_pass(stepper, lane, position, cells)
         stepper.w, (stepper.row, stepper.first) = lane, self.locate(lane, position)
-        stepper.end, stepper.times = stepper.first + cells, 1 if self.outputs else _images(lane, stepper.row + 1)
+        stepper.end, stepper.multiplicity = stepper.first + cells, 1 if self.outputs else _images(lane, stepper.row + 1)
 
     def harvest_prefix(self, lane: int, position: int) -> tuple[int, ...]:
         return (position // lane,) if self.outputs else ()
@@ -102,10 +102,10 @@ class RowSweep(Sweep):
     def edges(self, width: int) -> int:
         return width + 1
 
-    def key_of(self, lane: int, position: int, state: State) -> tuple[int, int, int] | None:
+    def key_of(self, lane: int, position: int, state: DigitState) -> tuple[int, int, int] | None:
         if self.closed and "3" in state.digits:
             return None
         return digits.key_of(digits.as_stored(state, lane, position % lane, self.closed), lane, position % lane)
 
-    def unmarked_state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> State:
+    def unmarked_state_of(self, lane: int, position: int, key: tuple[int, int, int]) -> DigitState:
         return digits.state_of(key, lane)

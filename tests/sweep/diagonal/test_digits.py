@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from ooc_isaw.store.keys import KeyLayout
 from ooc_isaw.sweep.common.signature import CLOSE, END, OPEN, V_BITS
-from ooc_isaw.sweep.definition import State
+from ooc_isaw.sweep.definition import DigitState
 from ooc_isaw.sweep.diagonal import keys
 from ooc_isaw.sweep.diagonal.lanes import DiagonalSweep
 
@@ -33,7 +33,7 @@ def test_the_window_has_no_part_in_the_major_key(pairs, first_half):
 
 def stored(lane, position, digits, v):
     sweep = DiagonalSweep(40)
-    layout, key = KeyLayout(*sweep.key_bytes(lane)), sweep.key_of(lane, position, State(digits, v, 9))
+    layout, key = KeyLayout(*sweep.key_bytes(lane)), sweep.key_of(lane, position, DigitState(digits, v, 9))
     return key and sweep.state_of(lane, position, layout.unpack(layout.pack(key)))
 
 

@@ -3,7 +3,7 @@ from math import comb
 
 import pytest
 
-from ooc_isaw.sweep.definition import State
+from ooc_isaw.sweep.definition import DigitState
 from ooc_isaw.sweep.rows.rings import RingRowSweep
 from ooc_isaw.worker.workspace import Capacity
 from tests.sweep.lanes import sweep_lane
@@ -81,6 +81,6 @@ def test_any_lanes_tally_by_themselves():
 
 
 def test_a_state_has_a_key_unless_it_has_a_free_end():
-    sweep, state = RingRowSweep(120), State("1" + "40" * 15 + "2", 1, 118)
+    sweep, state = RingRowSweep(120), DigitState("1" + "40" * 15 + "2", 1, 118)
     assert sweep.state_of(31, 5, sweep.key_of(31, 5, state)) == state
-    assert sweep.key_of(4, 2, State("13020", 1, 8)) is None
+    assert sweep.key_of(4, 2, DigitState("13020", 1, 8)) is None
