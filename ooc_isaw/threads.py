@@ -4,7 +4,9 @@ The standard pool starts its threads when work is handed in, fails then if it ca
 the program's main thread has ended, though a run may go on in another.
 """
 
+import contextlib
 import queue
+import signal
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -14,7 +16,12 @@ from ooc_isaw.errors import IsawError
 
 
 def start_thread(target: Callable[[], None]) -> threading.Thread:
-    thread = threading.Thread(target=target, name="ooc-isaw", daemon=True)
+    def run() -> None:
+        # The user's program may let SIGPIPE end it. Our writing to a dead worker must only fail.
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGPIPE])
+        target()
+
+    thread = threading.Thread(target=run, name="ooc-isaw", daemon=True)
     try:
         thread.start()
     except RuntimeError as error:
@@ -25,17 +32,22 @@ def start_thread(target: Callable[[], None]) -> threading.Thread:
     return thread
 
 
+def fulfil(future: Future[Any], call: Callable[[], Any]) -> None:
+    try:
+        future.set_result(call())
+    except BaseException as error:
+        future.set_exception(error)
+
+
 class ThreadPool:
     """As many of the wanted threads as can be had, and at least one."""
 
     def __init__(self, wanted: int) -> None:
         self._calls: queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = queue.SimpleQueue()
         self._threads = [start_thread(self._serve)]
-        try:
+        with contextlib.suppress(IsawError):
             while len(self._threads) < wanted:
                 self._threads.append(start_thread(self._serve))
-        except IsawError:
-            pass
 
     def __len__(self) -> int:
         return len(self._threads)
@@ -54,8 +66,4 @@ class ThreadPool:
 
     def _serve(self) -> None:
         while order := self._calls.get():
-            future, call = order
-            try:
-                future.set_result(call())
-            except BaseException as error:
-                future.set_exception(error)
+            fulfil(*order)

@@ -1,16 +1,21 @@
 """The manual's Slurm scripts, with stand-ins for Slurm's commands. `tools.check_slurm` uses the real ones."""
 
 import contextlib
+import json
 import os
 import shlex
 import signal
+import socket
+import ssl
+import stat
 import subprocess
 
 import pytest
+from distributed import Client, Security
 
 import ooc_isaw
 from tests.processes import PROGRAM, holding, wait_until
-from tools.check_slurm import DOCS, HEADINGS, PARTS, script
+from tools.check_slurm import DASK_ON_LOOPBACK, DOCS, HEADINGS, PARTS, script
 
 # The last task of an array has the array's own id.
 LAST_TASK = {"SLURM_ARRAY_JOB_ID": "700", "SLURM_ARRAY_TASK_ID": str(PARTS)}
@@ -19,6 +24,7 @@ STAND_INS = {
     "scontrol": 'echo "$@" >> asked',
     "srun": 'while [[ $1 = --* ]]; do shift; done; exec "$@"',
     "dask": "echo $$ > $1.pid; exec sleep 300",
+    "openssl": "true",
 }
 # Like the run, it takes a while to save, and then exits with 128 plus the signal's number.
 SLOW_TO_SAVE = """
@@ -32,9 +38,9 @@ touch ready; while :; do sleep 0.02; done
 def submit(tmp_path):
     shells = []
 
-    def start(name, program, length=8, **variables):
+    def start(name, program, length=8, stand_ins=STAND_INS, **variables):
         (tmp_path / "bin").mkdir(exist_ok=True)
-        for command, text in (STAND_INS | {"ooc-isaw": program}).items():
+        for command, text in (stand_ins | {"ooc-isaw": program}).items():
             (tmp_path / "bin" / command).write_text(f"#!/bin/bash\n{text}\n")
             (tmp_path / "bin" / command).chmod(0o755)
         environment = {name: value for name, value in os.environ.items() if not name.startswith("SLURM")}
@@ -101,3 +107,40 @@ def test_parts_from_each_script_merge(tmp_path, submit, kernels):
     assert submit("tasks", REAL, SLURM_PROCID="1", SLURM_NTASKS=str(PARTS)).wait(60) == 0
     assert submit("basic", REAL, **LAST_TASK).wait(60) == 0
     assert ooc_isaw.merge(tmp_path.glob("counts*.json")).total() == 2172
+
+
+def is_answered(address, context=None):
+    """Whether Dask greets us. With TLS 1.3, a client learns that it was refused only when it reads."""
+    host, port = address.removeprefix("tls://").split(":")
+    assert host == "127.0.0.1"
+    with contextlib.suppress(ssl.SSLError, ConnectionError), socket.create_connection((host, port), 60) as plain:
+        if context is None:
+            plain.sendall(bytes(64))
+            return b"compression" in plain.recv(4096)
+        with context.wrap_socket(plain) as secure:
+            return bool(secure.recv(1))
+    return False
+
+
+def test_the_dask_script_counts_over_tls_and_admits_only_its_own_key(tmp_path, submit, kernels):
+    program = holding(tmp_path / "held", meanwhile="if pathlib.Path('go').exists() or time.sleep(0.01): break")
+    real = {"srun": STAND_INS["srun"], "dask": DASK_ON_LOOPBACK}
+    shell = submit("dask", f'exec {shlex.join(program)} "$@"', stand_ins=real)
+    wait_until((tmp_path / "held").exists)
+    (private,) = (tmp_path / "my scratch").glob("dask-??????")
+    assert [stat.S_IMODE(path.stat().st_mode) for path in (private, private / "key.pem")] == [0o700, 0o600]
+
+    scheduler = json.loads((private / "scheduler.json").read_text())["address"]
+    stranger, owner = (ssl.create_default_context(cafile=private / "cert.pem") for _ in range(2))
+    stranger.check_hostname = owner.check_hostname = False
+    owner.load_cert_chain(private / "cert.pem", private / "key.pem")
+    cert, key = str(private / "cert.pem"), str(private / "key.pem")
+    security = Security(tls_ca_file=cert, tls_client_cert=cert, tls_client_key=key)
+    with Client(scheduler, security=security, set_as_default=False) as client:
+        (worker,) = client.scheduler_info()["workers"]
+    for address in (scheduler, worker):
+        assert [is_answered(address, context) for context in (None, stranger, owner)] == [False, False, True]
+
+    (tmp_path / "go").touch()
+    assert shell.wait(60) == 0 and not private.exists()
+    assert ooc_isaw.read_table(tmp_path / "counts.json").total() == 2172

@@ -20,7 +20,6 @@ PACKAGE = Path(ooc_isaw.__file__).parent
 COMMANDS = typer.main.get_command(app).commands
 OPTIONS = {name for command in COMMANDS.values() for each in command.params for name in each.opts if "--" in name}
 COMMAND_LINE = re.compile(rf"(?:{'|'.join(OPTIONS)}|ooc-isaw (?:{'|'.join(COMMANDS)}))(?![\w-])")
-NOT_YET = {"cluster", "engine", "jobs", "native", "store", "worker"}
 MAY_NAME_THEM = re.compile("option|command|provenance")  # In the name of a function, a keyword or a variable.
 
 
@@ -40,8 +39,6 @@ def command_line_words(node):
 def test_only_the_command_line_names_options_and_commands(name):
     sources = [*PACKAGE.glob(f"{name}.py"), *PACKAGE.glob(f"{name}/**/*.py")]
     found = {path.name: command_line_words(ast.parse(path.read_bytes())) for path in sources}
-    if name in NOT_YET and any(found.values()):
-        pytest.xfail("its messages are being rewritten")
     assert {name: texts for name, texts in found.items() if texts} == {}
 
 

@@ -1,4 +1,4 @@
-"""Hold the bound and the thresholds of both sweeps against the true costs, for every group of each width.
+"""Compare the bound and the thresholds of both sweeps with the true costs, for every group of each width.
 
     python -m tools.check_pruning --rows 2-11 --rings 2-12 --diagonal 1-16
 
@@ -232,8 +232,8 @@ def main() -> None:
                 sys.exit("\n".join(verdict.faults[:20]))
             bounds = verdict.exact_bounds / verdict.groups
             thresholds = verdict.exact_thresholds / verdict.thresholds if verdict.thresholds else 1
-            print(f"{name} = {width}: {verdict.groups} bounds hold, {bounds:.1%} of them exactly", end="; ")
-            print(f"{verdict.thresholds} thresholds hold, {thresholds:.1%} exactly", flush=True)
+            print(f"{name} = {width}: {verdict.groups} bounds are right, {bounds:.1%} of them exact", end="; ")
+            print(f"{verdict.thresholds} thresholds are right, {thresholds:.1%} exact", flush=True)
 
 
 if __name__ == "__main__":

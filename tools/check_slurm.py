@@ -54,7 +54,7 @@ def processes() -> Iterator[tuple[int, list[str]]]:
 
 
 def is_warned(process: int) -> bool:
-    """Whether a process that we hold has SIGUSR1 waiting. If it is a task, Slurm wakes it to take the signal."""
+    """Whether a process that we stopped has SIGUSR1 waiting. If it is a task, Slurm wakes it to take the signal."""
     with contextlib.suppress(OSError):
         status = dict(line.split(":", 1) for line in Path(f"/proc/{process}/status").read_text().splitlines())
         return "stopped" not in status["State"] or bool(int(status["ShdPnd"], 16) >> (signal.SIGUSR1 - 1) & 1)
@@ -102,10 +102,10 @@ class Job:
         return process
 
     def warn(self, task: str = "", part: str | None = None) -> None:
-        """Bring the time limit so near that Slurm warns of it. The run is held meanwhile, or it would finish first."""
+        """Bring the time limit so near that Slurm warns of it. The run is paused first, or it would finish."""
         before, process = self.saved(part), self.catch_at_work(part)
         os.kill(process, signal.SIGSTOP)
-        wait_until(lambda: not is_warned(process), "the run is held")
+        wait_until(lambda: not is_warned(process), "the run is paused")
         name = f"{self.id}_{task}" if task else self.id
         (minutes,) = re.findall(r"RunTime=00:(\d+)", self.slurm.ask("scontrol", "show", "job", name))
         self.slurm.ask("scontrol", "update", f"JobId={name}", f"TimeLimit={int(minutes) + 2}")
@@ -161,7 +161,7 @@ def dask(slurm: LoopbackSlurm) -> None:
     job.warn()
     job.finish([1])
     left = [words for _, words in processes() if re.search("-m dask |multiprocessing", " ".join(words))]
-    assert not left and not any(job.db.glob("scheduler-*")), f"left behind: {left}"
+    assert not left and not any(job.db.glob("dask-??????")), f"left behind: {left}"
 
 
 def cancel(slurm: LoopbackSlurm) -> None:

@@ -55,6 +55,12 @@ def sample_of_parts(files: list[Path]) -> Sample:
     return Sample(Spec.of(parts[0]).make_sweep(), lanes)
 
 
+def sample_of_confirmation(file: Path) -> Sample:
+    record = json.loads(file.read_text())
+    spec = Spec.checked(record["N"], model=record["model"], sweep=record["provenance"]["sweep"])
+    return Sample(spec.make_sweep(), {int(number): lane for number, lane in record["provenance"]["lanes"].items()})
+
+
 def fit_trend(lengths: np.ndarray, values: np.ndarray, power: float | None = None) -> Trend:
     terms, logs = np.column_stack([np.ones_like(lengths), lengths - PIVOT, np.log(lengths / PIVOT)]), np.log(values)
     if power is None:
@@ -109,11 +115,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("db", help="runs of one kind, of three lengths or more")
     parser.add_argument("--parts", type=Path, nargs="+", metavar="FILE", help="all the parts of one more run")
+    parser.add_argument("--confirmed", type=Path, metavar="FILE", help="the record of a confirming run, as one more")
     parser.add_argument("--task-log", type=Path, metavar="FILE", help="of runs or single lanes, each done once")
-    parser.add_argument("--power", type=float, help="hold the power of N, which a few close lengths cannot show")
+    parser.add_argument("--power", type=float, help="fix the power of N, which a few close lengths cannot show")
     parser.add_argument("--write", action="store_true", help="keep the fit. Without a log, the course stays as it is")
     options = parser.parse_args()
     samples = stored_samples(options.db) + ([sample_of_parts(options.parts)] if options.parts else [])
+    samples += [sample_of_confirmation(options.confirmed)] if options.confirmed else []
     samples.sort(key=lambda sample: sample.sweep.N)
     lengths = np.array([sample.sweep.N for sample in samples], dtype=float)
     totals = {
@@ -130,8 +138,8 @@ def main() -> None:
         fitted[f"{name}_by_width"] = fit_profile(samples, figure)
     if options.task_log:
         fitted["course"] = fit_course(sweep, [json.loads(line) for line in options.task_log.read_text().splitlines()])
-    held = "" if options.power is None else ", with the power held"
-    text = text_of(sweep.cost._replace(**fitted), f"{lengths[0]:.0f} to {lengths[-1]:.0f}{held}")
+    fixed = "" if options.power is None else ", with the power fixed"
+    text = text_of(sweep.cost._replace(**fitted), f"{lengths[0]:.0f} to {lengths[-1]:.0f}{fixed}")
     print(text, end="")
     if options.write:
         Path(str(cost_file(sweep.form))).write_text(text)

@@ -1,4 +1,4 @@
-"""Run the heaviest lane alone, and hold the time left that it shows against the time that it then took.
+"""Run the heaviest lane alone, and compare the time left that it shows with the time that it then took.
 
     python -m tools.time_left
 

@@ -1,6 +1,6 @@
 """The fewest monomers that finish a walk, for every group of a lane, by a backward pass over the plain rules.
 
-It knows no bound and no threshold, so `check_pruning` can hold those against it.
+It knows no bound and no threshold, so `check_pruning` can compare those with it.
 """
 
 from collections.abc import Callable, Iterable, Iterator

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import signal
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -145,6 +146,8 @@ def _carry_out(run: Run, request: Request, settings: Settings, quiet: bool) -> N
                 client = cleanup.enter_context(connect(settings.scheduler, file, stopping, patience))
                 request = dataclasses.replace(request, client=client)
             result = job.finish(run, request)
+            if signals.received == signal.SIGINT:  # It came after the last chunk. A queue's warning can be let pass.
+                raise Stopped("stopped on request")
         except Stopped as stopped:
             stopped.commands = (_continuing(run, settings),)
             raise

@@ -32,7 +32,7 @@ class Census:
         self._silence = 0.0  # For how long it has been answering with those same times.
         self._answered = 0.0
         self.workers: Members = {}  # Dask still lists those that are paused or leaving, but these can work.
-        self.stranded: set[str] = set()  # The keys of the tasks that workers have held through a pause.
+        self.stranded: set[str] = set()  # The keys of the tasks that workers have kept through a pause.
 
     @property
     def patience(self) -> float:
@@ -80,24 +80,23 @@ class Census:
         if self._silence > self.patience:
             raise ClusterError(
                 f"the Dask scheduler has heard from no worker for {duration_text(self.patience)}. "
-                "Restart the workers, or allow longer with --worker-wait."
+                "Restart the workers, or allow a longer wait for them.",
+                option="--worker-wait",
             )
 
     async def _ask(self) -> tuple[Members, set[str]]:
-        members, held = (await self._client.scheduler.identity(n_workers=-1))["workers"], {}
+        members, tasks = (await self._client.scheduler.identity(n_workers=-1))["workers"], {}
         if paused := [address for address in self._paused if members.get(address, {}).get("status") == "paused"]:
             with contextlib.suppress(KeyError):  # One has just left.
-                held = await self._client.scheduler.processing(workers=paused)
-        return members, {key for keys in held.values() for key in keys if isinstance(key, str)}
+                tasks = await self._client.scheduler.processing(workers=paused)
+        return members, {key for keys in tasks.values() for key in keys if isinstance(key, str)}
 
     def _no_workers(self) -> ClusterError:
         wait = duration_text(self._worker_wait)
         if self._paused:
             return ClusterError(
-                f"for {wait}, Dask has kept every worker paused for want of memory. "
-                "Restart them, or raise their --memory-limit."
+                f"for {wait}, Dask has paused every worker for want of memory. Restart them, or raise their limit."
             )
         return ClusterError(
-            f"the cluster has had no workers for {wait}. "
-            "Start some with `dask worker`, or allow longer with --worker-wait."
+            f"the cluster has had no workers for {wait}. Start some, or allow a longer wait.", option="--worker-wait"
         )

@@ -16,7 +16,7 @@ from ooc_isaw.cluster.census import LONGEST_GAP
 from ooc_isaw.engine.stopping import Stopping
 from ooc_isaw.errors import ClusterError, InputError, IsawError
 from ooc_isaw.installing import installing
-from ooc_isaw.threads import start_thread
+from ooc_isaw.threads import fulfil, start_thread
 from ooc_isaw.units import MiB, duration_text
 
 # One try at connecting, and unless the user gives another, all of the wait.
@@ -37,26 +37,18 @@ def _address_in(file: str) -> str:
     except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
         reason = error.strerror if isinstance(error, OSError) else "it names no address"
         raise ClusterError(
-            f"cannot use the scheduler file {file}: {reason}. "
-            "Start `dask scheduler --scheduler-file` with it first, or allow longer with --worker-wait."
+            f"cannot use the scheduler file {file}: {reason}. Start the Dask scheduler first, or allow a longer wait.",
+            option="--worker-wait",
         ) from None
 
 
-def _unreachable(address: str, cause: object) -> str:
-    return f"cannot reach a Dask scheduler at {address} ({cause}). Check the address, and that it is running."
+def _unreachable(address: str, cause: object) -> ClusterError:
+    return ClusterError(f"cannot reach a Dask scheduler at {address} ({cause}). Check the address, and that it runs.")
 
 
 def _aside(call: Callable[[], Any]) -> Future[Any]:
     """Dask's timeouts do not cover its handshake, or heed a signal. So it waits on a thread that we can leave."""
-    future: Future[Any] = Future()
-
-    def carry_out() -> None:
-        try:
-            future.set_result(call())
-        except BaseException as error:
-            future.set_exception(error)
-
-    start_thread(carry_out)
+    start_thread(functools.partial(fulfil, future := Future[Any](), call))
     return future
 
 
@@ -81,16 +73,16 @@ def _await_client(
                     return attempts.pop(address).result()
                 obstacle = _unreachable(address, f"no answer in {duration_text(patience)}")
             except ClusterError as error:
-                obstacle = str(error)
+                obstacle = error
             except OSError as error:
                 obstacle = _unreachable(address, error)
             except Exception as error:
-                raise ClusterError(_unreachable(address, error)) from None
+                raise _unreachable(address, error) from None
             time.sleep(max(started + POLL_SECONDS - time.monotonic(), 0))
             waited += min(time.monotonic() - started, LONGEST_GAP)
             stopping.check(may_expire=waited >= max(stopping.share_of_limit(CONNECT_SECONDS), LEAST_SECONDS))
             if waited >= patience:
-                raise ClusterError(obstacle)
+                raise obstacle
     finally:
         for attempt in attempts.values():
             attempt.add_done_callback(lambda late: None if late.exception() else _close(late.result()))
@@ -98,6 +90,8 @@ def _await_client(
 
 @contextlib.contextmanager
 def connect(address: str | None, file: str | None, stopping: Stopping, patience: float | None = None) -> Iterator[Any]:
+    if file is None and not address:
+        raise InputError("the scheduler's address is empty. Give one such as tls://node1:8786.", option="--scheduler")
     try:
         import distributed
     except ImportError:
@@ -106,8 +100,6 @@ def connect(address: str | None, file: str | None, stopping: Stopping, patience:
     for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     warnings.filterwarnings("ignore", module="distributed")
-    if file is None and not address:
-        raise InputError("--scheduler is empty. Give the scheduler's address, such as tcp://node1:8786.")
     distributed.versions.get_versions()  # A client imports much for this, and that is no wait for the scheduler.
     new_client = functools.partial(distributed.Client, timeout=CONNECT_SECONDS, set_as_default=False)
     find = functools.partial(str, address) if file is None else functools.partial(_address_in, file)

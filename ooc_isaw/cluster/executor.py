@@ -49,10 +49,10 @@ class Loss(NamedTuple):
 
 
 # Dask itself gives a task up only when three workers have died with it.
-KILLED = Loss(3, "workers keep dying. If they run out of memory, lower --memory.")
+KILLED = Loss(3, "workers keep dying. If they run out of memory, give a smaller memory cap.")
 UNFETCHED = Loss(3, "the workers' results do not arrive. Check that the Dask scheduler can reach every worker.")
 CANCELLED = Loss(10, "something keeps cancelling the run's tasks on the cluster. Resume with a new Dask client.")
-STRANDED = Loss(10, "Dask keeps pausing workers for want of memory. Lower --memory, or raise their --memory-limit.")
+STRANDED = Loss(10, "Dask keeps pausing workers for want of memory. Lower the memory cap, or raise their limit.")
 
 
 @dataclasses.dataclass
@@ -80,7 +80,7 @@ class Cluster(Executor):
         self._told = {None, kernel_notice(terms.sweep)}
         self._await_workers()
         self.capacity = min(map(self._shape_of, self._census.workers), key=lambda capacity: capacity.batch_entries)
-        least = min(remote.worker_memory(terms, each["memory_limit"]) for each in self._census.workers.values())
+        least = min(remote.worker_memory(terms.memory, each["memory_limit"]) for each in self._census.workers.values())
         if least < (terms.memory or 0):
             self.notices.append(f"a worker's own limit allows only {size_text(least)} of memory, so that is its cap")
         self._admit_all()
@@ -95,7 +95,7 @@ class Cluster(Executor):
             threads = sum(member["nthreads"] for member in self._census.workers.values())
             # Tickets stay out even with no workers: an adaptive cluster starts one only for a task that waits.
             self.workers = max(threads, 1)
-            self.slots = DEPTH * self.workers
+            self.most_tickets = DEPTH * self.workers
             for future, sent in self._out.items():
                 if threads and sent.key in self._census.stranded:
                     sent.is_stranded = True
@@ -137,18 +137,17 @@ class Cluster(Executor):
         (ours, run_folder, token, *_), patience = self._terms, LATE_FOLDER_SECONDS
 
         # Being local, this travels as code, and so runs on a worker that has another release or none.
-        async def objection(dask_worker: Any) -> tuple[str, str | None]:
-            def ask() -> tuple[str, str | None]:
+        async def objection(dask_worker: Any) -> str | None:
+            def ask() -> str | None:
                 try:
                     from ooc_isaw.cluster import remote as theirs
 
-                    if theirs.release() == ours:
-                        theirs.admit(dask_worker.address, ours, run_folder, token, patience)
-                    return theirs.release(), None
+                    theirs.admit(dask_worker.address, ours, run_folder, token, patience)
                 except ImportError:
-                    return "missing", None
+                    return f"worker {dask_worker.address} lacks release {ours}. Install the same release everywhere."
                 except Exception as error:
-                    return ours, Exception.__str__(error)  # As written: the coordinator words it for its caller.
+                    return str(error)
+                return None
 
             return await asyncio.to_thread(ask)
 
@@ -167,10 +166,8 @@ class Cluster(Executor):
                 raise ClusterError(
                     f"worker {address} cannot run our code ({answer!r}). Give it the same Python and Dask."
                 )
-            if answer[0] != self._terms.release:
-                raise ClusterError(remote.other_release(address, answer[0], self._terms.release))
-            if answer[1]:
-                raise ClusterError(answer[1])
+            if answer:
+                raise ClusterError(answer)
 
     def _start(self, ticket: Ticket) -> Future[Any]:
         task = dataclasses.replace(ticket.task, folder=ticket.task.folder.absolute(), patience=LATE_SHARD_SECONDS)

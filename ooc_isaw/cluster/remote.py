@@ -2,14 +2,14 @@
 
 import dataclasses
 import functools
-import hashlib
 import os
 import threading
 import time
 from pathlib import Path
 from typing import NamedTuple
 
-from ooc_isaw.errors import ClusterError
+from ooc_isaw.errors import ClusterError, IsawError
+from ooc_isaw.native.supply import sources
 from ooc_isaw.store import files, lock
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.units import MiB, size_text
@@ -24,6 +24,7 @@ from ooc_isaw.worker.workspace import Capacity
 DASK_PAUSE, DASK_SHARE = 0.8, 0.7
 # A Dask worker with our package and kernels loaded, before any workspace. A fresh one takes under 150 MiB, and grows.
 PROCESS_BYTES = 208 * MiB
+RELEASE = f"{__version__} ({sources.DIGEST[:8]})"  # Two checkouts may share a version.
 
 
 class Terms(NamedTuple):
@@ -37,43 +38,32 @@ class Terms(NamedTuple):
     capacity: Capacity | None  # Overrides the memory, for tests.
 
 
-@functools.cache
-def release() -> str:
-    """The version, and a digest of the code that computes: two checkouts may share a version."""
-    package, digest = Path(__file__).parent.parent, hashlib.sha256()
-    for part in ("native", "sweep", "store", "worker", "engine", "cluster"):
-        for source in sorted((package / part).rglob("*.py")):
-            digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
-    return f"{__version__} ({digest.hexdigest()[:8]})"
-
-
-def worker_memory(terms: Terms, dask_limit: int | None) -> int:
-    """`--memory` never lifts a worker above its own limit."""
+def worker_memory(cap: int | None, dask_limit: int | None) -> int:
+    """The memory cap never lifts a worker above its own limit."""
     if dask_limit:
-        return min(int(DASK_SHARE * dask_limit), terms.memory or dask_limit)
-    return terms.memory or int(budget.DEFAULT_SHARE * limits.usable_memory())
+        return min(int(DASK_SHARE * dask_limit), cap or dask_limit)
+    return cap or int(budget.DEFAULT_SHARE * limits.usable_memory())
 
 
-def _share_out(sweep: Sweep, room: int, threads: int) -> tuple[Capacity, int] | None:
-    shapes = ((budget.capacity_for(sweep, room // count), count) for count in range(threads, 0, -1))
-    return next(((capacity, count) for capacity, count in shapes if capacity), None)
+def check_memory(sweep: Sweep, cap: int | None, dask_limit: int | None = None, whose: str = "a worker") -> None:
+    memory, least = worker_memory(cap, dask_limit), PROCESS_BYTES + budget.smallest_worker_bytes(sweep)
+    if memory < least:
+        lack = f"{whose} would have {size_text(memory)} of memory, and the minimum is {least // MiB + 1}MiB."
+        if memory == cap:
+            raise ClusterError(f"{lack} Give a larger memory cap.", option="--memory")
+        raise ClusterError(f"{lack} Raise its memory limit in Dask, of which {DASK_SHARE:.0%} is used.")
 
 
 def plan_worker(
     address: str, terms: Terms, dask_limit: int | None, threads: int, taken: int = 0
 ) -> tuple[Capacity, int]:
-    """The capacity of a worker process's workspaces, and how many it can have. It holds `taken` bytes already."""
-    memory, smallest = worker_memory(terms, dask_limit), budget.smallest_worker_bytes(terms.sweep)
-    room = memory - PROCESS_BYTES
+    """The capacity of a worker process's workspaces, and how many it can have. It has `taken` bytes already."""
+    check_memory(terms.sweep, terms.memory, dask_limit, f"worker {address}")
+    room, smallest = worker_memory(terms.memory, dask_limit) - PROCESS_BYTES, budget.smallest_worker_bytes(terms.sweep)
     if dask_limit:  # Someone else's data counts against the limit too. It may go, so it is no reason to refuse.
         room = min(room, max(int(DASK_SHARE * dask_limit) - taken, smallest))
-    if plan := _share_out(terms.sweep, room, threads):
-        return plan
-    remedy = "--memory" if memory == terms.memory else f"its --memory-limit, of which {DASK_SHARE:.0%} is used"
-    raise ClusterError(
-        f"worker {address} would have {size_text(memory)} of memory, and the minimum is "
-        f"{(PROCESS_BYTES + smallest) // MiB + 1}MiB. Raise {remedy}."
-    )
+    count = min(threads, room // smallest)
+    return budget.capacity_for(terms.sweep, room // count), count
 
 
 @dataclasses.dataclass
@@ -100,24 +90,24 @@ def end_job(token: str) -> None:
 
 def admit(address: str, wanted: str, run_folder: Path, token: str, patience: float) -> None:
     """Raise unless this worker can take part."""
-    if release() != wanted:
-        raise ClusterError(other_release(address, release(), wanted))
+    if wanted != RELEASE:
+        raise ClusterError(f"worker {address} has release {RELEASE}, not {wanted}. Start all from the same release.")
+    try:
+        sources.confirm()
+    except IsawError:
+        raise ClusterError(f"the package has changed on disk since worker {address} started. Restart it.") from None
     job = _job(token)
     while lock.token_in(run_folder) != token:
         if time.monotonic() >= job.first_asked + patience or job.cancellation.requested:
             raise ClusterError(
                 f"worker {address} cannot see the run in {run_folder}. "
-                "Put --db on a file system that all nodes share, under the same path."
+                "Put the runs on a file system that all nodes share, under the same path."
             )
         time.sleep(RETRY_SECONDS)
         files.refresh(run_folder.parent)
         files.refresh(run_folder)
     if not os.access(run_folder, os.W_OK):
         raise ClusterError(f"worker {address} cannot write in {run_folder}. Start the workers as the same user.")
-
-
-def other_release(address: str, theirs: str, ours: str) -> str:
-    return f"worker {address} has ooc-isaw {theirs}, but this is {ours}. Install the same release everywhere."
 
 
 @functools.lru_cache(maxsize=16)

@@ -36,12 +36,8 @@ SPARE_SHARE = 2.0
 
 class Checkpoints:
     def __init__(self, run_folder: Path, state: RunState, lock: RunLock) -> None:
-        self._folder, self._tables, self._state, self._lock = (
-            run_folder,
-            run_folder / folder.TABLES,
-            state,
-            lock,
-        )
+        self._folder, self._tables = run_folder, run_folder / folder.TABLES
+        self._state, self._lock = state, lock
         self._durable = self._names()
         self._pinned = set(self._durable)  # What a manifest on the disk may name.
         self._unneeded: list[Shard] = []
@@ -54,17 +50,17 @@ class Checkpoints:
         self._abandon = threading.Event()
         self._started = self._last = time.monotonic()
         self.saved = 0
-        self._held = self._most_held = sum(shard.size for shard in state.shards())  # Bytes, without the spares.
+        self.used = self._most_used = sum(shard.size for shard in state.shards())  # Bytes, without the spares.
 
     @property
     def disk(self) -> int:
-        return self._held + self.spares.size
+        return self.used + self.spares.size
 
     def add(self, shards: list[Shard]) -> None:
         """A task has written these."""
         size = sum(shard.size for shard in shards)
-        self._held, self._grown = self._held + size, self._grown + size
-        self._most_held = max(self._most_held, self._held)
+        self.used, self._grown = self.used + size, self._grown + size
+        self._most_used = max(self._most_used, self.used)
 
     def discard(self, shards: list[Shard]) -> None:
         """The state no longer needs these."""
@@ -79,7 +75,7 @@ class Checkpoints:
         Spares that are kept never add to the peak on the disk.
         """
         self._take_stock()
-        kept = min(SPARE_SHARE * self._held, self._most_held - self._held) if keep_spares else 0
+        kept = min(SPARE_SHARE * self.used, self._most_used - self.used) if keep_spares else 0
         deadline = time.monotonic() + DELETING_SECONDS
         while self.spares.size > kept and (self._grown > 0 or time.monotonic() < deadline):
             if spare := self.spares.take():
@@ -88,17 +84,14 @@ class Checkpoints:
         self._grown = 0
         return self.spares.size > kept
 
-    def disk_needed(self) -> int:
-        """Without the spares."""
+    def superseded(self) -> int:
+        """The bytes that only the last checkpoint needs, and that the next would free."""
         self._take_stock()
-        return self._held
+        return sum(shard.size for shard in self._still_in_manifest)
 
-    def is_due(self, between_passes: bool, disk_wanted: int = 0) -> bool:
-        """One comes early if the tables that only the last one needs would give the next pass the disk it wants."""
+    def is_due(self, between_passes: bool, at_latest: float = math.inf) -> bool:
         now = time.monotonic()
-        interval = min(max(INTERVAL_SHARE * (now - self._started), SHORTEST_INTERVAL), LONGEST_INTERVAL)
-        if between_passes and 0 < disk_wanted <= sum(shard.size for shard in self._still_in_manifest):
-            interval = SHORTEST_INTERVAL
+        interval = min(max(INTERVAL_SHARE * (now - self._started), SHORTEST_INTERVAL), LONGEST_INTERVAL, at_latest)
         return self._saving is None and now - self._last >= interval * (1 if between_passes else 1 + PATIENCE)
 
     def begin(self) -> None:
@@ -143,7 +136,7 @@ class Checkpoints:
                 self._still_in_manifest.append(shard)
             else:
                 self.spares.add((shard.size, shard.name))
-                self._held -= shard.size
+                self.used -= shard.size
 
     def _wait(self, deadline: float | None) -> bool:
         while self._saving is not None and not self._saving.done() and time.monotonic() < (deadline or math.inf):

@@ -2,20 +2,21 @@
 
 import contextlib
 import functools
+import math
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ooc_isaw.engine.arrivals import Arrivals
-from ooc_isaw.engine.checkpoints import Checkpoints
+from ooc_isaw.engine.checkpoints import WAKE_SECONDS, Checkpoints
 from ooc_isaw.engine.executors import Executor
 from ooc_isaw.engine.leftovers import Leftovers
 from ooc_isaw.engine.progress import REPORT_SECONDS, Reporter
 from ooc_isaw.engine.schedule import Schedule, Ticket, Tuning
 from ooc_isaw.engine.stopping import Stopping
-from ooc_isaw.errors import DamageError, StorageError
-from ooc_isaw.store import files, folder
+from ooc_isaw.errors import DamageError, IsawError, StorageError
+from ooc_isaw.store import folder
 from ooc_isaw.store.loading import Loader, check_size
 from ooc_isaw.store.lock import RunLock
 from ooc_isaw.store.state import Lane, RunState
@@ -31,6 +32,10 @@ AUDIT_SECONDS = 3.0
 ARRIVAL_SECONDS = 0.1
 # A lane that is damaged again and again is not redone for ever.
 MOST_RESTARTS = 3
+# Near its largest, a table grows by no more than this factor in a pass.
+MOST_GROWTH = 1.5
+# A checkpoint that comes early is still this long after the last.
+EARLY_SECONDS = 1.0
 
 TaskObserver = Callable[[Task, Outcome], None]
 
@@ -45,12 +50,12 @@ class Coordinator:
         tuning: Tuning,
         reporter: Reporter,
         stopping: Stopping,
+        room: int,  # For all of the run's tables, in bytes.
     ) -> None:
         self._folder, self._tables = run_folder, run_folder / folder.TABLES
         self._sweep, self._state, self._reporter, self._stopping = sweep, state, reporter, stopping
-        self._checkpoints = Checkpoints(run_folder, state, lock)
-        free = files.free_space(run_folder) + self._checkpoints.disk
-        self._schedule = Schedule(sweep, state, self._tables, tuning, self._checkpoints.discard, free)
+        self._checkpoints, self._room = Checkpoints(run_folder, state, lock), room
+        self._schedule = Schedule(sweep, state, self._tables, tuning, self._checkpoints.discard, room)
         self._leftovers = Leftovers(run_folder, lock, self._checkpoints.needed)
         self._loader = functools.cache(lambda: Loader(load_kernels(sweep)))
         self._arrivals = Arrivals(self._tables, self._loader)
@@ -101,10 +106,8 @@ class Coordinator:
         while executor.notices:
             self._reporter.notice(executor.notices.pop(0))
         self._restore_arrived()
-        if self._checkpoint_is_due(executor.workers):
-            self._account(executor)
-            self._checkpoints.begin()
-        while executor.busy < executor.slots and (lane := self._schedule.next_lane(executor.workers)):
+        most_tickets = 0 if self._checkpoint_if_due(executor) else executor.most_tickets
+        while executor.busy < most_tickets and (lane := self._schedule.next_lane(executor.workers)):
             if ticket := self._take(lane, executor.workers):
                 self._leftovers.sent(ticket)
                 executor.submit(ticket)
@@ -113,16 +116,28 @@ class Coordinator:
         if self._reporter.is_due():
             self._account(executor)
         self._reporter.phase("sweeping")
-        if finished := executor.collect(0 if is_deleting else REPORT_SECONDS):
+        if finished := executor.collect(0 if is_deleting else REPORT_SECONDS if most_tickets else WAKE_SECONDS):
             self._settle(*finished, on_task)
             self._leftovers.settled(finished[0])
 
-    def _checkpoint_is_due(self, workers: int) -> bool:
-        """Try to keep to the disk that was predicted. A pass writes about as much as it reads."""
-        if (leader := self._schedule.leader) is None or leader.stage is not None:
-            return self._checkpoints.is_due(between_passes=False)
-        coming = self._checkpoints.disk_needed() + sum(shard.size for shard in leader.inputs)
-        return self._checkpoints.is_due(between_passes=True, disk_wanted=coming - self._schedule.pacing.disk(workers))
+    def _checkpoint_if_due(self, executor: Executor) -> bool:
+        """Says whether the next pass must wait for it.
+
+        A pass writes about as much as it reads, and a checkpoint frees the tables that only the last one needs. So one
+        comes early to keep to the disk that was predicted, and at once if the disk might otherwise fill.
+        """
+        checkpoints, leader, at_latest = self._checkpoints, self._schedule.leader, math.inf
+        assert leader is not None
+        if leader.stage is None and (superseded := checkpoints.superseded()):
+            table = sum(shard.size for shard in leader.inputs)
+            if checkpoints.used + MOST_GROWTH * table > self._room:
+                at_latest = 0
+            elif 0 < checkpoints.used + table - self._schedule.pacing.disk(executor.workers) <= superseded:
+                at_latest = EARLY_SECONDS
+        if checkpoints.is_due(leader.stage is None, at_latest):
+            self._account(executor)
+            checkpoints.begin()
+        return at_latest == 0
 
     def _take(self, lane: Lane, workers: int) -> Ticket | None:
         try:
@@ -210,5 +225,5 @@ class Coordinator:
             self._reporter.phase("saving")
         self._account(executor)
         # What went wrong first is what gets reported, unless that was only a request to stop.
-        with contextlib.nullcontext() if self._stopping.reason else contextlib.suppress(StorageError):
+        with contextlib.nullcontext() if self._stopping.reason else contextlib.suppress(IsawError):
             self._checkpoints.save(self._stopping.save_deadline(has_saved=self._checkpoints.saved > 0))

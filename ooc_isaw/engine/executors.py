@@ -1,6 +1,5 @@
 """Where chunk tasks run. This machine's workers are here, and the Dask cluster is in `cluster/`."""
 
-import contextlib
 import functools
 import pickle
 import queue
@@ -26,7 +25,7 @@ class Executor:
     """Runs tickets and hands them back with their futures."""
 
     workers: int
-    slots: int  # How many tickets it should hold at once.
+    most_tickets: int  # That should be out at once.
     is_stalled = False  # Whether it has nobody who can work.
     reuses_files = False  # Whether its workers write over the spare ones.
 
@@ -86,35 +85,48 @@ class Local(Executor):
 
     def __init__(self, sweep: Sweep, workers: int, processes: int = 0) -> None:
         super().__init__()
-        self.workers = self.slots = workers
+        self.workers = self.most_tickets = workers
         self._sweep, self._process_count = sweep, processes
         self._pool: ThreadPool | None = None
         self._starter: threading.Thread | None = None
         self._processes: list[WorkerProcess] = []
-        self._free: list[WorkerSlot] = []  # Those that are free.
+        self._free: list[WorkerSlot] = []
         self._taken: dict[Any, WorkerSlot] = {}  # By future.
-        self._cancellation, self._has_lost = Cancellation(), False
+        self._cancellation, self._has_told = Cancellation(), False
 
     def open(self, spares: Spares) -> None:
         self._pool, self._spares = ThreadPool(self.workers), spares
         if (allowed := len(self._pool)) < self.workers:
             self.notices.append(f"a limit on threads allows {allowed} worker{'s' * (allowed > 1)}, not {self.workers}")
-            self.workers = self.slots = allowed
+            self.workers = self.most_tickets = allowed
             self._process_count = 0
         self._free = [WorkerSlot() for _ in range(self.workers)]
         if count := self._process_count:
             shares = [self._free[number::count] for number in range(count)]
-            with contextlib.suppress(IsawError):
+            try:
                 self._starter = start_thread(functools.partial(self._start_processes, shares))
+            except IsawError:
+                self._tell_of_loss("could not start (threads are rationed)")
 
     def _start_processes(self, shares: list[list[WorkerSlot]]) -> None:
-        with contextlib.suppress(OSError):  # The other slots stay here.
+        try:
             for slots in shares:
                 self._processes.append(process := WorkerProcess(len(slots)))
                 for slot, link in zip(slots, process.links, strict=True):
                     slot.link = link
+        except OSError as error:
+            self._tell_of_loss(f"could not start ({error.strerror})")
         for process in self._processes:
             process.give(loaded_code(self._sweep))
+
+    def watch(self) -> None:
+        if any(process.has_ended() for process in self._processes):
+            self._tell_of_loss("has died, or failed to start")
+
+    def _tell_of_loss(self, how: str) -> None:
+        if not self._has_told:
+            self._has_told = True
+            self.notices.append(f"a worker process {how}. Threads do its work, which is slower on many cores")
 
     def _start(self, ticket: Ticket) -> Any:
         assert self._pool is not None
@@ -124,12 +136,7 @@ class Local(Executor):
 
     def _outcome(self, future: Any) -> Outcome | Exception | None:
         self._free.append(self._taken.pop(future))
-        if (outcome := super()._outcome(future)) is None and not self._has_lost:
-            self._has_lost = True
-            self.notices.append(
-                "a worker process has died. Its chunks are done again, and its workers go on as threads"
-            )
-        return outcome
+        return super()._outcome(future)
 
     def _work(self, ticket: Ticket, slot: WorkerSlot) -> Outcome | None:
         if slot.link is None or not slot.link.is_ready():

@@ -74,9 +74,8 @@ class Pacing:
         return max(min(round(CHUNKS_PER_WORKER * workers * share), workers), 1)
 
     def next_to_begin(self, waiting: list[int], workers: int) -> int | None:
-        """The heaviest of these lanes that fits the plan. Rather than leave a worker idle, the lightest passes it."""
+        """The heaviest of these lanes that fits the plan, or else the lightest that fits the free disk."""
         reserved = sum(self._disk.values())
-        room = self.disk(workers) - reserved
-        if fitting := [lane for lane in waiting if self._peaks[lane] <= room]:
-            return fitting[0]
-        return waiting[-1] if waiting and reserved + self._peaks[waiting[-1]] <= FREE_SHARE * self._free else None
+        safe = [lane for lane in waiting if reserved + self._peaks[lane] <= FREE_SHARE * self._free]
+        planned = [lane for lane in safe if reserved + self._peaks[lane] <= self.disk(workers)]
+        return next(iter(planned or safe[-1:]), None)

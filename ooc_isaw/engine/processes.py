@@ -13,6 +13,7 @@ import subprocess
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+from ooc_isaw.native.supply import sources
 from ooc_isaw.native.supply.child import python_calling
 from ooc_isaw.units import KiB
 from ooc_isaw.worker import serving
@@ -61,7 +62,7 @@ class WorkerProcess:
                     end.setblocking(True)  # The user's program may have set a default timeout.
             descriptors = [theirs.fileno() for _, theirs in pairs]
             self._process = subprocess.Popen(
-                python_calling(serving.serve, " ".join(map(str, [os.getpid(), *descriptors]))),
+                python_calling(serving.serve, " ".join(map(str, [sources.DIGEST, os.getpid(), *descriptors]))),
                 bufsize=0,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
@@ -88,6 +89,9 @@ class WorkerProcess:
             if self._process.returncode is None:
                 return int(sizes["VmRSS"]) * KiB, int(sizes["VmHWM"]) * KiB
         return 0, 0
+
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
 
     def kill(self) -> None:
         self._process.kill()

@@ -177,7 +177,7 @@ class Schedule:
         """One entry grew past the memory during this pass: start it again with half the cells."""
         lane, stage = ticket.lane, ticket.stage
         if stage.cells <= 1:
-            raise InputError("one entry does not fit the memory. Resume with a larger --memory.")
+            raise InputError("one entry does not fit the memory. Resume with a larger memory cap.", option="--memory")
         lane.longest_pass = stage.cells // 2
         self._end_stage(lane, [shard for _, shard in stage.output])
 

@@ -20,4 +20,4 @@ def advice(sweep: Sweep, part: str | None, seconds: float, done: float = 0.0) ->
     if seconds * (1 - done - ratio) <= WORTH_SAYING_SECONDS:
         return None
     loss = ", but gives no boxes" if "boxes" in sweep.outputs and "boxes" not in best.outputs else ""
-    return f"--sweep {best.name} gives the same counts with about {ratio:.0%} of the work{loss}"
+    return f"the sweep '{best.name}' gives the same counts with about {ratio:.0%} of the work{loss}"

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ooc_isaw.arguments import flag, shown
-from ooc_isaw.errors import InputError
+from ooc_isaw.errors import InputError, warn
 from ooc_isaw.units import duration_text, size_text
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ SHORTEST_LOG_SECONDS = 10.0
 LONGEST_LOG_SECONDS = 600.0
 
 _PHASES = {
-    "waiting": "The run was last held on another host. Making sure that it has ended, for up to 15 s.",
+    "waiting": "The run was last locked by another host. Making sure that it has ended, for up to 15 s.",
     "connecting": "Checking the cluster's workers.",
     "compiling": "Compiling the kernels. This takes about 20 s, the first time only.",
     "saving": "Saving.",
@@ -97,17 +97,26 @@ class Display:
 
 
 @contextlib.contextmanager
-def observing(progress: Any) -> Iterator[Observer | None]:
-    """The observer that the API's `progress` stands for."""
-    if callable(progress):
+def observing(progress: Any) -> Iterator[Observer]:
+    """The observer that the API's `progress` stands for. It also gives each notice as a warning."""
+    if isinstance(progress, Display):  # A command's, which prints them.
         yield progress
         return
     try:
-        display = Display(lasting=True) if flag(progress, "progress") else None
+        bar = Display(quiet=callable(progress) or not flag(progress, "progress"), lasting=True)
     except InputError:
         raise InputError(f"progress must be True for a bar, or a function, not {shown(progress)}.") from None
+
+    def observe(report: Progress) -> None:
+        if callable(progress):
+            progress(report)
+        if report.notice:
+            bar.clear()
+            warn(f"{report.notice.rstrip('.')}.")
+        else:
+            bar(report)
+
     try:
-        yield display
+        yield observe
     finally:
-        if display:
-            display.clear()
+        bar.clear()

@@ -1,6 +1,7 @@
 """Predict a run on this machine: time a short one, and scale it by the predicted cost."""
 
 import functools
+import math
 import shlex
 import threading
 from dataclasses import dataclass, replace
@@ -9,20 +10,19 @@ from pathlib import Path
 from ooc_isaw.engine.forecast import forecast
 from ooc_isaw.engine.progress import Observer
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.errors import InputError
+from ooc_isaw.errors import InputError, Stopped
 from ooc_isaw.formats.reading import shipped_table
 from ooc_isaw.jobs import trial as trials
 from ooc_isaw.jobs.advice import advice
 from ooc_isaw.jobs.display import observing
+from ooc_isaw.jobs.job import budget_for
 from ooc_isaw.jobs.request import Request
 from ooc_isaw.runs.finding import DEFAULT_DB, DbPath, anchored, db_path
 from ooc_isaw.runs.sharing import Share, lanes_of
 from ooc_isaw.runs.spec import Spec
-from ooc_isaw.store import files
 from ooc_isaw.units import Duration, duration_text, seconds_in, size_text
 from ooc_isaw.worker import limits
-from ooc_isaw.worker.budget import Budget, plan_budget
-from ooc_isaw.worker.compiled import kernels_are_compiled
+from ooc_isaw.worker.budget import Budget
 
 # What a run takes however short it is: starting Python, and the passes that are too small to share.
 LEAST_SECONDS = 0.5
@@ -65,15 +65,15 @@ def estimate(
     With `within`, a time such as "8h", in place of N: the longest run that fits that time, the memory and the disk.
     """
     if (N is None) == (within is None):
-        raise InputError("give either --N, for the cost of that run, or --within, for the longest run in that time.")
+        raise InputError("give either N, or a time within which the run must end.", option="--within")
     with observing(progress) as observer:
         spec = Spec.checked(N, model=model, sweep=sweep, sizes=sizes, part=part, lane=lane)
         machine = _Machine(db_path(db), Request(memory, workers, progress=observer, stop=stop))
         if within is None:
             return machine.of_run(spec.completed())
         if lane is not None:
-            raise InputError("a lane belongs to one length. Give --N with --lane, or leave --lane out.")
-        return machine.longest_run(spec, seconds_in(within, "--within"))
+            raise InputError("a lane belongs to one length. Give N with the lane, or leave the lane out.", option="--N")
+        return machine.longest_run(spec, seconds_in(within, "the time to run within"))
 
 
 def _is_shipped(spec: Spec) -> bool:
@@ -91,11 +91,9 @@ class _Machine:
         self._trial, self._cores = trials.Trial(request.progress), limits.usable_cores()
 
     def of_run(self, spec: Spec) -> Estimate:
-        budget = self._budget(spec)
-        is_short = spec.definition.trial_length >= (spec.N or 0)  # Then the trial is the run itself, and may finish.
-        self._try(spec if is_short else replace(spec, N=spec.definition.trial_length, part=None), budget)
-        guess = self._predicted(spec, budget)
-        if is_short and (made := self._trial.provenance):
+        tried = self._try(spec, self._budget(spec)[0])
+        guess = self._predicted(spec)
+        if tried == spec and (made := self._trial.provenance):
             guess = replace(guess, **{name: made[name] for name in ("seconds", "peak_disk", "bytes_written")})
         self._trial.tell(guess.N, advice(spec.make_sweep(), spec.part, guess.seconds))
         return self._finished(guess)
@@ -105,50 +103,66 @@ class _Machine:
         model = spec.definition
         short = replace(spec, N=model.trial_length, part=None)
         sweep = min(short.capable_sweeps() or [short.make_sweep()], key=lambda sweep: sweep.cost.work(model.longest))
-        self._try(Spec.of_sweep(sweep), self._budget(Spec.of_sweep(sweep)))
-        best = lack = None
-        for N in (N for N in range(sweep.longest + 1) if N in model.lengths):
-            run = replace(Spec.of_sweep(sweep, spec.part), N=N)
-            try:
-                guess = self._predicted(run, self._budget(run))
-            except InputError:
-                lack = f"N = {N} would need more memory"
+        runs = [replace(Spec.of_sweep(sweep, spec.part), N=N) for N in range(sweep.longest + 1) if N in model.lengths]
+        self._budget(runs[0])  # It names the least memory, if no run has enough.
+        if lack := self._lack(runs[0], seconds):
+            raise InputError(f"no run fits: {lack}. Allow more time, or choose a disk with more room.")
+        self._try(Spec.of_sweep(sweep))
+        best = runs[0]
+        for run in runs[1:]:
+            if lack := self._lack(run, seconds):
                 break
-            if guess.seconds > seconds:
-                lack = f"N = {N} would take {duration_text(guess.seconds)}"
-            elif guess.peak_disk > guess.free_disk:
-                lack = f"N = {N} would need {size_text(guess.peak_disk)} of disk"
-            if lack:
-                break
-            best = guess
-        if best is None:
-            raise InputError(f"no run fits: {lack}. Allow more with --within, or choose a --db with more room.")
-        self._trial.tell(best.N, lack or f"N = {best.N} is the longest that --sweep {sweep.name} can count")
-        return self._finished(best)
+            best = run
+        guess = self._predicted(best)
+        self._trial.tell(guess.N, lack or f"N = {guess.N} is the longest that the sweep '{sweep.name}' can count")
+        return self._finished(guess)
 
-    def _budget(self, spec: Spec) -> Budget:
-        sweep, request = spec.make_sweep(), self._request
-        return plan_budget(sweep, request.cap, request.workers, kernels_are_compiled(sweep), lanes_of(sweep, spec.part))
+    def _lack(self, run: Spec, seconds: float = math.inf) -> str | None:
+        try:
+            guess = self._predicted(run)
+        except InputError:
+            return f"N = {run.N} would need more memory"
+        if guess.seconds > seconds:
+            return f"N = {run.N} would take {duration_text(guess.seconds)}"
+        if guess.peak_disk > guess.free_disk:
+            return f"N = {run.N} would need {size_text(guess.peak_disk)} of disk"
+        return None
 
-    def _try(self, spec: Spec, budget: Budget) -> None:
-        """Each worker has the workspace that it would have in the run, and a core of its own."""
-        workers = min(budget.workers, self._cores)
-        self._trial.run(spec, self._db, replace(self._request, workers=workers, tuning=Tuning(budget.capacity)))
+    def _budget(self, spec: Spec) -> tuple[Budget, int]:
+        return budget_for(spec, self._db, self._request.cap, self._request.workers)
+
+    def _try(self, spec: Spec, budget: Budget | None = None) -> Spec:
+        """Time the run itself if it is short, or else the longest short one that fits here. Returns that run.
+
+        Each worker has a core of its own, and the workspace that `budget` gives it.
+        """
+        model, N = spec.definition, spec.N or 0
+        runs = [replace(spec, N=n, part=None) for n in range(min(N, model.trial_length + 1)) if n in model.lengths]
+        runs += [spec] * (model.trial_length >= N)
+        tried = next((run for run in reversed(runs) if not self._lack(run)), runs[0])
+        budget = budget or self._budget(tried)[0]
+        request = replace(self._request, workers=min(budget.workers, self._cores), tuning=Tuning(budget.capacity))
+        self._trial.run(tried, self._db, request)
+        return tried
 
     @functools.cached_property
     def _disk_speed(self) -> float:
         return trials.disk_speed(self._db)
 
-    def _predicted(self, spec: Spec, budget: Budget) -> Estimate:
-        sweep, free = spec.make_sweep(), files.free_space(self._db)
+    def _predicted(self, spec: Spec) -> Estimate:
+        """Until the trial has been made, the time is only the least that any run takes."""
+        sweep, (budget, free) = spec.make_sweep(), self._budget(spec)
         cost = forecast(sweep, lanes_of(sweep, spec.part), Tuning(budget.capacity), budget.workers, free)
         seconds = LEAST_SECONDS + max(cost.work_in_turn, cost.work / self._cores) * self._trial.seconds_per_work
-        if cost.peak_disk > limits.usable_memory() - budget.memory:  # The tables outgrow the page cache.
+        outgrows_page_cache = cost.peak_disk > limits.usable_memory() - budget.memory
+        if outgrows_page_cache and self._trial.seconds_per_work:
             seconds = max(seconds, 2 * cost.bytes_written / self._disk_speed)  # Written, and read back.
         figures = (budget.workers, budget.memory, round(seconds, 1), cost.peak_disk, cost.bytes_written, free)
         return Estimate(sweep.N, *figures, **{name: value for name, value in spec.fields.items() if name != "N"})
 
     def _finished(self, guess: Estimate) -> Estimate:
+        if self._request.stop and self._request.stop.is_set():
+            raise Stopped("stopped on request")
         if guess.workers > self._cores:
             self._trial.tell(guess.N, f"the time is for the {self._cores} cores that can be used here")
         spec, options = Spec.of(guess), shlex.join(self._request.options.split())

@@ -2,9 +2,11 @@
 
 import os
 import time
+from pathlib import Path
 from typing import Any
 
 from ooc_isaw import durable
+from ooc_isaw.cluster import remote
 from ooc_isaw.engine.coordinator import Coordinator
 from ooc_isaw.engine.executors import Executor, Local
 from ooc_isaw.engine.progress import Phase, Reporter
@@ -14,6 +16,7 @@ from ooc_isaw.errors import InputError
 from ooc_isaw.jobs.advice import USUAL_SECONDS_PER_WORK, advice
 from ooc_isaw.jobs.request import Request
 from ooc_isaw.models.density import DensityOfStates
+from ooc_isaw.native.supply import sources
 from ooc_isaw.runs import outcome
 from ooc_isaw.runs.finding import DbPath, Run, anchored, db_path, place
 from ooc_isaw.runs.parts.part import Part, part_of
@@ -38,13 +41,20 @@ def plan(db: DbPath, spec: Spec) -> Run:
 
 def finish(run: Run, request: Request) -> DensityOfStates | Part:
     job = _Job(run._replace(folder=anchored(run.folder)), request)
-    state = (before := job.finished_state()) or job.work()
+    state = (before := job.finished_state()) or job.work(request.workers)
     result = part_of(state) if state.part else outcome.checked_table(run, state)
     if not before and not state.part:
         verdict.record(job.folder, state)
     job.reporter.fraction, job.reporter.disk, job.reporter.other_memory = 1.0, 0, 0
     job.reporter.phase("finished")
     return result
+
+
+def budget_for(spec: Spec, db: Path, cap: int | None, workers: int | None) -> tuple[Budget, int]:
+    """For a run on this machine, with the bytes that its tables have room to grow by. In RAM, they share the memory."""
+    sweep, in_ram, free = spec.make_sweep(), limits.is_in_memory(db), files.free_space(db)
+    budget = plan_budget(sweep, cap, workers, kernels_are_compiled(sweep), lanes_of(sweep, spec.part), in_ram)
+    return budget, min(free, max(limits.usable_memory() - budget.memory, 0)) if in_ram else free
 
 
 def carry_out(N: int, db: DbPath, request: Request, **choice: Any) -> DensityOfStates:
@@ -73,11 +83,23 @@ class _Job:
         self._tell_of(faults)
         return state
 
-    def work(self) -> RunState:
-        request, compiled = self.request, kernels_are_compiled(self.sweep)
-        local = request.client is None
-        cap, workers = (request.cap, request.workers) if local else (None, 1)
-        budget = plan_budget(self.sweep, cap, workers, compiled, lanes_of(self.sweep, self.run.spec.part))
+    def work(self, workers: int | None) -> RunState:
+        """Fewer workers make smaller tables. So a full disk ends a job on this machine only once it is down to one."""
+        self._record = {}
+        try:
+            return self._work_with(workers)
+        except files.NoRoom:
+            if self.request.client is not None or (fewer := self._record.get("workers", 1) // 2) == 0:
+                raise
+        self.reporter.notice(f"the disk has filled. The run goes on with {fewer} worker{'s' * (fewer > 1)}")
+        return self.work(fewer)
+
+    def _work_with(self, workers: int | None) -> RunState:
+        request, local = self.request, self.request.client is None
+        budget, free = budget_for(self.run.spec, self.folder, *((request.cap, workers) if local else (None, 1)))
+        if request.cap and not local:
+            remote.check_memory(self.sweep, request.cap)
+        sources.confirm()
         folder.create(self.folder)
         with RunLock(self.folder, lambda: self._pause("waiting")) as lock:
             state = self._open()
@@ -86,9 +108,9 @@ class _Job:
                 return state
             for notice in budget.notices if local else ():
                 self.reporter.notice(notice)
-            self._warn_of_disk(state)
+            self._warn_of_disk(state, room := free + folder.table_bytes(self.folder))
             if state.lanes:
-                if not compiled:
+                if not kernels_are_compiled(self.sweep):
                     shedding.shed_linker()  # That leaves the compiler a margin.
                 load_kernels(self.sweep, lambda: self._pause("compiling"))
                 if budget.sheds:
@@ -108,9 +130,8 @@ class _Job:
                 "peak_memory": limits.peak_resident_size(),
             }
             state.jobs.append(self._record)
-            Coordinator(self.sweep, self.folder, state, lock, tuning, self.reporter, self.stopping).work(
-                executor, self._account
-            )
+            coordinator = Coordinator(self.sweep, self.folder, state, lock, tuning, self.reporter, self.stopping, room)
+            coordinator.work(executor, self._account)
         return state
 
     def _account(self, task: Task, done: Outcome) -> None:
@@ -141,9 +162,8 @@ class _Job:
             state, faults = self.run.read()
             self._tell_of(faults if state.generation else [])  # The very first write may end between the copies.
         else:
-            limb_bits = (
-                self.request.tuning.capacity.limb_bits_for(self.sweep) if self.request.tuning else self.sweep.limb_bits
-            )
+            tuning = self.request.tuning
+            limb_bits = tuning.capacity.limb_bits_for(self.sweep) if tuning else self.sweep.limb_bits
             lanes = {number: Lane(number) for number in lanes_of(self.sweep, self.run.spec.part)}
             state = RunState(limb_bits=limb_bits, lanes=lanes, **self.run.spec.fields)
         with files.writing_in(self.folder):
@@ -155,32 +175,24 @@ class _Job:
         self.reporter.fraction = state.fraction
         return state
 
-    def _warn_of_disk(self, state: RunState) -> None:
+    def _warn_of_disk(self, state: RunState, room: int) -> None:
         if limits.is_in_memory(self.folder):
+            self.reporter.notice(f"{self.folder} is in RAM (tmpfs): its tables take memory, and a reboot loses them")
+        if (needed := self.sweep.peak_disk(number for number, lane in state.lanes.items() if not lane.finished)) > room:
             self.reporter.notice(
-                f"{self.folder} is in RAM (tmpfs): its tables take memory beyond --memory, and a reboot loses them"
-            )
-        unfinished = [number for number, lane in state.lanes.items() if not lane.finished]
-        needed, free = (
-            self.sweep.peak_disk(unfinished),
-            files.free_space(self.folder) + folder.table_bytes(self.folder),
-        )
-        if needed > free:
-            self.reporter.notice(
-                f"the tables will need about {size_text(needed)}, but the disk has room for {size_text(free)}. "
-                "When it fills, the run stops, and can be moved and resumed"
+                f"the tables will need about {size_text(needed)}, but there is room for {size_text(room)}. "
+                "If that fills, the run stops, and can be moved and resumed"
             )
 
     def _executor(self, budget: Budget, lock: RunLock) -> tuple[Executor, Tuning]:
         request = self.request
         if request.client is None:
             return Local(self.sweep, budget.workers, budget.processes), request.tuning or Tuning(budget.capacity)
-        from ooc_isaw.cluster import remote
         from ooc_isaw.cluster.executor import SMALLEST_CHUNK, Cluster
 
+        sources.confirm()  # That import came late.
         capacity = request.tuning.capacity if request.tuning else None
-        terms = remote.Terms(remote.release(), self.folder, lock.token, self.sweep, request.cap, capacity)
+        terms = remote.Terms(remote.RELEASE, self.folder, lock.token, self.sweep, request.cap, capacity)
         cluster = Cluster(request.client, terms, request.wait_seconds, lambda idle: self._pause("connecting", idle))
-        return cluster, request.tuning or Tuning(
-            cluster.capacity, smallest_chunk=SMALLEST_CHUNK, small_table=SMALLEST_CHUNK
-        )
+        usual = Tuning(cluster.capacity, smallest_chunk=SMALLEST_CHUNK, small_table=SMALLEST_CHUNK)
+        return cluster, request.tuning or usual

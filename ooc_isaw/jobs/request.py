@@ -32,14 +32,14 @@ class Request:
     started: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:
-        workers = None if self.workers is None else whole_number(self.workers, "--workers", 1, MOST_WORKERS)
+        workers = None if self.workers is None else whole_number(self.workers, "workers", 1, MOST_WORKERS)
         object.__setattr__(self, "workers", workers)
         if self.stop is not None and not hasattr(self.stop, "is_set"):
             raise InputError(f"stop must be a threading.Event, not {shown(self.stop)}.")
         if self.client is not None and not hasattr(self.client, "scheduler_info"):
             raise InputError(f"client must be a Dask Client, not {shown(self.client)}. Pass `Client(...)` of that.")
         if self.workers is not None and self.client is not None:
-            raise InputError("--workers counts local threads, and a cluster has its own. Leave it out.")
+            raise InputError("a cluster has its own workers. Leave their number out.", option="--workers")
         _ = self.limit_seconds, self.wait_seconds, self.cap  # Each raises on a bad value.
 
     @property
@@ -48,11 +48,11 @@ class Request:
 
     @property
     def limit_seconds(self) -> float | None:
-        return None if self.time_limit is None else seconds_in(self.time_limit, "--time-limit")
+        return None if self.time_limit is None else seconds_in(self.time_limit, "the time limit")
 
     @property
     def wait_seconds(self) -> float:
-        return WORKER_WAIT_SECONDS if self.worker_wait is None else seconds_in(self.worker_wait, "--worker-wait")
+        return WORKER_WAIT_SECONDS if self.worker_wait is None else seconds_in(self.worker_wait, "the worker wait")
 
     @property
     def options(self) -> str:

@@ -48,13 +48,12 @@ def run(  # type: ignore[misc]
     `memory` is in bytes, or a text like "1GiB". `time_limit` is in seconds, a `timedelta`, or a text like "2h". At
     that limit, or when `stop` is set, the run is saved and `Stopped` is raised. `progress` is True for a bar, or a
     function that is called with a `Progress` a few times a second. `client` is a Dask `Client`, whose workers
-    then do the work, and `worker_wait` is how long it may be without any.
+    then do the work, and `worker_wait` is how long it may be without any. Notices come as warnings.
     """
     with observing(progress) as observer:
         request = Request(memory, workers, time_limit, observer, stop, client, worker_wait)
-        return job.finish(
-            job.plan(db, Spec.checked(N, model=model, sweep=sweep, sizes=sizes, part=part, lane=lane)), request
-        )
+        spec = Spec.checked(N, model=model, sweep=sweep, sizes=sizes, part=part, lane=lane)
+        return job.finish(job.plan(db, spec), request)
 
 
 def resume(
@@ -73,8 +72,7 @@ def resume(
 
     N, `model`, `sweep`, `sizes`, `part` and `lane` are needed only to choose among several unfinished runs.
     """
-    chosen = catalog.choose(
-        anchored(db_path(db)), Spec.checked(N, model=model, sweep=sweep, sizes=sizes, part=part, lane=lane)
-    )
+    spec = Spec.checked(N, model=model, sweep=sweep, sizes=sizes, part=part, lane=lane)
     with observing(progress) as observer:
-        return job.finish(chosen, Request(progress=observer, **options))
+        request = Request(progress=observer, **options)
+        return job.finish(catalog.choose(anchored(db_path(db)), spec), request)

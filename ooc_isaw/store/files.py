@@ -18,6 +18,10 @@ from ooc_isaw.units import MiB, size_text
 _NEARLY_FULL = 4 * MiB
 
 
+class NoRoom(StorageError):
+    """The disk is full, or the quota used up."""
+
+
 def sync_if_present(path: Path) -> None:
     with contextlib.suppress(FileNotFoundError):
         durable.sync(path)
@@ -57,24 +61,23 @@ def probe(path: Path) -> OSError | None:
 
 def write_failure(folder: Path, error: Exception) -> StorageError:
     code, free = getattr(error, "errno", None), free_space(folder)
+    where, left = f"cannot write in {shown_path(folder)}", f"{size_text(free)} free"
     kept = "The last checkpoint is kept"
+    if code in (errno.EACCES, errno.EPERM, errno.EROFS):
+        return StorageError(f"{where}: {os.strerror(code).lower()}. Choose a writable folder.", option="--db")
     if code == errno.EDQUOT:
-        cause = f"the disk quota is used up (the disk has {size_text(free)} free). {kept}: make room"
-    elif code == errno.EFBIG:
+        return NoRoom(f"{where}: the disk quota is used up (the disk has {left}). {kept}: make room, and resume.")
+    if code == errno.EFBIG:
         limit = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
         size = "" if limit == resource.RLIM_INFINITY else f" of {size_text(limit)}"
-        cause = f"a file reached the size limit{size} (ulimit -f). {kept}: raise the limit or lower --memory"
-    elif code in (errno.EACCES, errno.EPERM, errno.EROFS):
-        return StorageError(
-            f"cannot write in {shown_path(folder)}: {os.strerror(code).lower()}. Choose a --db that you can write to."
-        )
+        cause = f"a file reached the size limit{size} (ulimit -f). {kept}: raise the limit or lower the memory cap"
     elif code in (errno.EMFILE, errno.ENFILE):
-        cause = f"too many files are open. {kept}: raise the limit (ulimit -n) or lower --workers"
+        cause = f"too many files are open. {kept}: raise the limit (ulimit -n) or use fewer workers"
     elif code == errno.ENOSPC or free < _NEARLY_FULL:
-        cause = f"the disk is full ({size_text(free)} free). {kept}: make room, or move the folder"
+        return NoRoom(f"{where}: the disk is full ({left}). {kept}: make room, or move the folder, and resume.")
     else:
-        cause = f"{getattr(error, 'strerror', None) or error} ({size_text(free)} free). {kept}: check the disk"
-    return StorageError(f"cannot write in {shown_path(folder)}: {cause}, and resume.")
+        cause = f"{getattr(error, 'strerror', None) or error} ({left}). {kept}: check the disk"
+    return StorageError(f"{where}: {cause}, and resume.")
 
 
 @contextlib.contextmanager

@@ -1,4 +1,4 @@
-"""Where runs live under `--db`, and which files are ours. Nothing else there is ever touched."""
+"""Where runs live in a `db` folder, and which files are ours. Nothing else there is ever touched."""
 
 import contextlib
 import errno
@@ -40,13 +40,13 @@ def _check_folder(path: Path) -> str | None:
         fault = f"cannot enter {each}: {error.strerror}"
         if error.errno in (errno.ENAMETOOLONG, errno.ELOOP):
             return fault
-        raise StorageError(f"{fault}. Put that right, or choose another --db.") from error
+        raise StorageError(f"{fault}. Put that right, or choose another folder.", option="--db") from error
     return None
 
 
 def check_db(db: Path) -> None:
     if fault := _check_folder(db):
-        raise InputError(f"{fault}. Name a folder as --db: it need not exist yet.")
+        raise InputError(f"{fault}. Name a folder for the runs: it need not exist yet.", option="--db")
 
 
 def is_run(folder: Path) -> bool:
@@ -93,7 +93,7 @@ def has_begun(folder: Path) -> bool:
 def create(folder: Path) -> list[Path]:
     """Returns the folders that were new, innermost first."""
     if fault := _check_folder(folder):
-        raise StorageError(f"{fault}, and the run needs that name for its folder. Choose another --db.")
+        raise StorageError(f"{fault}, and the run needs that name for its folder. Run elsewhere.", option="--db")
     with files.writing_in(folder):
         missing = [path for path in (folder, *folder.parents) if not _may_exist(path)]
         folder.mkdir(parents=True, exist_ok=True)

@@ -2,7 +2,7 @@
 
 `flock` alone will not do: some file systems refuse it, some keep it to one node, and NFS keeps a dead node's. So
 the holder also writes who it is, and touches its files as a heartbeat. One judgement, `_listen`, serves both those
-who ask who holds a run and those who want it.
+who ask who has locked a run and those who want it.
 """
 
 import contextlib
@@ -90,7 +90,7 @@ def _is_locked(folder: Path) -> bool | None:
 
 
 def _claim(folder: Path, locked: bool | None) -> tuple[Holder | None, bool]:
-    """Who may hold the run, and whether that is sure without a heartbeat. `locked` is whether another has the flock."""
+    """Who may have the lock, and whether that is sure without a heartbeat. `locked`: another has the flock."""
     if (record := _read(folder)) and record["host"] != host_identity():
         return record, False
     if record:
@@ -127,7 +127,7 @@ def _listen(folder: Path, is_locked: Callable[[], bool | None], waiting: Callabl
 
 
 def holder(folder: Path) -> Holder | None:
-    """Who holds the run: `RunLock` would not take it now. It writes nothing, but may listen for a few seconds."""
+    """Who has locked the run, so that `RunLock` would not take it. It writes nothing, but may listen for seconds."""
     return _listen(folder, lambda: _is_locked(folder), None)
 
 
@@ -216,9 +216,8 @@ class RunLock:
             raise self._busy(_read(self._folder))
 
     def _busy(self, record: Holder | None) -> BusyError:
-        return BusyError(
-            f"{shown_path(self._folder)} is in use by {describe(record)}. Wait for it, stop it, or use another --db."
-        )
+        in_use = f"{shown_path(self._folder)} is in use by {describe(record)}"
+        return BusyError(f"{in_use}. Wait for it, stop it, or use another folder.", option="--db")
 
     def _wait(self) -> None:
         self._contested = True

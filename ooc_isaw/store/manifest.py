@@ -26,7 +26,7 @@ Record = TypeVar("Record")
 FORMAT = 3
 NAMES = ("manifest.json", "manifest-copy.json")
 LARGEST = GiB  # Bytes. That is room for millions of shards, and none larger is written.
-_READ_AT_ONCE = 16 * MiB  # A larger file is held in memory only once its checksum is seen to hold.
+_READ_AT_ONCE = 16 * MiB  # A larger file is read into memory only once its checksum is seen to be right.
 _HEAD_BYTES = 128  # They hold the envelope's opening.
 
 # Every later format keeps this envelope, so that an older release can tell a newer file from a damaged one.
@@ -87,7 +87,7 @@ def _lane(record: dict[str, Any]) -> Lane:
 
 
 def _decode(body: bytes, harvests: bool) -> RunState | None:
-    """None for what is no state of a run, though its checksum holds."""
+    """None for what is no state of a run, though its checksum is right."""
     try:
         record = json.loads(body if harvests else _HARVEST.sub(b'"harvest":[]', body))
         lanes, set_aside = (
@@ -107,7 +107,7 @@ def _decode(body: bytes, harvests: bool) -> RunState | None:
 
 
 def _is_typed(record: Any) -> bool:
-    """Whether its plain fields hold what they are declared to."""
+    """Whether its plain fields have their declared types."""
     kinds: dict[Any, Any] = {int: int, float: int | float, str: str, bool: bool, str | None: str | None}
     return all(
         isinstance(getattr(record, each.name), kinds.get(each.type, object)) for each in dataclasses.fields(record)
@@ -124,11 +124,11 @@ def _content(path: Path) -> bytes:
             head = file.read(_HEAD_BYTES)
             if status.st_size > LARGEST or not (opening := _OPENING.match(head)):
                 return head
-            digest, held = hashlib.sha256(opening[1]), head[opening.end() :]
+            digest, tail = hashlib.sha256(opening[1]), head[opening.end() :]
             while piece := file.read(MiB):
-                digest.update((held + piece)[:-2])
-                held = (held + piece)[-2:]
-            digest.update(held.removesuffix(b"\n").removesuffix(b"}"))
+                digest.update((tail + piece)[:-2])
+                tail = (tail + piece)[-2:]
+            digest.update(tail.removesuffix(b"\n").removesuffix(b"}"))
             if digest.hexdigest().encode() != opening[2]:
                 return head
     return path.read_bytes()
@@ -155,7 +155,9 @@ def read(
         try:
             content = retries.reading(path, partial(_content, path))
         except PermissionError as error:
-            raise StorageError(f"cannot read {path}: permission denied. Choose a --db of your own.") from error
+            raise StorageError(
+                f"cannot read {path}: permission denied. Choose a run of your own.", option="--db"
+            ) from error
         except OSError as error:
             is_missing = isinstance(error, retries.Absent | IsADirectoryError)
             faults.append(f"{path} is " + ("missing" if is_missing else f"unreadable ({error.strerror})"))
@@ -181,11 +183,11 @@ def read(
     if claimed > FORMAT:
         raise _too_new(folder / NAMES[0], claimed)
     if strangers == len(NAMES):
-        raise DamageError(f"{faults[0]}, and so does its copy. Rename the folder, and give it as --db.")
+        raise DamageError(f"{faults[0]}, and so does its copy. Rename the folder, and give its path.", option="--db")
     raise DamageError(
         f"{' and '.join(faults)}. If the folder is still being copied, wait for that. Or restore either "
-        f"from a backup, or start afresh after "
-        f"`ooc-isaw clean --results --db {pasted(folder)}`."
+        "from a backup, or delete the run and start afresh.",
+        commands=[f"clean --results --db {pasted(folder)}"],
     )
 
 
@@ -193,7 +195,8 @@ def write(folder: Path, content: bytes) -> None:
     if len(content) > LARGEST:
         raise StorageError(
             f"the run has so many shards that its manifest would pass the limit of {size_text(LARGEST)}. "
-            "The last checkpoint is kept: resume with a larger --memory, which makes fewer."
+            "The last checkpoint is kept: resume with a larger memory cap, which makes fewer.",
+            option="--memory",
         )
     for name in NAMES:
         durable.replace(folder / name, content, files.draft_of(folder / name))

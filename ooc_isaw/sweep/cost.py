@@ -20,7 +20,7 @@ PIVOT = 40
 BYTES_PER_WORK = 3.0
 # A pass holds its input and its output, and the last checkpoint holds an older table. But a pass through a larger
 # table than this outlasts the time between two checkpoints, and then the older one goes.
-LINGERING_BYTES = 2 * GiB
+LINGERING_BYTES = 3 * GiB
 # The shares of a lane's time at which a `Course` knows the row.
 MILESTONES = (0.05, 0.3, 0.6, 0.8, 0.92)
 
@@ -119,7 +119,7 @@ def fitted_cost(form: str) -> Cost:
 
 
 class Weights(NamedTuple):
-    """By these `--part I/M` shares lanes out.
+    """By these, lanes are shared out among a run's parts.
 
     The parts of one run may be computed years apart, so a sweep's weights never change once it has been released. They
     begin as a copy of its predicted entries, which are free to improve. `tests/sweep/test_weights.py` records them.

@@ -3,7 +3,7 @@
 import bisect
 import resource
 from collections.abc import Collection
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ooc_isaw.errors import InputError
 from ooc_isaw.store.saving import TRANSACTION_BYTES
@@ -14,12 +14,12 @@ from ooc_isaw.worker.workspace import Capacity
 
 # Resident without any workspace: Python and LLVM's linker take about 80 MiB.
 PROCESS_BYTES = 92 * MiB
-SHED_BYTES = 42 * MiB  # Of those, what `shedding` gives back before any workspace is made,
+SHED_BYTES = 22 * MiB  # Of those, what `shedding` gives back before any workspace is made,
 SHEDDING_ROOM = 1 * GiB  # if the workers have less than this.
 # The harvests of all lanes grow as N^4. With their copy in a checkpoint, they take so many bytes for each:
 PLAIN_RESULTS, RESULTS_WITH_SUMS, RESULTS_BY_VARIABLE = 5, 8, 20
 FEW_LANES, FEW_LANES_SAVING = 12, 3  # Under a twelfth of the lanes have at most a third of the results.
-SHARD_RECORD_BYTES = 4096  # What the coordinator holds for each shard.
+SHARD_RECORD_BYTES = 4096  # What the coordinator keeps for each shard.
 # Beside its workspace a worker has a write transaction, LMDB's map, its loader, its stack and its heap.
 WORKER_BYTES = TRANSACTION_BYTES + 4 * MiB
 THREAD_ADDRESS_BYTES = 192 * MiB  # A stack, malloc's reserve, and the map of one shard.
@@ -37,14 +37,13 @@ MOST_BATCH_ENTRIES = 4_000_000
 DEFAULT_SHARE = 0.6
 
 
-@dataclass(frozen=True)
-class Budget:
+class Budget(NamedTuple):
     memory: int
     workers: int
     capacity: Capacity
-    notices: tuple[str, ...] = ()
-    sheds: bool = False  # Whether it counts on `shedding`.
-    processes: int = 0  # That the workers are shared out among. With none, they are threads of this one.
+    notices: tuple[str, ...]
+    sheds: bool  # Whether it counts on `shedding`.
+    processes: int  # That the workers are shared out among. With none, they are threads of this one.
 
 
 def _worker_bytes(sweep: Sweep, batch_entries: int) -> int:
@@ -78,11 +77,11 @@ def least_memory(sweep: Sweep, compiled: bool, lanes: Collection[int] | None = N
     return -(-least // MiB) * MiB
 
 
-def capacity_for(sweep: Sweep, worker_bytes: int) -> Capacity | None:
-    """The largest workspace that one worker can have in this much memory."""
+def capacity_for(sweep: Sweep, worker_bytes: int) -> Capacity:
+    """The largest workspace that one worker can have in this much memory, or else the smallest that there is."""
     sizes = range(FEWEST_BATCH_ENTRIES, MOST_BATCH_ENTRIES + 1, 1000)
     fitting = bisect.bisect_right(sizes, worker_bytes, key=lambda entries: _worker_bytes(sweep, entries))
-    return Capacity.with_blocks_for(sweep, sizes[fitting - 1]) if fitting else None
+    return Capacity.with_blocks_for(sweep, sizes[max(fitting - 1, 0)])
 
 
 def _too_few_addresses(lack: int) -> InputError:
@@ -103,28 +102,31 @@ def _processes_for(sweep: Sweep, lanes: Collection[int] | None, workers: int, ro
 
 
 def plan_budget(
-    sweep: Sweep, memory: int | None, workers: int | None, compiled: bool, lanes: Collection[int] | None = None
+    sweep: Sweep,
+    memory: int | None,
+    workers: int | None,
+    compiled: bool,
+    lanes: Collection[int] | None = None,
+    tables_in_ram: bool = False,
 ) -> Budget:
     least, base, notices = least_memory(sweep, compiled, lanes), base_bytes(sweep, lanes), []
     usable = limits.usable_memory() if memory is None else limits.memory_of_all_tasks()
     if memory is None:
-        memory = max(int(DEFAULT_SHARE * usable), min(least, usable))
+        memory = max(int(DEFAULT_SHARE * (usable - tables_in_ram * sweep.peak_disk(lanes))), min(least, usable))
     elif memory > usable >= least:
         notices.append(f"only {size_text(usable)} of memory is available, so that is the cap")
         memory = usable
     if memory < least:
         warm = least_memory(sweep, True, lanes)
         later = "" if least == warm else f" ({warm // MiB}MiB once the kernels are compiled)"
-        lack = (
-            "" if usable >= least else f" Only {size_text(usable)} is available here, so use a larger machine or job."
-        )
-        raise InputError(
-            f"{size_text(memory)} of memory is too little for N = {sweep.N}: "
-            f"the minimum is --memory {least // MiB}MiB{later}.{lack}"
-        )
+        minimum = f"{least // MiB}MiB"
+        lack = f"{size_text(memory)} of memory is too little for N = {sweep.N}: the minimum is {minimum}{later}."
+        if usable >= least:
+            raise InputError(lack, option=f"--memory {minimum}")
+        raise InputError(f"{lack} Only {size_text(usable)} is available here, so use a larger machine or job.")
 
     wanted, room = workers or limits.usable_cores(), memory - base
-    allowed = {f"--memory {size_text(memory)}": room // smallest_worker_bytes(sweep)}
+    allowed = {f"a memory cap of {size_text(memory)}": room // smallest_worker_bytes(sweep)}
     if (open_files := limits.open_file_limit()) is not None:
         allowed["ulimit -n"] = max(1, (open_files - FILES_FOR_THE_REST) // FILES_PER_WORKER)
     if (addresses := limits.spare_address_space()) is not None:
@@ -143,5 +145,4 @@ def plan_budget(
     share = (room + spare) // workers
     if addresses is not None:  # LMDB maps the shard that it writes, which may be half as large as the workspace.
         share = min(share, (addresses // workers - THREAD_ADDRESS_BYTES) // 2)
-    capacity = capacity_for(sweep, share) or Capacity.with_blocks_for(sweep, FEWEST_BATCH_ENTRIES)
-    return Budget(memory, workers, capacity, tuple(notices), sheds, processes)
+    return Budget(memory, workers, capacity_for(sweep, share), tuple(notices), sheds, processes)

@@ -4,6 +4,7 @@ import math
 import os
 import re
 import resource
+import socket
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -48,13 +49,15 @@ def _granted(name: str) -> int | None:
 
 
 def _cores_of_other_queues() -> Iterator[int]:
-    """Grid Engine and LSF count over all of a job's hosts. Other programs too set a variable named NCPUS."""
-    if slots := _granted("NSLOTS"):
-        yield slots // (_granted("NHOSTS") or 1)
-    if slots := _granted("LSB_DJOB_NUMPROC"):
-        yield slots // (len({*os.environ.get("LSB_HOSTS", "").split()}) or 1)
-    if "PBS_JOBID" in os.environ and (cores := _granted("NCPUS") or _granted("PBS_NUM_PPN")):
-        yield cores
+    """Grid Engine and LSF list each host's cores, which need not be equal. Other programs too set NCPUS."""
+    here = socket.gethostname().partition(".")[0]
+    lsf = re.findall(r"(\S+) +([0-9]{1,18})\b", os.environ.get("LSB_MCPU_HOSTS", ""))
+    grid_engine = re.findall(r"(?m)^(\S+) +([0-9]{1,18})\b", _read(Path(os.environ.get("PE_HOSTFILE", ""))))
+    for hosts in filter(None, (lsf, grid_engine)):
+        # A queue may know this host by another name. The job's script runs on the first.
+        yield sum(int(cores) for host, cores in hosts if host.partition(".")[0] == here) or int(hosts[0][1])
+    names = ["NSLOTS", "LSB_DJOB_NUMPROC"] + ["NCPUS", "PBS_NUM_PPN"] * ("PBS_JOBID" in os.environ)
+    yield from filter(None, map(_granted, names))
 
 
 def _tasks_on_node() -> int:
@@ -83,21 +86,21 @@ def usable_cores() -> int:
 
 def usable_memory() -> int:
     """This task's share, or what other processes have left in its cgroups if that is less."""
-    left = (max(0, limit - held) for limit, held in _cgroup_memory())
+    left = (max(0, limit - taken) for limit, taken in _cgroup_memory())
     return min([memory_of_all_tasks() // _tasks_on_node(), *left])
 
 
 def _cgroup_memory() -> Iterator[tuple[int, int]]:
-    """Each limit, and what is held against it. The page cache counts against a limit, but is given up on demand."""
+    """Each limit, and how much of it is taken. The page cache counts against a limit, but is given up on demand."""
     for folder in _cgroup_folders("memory"):
         stat = {name: int(value) for name, value in re.findall(r"(?m)^(\w+) (\d+)$", _read(folder / "memory.stat"))}
         cache = sum(stat.get(f"total_{name}", stat.get(name, 0)) for name in _RECLAIMABLE)
         used = _read(folder / "memory.current") or _read(folder / "memory.usage_in_bytes")
-        held = max(0, int(used) - cache) if used.isdigit() else 0
+        taken = max(0, int(used) - cache) if used.isdigit() else 0
         values = [_read(folder / name) for name in ("memory.max", "memory.high", "memory.limit_in_bytes")]
         # In version 1, this is the only sign of a parent that a container cannot see.
         values.append(str(stat.get("hierarchical_memory_limit", "")))
-        yield from ((int(value), held) for value in values if value.isdigit())
+        yield from ((int(value), taken) for value in values if value.isdigit())
 
 
 def memory_of_all_tasks() -> int:
@@ -145,7 +148,7 @@ def peak_resident_size() -> int:
 
 def is_in_memory(path: Path) -> bool:
     """Whether files there would take RAM."""
-    real, kind, depth = path.resolve(), "", -1
+    real, kind, depth = Path(os.path.realpath(path)), "", -1
     for _, point, mounted, _ in _mounts():
         if real.is_relative_to(point) and len(point.parts) >= depth:
             kind, depth = mounted, len(point.parts)

@@ -9,6 +9,7 @@ import threading
 from multiprocessing.connection import Connection
 from typing import NoReturn
 
+from ooc_isaw.native.supply import sources
 from ooc_isaw.store.saving import Spares
 from ooc_isaw.worker.compiled import adopt_kernels
 from ooc_isaw.worker.execution import run_task
@@ -39,16 +40,17 @@ def _serve_link(link: Connection) -> NoReturn:
 
 
 def serve(order: str) -> NoReturn:
-    """`order` is the parent's id, and the descriptors of the links. The kernels come on the standard input."""
+    """`order` has the digest of the parent's sources, its id, and the links' descriptors. The kernels come on stdin."""
     for number in _IGNORED:
         signal.signal(number, signal.SIG_IGN)
-    parent, *descriptors = map(int, order.split())
+    digest, parent, *descriptors = order.split()
     try:
+        sources.confirm(digest)
         adopt_kernels(pickle.load(sys.stdin.buffer))
-        for descriptor in descriptors:
+        for descriptor in map(int, descriptors):
             threading.Thread(target=_serve_link, args=(Connection(descriptor),), daemon=True).start()
         # The parent writes no more, so the pipe becomes readable when it is gone.
-        while os.getppid() == parent and not select.select([sys.stdin], [], [], PARENT_SECONDS)[0]:
+        while os.getppid() == int(parent) and not select.select([sys.stdin], [], [], PARENT_SECONDS)[0]:
             pass
     finally:
         os._exit(1)

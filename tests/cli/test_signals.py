@@ -36,3 +36,16 @@ def test_a_limit_on_processor_time_saves_the_run(tmp_path, kernels, hook):
     assert done.returncode == 128 + signal.SIGXCPU and "Stopped by SIGXCPU. To continue" in done.stderr
     (saved,) = ooc_isaw.status(tmp_path)
     assert saved.state == "interrupted" and saved.fraction > 0
+
+
+LATE = """
+import signal
+from ooc_isaw.store import verdict
+verdict.record = lambda *_: signal.raise_signal(signal.SIGINT)
+import ooc_isaw.__main__
+"""
+
+
+def test_ctrl_c_after_the_last_chunk_is_heeded_and_the_result_kept(tmp_path, kernels):
+    done = command("run", "--N", 8, "--db", tmp_path, program=[sys.executable, "-c", LATE])
+    assert (done.returncode, done.stdout) == (130, "") and ooc_isaw.load(tmp_path).total() == 2172

@@ -157,7 +157,7 @@ def test_a_job_that_ends_frees_the_threads_that_wait_for_its_files(tmp_path, sha
 def test_a_worker_waits_for_the_folder_only_while_the_job_lasts(tmp_path):
     threading.Timer(0.1, remote.end_job, ["token"]).start()
     with pytest.raises(ClusterError, match="cannot see the run"):
-        remote.admit("a", remote.release(), tmp_path, "token", patience=3600)
+        remote.admit("a", remote.RELEASE, tmp_path, "token", patience=3600)
 
 
 def test_a_time_limit_holds_on_a_cluster_that_is_busy_with_other_work(tmp_path, shared, monkeypatch):

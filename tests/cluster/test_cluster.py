@@ -9,6 +9,7 @@ import threading
 import time
 from collections import Counter
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -154,8 +155,25 @@ def test_no_workers_and_then_one_with_another_release(tmp_path, own):
     (other / "version.py").write_text('__version__ = "0.0.1"\n')
     own.add_worker(cwd=other.parent, env=os.environ | {"PYTHONPATH": str(other.parent)})
     refused = command(*arguments)
-    assert refused.returncode == 1 and "has ooc-isaw 0.0.1" in refused.stderr
+    assert refused.returncode == 1 and "has release 0.0.1" in refused.stderr
     assert not list(tmp_path.glob("db/*/tables/*"))
+
+
+def test_a_worker_that_was_upgraded_while_it_ran(tmp_path, own):
+    other = shutil.copytree(Path(ooc_isaw.__file__).parent, tmp_path / "other" / "ooc_isaw")
+    own.add_worker(cwd=other.parent, env=os.environ | {"PYTHONPATH": str(other.parent)})
+    assert ooc_isaw.run(8, tmp_path / "db", client=own.client).total() == 2172
+    with (other / "models" / "wall" / "rows.py").open("a") as source:
+        source.write("# A later release.\n")
+    with pytest.raises(ClusterError, match="changed on disk since worker"):
+        ooc_isaw.run(9, tmp_path / "db", client=own.client)
+
+
+def test_too_small_a_cap_is_refused_before_workers_are_awaited(tmp_path):
+    absent = SimpleNamespace(scheduler_info=None)
+    with pytest.raises(ClusterError, match="the minimum is"):
+        ooc_isaw.run(30, tmp_path, client=absent, memory="100M", worker_wait="1h")
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.skipif(not Path("/proc/self/cwd").exists(), reason="needs a path that differs between processes")
@@ -175,7 +193,7 @@ def test_memory_stays_under_the_limits_of_dask():
     generous = terms._replace(memory=8 << 30)
     assert remote.plan_worker("a", generous, 2 << 30, 4) == (capacity, count)
     assert remote.plan_worker("a", generous, 2 << 30, 1, taken=1 << 30)[0].size(terms.sweep) < 0.4 * (1 << 30)
-    with pytest.raises(ClusterError, match="Raise its --memory-limit"):
+    with pytest.raises(ClusterError, match="Raise its memory limit"):
         remote.plan_worker("a", generous, 230 << 20, 1)
 
 

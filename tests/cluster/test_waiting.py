@@ -21,9 +21,14 @@ from tests.processes import TEXT, command, holding, wait_until
 
 def pause(dask, address):
     """Dask itself pauses a worker once it is over this share of its limit."""
-    dask.client.run(
-        lambda dask_worker: setattr(dask_worker.memory_manager, "memory_pause_fraction", 0.001), workers=[address]
-    )
+
+    def lower_share(dask_worker):
+        from ooc_isaw.cluster import remote
+
+        # A worker that has yet to take its first chunk must not find that share too small for it.
+        dask_worker.memory_manager.memory_pause_fraction = remote.DASK_PAUSE = 0.001
+
+    dask.client.run(lower_share, workers=[address])
 
 
 def test_paused_workers_give_their_chunks_up_and_are_named_when_no_other_is_left(tmp_path, shared, exact):

@@ -19,16 +19,9 @@ def test_one_comes_early_only_if_it_frees_the_disk_that_is_wanted(tmp_path, monk
         assert saver.save()
         saver.discard(used_up)
         saver.tidy()
-        assert not saver.is_due(True, held)
-        now[0] += 2 * checkpoints.SHORTEST_INTERVAL
-        assert [saver.is_due(True, wanted) for wanted in (-1, 0, 1, held, held + 1)] == [
-            False,
-            False,
-            True,
-            True,
-            False,
-        ]
-        assert not saver.is_due(False, held)
+        assert saver.superseded() == held and saver.is_due(True, at_latest=0) and not saver.is_due(True, at_latest=1)
+        now[0] += 1.2
+        assert saver.is_due(True, at_latest=1) and not saver.is_due(False, at_latest=1) and not saver.is_due(True)
         saver.close()
 
 
@@ -51,7 +44,7 @@ def test_slow_deleting_goes_in_turns_but_keeps_up_with_what_is_written(tmp_path,
         saver.add(spent)
         saver.tidy()
         saver.discard([*spent, old])
-        assert saver.disk_needed() == before and left() == 6
+        assert saver.superseded() == old.size and saver.used == before and left() == 6
         assert saver.tidy() and left() == 5
         saver.add([replace(old, size=250)])
         assert saver.tidy() and left() == 1

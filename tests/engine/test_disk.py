@@ -12,7 +12,8 @@ import pytest
 
 import ooc_isaw
 from ooc_isaw import StorageError
-from ooc_isaw.engine import checkpoints, coordinator
+from ooc_isaw.engine import checkpoints, coordinator, executors
+from ooc_isaw.jobs import job
 from ooc_isaw.store import files
 from tests.engine.runs import Notices, half_run, state_of, tuned_run
 from tests.processes import PROGRAM, TEXT, command, limited
@@ -116,6 +117,45 @@ def test_no_room_from_any_write_on(tmp_path, monkeypatch, exact, code, words):
         assert notices == []
 
 
+def test_a_full_disk_halves_the_workers_before_it_ends_a_run(tmp_path, monkeypatch, exact):
+    real, notices, workers = executors.run_task, Notices(), []
+
+    def run_task(task, *rest):
+        if workers[-1] > 2 and task.position:
+            raise files.write_failure(tmp_path, OSError(errno.ENOSPC, "No space left on device"))
+        return real(task, *rest)
+
+    monkeypatch.setattr(executors, "run_task", run_task)
+    monkeypatch.setattr(job, "Local", lambda *given: workers.append(given[1]) or executors.Local(*given))
+    assert tuned_run(16, tmp_path, workers=8, memory="1G", progress=notices) == exact.select(range(1, 17))
+    assert workers == [8, 4, 2] and len(notices) == 2 and notices[1].endswith("goes on with 2 workers")
+
+
+def test_on_a_tight_disk_no_pass_begins_beside_a_table_that_only_the_checkpoint_needs(tmp_path, monkeypatch, exact):
+    real, superseded = coordinator.Coordinator._take, []
+
+    def take(self, lane, workers):
+        if lane.stage is None:
+            superseded.append(self._checkpoints.superseded())
+        return real(self, lane, workers)
+
+    half_run(12, tmp_path, tasks=8)
+    monkeypatch.setattr(coordinator.Coordinator, "_take", take)
+    monkeypatch.setattr(files, "free_space", lambda path: 0)
+    monkeypatch.setattr(job.folder, "table_bytes", lambda path: 0)
+    assert tuned_run(12, tmp_path, workers=4, memory="1G") == exact.select(range(1, 13))
+    assert set(superseded) == {0}
+
+
+def test_a_python_caller_is_warned_of_damage(tmp_path, exact):
+    for number, progress in enumerate((None, True, lambda report: None)):
+        for shard in half_run(14, tmp_path / str(number), tasks=8).glob("tables/*"):
+            os.truncate(shard, 100)
+        with pytest.warns(UserWarning, match="is damaged") as warned:
+            assert ooc_isaw.resume(tmp_path / str(number), progress=progress) == exact.select(range(1, 15))
+        assert {each.filename for each in warned} == {__file__}
+
+
 def test_a_sync_that_failed_is_not_tried_again_and_believed(tmp_path, monkeypatch):
     real, failures = files.sync_if_present, [OSError(errno.EDQUOT, "Disk quota exceeded")]
 
@@ -163,6 +203,6 @@ def test_a_real_disk_that_fills_and_is_then_enlarged(tmp_path, long_table):
 
 def test_an_unwritable_db_says_so(tmp_path):
     error = files.write_failure(tmp_path, OSError(errno.EACCES, "Permission denied"))
-    assert "permission denied. Choose a --db that you can write to" in str(error)
+    assert "permission denied. Choose a writable folder" in str(error) and error.option == "--db"
     refused = command("run", "--N", 8, "--db", "/proc/nowhere")
     assert refused.returncode == 1 and "cannot write in /proc/nowhere" in refused.stderr

@@ -39,6 +39,12 @@ def test_lanes_run_at_once_only_within_the_free_disk_but_the_heaviest_always_run
     assert (ORDER[1] in lanes) == (free > 4 * GiB)
 
 
+def test_a_shrinking_lane_that_needed_most_of_the_disk_gets_no_heavy_company():
+    plan = pacing.Pacing(SWEEP, ORDER, 256 * MiB, free := 1.1 * SWEEP.peak_disk())
+    plan.note(Lane(ORDER[0], position=20 * ORDER[0], table=[[]]), table := SWEEP.peak_disk() // 5)
+    assert 2 * table + SWEEP.peak_disk([plan.next_to_begin(ORDER[1:], 64)]) <= pacing.FREE_SHARE * free
+
+
 def test_a_lane_is_cut_by_its_share_of_the_work(tmp_path):
     alone, among_all = begun(tmp_path, 64, 0)[0].pacing, begun(tmp_path, 64)[0].pacing
     assert alone.chunks(ORDER[0], 64) == 64 and alone.chunks(ORDER[0], 1) == 1

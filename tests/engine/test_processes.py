@@ -5,6 +5,8 @@ import signal
 import subprocess
 import sys
 import threading
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -18,6 +20,7 @@ from tools.stress_kills import WITH_PROCESSES, await_end
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc")
 N, WORKERS = 16, 4
+CHECKOUT = Path(__file__).parents[2]
 
 
 @pytest.fixture
@@ -80,13 +83,46 @@ def test_damage_that_one_finds_is_named(tmp_path, monkeypatch, exact, started):
     assert len(notices) == 1 and "is damaged: the checksum of its index" in notices[0]
 
 
-@pytest.mark.parametrize("python", ["/nowhere/python", "false"])
-def test_threads_do_the_work_if_none_starts(tmp_path, monkeypatch, exact, python):
+@pytest.mark.parametrize("fault", ["/nowhere/python", "false", "other sources"])
+def test_threads_do_the_work_and_say_so_if_none_starts(tmp_path, monkeypatch, exact, fault):
+    real, notices = executors.Local.open, Notices()
+
+    def open_and_wait(executor, spares):
+        real(executor, spares)
+        executor._starter.join()
+        wait_until(lambda: all(process.has_ended() for process in executor._processes))
+
     monkeypatch.setattr(budget, "WORK_FOR_PROCESSES", 0)
-    monkeypatch.setattr(processes, "python_calling", lambda *_: [python])
+    monkeypatch.setattr(executors.Local, "open", open_and_wait)
+    if fault == "other sources":
+        monkeypatch.setattr(processes, "sources", SimpleNamespace(DIGEST="earlier"))
+    else:
+        monkeypatch.setattr(processes, "python_calling", lambda *_: [fault])
     threads = threading.active_count()
-    assert tuned_run(12, tmp_path, workers=10, memory="2G") == exact.select(range(1, 13))
+    assert tuned_run(12, tmp_path, workers=10, memory="2G", progress=notices) == exact.select(range(1, 13))
+    assert len(notices) == 1 and "start" in notices[0]
     wait_until(lambda: threading.active_count() <= threads)
+
+
+DEATHS = """
+import os, signal, sys, ooc_isaw
+from tools.peak_memory import descendants
+from tools.stress_kills import await_end
+
+def kill_all(progress):
+    if progress.phase == "sweeping":
+        for pid in (workers := descendants(os.getpid())):
+            os.kill(pid, signal.SIGKILL)
+        await_end(workers)
+
+signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+print(ooc_isaw.run(20, sys.argv[1], workers=9, memory="2G", progress=kill_all).total())
+"""
+
+
+def test_their_death_does_not_end_a_program_that_sigpipe_would(tmp_path, kernels):
+    done = subprocess.run([sys.executable, "-c", WITH_PROCESSES + DEATHS, tmp_path], cwd=CHECKOUT, timeout=300, **TEXT)
+    assert (done.returncode, done.stdout) == (0, "335116620\n") and "has died" in done.stderr
 
 
 SCRIPT = """
@@ -108,7 +144,7 @@ ooc_isaw.run(20, sys.argv[1], workers=9, memory="2G", progress=hold)
 
 def test_none_outlives_the_sigkill_of_a_script_that_has_no_guard_and_has_forked(tmp_path):
     (script := tmp_path / "script.py").write_text(WITH_PROCESSES + SCRIPT)
-    environment = os.environ | {"PYTHONPATH": os.path.dirname(ooc_isaw.__path__[0])}  # noqa: PTH120
+    environment = os.environ | {"PYTHONPATH": str(CHECKOUT)}
     with subprocess.Popen([sys.executable, script, tmp_path], stdin=subprocess.PIPE, env=environment, **TEXT) as host:
         try:
             workers = list(map(int, host.stdout.readline().split()))

@@ -1,5 +1,7 @@
 import json
 import shlex
+import threading
+from pathlib import Path
 
 import pytest
 
@@ -7,13 +9,17 @@ import ooc_isaw
 from ooc_isaw import InputError
 from ooc_isaw.engine.forecast import forecast
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.jobs import estimation, trial
+from ooc_isaw.jobs import estimation, job, trial
 from ooc_isaw.jobs.job import Request, finish, plan
 from ooc_isaw.runs.spec import Spec
-from ooc_isaw.units import GiB
+from ooc_isaw.units import GiB, MiB
+from ooc_isaw.worker.budget import least_memory
 from ooc_isaw.worker.workspace import Capacity
 from tests.engine.runs import Notices
 from tests.results.commands import invoke
+
+RECORDS = Path(__file__).parents[2] / "docs" / "records"
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # The notices.
 
 
 @pytest.fixture
@@ -21,13 +27,14 @@ def machine(monkeypatch):
     """One of a known speed, with 64 cores and ample memory. It returns the setter of its free disk."""
     monkeypatch.setattr(trial.Trial, "run", lambda *_: None)
     monkeypatch.setattr(trial.Trial, "seconds_per_work", 2e-8)
+    monkeypatch.setattr(job.limits, "is_in_memory", lambda path: False)
     monkeypatch.setattr(trial, "disk_speed", lambda db: float("inf"))
-    monkeypatch.setattr(estimation, "kernels_are_compiled", lambda sweep: True)
+    monkeypatch.setattr(job, "kernels_are_compiled", lambda sweep: True)
     for name, value in (("usable_cores", 64), ("usable_memory", 256 * GiB), ("memory_of_all_tasks", 256 * GiB)):
         monkeypatch.setattr(estimation.limits, name, lambda value=value: value)
 
     def set_free(size):
-        monkeypatch.setattr(estimation.files, "free_space", lambda path: size)
+        monkeypatch.setattr(job.files, "free_space", lambda path: size)
 
     set_free(1000 * GiB)
     return set_free
@@ -98,6 +105,50 @@ def test_within_gives_the_longest_run_that_fits(tmp_path, machine, options, free
         assert beyond.seconds > seconds or beyond.peak_disk > beyond.free_disk
 
 
+@pytest.mark.parametrize("asked", [{"within": "1h"}, {"N": 70, "lane": 3}])
+@pytest.mark.parametrize(("memory", "free"), [("160MiB", GiB), ("4GiB", 20 * MiB)])
+def test_the_trial_is_shortened_to_fit_the_memory_and_the_disk(tmp_path, monkeypatch, machine, asked, memory, free):
+    tried = []
+    machine(free)
+    monkeypatch.setattr(trial.Trial, "run", lambda _, spec, *rest: tried.append(spec.make_sweep()))
+    assert ooc_isaw.estimate(db=tmp_path, model="ring", memory=memory, workers=1, **asked).N >= 44
+    (sweep,) = tried
+    assert 44 <= sweep.N < 62 and sweep.peak_disk() <= free
+    assert least_memory(sweep, compiled=True) <= ooc_isaw.units.parse_size(memory)
+
+
+def test_tables_in_ram_share_the_memory(tmp_path, monkeypatch, machine):
+    monkeypatch.setattr(job.limits, "usable_memory", lambda: GiB)
+    on_disk = ooc_isaw.estimate(47, tmp_path, sweep="diagonal", workers=1)
+    monkeypatch.setattr(job.limits, "is_in_memory", lambda path: True)
+    in_ram = ooc_isaw.estimate(47, tmp_path, sweep="diagonal", workers=1)
+    longest = ooc_isaw.estimate(db=tmp_path, within="100d", memory="500MiB")
+    assert on_disk.memory + on_disk.peak_disk > GiB
+    assert in_ram.memory + in_ram.peak_disk <= GiB and longest.memory + longest.peak_disk <= GiB
+
+
+def test_a_stop_after_the_trial_is_heeded(tmp_path, monkeypatch, machine):
+    stop = threading.Event()
+    monkeypatch.setattr(trial.Trial, "run", lambda *_: stop.set())
+    with pytest.raises(ooc_isaw.Stopped):
+        ooc_isaw.estimate(50, tmp_path, stop=stop)
+
+
+def recorded_runs():
+    """Each long run that the project has made: its sweep, and the peak disk of its largest part."""
+    for parts in (folder for folder in RECORDS.iterdir() if folder.name != "confirmed"):
+        made = [ooc_isaw.read_part(file) for file in parts.iterdir()]
+        yield Spec.of(made[0]).make_sweep(), max(part.provenance["peak_disk"] for part in made)
+    for run in (json.loads(file.read_text()) for file in RECORDS.glob("confirmed/*.json")):
+        spec = Spec.checked(run["N"], model=run["model"], sweep=run["provenance"]["sweep"])
+        yield spec.make_sweep(), run["provenance"]["peak_disk"]
+
+
+def test_the_predicted_disk_would_have_sufficed_for_each_recorded_run():
+    ratios = {sweep.form: sweep.peak_disk() / peak for sweep, peak in recorded_runs()}
+    assert len(ratios) >= 8 and all(0.98 < ratio < 1.25 for ratio in ratios.values()), ratios
+
+
 def test_the_command_that_it_gives_starts_that_run(tmp_path, capsys, machine):
     asked = ["estimate", "--within", "0.55s", "--sweep", "rows", "--workers", "1", "--db", tmp_path / "a b"]
     status, out, err = invoke(capsys, *asked)
@@ -122,11 +173,13 @@ def test_it_says_whether_the_package_has_the_table(tmp_path, machine, N, options
         ({}, "give either"),
         ({"N": 30, "within": "1h"}, "give either"),
         ({"within": "soon"}, "within"),
+        ({"within": "1h", "memory": "20M"}, "the minimum is"),
         ({"within": "1h", "lane": 5}, "one length"),
         ({"within": 0.01}, "no run fits"),
         ({"within": "1h", "model": "ring", "sizes": True}, "no sizes"),
     ],
 )
-def test_bad_input(tmp_path, machine, options, words):
+def test_bad_input_is_refused_before_the_trial(tmp_path, monkeypatch, machine, options, words):
+    monkeypatch.setattr(trial.Trial, "run", pytest.fail)
     with pytest.raises(InputError, match=words):
         ooc_isaw.estimate(db=tmp_path, **options)

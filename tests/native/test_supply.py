@@ -14,7 +14,7 @@ import pytest
 from ooc_isaw import IsawError
 from ooc_isaw.native import library
 from ooc_isaw.native.library import Library
-from ooc_isaw.native.supply import cache, child
+from ooc_isaw.native.supply import cache, child, sources
 from ooc_isaw.native.supply.code import code_for, is_cached
 from tests.native import tiny
 
@@ -141,6 +141,6 @@ def test_a_module_that_several_libraries_need_is_compiled_once(tmp_path, monkeyp
 
 
 def test_a_package_that_has_changed_on_disk_is_not_compiled_under_its_old_name(monkeypatch):
-    monkeypatch.setattr(cache, "sources_digest", lambda: "of an earlier release")
+    monkeypatch.setattr(sources, "DIGEST", "of an earlier release")
     with pytest.raises(IsawError, match="has changed on disk"):
         compiled()

@@ -64,8 +64,8 @@ def test_the_command_named_for_lost_manifests_can_be_pasted(tmp_path, capsys, na
     folder = half_run(14, tmp_path, tasks=5).rename(tmp_path / name)
     for copy in manifest.NAMES:
         (folder / copy).write_text("{")
-    command = invoke(capsys, "resume", "--db", folder).err.split("`")[1]
-    assert invoke(capsys, *shlex.split(command)[1:]).status == 0
+    command = invoke(capsys, "resume", "--db", folder).err.splitlines()[-1]
+    assert invoke(capsys, *(words := shlex.split(command))[words.index("clean") :]).status == 0
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
 
 

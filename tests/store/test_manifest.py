@@ -45,7 +45,7 @@ def test_with_both_copies_gone_nothing_is_guessed(tmp_path, harm):
     folder = half_run(14, tmp_path, tasks=5)
     for name in manifest.NAMES:
         harm(folder / name)
-    with pytest.raises(ooc_isaw.StorageError, match="manifest.json is .* and .*manifest-copy.json is .*clean"):
+    with pytest.raises(ooc_isaw.StorageError, match="manifest.json is .* and .*manifest-copy.json is .*start afresh"):
         ooc_isaw.run(14, tmp_path)
     assert ooc_isaw.status(tmp_path)[0].state == "unreadable"
     ooc_isaw.clean(tmp_path)

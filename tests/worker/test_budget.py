@@ -20,7 +20,7 @@ from tools.commands import FORMS
 def test_the_minimum_that_is_named_is_accepted_and_holds_the_workers(monkeypatch, N, compiled):
     monkeypatch.setattr(limits, "memory_of_all_tasks", lambda: 64 * GiB)
     least = budget.least_memory(RowSweep(N), compiled)
-    with pytest.raises(InputError, match=f"minimum is --memory {least // MiB}MiB"):
+    with pytest.raises(InputError, match=f"minimum is {least // MiB}MiB"):
         budget.plan_budget(RowSweep(N), least - 1, 1, compiled)
     for cap in (least, least + 300 * MiB, least + 1500 * MiB):
         plan = budget.plan_budget(RowSweep(N), cap, 500, compiled)
@@ -63,7 +63,7 @@ def test_the_least_memory_follows_the_lanes_that_are_asked_for(tmp_path):
 @pytest.mark.parametrize(("model", "least"), [("walk", 384), ("ring", 384), ("wall", 424), ("pulled", 424)])
 def test_a_first_compile_sets_the_least_memory_of_a_short_run(model, least):
     sweep = Spec.checked(20, model=model).completed().make_sweep()
-    with pytest.raises(InputError, match=f"the minimum is --memory {least}MiB"):
+    with pytest.raises(InputError, match=f"the minimum is {least}MiB"):
         budget.plan_budget(sweep, 380 * MiB, 1, compiled=False)
 
 

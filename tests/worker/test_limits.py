@@ -123,13 +123,20 @@ def test_the_default_allows_for_what_a_cgroup_holds(machine, version, files, sta
     ("variables", "cores"),
     [
         ({"NSLOTS": "3"}, 3),
-        ({"NSLOTS": "8", "NHOSTS": "2"}, 4),
-        ({"LSB_DJOB_NUMPROC": "4", "LSB_HOSTS": "a a b b"}, 2),
+        ({"NSLOTS": "8", "PE_HOSTFILE": "hosts"}, 3),
+        ({"LSB_DJOB_NUMPROC": "8", "LSB_MCPU_HOSTS": "here 1 b 7"}, 1),
+        ({"LSB_DJOB_NUMPROC": "8", "LSB_MCPU_HOSTS": "a 1 here.example 7"}, 7),
+        ({"LSB_DJOB_NUMPROC": "8", "LSB_MCPU_HOSTS": "alias 2 b 6"}, 2),
         ({"PBS_JOBID": "7", "NCPUS": "5"}, 5),
         ({"PBS_JOBID": "7", "PBS_NUM_PPN": "6"}, 6),
         ({"NCPUS": "5", "NSLOTS": "0", "LSB_DJOB_NUMPROC": "²"}, 64),
     ],
 )
-def test_other_queues_grant_cores(machine, variables, cores):
+def test_other_queues_grant_cores(machine, tmp_path, monkeypatch, variables, cores):
+    monkeypatch.setattr(limits.socket, "gethostname", lambda: "here.example")
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "hosts").write_text(
+        "a 5 all.q@a UNDEFINED\nhere 2 all.q@here UNDEFINED\nhere 1 long.q@here UNDEFINED\n"
+    )
     os.environ.update(variables)
     assert limits.usable_cores() == cores

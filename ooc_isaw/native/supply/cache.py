@@ -7,10 +7,8 @@ one is named after the sources and the processor, carries a checksum, and is opt
 import contextlib
 import errno
 import fcntl
-import functools
 import hashlib
 import os
-import re
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -22,9 +20,8 @@ import llvmlite.binding as llvm
 from ooc_isaw import durable
 from ooc_isaw.arguments import path_text
 from ooc_isaw.native.library import processor
+from ooc_isaw.native.supply.sources import KERNELS_DIGEST
 
-PACKAGE = Path(__file__).parents[2]
-_DEFINES_KERNELS = re.compile(rb"^(@kernel|@inline|@struct|ENTRY_POINTS)\b", re.MULTILINE)
 _DIGEST_BYTES = hashlib.sha256().digest_size
 # How often a wait for a compiler looks up to see whether it should stop.
 POLL_SECONDS = 0.1
@@ -32,19 +29,8 @@ POLL_SECONDS = 0.1
 TURN_SECONDS = 120.0
 
 
-@functools.cache
-def sources_digest() -> str:
-    """Of every file that kernels are made from, as it was when this process first asked."""
-    digest = hashlib.sha256()
-    for source in sorted(PACKAGE.rglob("*.py")):
-        text = source.read_bytes()
-        if source.parent.name == "native" or _DEFINES_KERNELS.search(text):
-            digest.update(text)
-    return digest.hexdigest()
-
-
 def name_for(modules: Sequence[str]) -> str:
-    what = (*modules, llvmlite.__version__, llvm.get_process_triple(), processor(), sources_digest())
+    what = (*modules, llvmlite.__version__, llvm.get_process_triple(), processor(), KERNELS_DIGEST)
     return f"kernels-{hashlib.sha256(repr(what).encode()).hexdigest()[:24]}"
 
 

@@ -16,7 +16,7 @@ from typing import NamedTuple, NoReturn
 
 from ooc_isaw.errors import IsawError
 from ooc_isaw.native.library import BETWEEN_OBJECTS, Library, entry_points_of
-from ooc_isaw.native.supply import cache
+from ooc_isaw.native.supply import cache, sources
 
 # It is given the fresh code, and says what is wrong with it, if anything. It must survive pickling.
 SelfTest = Callable[[Library], str | None]
@@ -24,7 +24,6 @@ SelfTest = Callable[[Library], str | None]
 # Wrong code may loop for ever. A self-test takes about a second of the processor, or a minute on an emulator.
 SELF_TEST_SECONDS = 300.0
 _WRONG_RESULT = 3
-_CHANGED = "the package has changed on disk since this program started. Start the program again."
 _HEEDED = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_CACHE_DIR")  # Of numba's variables.
 # Start-up files may print, so the code follows this mark.
 _MARK = b"\0ooc-isaw kernels\0"
@@ -43,24 +42,12 @@ class Failure(NamedTuple):
     of_the_code: bool  # And not of the install or the system, so that code for another processor may do.
 
 
-def _search_path() -> list[str]:
-    """The standard library, our own folder, and the entries of `sys.path` that imports heed."""
-    ours = [entry for entry in sys.path if isinstance(entry, str) and entry and "\0" not in entry]
-    return [sysconfig.get_path("stdlib"), str(cache.PACKAGE.parent), *ours, str(cache.PACKAGE.parent)]
-
-
 def python_calling(function: Callable[[str], object], argument: str) -> list[str]:
     """The command that starts this Python, imports the function's module from this very package, and calls it."""
-    return [
-        sys.executable or "",
-        "-P",
-        "-c",
-        _PROGRAM,
-        function.__module__,
-        function.__name__,
-        argument,
-        *_search_path(),
-    ]
+    home = str(sources.PACKAGE.parent)
+    heeded = [entry for entry in sys.path if isinstance(entry, str) and entry and "\0" not in entry]
+    search_path = [sysconfig.get_path("stdlib"), home, *heeded, home]
+    return [sys.executable or "", "-P", "-c", _PROGRAM, function.__module__, function.__name__, argument, *search_path]
 
 
 def _environment() -> dict[str, str]:
@@ -86,7 +73,7 @@ def compile_and_test(
     modules: Sequence[str], self_test: SelfTest, variables: Mapping[str, str], poll: Callable[[], None]
 ) -> bytes | Failure:
     """The code for the modules' `ENTRY_POINTS`. `poll` is called meanwhile, and may raise to give up."""
-    order, pipe = pickle.dumps((modules, self_test, SELF_TEST_SECONDS, cache.sources_digest())).hex(), subprocess.PIPE
+    order, pipe = pickle.dumps((modules, self_test, SELF_TEST_SECONDS, sources.DIGEST)).hex(), subprocess.PIPE
     command = python_calling(serve, order)
     with contextlib.ExitStack() as cleanup:
         try:
@@ -104,7 +91,8 @@ def compile_and_test(
         except OSError as error:
             raise IsawError(
                 f"cannot start the Python {sys.executable!r} to compile the kernels: {error.strerror}. "
-                "Check it and the limits (ulimit -u, -n), or run `ooc-isaw run --N 8` once to fill the cache."
+                "Check it and the limits (ulimit -u, -n), or fill the cache with a short run from another Python.",
+                commands=["run --N 8"],
             ) from error
         cleanup.enter_context(child)
         cleanup.callback(child.kill)
@@ -116,8 +104,7 @@ def compile_and_test(
     if code := cache.unseal(output.partition(_MARK)[2]):
         return code
     poll()  # A batch system signals the whole tree: then the child's end is no failure.
-    if _CHANGED.encode() in complaints:
-        raise IsawError(_CHANGED)
+    sources.confirm()  # After an upgrade, anything may have gone wrong in the child.
     return _failure(child.returncode, complaints.decode(errors="replace"))
 
 
@@ -132,16 +119,16 @@ def serve(order: str) -> NoReturn:
         threading.Thread(target=_exit_with_parent, daemon=True).start()
     from ooc_isaw.native.compiler import build_object
 
-    modules, self_test, seconds, sources = pickle.loads(bytes.fromhex(order))
-    if sources != cache.sources_digest():  # The code would not fit the parent, and be cached under a false name.
-        sys.exit(_CHANGED)
+    modules, self_test, seconds, digest = pickle.loads(bytes.fromhex(order))
+    entry_points = entry_points_of(modules)
+    sources.confirm(digest)  # Other code would not fit the parent, and be cached under a false name.
     # Every sweep needs all modules but the last. So each of those is compiled once, and kept as an object of its own.
     shared = {f"{cache.name_for([module])}-shared": module for module in modules[:-1]}
     kept = {name: cache.read(name) for name in shared}
     objects = {name: kept[name] or build_object(entry_points_of([module])) for name, module in shared.items()}
     code = BETWEEN_OBJECTS.join([*objects.values(), build_object(entry_points_of(modules[-1:]))])
     signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
-    if fault := self_test(Library(code, entry_points_of(modules))):
+    if fault := self_test(Library(code, entry_points)):
         print(f"the self-test found that {fault}", file=sys.stderr, flush=True)
         os._exit(_WRONG_RESULT)
     for name in (name for name in shared if not kept[name]):
