@@ -27,11 +27,12 @@ PROCESSORS = {"neoverse-n1": "neoverse-n1", "neoverse-v2": "max,sve128=on,pauth-
 CHECKOUT = Path(__file__).parent.parent
 COUNT = """
 import sys
-from ooc_isaw.jobs.job import Request, carry_out
+from ooc_isaw.jobs.job import Request, finish, plan
+from ooc_isaw.runs.spec import Spec
 def tell(progress):
     if progress.notice and "self-test" in progress.notice:
         sys.exit(progress.notice)
-carry_out({N}, {db!r}, Request(workers=1, progress=tell), **{form.choice!r})
+finish(plan({db!r}, Spec.checked({N}, **{form.choice!r})), Request(workers=1, progress=tell))
 """
 
 

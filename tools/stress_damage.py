@@ -17,7 +17,8 @@ from pathlib import Path
 
 import ooc_isaw
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.jobs.job import Request, carry_out
+from ooc_isaw.jobs.job import Request, finish, plan
+from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import manifest
 from ooc_isaw.worker.task import Outcome, Task
 from ooc_isaw.worker.workspace import Capacity
@@ -54,7 +55,8 @@ def make_half_run(db: Path, length: int, form: Form) -> None:
 
     tuning = Tuning(Capacity(5000, 8176), 30_000, 3)
     with contextlib.suppress(ooc_isaw.Stopped):
-        carry_out(length, db, Request(workers=3, stop=stop, on_task=count, tuning=tuning), **form.choice)
+        request = Request(workers=3, stop=stop, on_task=count, tuning=tuning)
+        finish(plan(db, Spec.checked(length, **form.choice)), request)
 
 
 def harm(path: Path, other: Path, kind: str, chance: random.Random) -> None:

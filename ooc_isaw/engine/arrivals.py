@@ -22,15 +22,12 @@ class Arrivals:
 
     def are_complete(self, lane: Lane, deadline: float) -> bool:
         """Whether all are there and sound. Each call goes on from where the one before stopped."""
-        if lane.number not in self._unchecked:
+        if not self._unchecked.get(lane.number):
             self._unchecked[lane.number] = lane.shards()
         unchecked = self._unchecked[lane.number]
         while unchecked and self._rests_until <= time.monotonic() < deadline and self._is_sound(unchecked[-1]):
             unchecked.pop()
         return not unchecked
-
-    def forget(self, lane: Lane) -> None:
-        self._unchecked.pop(lane.number, None)
 
     def _is_sound(self, shard: Shard) -> bool:
         try:

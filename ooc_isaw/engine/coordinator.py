@@ -194,7 +194,6 @@ class Coordinator:
         deadline = time.monotonic() + ARRIVAL_SECONDS
         for lane in list(self._state.set_aside.values()):
             if self._arrivals.are_complete(lane, deadline):
-                self._arrivals.forget(lane)
                 self._inherited -= {shard.name for shard in lane.shards()}  # If they fail now, no copy will mend them.
                 with self._changing_state():
                     self._schedule.restore(lane.number)

@@ -7,16 +7,13 @@ that link is ready, and once it has broken, the thread does the tasks itself.
 import contextlib
 import os
 import pickle
-import re
 import socket
 import subprocess
 from multiprocessing.connection import Connection
-from pathlib import Path
 
 from ooc_isaw.native.supply import sources
 from ooc_isaw.native.supply.child import python_calling
-from ooc_isaw.units import KiB
-from ooc_isaw.worker import serving
+from ooc_isaw.worker import limits, serving
 from ooc_isaw.worker.compiled import LoadedCode
 
 
@@ -82,13 +79,8 @@ class WorkerProcess:
 
     def resident_sizes(self) -> tuple[int, int]:
         """Its bytes now, and at most so far. Both are 0 once it is dead, and where the system does not say."""
-        with contextlib.suppress(OSError, KeyError):
-            sizes = dict(
-                re.findall(r"(\w+):\s*(\d+) kB", Path(f"/proc/{self._process.pid}/status").read_text("latin-1"))
-            )
-            if self._process.returncode is None:
-                return int(sizes["VmRSS"]) * KiB, int(sizes["VmHWM"]) * KiB
-        return 0, 0
+        sizes = limits.sizes_in(f"{self._process.pid}/status") if self._process.returncode is None else {}
+        return sizes.get("VmRSS", 0), sizes.get("VmHWM", 0)
 
     def has_ended(self) -> bool:
         return self._process.poll() is not None

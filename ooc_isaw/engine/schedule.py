@@ -128,10 +128,7 @@ class Schedule:
         return None if number is None else self.state.lanes[number]
 
     def _first_with_work(self, numbers: list[int]) -> int | None:
-        for number in numbers:
-            if (plan := self._plans.get(number)) is None or plan.ready:
-                return number
-        return None
+        return next((number for number in numbers if number not in self._plans or self._plans[number].ready), None)
 
     def _sort_lanes(self) -> None:
         """The heaviest of all counts as begun, so that lighter ones never hold it up."""
@@ -245,9 +242,8 @@ class Schedule:
             small_bytes=tuning.small_table if may_go_on else 0,
         )
         indexes = [planner.ShardIndex(lane.table[number :: stage.bundles]) for number in range(stage.bundles)]
-        plan = self._plans[lane.number] = _Plan(
-            stage, deque(stage.todo), indexes, task, int(min(size, payload / len(stage.todo)))
-        )
+        chunk_bytes = int(min(size, payload / len(stage.todo)))
+        plan = self._plans[lane.number] = _Plan(stage, deque(stage.todo), indexes, task, chunk_bytes)
         return plan
 
     def _finish_stage(self, lane: Lane, stage: Stage) -> None:

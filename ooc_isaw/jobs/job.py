@@ -57,13 +57,6 @@ def budget_for(spec: Spec, db: Path, cap: int | None, workers: int | None) -> tu
     return budget, min(free, max(limits.usable_memory() - budget.memory, 0)) if in_ram else free
 
 
-def carry_out(N: int, db: DbPath, request: Request, **choice: Any) -> DensityOfStates:
-    """A whole run, with the options that only tests and tools have."""
-    table = finish(plan(db, Spec.checked(N, **choice)), request)
-    assert isinstance(table, DensityOfStates)
-    return table
-
-
 class _Job:
     def __init__(self, run: Run, request: Request) -> None:
         self.run, self.folder, self.request = run, run.folder, request

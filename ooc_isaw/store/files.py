@@ -37,14 +37,9 @@ def remove(path: Path) -> None:
         path.unlink()
 
 
-def nearest_folder(path: Path) -> Path:
-    """The path, or the nearest folder above it that exists."""
-    return next(each for each in (path, *path.absolute().parents) if os.path.isdir(each))  # noqa: PTH112
-
-
 def free_space(path: Path) -> int:
     """Bytes free where `path` is, or would be."""
-    return shutil.disk_usage(nearest_folder(path)).free
+    return shutil.disk_usage(next(filter(os.path.isdir, (path, *path.absolute().parents)))).free
 
 
 def probe(path: Path) -> OSError | None:

@@ -38,37 +38,27 @@ SETTLE_SECONDS = 0.3
 LONGEST_RECORD = 1 << 16  # In bytes. A longer file is damaged, and is not read whole.
 
 Holder = dict[str, Any]
+_DAMAGED = (ValueError, KeyError, TypeError)  # What reading a damaged record raises.
+
+
+def _record(folder: Path) -> Holder:
+    with (folder / RECORD).open("rb") as file:  # Opening makes NFS fetch the time afresh.
+        return dict(json.loads(file.read(LONGEST_RECORD)), beat=os.fstat(file.fileno()).st_mtime)
 
 
 def _read(folder: Path) -> Holder | None:
     """The record in a folder, unless it came with a copy of another folder."""
-
-    def read() -> Holder | None:
-        with (folder / RECORD).open("rb") as file:  # Opening makes NFS fetch the time afresh.
-            record = dict(json.loads(file.read(LONGEST_RECORD)), beat=os.fstat(file.fileno()).st_mtime)
-        complete = {"host", "pid", "start", "user", "node", "since"} <= record.keys()
-        return record if complete and record["folder"] == folder.stat().st_ino else None
-
-    try:
-        return retries.reading(folder / RECORD, read)
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
-
-
-def _token(folder: Path, is_patient: bool = True) -> str | None:
-    def read() -> bytes:
-        with (folder / RECORD).open("rb") as file:
-            return file.read(LONGEST_RECORD)
-
-    with contextlib.suppress(FileNotFoundError, ValueError, KeyError, TypeError):
-        return json.loads(retries.reading(folder / RECORD, read) if is_patient else read())["token"]
+    with contextlib.suppress(OSError, *_DAMAGED):
+        record, inode = retries.reading(folder / RECORD, lambda: (_record(folder), folder.stat().st_ino))
+        if {"host", "pid", "start", "user", "node", "since"} <= record.keys() and record["folder"] == inode:
+            return record
     return None
 
 
 def token_in(folder: Path) -> str | None:
     """What tells the present holder's job from any other. It looks once, and gives None if that fails."""
-    with contextlib.suppress(OSError):
-        return _token(folder, is_patient=False)
+    with contextlib.suppress(OSError, *_DAMAGED):
+        return _record(folder)["token"]
     return None
 
 
@@ -202,7 +192,9 @@ class RunLock:
 
     def confirm(self) -> None:
         try:
-            token = _token(self._folder)
+            token = retries.reading(self._folder / RECORD, lambda: _record(self._folder))["token"]
+        except (FileNotFoundError, *_DAMAGED):
+            token = None
         except OSError as error:
             raise StorageError(
                 f"cannot read {self._folder / RECORD}: {error.strerror}. Put that right, and resume."

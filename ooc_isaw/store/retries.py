@@ -45,7 +45,3 @@ def reading(path: Path, read: Callable[[], Result]) -> Result:
                 raise
         time.sleep(pause)
         files.refresh(path.parent)
-
-
-def read_bytes(path: Path) -> bytes:
-    return reading(path, path.read_bytes)

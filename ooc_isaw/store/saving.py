@@ -77,9 +77,6 @@ class Spares:
                 break
         return loan
 
-    def lend_all(self) -> list[Spare]:
-        return list(iter(self.take, None))
-
 
 def _reuse(spare: Path, path: Path) -> bool:
     try:

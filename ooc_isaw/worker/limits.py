@@ -8,7 +8,7 @@ import socket
 from collections.abc import Iterator
 from pathlib import Path
 
-from ooc_isaw.units import MiB
+from ooc_isaw.units import KiB, MiB
 
 MOST_WORKERS = 4096
 PROC = Path("/proc")
@@ -20,6 +20,11 @@ def _read(path: Path) -> str:
         return path.read_text(errors="surrogateescape").strip()
     except OSError:
         return ""
+
+
+def sizes_in(name: str) -> dict[str, int]:
+    """In bytes, from a file of /proc such as "meminfo"."""
+    return {field: int(size) * KiB for field, size in re.findall(r"(\w+):\s*(\d+) kB", _read(PROC / name))}
 
 
 def _mounts() -> Iterator[tuple[str, Path, str, list[str]]]:
@@ -106,8 +111,8 @@ def _cgroup_memory() -> Iterator[tuple[int, int]]:
 def memory_of_all_tasks() -> int:
     """The most that one task could take, if the others on the node left it that."""
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    if available := re.search(r"MemAvailable:\s*(\d+) kB", _read(PROC / "meminfo")):
-        limits.append(int(available[1]) * 1024)
+    if available := sizes_in("meminfo").get("MemAvailable"):
+        limits.append(available)
     limits += (limit for limit, _ in _cgroup_memory())
     # Linux does not enforce `ulimit -m`, but Slurm sets it to what it enforces itself. Without cgroups, that is
     # the only sign of `srun --mem`: the variables below are then missing, or those of the whole job.
@@ -120,15 +125,11 @@ def memory_of_all_tasks() -> int:
     return min(limits)
 
 
-def _own_pages(field: int) -> int:
-    fields = _read(PROC / "self/statm").split()
-    return int(fields[field]) * os.sysconf("SC_PAGE_SIZE") if fields else 0
-
-
 def spare_address_space() -> int | None:
     """What `ulimit -v` and `ulimit -d` leave, or None without either."""
     limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
-    return min((limit - _own_pages(0) for limit in limits if limit != resource.RLIM_INFINITY), default=None)
+    taken = sizes_in("self/status").get("VmSize", 0)
+    return min((limit - taken for limit in limits if limit != resource.RLIM_INFINITY), default=None)
 
 
 def open_file_limit() -> int | None:
@@ -137,19 +138,17 @@ def open_file_limit() -> int | None:
 
 
 def resident_size() -> int:
-    return _own_pages(1) or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # macOS counts that in bytes.
+    """macOS has no /proc, and counts `ru_maxrss` in bytes."""
+    return sizes_in("self/status").get("VmRSS") or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def peak_resident_size() -> int:
     """Linux's `ru_maxrss` may be that of the process which started this one, so it is only the fallback."""
-    peak = re.search(r"VmHWM:\s*(\d+) kB", _read(PROC / "self/status"))
-    return int(peak[1]) * 1024 if peak else resident_size()
+    return sizes_in("self/status").get("VmHWM") or resident_size()
 
 
 def is_in_memory(path: Path) -> bool:
     """Whether files there would take RAM."""
-    real, kind, depth = Path(os.path.realpath(path)), "", -1
-    for _, point, mounted, _ in _mounts():
-        if real.is_relative_to(point) and len(point.parts) >= depth:
-            kind, depth = mounted, len(point.parts)
-    return kind in ("tmpfs", "ramfs", "devtmpfs")
+    real = Path(os.path.realpath(path))
+    kinds = {point: kind for _, point, kind, _ in _mounts()}  # A later mount hides an earlier one.
+    return next((kinds[each] for each in (real, *real.parents) if each in kinds), "") in ("tmpfs", "ramfs", "devtmpfs")

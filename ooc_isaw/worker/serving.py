@@ -13,6 +13,7 @@ from ooc_isaw.native.supply import sources
 from ooc_isaw.store.saving import Spares
 from ooc_isaw.worker.compiled import adopt_kernels
 from ooc_isaw.worker.execution import run_task
+from ooc_isaw.worker.task import Outcome
 
 # A child that the user's program has forked may keep our pipe open, so we also look this often for another parent.
 PARENT_SECONDS = 0.1
@@ -25,9 +26,10 @@ def answer(message: bytes) -> bytes:
     task, loan = pickle.loads(message)
     spares = Spares(loan)
     try:
-        return pickle.dumps((run_task(task, None, spares), spares.lend_all()))
+        outcome: Outcome | Exception = run_task(task, None, spares)
     except Exception as error:
-        return pickle.dumps((error, spares.lend_all()))
+        outcome = error
+    return pickle.dumps((outcome, list(iter(spares.take, None))))
 
 
 def _serve_link(link: Connection) -> NoReturn:

@@ -19,7 +19,6 @@ from ooc_isaw.cluster import executor, remote
 from ooc_isaw.engine import leftovers
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.engine.stopping import Stopping
-from ooc_isaw.jobs.job import Request, carry_out
 from ooc_isaw.store import shard as shards
 from ooc_isaw.sweep.rows.lanes import RowSweep
 from ooc_isaw.worker.workspace import Capacity
@@ -123,8 +122,7 @@ def test_a_shard_that_shows_up_late_is_waited_for(tmp_path, shared, exact):
             threading.Timer(0.7, hidden[-1].rename, [path]).start()
 
     tuning = Tuning(Capacity(24_000), pass_cells=9)  # Each pass is then a task of its own.
-    request = Request(client=shared.client, on_task=hide, progress=notices, tuning=tuning)
-    assert carry_out(18, tmp_path, request) == exact
+    assert tuned_run(18, tmp_path, tuning, None, client=shared.client, on_task=hide, progress=notices) == exact
     assert len(hidden) == 2 and notices == []
 
 

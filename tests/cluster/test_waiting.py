@@ -42,7 +42,7 @@ def test_paused_workers_give_their_chunks_up_and_are_named_when_no_other_is_left
     options = {"workers": None, "client": shared.client, "on_task": pause_next, "worker_wait": 1}
     assert tuned_run(16, tmp_path / "one", **options) == exact.select(range(1, 17))
     left = 1
-    with pytest.raises(ClusterError, match="every worker paused"):
+    with pytest.raises(ClusterError, match="paused every worker"):
         tuned_run(22, tmp_path / "both", **options)
     assert ooc_isaw.status(tmp_path / "both")[0].fraction > 0
 

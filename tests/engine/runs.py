@@ -7,7 +7,8 @@ import pytest
 
 from ooc_isaw import Stopped
 from ooc_isaw.engine.schedule import Tuning
-from ooc_isaw.jobs.job import Request, carry_out
+from ooc_isaw.jobs.job import Request, finish, plan
+from ooc_isaw.runs.spec import Spec
 from ooc_isaw.store import manifest
 from ooc_isaw.worker.workspace import Capacity
 
@@ -16,7 +17,7 @@ FINE = Tuning(Capacity(2000, block_bytes=600), chunk_bytes=3000)
 
 def tuned_run(N, db, tuning=FINE, workers=1, **options):
     choice = {name: options.pop(name) for name in ("model", "sweep", "sizes") if name in options}
-    return carry_out(N, db, Request(workers=workers, tuning=tuning, **options), **choice)
+    return finish(plan(db, Spec.checked(N, **choice)), Request(workers=workers, tuning=tuning, **options))
 
 
 def state_of(db, N):
