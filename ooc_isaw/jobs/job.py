@@ -82,7 +82,8 @@ class _Job:
         try:
             return self._work_with(workers)
         except files.NoRoom:
-            if self.request.client is not None or (fewer := self._record.get("workers", 1) // 2) == 0:
+            fewer = self._record.get("workers", 1) // 2
+            if not fewer or self.request.client is not None or self.stopping.reason:
                 raise
         self.reporter.notice(f"the disk has filled. The run goes on with {fewer} worker{'s' * (fewer > 1)}")
         return self.work(fewer)

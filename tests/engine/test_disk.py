@@ -5,6 +5,7 @@ import itertools
 import os
 import shutil
 import subprocess
+import threading
 from pathlib import Path
 
 import lmdb
@@ -129,6 +130,17 @@ def test_a_full_disk_halves_the_workers_before_it_ends_a_run(tmp_path, monkeypat
     monkeypatch.setattr(job, "Local", lambda *given: workers.append(given[1]) or executors.Local(*given))
     assert tuned_run(16, tmp_path, workers=8, memory="1G", progress=notices) == exact.select(range(1, 17))
     assert workers == [8, 4, 2] and len(notices) == 2 and notices[1].endswith("goes on with 2 workers")
+
+
+def test_a_stop_that_cannot_save_on_a_full_disk_says_so(tmp_path, monkeypatch):
+    def save(*_):
+        raise files.write_failure(tmp_path, OSError(errno.ENOSPC, "No space left on device"))
+
+    stop, notices = threading.Event(), Notices()
+    monkeypatch.setattr(checkpoints.Checkpoints, "save", save)
+    with pytest.raises(StorageError, match="disk is full"):
+        tuned_run(16, tmp_path, workers=2, memory="1G", stop=stop, on_task=lambda *_: stop.set(), progress=notices)
+    assert notices == []
 
 
 def test_on_a_tight_disk_no_pass_begins_beside_a_table_that_only_the_checkpoint_needs(tmp_path, monkeypatch, exact):
