@@ -105,23 +105,22 @@ def test_threads_do_the_work_and_say_so_if_none_starts(tmp_path, monkeypatch, ex
 
 
 DEATHS = """
-import os, signal, sys, ooc_isaw
-from tools.peak_memory import descendants
-from tools.stress_kills import await_end
+import signal, sys, ooc_isaw
 
-def kill_all(progress):
-    if progress.phase == "sweeping":
-        for pid in (workers := descendants(os.getpid())):
-            os.kill(pid, signal.SIGKILL)
-        await_end(workers)
+def open_and_kill(self, spares):  # So the first task is written to a dead one.
+    open_and_wait(self, spares)
+    for process in self._processes:
+        process.kill()
+        process._process.wait()
 
+e.Local.open = open_and_kill
 signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-print(ooc_isaw.run(20, sys.argv[1], workers=9, memory="2G", progress=kill_all).total())
+print(ooc_isaw.run(20, sys.argv[1], workers=9, memory="2G").total())
 """
 
 
 def test_their_death_does_not_end_a_program_that_sigpipe_would(tmp_path, kernels):
-    done = subprocess.run([sys.executable, "-c", WITH_PROCESSES + DEATHS, tmp_path], cwd=CHECKOUT, timeout=300, **TEXT)
+    done = subprocess.run([sys.executable, "-c", WITH_PROCESSES + DEATHS, tmp_path], timeout=300, **TEXT)
     assert (done.returncode, done.stdout) == (0, "335116620\n") and "has died" in done.stderr
 
 
