@@ -1,16 +1,18 @@
 # The public API. Type checkers read this list, and so does `__init__.py`.
 
+from .analysis.distribution import level_distribution as level_distribution
 from .analysis.microcanonical import microcanonical as microcanonical
 from .analysis.peaks import specific_heat_peaks as specific_heat_peaks
 from .analysis.phases import phase_map as phase_map
 from .analysis.plots.field_figures import plot_extension as plot_extension
 from .analysis.plots.field_figures import plot_phases as plot_phases
-from .analysis.plots.figures import plot_heat as plot_heat
-from .analysis.plots.figures import plot_size as plot_size
 from .analysis.plots.level_figures import plot_density as plot_density
 from .analysis.plots.level_figures import plot_entropy as plot_entropy
 from .analysis.plots.saving import save_figure as save_figure
 from .analysis.plots.series_figure import plot_series as plot_series
+from .analysis.plots.size_figure import plot_size as plot_size
+from .analysis.plots.thermo_figure import plot_heat as plot_heat
+from .analysis.plots.thermo_figure import plot_thermo as plot_thermo
 from .analysis.plots.theta_figure import plot_theta as plot_theta
 from .analysis.plots.zero_figure import plot_zeros as plot_zeros
 from .analysis.series import series_analysis as series_analysis

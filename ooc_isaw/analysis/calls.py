@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar, overload
 
 import numpy as np
 
-from ooc_isaw.analysis.fields import field_names
+from ooc_isaw.analysis.fields import CONTACT, field_names
 from ooc_isaw.analysis.ranges import CONTEXT
 
 Result = TypeVar("Result")
@@ -26,12 +26,12 @@ def analysis(*, held: bool = False) -> Decorator: ...
 def analysis(function: Any = None, /, *, held: bool = False) -> Any:
     """Decorate a public function. Whatever the caller has set for numpy or for decimals does not reach it.
 
-    Its `**fields` become a keyword argument for each model's field, and with `held` for each argument that holds a
-    second variable fixed.
+    Its `**fields` become a keyword argument for each model's field and for the contact energy, and with `held` for
+    each argument that holds a second variable fixed.
     """
     if function is None:
         return functools.partial(analysis, held=held)
-    signature = _with_fields(inspect.signature(function), field_names(held))
+    signature = _with_fields(inspect.signature(function), [*field_names(held), CONTACT])
 
     @functools.wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:

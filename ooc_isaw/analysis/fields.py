@@ -1,10 +1,11 @@
 """The conditions of a chain: its length, a temperature and a field, such as a wall's energy or a force.
 
 A state with K contacts, in which the model's second variable is v, weighs u^K y^v. A caller gives the weights u and
-y themselves, or a temperature and a field: u = exp(1/T), and y = exp(±field / T), with − if the field is a cost.
+y themselves, or a temperature and a field: u = exp(contact energy / T), and y = exp(±field / T), with − if the
+field is a cost. The contact energy is 1 by default.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
@@ -21,23 +22,38 @@ from ooc_isaw.analysis.ranges import (
 )
 from ooc_isaw.arguments import is_several
 from ooc_isaw.errors import InputError
+from ooc_isaw.models.confinement import WIDEST
 from ooc_isaw.models.definition import Model, Variable
-from ooc_isaw.models.density import DensityOfStates, as_table, model_of, one_length
+from ooc_isaw.models.density import DensityOfStates, as_table, model_of, one_length, sides_of
 from ooc_isaw.models.registry import MODELS, require
 from ooc_isaw.results.lengths import format_lengths, parse_lengths
 
 ChainLengths = int | str | Iterable[int] | None
 
+CONTACT = "contact_energy"  # It is passed with the fields, and every model takes it.
+
 _STRONGEST = "1e6"
+_CONTACT_ENERGY = Quantity("contact energy", "contact energy", f"-{_STRONGEST}", _STRONGEST)
+_SLIT = Quantity("slit", "width", "1", str(WIDEST), whole=True)
+_MOST_SLITS = 1000  # Each is a table of its own, which takes some hundredths of a second.
 _ZERO, _ONE, _INFINITY = Decimal(0), Decimal(1), Decimal("inf")
 
 
 class Field(NamedTuple):
-    """One value of a field, or of what stands in its place. In a model without a second variable it has no name."""
+    """One value of a field, or of what stands in its place. In a model without a second variable it has no name.
+
+    The contact energy goes with it, as the other energy that stays the same while the temperature changes.
+    """
 
     name: str = ""  # as in the API and in the results
     value: Decimal = _ZERO
     variable: Variable | None = None
+    contact: Decimal | None = None  # None if it was not given
+
+    @property
+    def contact_gain(self) -> Decimal:
+        """By how much each contact lowers the energy."""
+        return _ONE if self.contact is None else self.contact
 
     @property
     def holds(self) -> bool:
@@ -59,7 +75,8 @@ class Field(NamedTuple):
     @property
     def column(self) -> dict[str, Decimal | int]:
         """What it adds to a row of results."""
-        return {self.name: int(self.value) if self.holds else self.value} if self.name else {}
+        own = {self.name: int(self.value) if self.holds else self.value} if self.name else {}
+        return own if self.contact is None else {CONTACT: self.contact, **own}
 
 
 class Point(NamedTuple):
@@ -70,14 +87,19 @@ class Point(NamedTuple):
     field: Field = Field()
 
     @property
-    def log_u(self) -> Decimal:
+    def beta(self) -> Decimal:
+        """1 / T. If u was given, the contact energy is 1."""
         return CONTEXT.ln(self.u or _ZERO) if self.T is None else CONTEXT.divide(1, self.T)
+
+    @property
+    def log_u(self) -> Decimal:
+        return CONTEXT.multiply(self.field.contact_gain, self.beta)
 
     @property
     def log_y(self) -> Decimal:
         if self.field.is_weight:
             return CONTEXT.ln(self.field.value)
-        return self.field.gain and CONTEXT.multiply(self.field.gain, self.log_u)
+        return self.field.gain and CONTEXT.multiply(self.field.gain, self.beta)
 
     @property
     def log_weights(self) -> tuple[float, float]:
@@ -86,7 +108,7 @@ class Point(NamedTuple):
     @property
     def temperature(self) -> Decimal:
         """It is infinite for u = 1, and negative for a smaller u."""
-        return self.T or (CONTEXT.divide(1, self.log_u) if self.u != 1 else _INFINITY)
+        return self.T or (CONTEXT.divide(1, self.beta) if self.u != 1 else _INFINITY)
 
     @property
     def gain(self) -> Decimal:
@@ -99,12 +121,12 @@ class Point(NamedTuple):
     def energies(self) -> tuple[Decimal, Decimal, Decimal]:
         """β ≥ 0, and the gains a and b of a contact and of a unit of v, for which a state weighs exp(β (a K + b v)).
 
-        Wherever the temperature is positive and finite, they are 1/T, 1 and `gain`.
+        Wherever the temperature is positive and finite, they are 1/T, the contact energy and `gain`.
         """
-        log_u = self.log_u
-        if not log_u and self.field.is_weight:
+        beta, contact = self.beta, self.field.contact_gain
+        if not beta and self.field.is_weight:
             return _ONE, _ZERO, self.log_y
-        return (log_u, _ONE, self.gain) if log_u >= 0 else (log_u.copy_abs(), -_ONE, self.gain.copy_negate())
+        return (beta, contact, self.gain) if beta >= 0 else (beta.copy_abs(), -_ONE, self.gain.copy_negate())
 
     @property
     def columns(self) -> dict[str, Decimal | int]:
@@ -127,6 +149,28 @@ def field_names(held: bool = False) -> list[str]:
     return [name for each in variables for name in (each.field, held and each.held) if name]
 
 
+def has_field(given: Mapping[str, Numbers]) -> bool:
+    """Whether these arguments set a field, or something in its place."""
+    return any(value is not None for name, value in given.items() if name != CONTACT)
+
+
+def chain_columns(table: DensityOfStates, N: int) -> dict[str, int]:
+    """How a row of results begins: with the length, and any slit or box."""
+    return {"N": N, **sides_of(table)}
+
+
+def in_slits(table: DensityOfStates, slit: Numbers) -> list[DensityOfStates]:
+    """The table in each of these slits, or else as it is."""
+    table = as_table(table)
+    return [table] if slit is None else [table.confined(slit=width) for width in slit_widths(slit)]
+
+
+def slit_widths(slit: Numbers) -> list[int]:
+    if not 0 < len(widths := _SLIT.several(slit)) <= _MOST_SLITS:
+        raise InputError(f"give from 1 to {_MOST_SLITS:,} slits at a time, not {len(widths):,}.")
+    return [*map(int, widths)]
+
+
 def lengths_of(table: DensityOfStates, N: ChainLengths, *, sizes: bool = False) -> tuple[int, ...]:
     """The argument N as lengths that the table has, ascending. By default it is the longest."""
     if isinstance(N, str) or is_several(N):
@@ -146,14 +190,28 @@ def _takes(name: str, model: Model) -> bool:
     return model.variable is not None and name in ("y", model.variable.field, model.variable.held)
 
 
+def contact_energies(given: Numbers, steps: int = DEFAULT_STEPS) -> Sequence[Decimal | None]:
+    if given is None:
+        return [None]
+    if not (found := _CONTACT_ENERGY.several(given, steps)):
+        raise InputError("the contact energy is empty. Give at least one value.")
+    return found
+
+
 def fields_for(table: DensityOfStates, steps: int = DEFAULT_STEPS, /, **given: Numbers) -> list[Field]:
-    """Each value of the one argument that is not None, or else the model's field at 0. One of them may be y."""
+    """Each value of the one argument that is not None, or else the model's field at 0. One of them may be y.
+
+    There may be one contact energy besides.
+    """
+    contact, *more = contact_energies(given.pop(CONTACT, None))
+    if more:
+        raise InputError("this takes one contact energy at a time. Give a single one.")
     model, asked = model_of(as_table(table)), {name: value for name, value in given.items() if value is not None}
     for name in asked:
         what = f"results for a given {in_words(name)}" + ", which has nothing to weigh" * (name == "y")
         require(model, what, partial(_takes, name))
     if model.variable is None:
-        return [Field()]
+        return [Field(contact=contact)]
     if len(asked) > 1:
         raise InputError(f"of {' and '.join(map(in_words, asked))}, each decides the other. Give only one.")
     name, values = asked.popitem() if asked else (model.variable.field, 0)
@@ -163,7 +221,21 @@ def fields_for(table: DensityOfStates, steps: int = DEFAULT_STEPS, /, **given: N
         quantity = SECOND_WEIGHT if name == "y" else Quantity(in_words(name), "field", f"-{_STRONGEST}", _STRONGEST)
     if not (found := quantity.several(values, steps)):
         raise InputError(f"{name} is empty. Give at least one value.")
-    return [Field(name, value, model.variable) for value in found]
+    return [Field(name, value, model.variable, contact) for value in found]
+
+
+def all_fields(table: DensityOfStates, steps: int = DEFAULT_STEPS, /, **given: Numbers) -> list[Field]:
+    """The same for any number of contact energies, which run slowest."""
+    contacts, fields = contact_energies(given.pop(CONTACT, None), steps), fields_for(table, steps, **given)
+    _check_pairs(contacts, fields)
+    return [field._replace(contact=contact) for contact in contacts for field in fields]
+
+
+def _check_pairs(first: Sized, second: Sized) -> None:
+    if len(first) * len(second) > MOST_VALUES:
+        raise InputError(
+            f"{len(first):,} by {len(second):,} values make over {MOST_VALUES:,} pairs. Take larger steps."
+        )
 
 
 def temperatures(T: Numbers, u: Numbers, steps: int = DEFAULT_STEPS, weight: Quantity = CONTACT_WEIGHT) -> list[Point]:
@@ -177,19 +249,12 @@ def temperatures(T: Numbers, u: Numbers, steps: int = DEFAULT_STEPS, weight: Qua
     return [Point(each) for each in TEMPERATURE.several(T, steps)]
 
 
-def temperature_axis(T: Numbers, u: Numbers, default: str | list[Decimal], steps: int) -> list[Point]:
-    """The same along the axis of a picture, ascending. `default` is for T."""
-    grid = sorted(set(temperatures(default if T is None and u is None else T, u, steps)))
-    if len(grid) < 2 or grid[-1].T == _INFINITY:
-        raise InputError("this needs a range of finite temperatures T, such as 0.05:2, or of weights u, such as 1:3.")
-    return grid
-
-
 def paired(plain: list[Point], fields: list[Field]) -> list[Point]:
     """Each temperature with each field, which runs fastest."""
-    if len(plain) * len(fields) > MOST_VALUES:
+    _check_pairs(plain, fields)
+    if plain and plain[0].T is None and fields[0].contact is not None:
         raise InputError(
-            f"{len(plain):,} by {len(fields):,} values make over {MOST_VALUES:,} pairs. Take larger steps."
+            "a contact energy needs a temperature T, and with it decides u. Give T, and no u.", option="--T"
         )
     return [Point(T, u, field) for T, u, _ in plain for field in fields]
 
@@ -198,5 +263,5 @@ def points(
     table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Numbers = None, u: Numbers = None, **fields: Numbers
 ) -> list[Point]:
     """Every combination that these arguments name. `fields` may include y."""
-    chosen = fields_for(table, steps, **fields)
+    chosen = all_fields(table, steps, **fields)
     return paired(temperatures(T, u, steps), chosen)

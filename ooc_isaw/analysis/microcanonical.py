@@ -7,7 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, in_words, lengths_of, paired, temperatures
+from ooc_isaw.analysis.fields import (
+    ChainLengths,
+    Point,
+    chain_columns,
+    fields_for,
+    in_words,
+    lengths_of,
+    paired,
+    temperatures,
+)
 from ooc_isaw.analysis.ranges import CONTEXT, DEFAULT_STEPS, Numbers, check_rows
 from ooc_isaw.analysis.report import in_floats, row
 from ooc_isaw.analysis.weights import Array, States, allowed, polynomial, states_of
@@ -50,6 +59,8 @@ def weights_for(
     """The arguments that weigh a second variable. A point without a temperature of the caller's has u = 1."""
     chosen, is_given = fields_for(table, steps, **fields), T is not None or u is not None
     is_field = not chosen[0].is_weight and any(field.gain for field in chosen)
+    if chosen[0].contact is not None:
+        raise InputError("the entropy at each K is the same for any contact energy, which is its unit. Leave that out.")
     if is_field and not is_given:
         raise InputError(f"the {in_words(chosen[0].name)} gives a weight only with a temperature. Add T, or give y.")
     if is_given and not is_field:
@@ -67,7 +78,10 @@ def levels(table: DensityOfStates, lengths: Sequence[int], chosen: Sequence[Poin
     for N, states, point in [(N, allowed(chains[N], point.field), point) for N in lengths for point in chosen]:
         columns = point.columns if is_field else point.field.column
         with localcontext(CONTEXT):
-            rows = [row(Level, N=N, **columns, **cells) for cells in _differences(states, point.log_y.exp())]
+            rows = [
+                row(Level, **chain_columns(table, N), **columns, **cells)
+                for cells in _differences(states, point.log_y.exp())
+            ]
         yield from rows
 
 

@@ -1,5 +1,6 @@
 """The maxima of the specific heat. They are found in floats, and then made exact in decimals."""
 
+from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
 from math import log
@@ -8,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import ChainLengths, Field, fields_for, lengths_of
+from ooc_isaw.analysis.fields import ChainLengths, Field, Point, all_fields, chain_columns
+from ooc_isaw.analysis.further import FurtherColumns, lengths_for
 from ooc_isaw.analysis.ranges import MOST_VALUES, TEMPERATURE, Numbers, check_rows
 from ooc_isaw.analysis.report import in_floats, row
 from ooc_isaw.analysis.roots import sign_changes
 from ooc_isaw.analysis.thermo import Peak
 from ooc_isaw.analysis.weights import Chain, Ensemble, States, allowed, states_of
+from ooc_isaw.arguments import flag
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.density import DensityOfStates
 
@@ -28,39 +31,50 @@ _NEWTON_STEPS, _DIFFERENCE = 2, Decimal("1e-12")
 
 @analysis(held=True)
 def specific_heat_peaks(
-    table: DensityOfStates, N: ChainLengths = None, *, y: Numbers = None, **fields: Numbers
+    table: DensityOfStates,
+    N: ChainLengths = None,
+    *,
+    y: Numbers = None,
+    sizes: bool = False,
+    exponents: bool = False,
+    **fields: Numbers,
 ) -> list[Any]:
     """Every local maximum of the specific heat, coldest first, for each length and each field in turn.
 
-    Each is a `Peak`, which has the field too if the model has one.
+    Each is a `Peak`, which has the field too if the model has one. `sizes` and `exponents` add those at the peak.
     """
-    lengths, chosen = lengths_of(table, N), fields_for(table, y=y, **fields)
+    asked = flag(sizes, "sizes"), flag(exponents, "exponents")
+    lengths, chosen = lengths_for(table, N, *asked), all_fields(table, y=y, **fields)
     if chosen[0].is_weight:
         raise InputError("the peaks are sought by changing T in a fixed field, and y changes with T. Give the field.")
     check_rows(len(lengths), len(chosen), most=MOST_VALUES)
     chains = {each: states_of(table, each) for each in lengths}
     cases = [(each, allowed(chains[each], field), field) for each in lengths for field in chosen]
-    return [peak for case in cases for peak in _peaks(*case)]
+    further, found = FurtherColumns(table, *asked), []
+    for length, states, field in cases:
+        for T, heat in _peaks(states, field):
+            cells = {"T": T, **field.column, "specific_heat": heat / length, **further(length, Point(T, None, field))}
+            found.append(in_floats(row(Peak, **chain_columns(table, length), **cells)))
+    return found
 
 
-def _peaks(N: int, states: States, field: Field) -> list[Any]:
-    chain = Chain(states)
+def _peaks(states: States, field: Field) -> list[tuple[Decimal, Decimal]]:
+    """The temperature of each, and the whole chain's heat capacity there."""
+    chain, contact = Chain(states), field.contact_gain
 
     def heat(beta: Decimal) -> Decimal:
-        return beta**2 * Ensemble(chain.sums(beta), beta, 1, field.gain).excitation().variance.item()
+        return beta**2 * Ensemble(chain.sums(beta, contact), beta, contact, field.gain).excitation().variance.item()
 
-    exact = [_polished(heat, Decimal(beta)) for beta in reversed(_maxima(_levels(states, field.gain)))]
-    return [in_floats(row(Peak, N=N, T=1 / beta, **field.column, specific_heat=heat(beta) / N)) for beta in exact]
+    exact = [_polished(heat, Decimal(beta)) for beta in reversed(_maxima(_levels(states, contact, field.gain)))]
+    return [(1 / beta, heat(beta)) for beta in exact]
 
 
-def _levels(states: States, gain: Decimal) -> dict[float, int]:
+def _levels(states: States, contact: Decimal, gain: Decimal) -> dict[float, int]:
     """Counts by the energy above the ground state."""
-    counts: dict[float, int] = {}
-    ground = max(max(by_contacts) + gain * v for v, by_contacts in states.items())
-    for v, by_contacts in states.items():
-        for K, count in by_contacts.items():
-            energy = float(round(ground - K - gain * v, _SAME_LEVEL))
-            counts[energy] = counts.get(energy, 0) + count
+    gains = [(contact * K + gain * v, count) for v, by_contacts in states.items() for K, count in by_contacts.items()]
+    ground, counts = max(gains)[0], Counter[float]()
+    for each, count in gains:
+        counts[float(round(ground - each, _SAME_LEVEL))] += count
     return counts
 
 

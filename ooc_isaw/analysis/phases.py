@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import ChainLengths, Field, Point, fields_for, lengths_of, temperatures
+from ooc_isaw.analysis.fields import ChainLengths, Field, Point, fields_for, has_field, lengths_of, paired, temperatures
 from ooc_isaw.analysis.ranges import Numbers, check_rows
 from ooc_isaw.analysis.report import in_floats, row
 from ooc_isaw.analysis.roots import maxima
@@ -47,12 +47,12 @@ class Plane(NamedTuple):
         model = model_of(as_table(table))
         require(model, "phase diagram, since it has no field", lambda model: model.variable)
         assert model.variable
-        if all(value is None for value in fields.values()):
-            fields = {model.variable.field: FIELDS} if u is None else {"y": _SECOND_WEIGHTS[model.variable.sign]}
+        if not has_field(fields):
+            fields |= {model.variable.field: FIELDS} if u is None else {"y": _SECOND_WEIGHTS[model.variable.sign]}
         up = sorted(set(fields_for(table, MAP_STEPS, **fields)))
         if T is None and u is None:
-            T, u = (None, _CONTACT_WEIGHTS) if up[0].is_weight else (_TEMPERATURES, None)
-        across = sorted(set(temperatures(T, u, MAP_STEPS)))
+            T, u = (None, _CONTACT_WEIGHTS) if up[0].is_weight and up[0].contact is None else (_TEMPERATURES, None)
+        across = sorted(set(paired(temperatures(T, u, MAP_STEPS), [Field(contact=up[0].contact)])))
         if not across or Decimal("inf") == across[-1].T:
             raise InputError("a map needs finite temperatures, such as 0.05:2. For an infinite one, give u = 1.")
         if len(across) * len(up) > _MOST_CELLS:
@@ -78,10 +78,10 @@ class Plane(NamedTuple):
 
     def _at(self, chain: Chain, x: Array, z: Array) -> Array:
         """x is one number, or as many as z has, all on one side of u = 1."""
-        field, log_u = self.up[0], np.log(x) if self.across[0].T is None else 1 / x
+        field, beta = self.up[0], np.log(x) if self.across[0].T is None else 1 / x
         assert field.variable
-        log_y = np.log(z) if field.is_weight else field.variable.sign * z * log_u
-        KK, Kv, vv = chain.at(log_u, log_y).covariance()
+        log_y = np.log(z) if field.is_weight else field.variable.sign * z * beta
+        KK, Kv, vv = chain.at(float(field.contact_gain) * beta, log_y).covariance()
         return (KK + vv) / 2 + np.hypot((KK - vv) / 2, Kv)
 
     def along(self, chain: Chain, x: Array, z: Array) -> Array:

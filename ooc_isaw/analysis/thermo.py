@@ -8,12 +8,16 @@ from typing import Any, Generic, NamedTuple
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import ChainLengths, Point, lengths_of, points, temperatures
+from ooc_isaw.analysis.fields import ChainLengths, Point, chain_columns, lengths_of, points
+from ooc_isaw.analysis.further import FurtherColumns, lengths_for
 from ooc_isaw.analysis.ranges import CONTEXT, Numbers, check_rows, one_or_list
 from ooc_isaw.analysis.report import in_floats, row
 from ooc_isaw.analysis.roots import Number
 from ooc_isaw.analysis.weights import TINY, Chain, ContactSums, Ensemble, allowed, states_of
+from ooc_isaw.arguments import flag
 from ooc_isaw.models.density import DensityOfStates
+
+_Cells = dict[str, Decimal]
 
 _AT_ONCE = 500  # fields in one ensemble, whose arrays then take some ten megabytes
 
@@ -55,33 +59,51 @@ def thermodynamics(
     *,
     u: Numbers = None,
     y: Numbers = None,
+    sizes: bool = False,
+    exponents: bool = False,
     **fields: Numbers,
 ) -> Any:
     """The state of a chain of N monomers, by default the longest, at temperature T, which may be infinite.
 
     It is a `Thermodynamics`, with more columns if the model has a second variable, or if the weights u and y are given
-    in place of T and the field. Several values give a list, in which the field runs fastest and N slowest.
+    in place of T and the field. `sizes` adds Re2 and Rg2, and `exponents` the local nu and gamma. Several values give a
+    list, in which the field runs fastest and N slowest.
     """
-    found = decimal_thermodynamics(table, lengths_of(table, N), points(table, T=T, u=u, y=y, **fields))
+    asked = flag(sizes, "sizes"), flag(exponents, "exponents")
+    found = decimal_thermodynamics(table, lengths_for(table, N, *asked), points(table, T=T, u=u, y=y, **fields), *asked)
     return one_or_list([*map(in_floats, found)], T, N, u, y, *fields.values())
 
 
-def decimal_thermodynamics(table: DensityOfStates, lengths: Sequence[int], chosen: Sequence[Point]) -> Iterator[Any]:
-    """The same in decimals, which can be as small as 1e-400 where a float cannot."""
+def decimal_thermodynamics(
+    table: DensityOfStates,
+    lengths: Sequence[int],
+    chosen: Sequence[Point],
+    sizes: bool = False,
+    exponents: bool = False,
+    contacts: bool = False,
+) -> Iterator[Any]:
+    """The same in decimals, which can be as small as 1e-400 where a float cannot.
+
+    With `contacts` the rows have the mean and the variance of K, even where the energy already tells those.
+    """
     check_rows(len(lengths), len(chosen))
     chains = {N: states_of(table, N) for N in lengths}
     for field in {point.field for point in chosen if point.field.holds}:
         for states in chains.values():
             allowed(states, field)  # A distance that is out of reach is refused before any work.
+    further = FurtherColumns(table, sizes, exponents)
     for N, states in chains.items():
-        chain = Chain(states)
-        for _, alike in groupby(chosen, lambda point: point[:2]):
+        chain, columns = Chain(states), chain_columns(table, N)
+        for _, group in groupby(chosen, lambda point: (point.T, point.u, point.field.contact)):
             with localcontext(CONTEXT):
-                rows = list(_at_one_temperature(chain, N, list(alike)))
-            yield from rows  # outside the context, which the caller must not inherit
+                found = list(_at_one_temperature(chain, N, alike := list(group)))
+            for point, (own, moments) in zip(alike, found, strict=True):  # The caller must not inherit the context.
+                moments = moments if contacts or point.field.column else {}
+                yield row(Thermodynamics, **columns, **point.columns, **own, **moments, **further(N, point))
 
 
-def _at_one_temperature(chain: Chain, N: int, chosen: list[Point]) -> Iterator[Any]:
+def _at_one_temperature(chain: Chain, N: int, chosen: list[Point]) -> Iterator[tuple[_Cells, _Cells]]:
+    """For each point, the columns from lnZ to the specific heat, and then the means and variances."""
     sums = chain.sums(*chosen[0].energies[:2])
     if chosen[0].field.holds:
         for point in chosen:
@@ -91,13 +113,15 @@ def _at_one_temperature(chain: Chain, N: int, chosen: list[Point]) -> Iterator[A
             yield from _states(sums, N, chosen[start : start + _AT_ONCE])
 
 
-def _states(sums: ContactSums, N: int, chosen: list[Point], holding: Decimal | None = None) -> Iterator[Any]:
+def _states(
+    sums: ContactSums, N: int, chosen: list[Point], holding: Decimal | None = None
+) -> Iterator[tuple[_Cells, _Cells]]:
     (beta, a, _), variable = chosen[0].energies, chosen[0].field.variable
     ensemble = Ensemble(sums, beta, a, np.array([point.energies[2] for point in chosen]))
     contacts, excitation, log_Z = ensemble.contacts(), ensemble.excitation(), ensemble.log_Z
     second = ensemble.variable() if variable else None
     for at, point in enumerate(chosen):
-        T, log_norm, energy = point.temperature, ensemble.log_norm[at], -contacts.mean[at]
+        T, log_norm, energy = point.temperature, ensemble.log_norm[at], -point.field.contact_gain * contacts.mean[at]
         means, variances = {"contacts": contacts.mean[at]}, {"contacts_variance": contacts.variance[at]}
         if variable and holding is not None:
             means[variable.field] = holding
@@ -107,17 +131,14 @@ def _states(sums: ContactSums, N: int, chosen: list[Point], holding: Decimal | N
                 mean = point.log_y * variance
             means[variable.mean], variances[f"{variable.mean}_variance"] = mean, variance
             energy -= _times(point.gain, mean)
-        yield row(
-            Thermodynamics,
-            N=N,
-            **point.columns,
-            lnZ=log_Z[at],
-            free_energy=-ensemble.ground_gain[at] - _times(T, log_norm) if a > 0 else -_times(T, log_Z[at]),
-            energy=energy,
-            entropy=log_norm + beta * excitation.mean[at],
-            specific_heat=beta**2 * excitation.variance[at] / N,
-            **(means | variances if variable else {}),
-        )
+        own = {
+            "lnZ": log_Z[at],
+            "free_energy": -ensemble.ground_gain[at] - _times(T, log_norm) if a > 0 else -_times(T, log_Z[at]),
+            "energy": energy,
+            "entropy": log_norm + beta * excitation.mean[at],
+            "specific_heat": beta**2 * excitation.variance[at] / N,
+        }
+        yield own, means | variances
 
 
 def _times(factor: Decimal, value: Decimal) -> Decimal:
@@ -127,37 +148,42 @@ def _times(factor: Decimal, value: Decimal) -> Decimal:
 
 def _holding_field(chain: Chain, sums: ContactSums, point: Point) -> Decimal:
     """The slope of the free energy between v − 1 and v + 1, for a signed variable."""
-    v, T = int(point.field.value), point.temperature
+    v, T, contact = int(point.field.value), point.temperature, point.field.contact_gain
     if v == 0:
         return Decimal(0)
     if v + 1 not in sums.v:
         return Decimal("inf")
     if abs(point.log_u) >= TINY:
         below, above = sums.only(v - 1), sums.only(v + 1)
-        return ((below.best - above.best).item() + _times(T, (below.weight / above.weight).item().ln())) / 2
+        slope = contact * (below.best - above.best).item() + _times(T, (below.weight / above.weight).item().ln())
+        return slope / 2
     # So hot a chain's weights round to its counts, and T would multiply what they lose. So expand ln Z in 1/T.
     zero = Decimal(0)
     below, above = (chain.sums(zero).only(each) for each in (v - 1, v + 1))
     near, far = (Ensemble(each, zero, 1, zero).contacts() for each in (below, above))
     expansion = near.mean - far.mean + point.log_u * (near.variance - far.variance) / 2
-    return (_times(T, (below.weight / above.weight).item().ln()) + expansion.item()) / 2
+    return (_times(T, (below.weight / above.weight).item().ln()) + contact * expansion.item()) / 2
 
 
 @analysis
-def mean_sizes(table: DensityOfStates, T: Numbers = None, N: ChainLengths = None, *, u: Numbers = None) -> Any:
+def mean_sizes(
+    table: DensityOfStates,
+    T: Numbers = None,
+    N: ChainLengths = None,
+    *,
+    u: Numbers = None,
+    contact_energy: Numbers = None,
+) -> Any:
     """⟨Re²⟩ and ⟨Rg²⟩ of a chain of N monomers, by default the longest that has sizes, as `MeanSizes`.
 
     Several temperatures or lengths give a list.
     """
-    lengths, chosen = lengths_of(table, N, sizes=True), temperatures(T, u)
+    lengths, chosen = lengths_of(table, N, sizes=True), points(table, T=T, u=u, contact_energy=contact_energy)
     check_rows(len(lengths), len(chosen))
-    return one_or_list([in_floats(size) for each in lengths for size in decimal_sizes(table, each, chosen)], T, N, u)
+    found = [in_floats(size) for each in lengths for size in decimal_sizes(table, each, chosen)]
+    return one_or_list(found, T, N, u, contact_energy)
 
 
 def decimal_sizes(table: DensityOfStates, N: int, chosen: Sequence[Point]) -> Iterator[Any]:
-    chains = [Chain({0: column}) for column in (table.count(N), table.end_to_end(N), table.gyration(N))]
-    for point in chosen:
-        with localcontext(CONTEXT):
-            Z, end_to_end, gyration = (chain.sums(*point.energies[:2]).weight.item() for chain in chains)
-            sizes = row(MeanSizes, N=N, **point.columns, Re2=end_to_end / Z, Rg2=gyration / Z / N**2)
-        yield sizes
+    sizes = FurtherColumns(table, sizes=True)
+    return (row(MeanSizes, N=N, **point.columns, **sizes(N, point)) for point in chosen)

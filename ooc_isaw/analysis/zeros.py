@@ -13,7 +13,17 @@ from typing import Any, NamedTuple
 
 from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.extras import at_precision, flint_at
-from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, in_words, lengths_of, paired, temperatures
+from ooc_isaw.analysis.fields import (
+    ChainLengths,
+    Point,
+    chain_columns,
+    fields_for,
+    in_words,
+    lengths_of,
+    paired,
+    temperatures,
+)
+from ooc_isaw.analysis.further import STEP
 from ooc_isaw.analysis.ranges import CONTEXT, DEFAULT_STEPS, MOST_ROWS, Numbers, Value, check_rows
 from ooc_isaw.analysis.report import rounded, row
 from ooc_isaw.analysis.weights import States, polynomial, states_of
@@ -25,7 +35,6 @@ from ooc_isaw.results.lengths import format_lengths
 
 DEFAULT_DIGITS = 15
 MOST_DIGITS = 1000
-STEP = 2  # between the two lengths of a local exponent, since even and odd chains differ
 _DIGITS_IN_A_ROW = 100  # A zero with more counts as several rows.
 _GUARD_DIGITS = 10  # of the two zeros that give phi, which is a small difference
 _GUARD_BITS = 40  # so that a part is misrounded only within 1e-12 of a tie
@@ -159,7 +168,7 @@ def weight_columns(point: Point) -> dict[str, Any]:
 def zeros_at(table: DensityOfStates, N: int, point: Point, digits: int = DEFAULT_DIGITS) -> list[Any]:
     roots = _isolate(states_of(table, N), point, digits := int(digits))
     roots.sort(key=lambda root: _order(complex(root)))
-    columns = {"N": N, **weight_columns(point)}
+    columns = chain_columns(table, N) | weight_columns(point)
     return [row(Zero, **columns, re=_decimal(root.real, digits), im=_decimal(root.imag, digits)) for root in roots]
 
 
@@ -196,8 +205,8 @@ def _ball_of_y(flint: Any, point: Point) -> Any:
         return 1
     if point.field.is_weight:
         return flint.arb(str(point.field.value))
-    log_u = flint.arb(str(point.u)).log() if point.T is None else 1 / flint.arb(str(point.T))
-    return (flint.arb(str(point.gain)) * log_u).exp()
+    beta = flint.arb(str(point.u)).log() if point.T is None else 1 / flint.arb(str(point.T))
+    return (flint.arb(str(point.gain)) * beta).exp()
 
 
 def _integer_roots(flint: Any, coefficients: list[int], bits: int) -> list[Any]:

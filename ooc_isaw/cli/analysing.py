@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, make_dataclass
+from dataclasses import dataclass, make_dataclass, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -58,8 +58,50 @@ SecondWeights = Annotated[
 
 
 @dataclass(frozen=True)
-class TableOptions:
-    """Which table a command reads."""
+class ConfinementOptions:
+    """A slit or a box to put the chain in. The table must have counts by box."""
+
+    slit: Annotated[
+        str | None,
+        typer.Option(
+            metavar="D",
+            help="Put the chain in an endless slit, D sites wide. "
+            "thermo, zeros, plot thermo and plot heat also take a list (3,5) or a range (2:10).",
+        ),
+    ] = None
+    box: Annotated[str | None, typer.Option(metavar="AxB", help="Put the chain in a box of sites, as in 8x8.")] = None
+
+    @property
+    def confines(self) -> bool:
+        return self.slit is not None or self.box is not None
+
+    def each(self, table: DensityOfStates) -> list[DensityOfStates]:
+        """The table in each slit, or in the box, or else as it is."""
+        from ooc_isaw.analysis.fields import in_slits
+
+        if self.slit is not None and self.box is not None:
+            raise InputError("give either a slit or a box.")
+        return in_slits(table, self.slit) if self.box is None else [table.confined(box=self.box)]
+
+    def one(self, table: DensityOfStates) -> DensityOfStates:
+        from ooc_isaw.analysis.fields import slit_widths
+
+        if self.slit is not None and len(slit_widths(self.slit)) > 1:
+            raise InputError(f"this takes one slit at a time, not --slit {self.slit}. Give a single width.")
+        return self.each(table)[0]
+
+    def applied_to(self, source: Source) -> Source:
+        """It then gives the confined table."""
+        if self.confines and source.spec.extras:
+            raise InputError(f"a chain in a slit or a box has no {source.spec.extras[0]}. Ask for its counts alone.")
+        return (
+            replace(source, spec=replace(source.spec, extras=("boxes",)), confine=self.one) if self.confines else source
+        )
+
+
+@dataclass(frozen=True)
+class FreeTableOptions:
+    """Which table a command reads, if it cannot confine the chain."""
 
     model: WhichModel = None
     db: SourceDb = None
@@ -69,11 +111,20 @@ class TableOptions:
     def source(self, sizes: bool = False) -> Source:
         return options.source(self.db, self.table, self.shipped, model=self.model, sizes=sizes)
 
-    def with_lengths(self, lengths: str | None, whole: bool = True) -> tuple[DensityOfStates, tuple[int, ...]]:
-        """The table, and the lengths that --N names: by default the longest. If `whole`, the table has others too."""
-        source, wanted = self.source(), options.lengths(lengths)
-        table = source.whole(wanted) if whole else source.load(wanted)
-        return table, table.select(wanted or table.N).lengths
+
+@dataclass(frozen=True)
+class TableOptions(ConfinementOptions, FreeTableOptions):
+    """Which table a command reads, and any slit or box."""
+
+    def source(self, sizes: bool = False) -> Source:
+        return self.applied_to(super().source(sizes))
+
+    def unconfined(self, lengths: tuple[int, ...] | None, sizes: bool = False, whole: bool = False) -> DensityOfStates:
+        """The table for `each`, with these lengths. If `whole`, it has all its others too."""
+        source = replace(self.source(sizes), confine=None)
+        if not whole:
+            return source.load(lengths)
+        return source.whole(lengths if self.db is None else None) if self.confines else source.with_any_sizes(lengths)
 
 
 class RowFormat(StrEnum):
@@ -116,7 +167,7 @@ class Report:
 
 
 class _Fields:
-    """An option for each model's field."""
+    """An option for each model's field, and one for the contact energy."""
 
     @property
     def given(self) -> dict[str, Any]:
@@ -128,7 +179,9 @@ def _field_options(held: bool) -> Any:
     def option(name: str, metavar: str, help: str) -> tuple[str, Any, None]:
         return name, Annotated[str | None, typer.Option(metavar=metavar, help=help)], None
 
-    found = []
+    found = [
+        option("contact_energy", "EC", "The energy that a contact gains, with --T. 0 is a good solvent. Default: 1.")
+    ]
     for model in MODELS.values():
         if variable := model.variable:
             start = f"For --model {model.name}: "

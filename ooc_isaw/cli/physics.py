@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from functools import partial
+from itertools import chain, product
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -13,6 +14,7 @@ from ooc_isaw.cli.analysing import (
     ContactWeights,
     Fields,
     FieldsOrHeld,
+    FreeTableOptions,
     LengthsOption,
     Report,
     SecondWeights,
@@ -28,7 +30,6 @@ if TYPE_CHECKING:
 
 
 _HELD_WEIGHT = "The field's weight y is held at what it is with T = 1, while u varies. --T chooses another."
-_SIZES = ("Re2", "Rg2")
 _MAP_DIGITS, _RIDGE_DIGITS = 10, 6  # of floats, in which a maximum's place has only half the digits
 
 
@@ -49,6 +50,11 @@ def thermo(
         bool,
         typer.Option("--sizes", help="Add Re2 and Rg2: the mean squared end-to-end distance and radius of gyration."),
     ] = False,
+    exponents: Annotated[
+        bool,
+        typer.Option("--exponents", help="Add the local exponents nu, of Rg2, and gamma, of Z, from N - 2 to N + 2."),
+    ] = False,
+    distribution: Annotated[bool, typer.Option("--distribution", help="Give the probability of each level.")] = False,
     *,
     fields: FieldsOrHeld,
     table: TableOptions,
@@ -56,37 +62,39 @@ def thermo(
 ) -> None:
     """Give ln Z, free energy, energy, entropy and specific heat.
 
-    A contact has energy -1, and k_B = 1. The specific heat is for one monomer, and the rest for the whole
-    chain. A model with a second variable adds the means and variances of that and of the contacts. Without --db
-    or --table it reads the table that comes with the package.
+    A contact has energy -1 by default, and k_B = 1. The specific heat is for one monomer, and the rest for the whole
+    chain. A model with a second variable adds the means and variances of that and of the contacts, and a slit adds
+    the force on its sides. Without --db or --table it reads the table that comes with the package.
     """
-    from ooc_isaw.analysis.fields import Point, points
+    from ooc_isaw.analysis.distribution import probabilities
+    from ooc_isaw.analysis.fields import points
+    from ooc_isaw.analysis.further import SIZES, STEP, lengths_for
     from ooc_isaw.analysis.microcanonical import levels, weights_for
-    from ooc_isaw.analysis.ranges import TEMPERATURE
+    from ooc_isaw.analysis.ranges import check_rows
     from ooc_isaw.analysis.report import SIZE_DIGITS
-    from ooc_isaw.analysis.thermo import decimal_sizes, decimal_thermodynamics
+    from ooc_isaw.analysis.thermo import decimal_thermodynamics
 
-    if microcanonical and (peaks or sizes):
-        raise InputError(f"{'--peaks' if peaks else '--sizes'} does not apply to --microcanonical. Leave one out.")
+    is_by_level = microcanonical or distribution
+    if is_by_level and microcanonical + distribution + peaks + sizes + exponents > 1:
+        name = "--microcanonical" if microcanonical else "--distribution"
+        raise InputError(f"{name} gives rows of its own, so an option for other rows or columns does not apply.")
     if not microcanonical and peaks == (temperatures is not None or u is not None):
         raise InputError("give either --T with the temperatures, as in --T 1.5, or --peaks, or --microcanonical.")
     report.check()
-    density = table.source(sizes).longest_or(options.lengths(lengths))
-    given: dict[str, Any] = {"T": temperatures, "u": u, "y": y, **fields.given}
-    if microcanonical:
-        columns, rows = _named(levels(density, density.lengths, weights_for(density, **given)))
-    elif peaks:
-        columns, rows = _peaks(density, y=y, **fields.given)
+    tables = table.each(table.unconfined(wanted := options.lengths(lengths), sizes, whole=exponents))
+    first, given = tables[0], {"y": y, **fields.given}
+    shown = lengths_for(first, wanted, sizes, exponents)
+    if peaks:
+        columns, rows = _peaks(tables, shown, sizes, exponents, given)
     else:
-        columns, rows = _named(decimal_thermodynamics(density, density.lengths, points(density, **given)))
-
-    def with_sizes(state: Any) -> tuple[Any, ...]:
-        point = Point(TEMPERATURE.one(state.T)) if u is None else Point(None, state.u)
-        return *state, *next(decimal_sizes(density, state.N, [point]))[-2:]
-
-    if sizes:
-        columns, rows = (*columns, *_SIZES), map(with_sizes, rows)
-    report.rows(columns, rows, dict.fromkeys(_SIZES, SIZE_DIGITS))
+        chosen = (weights_for if microcanonical else points)(first, T=temperatures, u=u, **given)
+        check_rows(sum(len(each.count(N)) if is_by_level else 1 for each in tables for N in shown), len(chosen))
+        thermal = partial(decimal_thermodynamics, sizes=sizes, exponents=exponents)
+        work: Any = levels if microcanonical else probabilities if distribution else thermal
+        columns, rows = _named(chain.from_iterable(work(each, shown, chosen) for each in tables))
+    report.rows(columns, rows, dict.fromkeys(SIZES, SIZE_DIGITS))
+    if exponents and not {N + step for N in shown for step in (-STEP, STEP)} <= {*first.size_lengths}:
+        say("gamma needs the counts of N - 2 and N + 2, and nu their sizes. A cell is empty if the table lacks those.")
 
 
 def _named(rows: Iterator[Any]) -> tuple[tuple[str, ...], Iterable[Any]]:
@@ -95,17 +103,32 @@ def _named(rows: Iterator[Any]) -> tuple[tuple[str, ...], Iterable[Any]]:
     return first._fields, chain([first], rows)
 
 
-def _peaks(table: DensityOfStates, **given: Any) -> tuple[tuple[str, ...], Iterable[Any]]:
-    from ooc_isaw.analysis.fields import fields_for
+def _peaks(
+    tables: list[DensityOfStates], lengths: tuple[int, ...], sizes: bool, exponents: bool, given: dict[str, Any]
+) -> tuple[tuple[str, ...], Iterable[Any]]:
+    from ooc_isaw.analysis.fields import all_fields, chain_columns
+    from ooc_isaw.analysis.further import FurtherColumns
     from ooc_isaw.analysis.peaks import specific_heat_peaks
+    from ooc_isaw.analysis.ranges import MOST_VALUES, check_rows
     from ooc_isaw.results.lengths import format_lengths
 
-    found, fields = specific_heat_peaks(table, table.lengths, **given), fields_for(table, **given)
-    peaked = {(peak.N, *peak[2:-1]) for peak in found}
-    if flat := [N for N in table.lengths for field in fields if (N, *map(float, field.column.values())) not in peaked]:
-        where = f"At N = {format_lengths(flat)}" + " and some of these fields" * (len(fields) > 1)
+    first, fields = tables[0], all_fields(tables[0], **given)
+    check_rows(len(tables), len(lengths), len(fields), most=MOST_VALUES)
+    found = [
+        peak
+        for each in tables
+        for peak in specific_heat_peaks(each, lengths, sizes=sizes, exponents=exponents, **given)
+    ]
+    start, energies = chain_columns(first, first.N), fields[0].column
+    peaked = {tuple(getattr(peak, name) for name in (*start, *energies)) for peak in found}
+    cases = (
+        (*chain_columns(each, N).values(), *map(float, field.column.values()))
+        for each, N, field in product(tables, lengths, fields)
+    )
+    if flat := [int(case[0]) for case in cases if case not in peaked]:
+        where = f"At N = {format_lengths(flat)}" + ", in some of these cases" * (len(fields) * len(tables) > 1)
         say(f"{where}, the specific heat has no peak: there are no contacts, or all states have the same energy.")
-    return ("N", "T", *fields[0].column, "specific_heat"), found
+    return (*start, "T", *energies, "specific_heat", *FurtherColumns(first, sizes, exponents).names), found
 
 
 def zeros(
@@ -132,29 +155,41 @@ def zeros(
     They are sorted by argument, so the one that leads the collapse transition comes first. Without --db or
     --table it reads the table that comes with the package.
     """
-    from ooc_isaw.analysis.zeros import first_zeros, held_weights, partition_zeros, weight_columns, without_zeros
+    from ooc_isaw.analysis.fields import chain_columns, lengths_of
+    from ooc_isaw.analysis.zeros import (
+        check_zeros,
+        first_zeros,
+        held_weights,
+        partition_zeros,
+        weight_columns,
+        without_zeros,
+    )
 
     if scaling and not first:
         raise InputError("--scaling compares the first zeros of two lengths. Add --first.")
     report.check()
-    density, wanted = table.with_lengths(lengths, whole=scaling)
+    tables = table.each(table.unconfined(asked := options.lengths(lengths), whole=scaling))
     given: dict[str, Any] = {"T": temperature, "u": u, "y": y, **fields.given}
-    chosen = held_weights(density, **given)
-    if first:
-        rows = first_zeros(density, wanted, chosen, digits, scaling)
-        for N in sorted({N for N in wanted if any(density.count(N))} - {zero.N for zero in rows}):
-            say(f"At N = {N} the only zero of Z is u = 0, which has no argument.")
-    else:
-        rows = partition_zeros(density, wanted, digits=digits, **given)
-    if note := without_zeros(density, wanted):
-        say(note)
+    wanted, chosen, rows = lengths_of(tables[0], asked), held_weights(tables[0], **given), []
+    check_zeros(tables[-1], wanted, chosen * len(tables), digits)
+    for density in tables:
+        if first:
+            rows += (own := first_zeros(density, wanted, chosen, digits, scaling))
+            for N in sorted({N for N in wanted if any(density.count(N))} - {zero.N for zero in own}):
+                say(f"At N = {N} the only zero of Z is u = 0, which has no argument.")
+        else:
+            rows += partition_zeros(density, wanted, digits=digits, **given)
+        if note := without_zeros(density, wanted):
+            say(note)
     if scaling and any(zero.phi is None for zero in rows):
         say("A row has no phi if the table lacks N - 2, or if the first zero of either length is real.")
     if temperature is None and u is None and any(point.log_y for point in chosen) and y is None:
         say(_HELD_WEIGHT)
     # --digits is for the zeros alone, and must not round the field that names a row.
     found = ["re", "im", *["phi"] * scaling]
-    report.rows(["N", *weight_columns(chosen[0]), *found], rows, dict.fromkeys(found, digits))
+    report.rows(
+        [*chain_columns(density, density.N), *weight_columns(chosen[0]), *found], rows, dict.fromkeys(found, digits)
+    )
 
 
 def phases(
@@ -169,7 +204,7 @@ def phases(
     ] = False,
     *,
     fields: Fields,
-    table: TableOptions,
+    table: FreeTableOptions,
     report: Report,
 ) -> None:
     """Give the numbers of the map that `plot phases` draws.
@@ -181,9 +216,9 @@ def phases(
     from ooc_isaw.analysis.phases import Plane, phase_rows
 
     report.check()
-    density, wanted = table.with_lengths(lengths, whole=False)
+    density = table.source().longest_or(options.lengths(lengths))
     plane = Plane.of(density, temperatures, u, y=y, **fields.given)
     columns = ["N", *plane.across[0]._replace(field=plane.up[0]).columns, "variance", *["along"] * ridges]
-    report.rows(columns, phase_rows(density, wanted, plane, ridges), _RIDGE_DIGITS if ridges else _MAP_DIGITS)
+    report.rows(columns, phase_rows(density, density.lengths, plane, ridges), _RIDGE_DIGITS if ridges else _MAP_DIGITS)
     if ridges:
         say("These are the ridges of a finite chain. A long chain's transitions may lie far from them.")

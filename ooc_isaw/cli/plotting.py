@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import inspect
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from enum import StrEnum
 from functools import partial
-from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import ooc_isaw
 from ooc_isaw.cli import options, theta
 from ooc_isaw.cli.analysing import (
+    ConfinementOptions,
     ContactWeights,
     FieldsOrHeld,
     SecondWeights,
@@ -30,16 +32,20 @@ if TYPE_CHECKING:
     from ooc_isaw.models.density import DensityOfStates
 
 
-_HOMES = {
-    **dict.fromkeys(["heat", "size"], "analysis.plots.figures"),
-    **dict.fromkeys(["density", "entropy"], "analysis.plots.level_figures"),
-    **dict.fromkeys(["phases", "extension"], "analysis.plots.field_figures"),
-    "zeros": "analysis.plots.zero_figure",
-    "series": "analysis.plots.series_figure",
-    "theta": "analysis.plots.theta_figure",
-    "shapes": "shapes.figure",
-}
-Picture = StrEnum("Picture", list(_HOMES))  # type: ignore[misc]
+class Picture(StrEnum):
+    thermo = "thermo"
+    heat = "heat"
+    density = "density"
+    zeros = "zeros"
+    size = "size"
+    theta = "theta"
+    series = "series"
+    phases = "phases"
+    extension = "extension"
+    entropy = "entropy"
+    shapes = "shapes"
+
+
 _ARGUMENTS = {"no_adsorption": "adsorption", "rings_from": "rings"}  # of the options that have other names
 
 
@@ -64,10 +70,18 @@ def plot(
     temperatures: Annotated[
         str | None,
         temperature_option(
-            "For heat, size, phases and series, the range FIRST:LAST or FIRST:LAST:STEP. For extension and "
-            "density, a list with a curve for each. For zeros and entropy, the one that turns a field into a weight."
+            "For heat, size, phases and series, the range FIRST:LAST or FIRST:LAST:STEP. For extension and density, "
+            "a list with a curve for each. For thermo, either. For zeros and entropy, the one that turns a field into "
+            "a weight."
         ),
     ] = None,
+    of: Annotated[
+        str | None,
+        typer.Option(
+            metavar="COLUMN", help="For thermo, the column: Rg2, nu, contacts or any other. Default: specific_heat."
+        ),
+    ] = None,
+    log: Annotated[bool, typer.Option("--log", help="For thermo, make both axes logarithmic.")] = False,
     end_to_end: Annotated[
         bool, typer.Option("--end-to-end", help="For size, draw the end-to-end distance, not the radius of gyration.")
     ] = False,
@@ -92,15 +106,18 @@ def plot(
 ) -> None:
     """Draw a picture. No display is needed.
 
-    It shows the specific heat, the density of states, the entropy, the zeros, the size, the theta point or the
-    estimates of `series`. A model with a field also has phases, a map of temperature and field, and a pulled chain
-    has extension, its force against its length. For those two a field is a range. The picture shapes draws random
-    chains: by default a coil, a globule and a ground state. Without --db or --table it reads the table that comes
-    with the package.
+    The picture thermo draws any column of the command `thermo` against whichever of N, T, a field, the contact
+    energy or the slit has the most values. Others show the specific heat, the density of states, the entropy, the
+    zeros, the size, the theta point or the estimates of `series`. A model with a field also has phases, a map of
+    temperature and field, and a pulled chain has extension, its force against its length. For those two a field is
+    a range. The picture shapes draws random chains: by default a coil, a globule and a ground state. Without --db or
+    --table it reads the table that comes with the package.
     """
     from ooc_isaw.analysis.plots import saving
+    from ooc_isaw.analysis.plots.thermo_figure import needs
 
     given: dict[str, Any] = {"T": temperatures, "u": u, "y": y, **fields.given, **vars(shapes), "first": first}
+    given |= {"of": of, "log": log}
     given |= {"end_to_end": end_to_end, "no_adsorption": no_adsorption, "rings": rings, "rings_from": rings_from}
     given = {name: value for name, value in given.items() if value is not None and value is not False}
     draw = _drawing(picture, given)
@@ -108,17 +125,19 @@ def plot(
     if output == "-" and sys.stdout.isatty():
         raise InputError("a picture would garble the terminal. Give --output FILE.")
     chosen = format.value if format else saving.figure_format(target or "")
-    source, wanted = table.source(sizes=picture == "size"), options.lengths(lengths)
+    (sizes, exponents), wanted = needs(of), options.lengths(lengths)
+    source = table.source(sizes=sizes or picture == "size")
     if picture == "theta":
         density = theta.table_for_theta(source, wanted)
+    elif picture in ("thermo", "heat") and table.box is None:  # They take any number of slits.
+        density, given["slit"] = table.unconfined(wanted, sizes, whole=exponents), table.slit
     else:  # Some pictures need other lengths than those that they show.
-        is_whole = first or picture in ("series", "phases")
+        is_whole = first or exponents or picture in ("series", "phases")
         density = source.whole(wanted) if is_whole else source.load(wanted)
     if output is None:
-        name = "end-to-end" if end_to_end else "first-zeros" if first else picture
-        target = check_output(
-            f"{_file_stem(name, density, wanted or _default_lengths(picture, density, first))}.{chosen}"
-        )
+        name = "end-to-end" if end_to_end else "first-zeros" if first else of or picture
+        stem = _file_stem(name, density, table, wanted or _default_lengths(picture, density, first, of))
+        target = check_output(f"{stem}.{chosen}")
     if picture == "theta":
         given = {"rings": theta.table_of_rings(source, rings, rings_from)}
     elif picture == "series":
@@ -134,24 +153,27 @@ def plot(
 
 def _drawing(picture: Picture, given: Iterable[str]) -> Callable[..., Any]:
     """The function that draws it. A picture takes the options for which its function has an argument."""
-    function: Callable[..., Any] = getattr(import_module(f"ooc_isaw.{_HOMES[picture]}"), f"plot_{picture}")
+    function: Callable[..., Any] = getattr(ooc_isaw, f"plot_{picture}")
     for name in given:
         if _ARGUMENTS.get(name, name) not in inspect.signature(function).parameters:
             raise InputError(f"--{name.replace('_', '-')} does not apply to `plot {picture}`. Leave it out.")
     return function
 
 
-def _default_lengths(picture: Picture, table: DensityOfStates, first: bool) -> Sequence[int]:
+def _default_lengths(picture: Picture, table: DensityOfStates, first: bool, of: str | None) -> Sequence[int]:
     """Those that a picture shows without --N."""
-    from ooc_isaw.analysis.plots.figures import spaced_lengths
+    from ooc_isaw.analysis.plots.size_figure import spaced_lengths
+    from ooc_isaw.analysis.plots.thermo_figure import default_lengths
     from ooc_isaw.analysis.plots.zero_figure import approaching_lengths
 
     if picture in ("theta", "series"):
         return table.lengths
-    return spaced_lengths(table) if picture == "size" else approaching_lengths(table) if first else [table.N]
+    if picture == "size":
+        return spaced_lengths(table)
+    return approaching_lengths(table) if first else default_lengths(table, of)
 
 
-def _file_stem(name: str, table: DensityOfStates, lengths: Sequence[int]) -> str:
+def _file_stem(name: str, table: DensityOfStates, sides: ConfinementOptions, lengths: Sequence[int]) -> str:
     """A range is not broken by the lengths that a model cannot have."""
     from ooc_isaw.models.density import model_of
     from ooc_isaw.models.registry import DEFAULT
@@ -159,5 +181,11 @@ def _file_stem(name: str, table: DensityOfStates, lengths: Sequence[int]) -> str
 
     model = model_of(table)
     bridges = [N + 1 for N in lengths if N + 1 not in model.lengths and N + 2 in lengths]
-    label = name if model is DEFAULT else f"{name}-{model.name}"
+    parts = [
+        name,
+        model.name * (model.name != DEFAULT.name),
+        sides.slit and f"slit{sides.slit}",
+        sides.box and f"box{sides.box}",
+    ]
+    label = re.sub(r"[^\w,-]+", "-", "-".join(filter(None, parts)))
     return f"{label}-N{format_lengths(sorted({*lengths, *bridges}), dots=False)}"

@@ -10,9 +10,9 @@ from ooc_isaw.cli import options
 from ooc_isaw.cli.analysing import (
     ContactWeights,
     Fields,
+    FreeTableOptions,
     Report,
     SecondWeights,
-    TableOptions,
     lengths_option,
     temperature_option,
 )
@@ -29,9 +29,10 @@ def series(
     adsorption: Annotated[
         bool, typer.Option("--adsorption", help="At a wall: give, for each u, the y at which a long chain adsorbs.")
     ] = False,
+    sizes: Annotated[bool, typer.Option("--sizes", help="Give the exponent nu in Rg2 ~ N^(2 nu) instead.")] = False,
     *,
     fields: Fields,
-    table: TableOptions,
+    table: FreeTableOptions,
     report: Report,
 ) -> None:
     """Estimate mu and the exponent in Z ~ mu^N N^exponent.
@@ -43,9 +44,9 @@ def series(
     from ooc_isaw.analysis.series.report import as_rows, remarks
 
     report.check()
-    density = table.source().whole(wanted := options.lengths(length))
+    density = table.source(sizes).whole(wanted := options.lengths(length))
     given = {"u": u, "T": temperatures, "y": y, **fields.given}
-    found = series_analysis(density, wanted, **given, adsorption=adsorption, progress=True)
+    found = series_analysis(density, wanted, **given, adsorption=adsorption, sizes=sizes, progress=True)
     found = found if isinstance(found, list) else [found]
     report.rows(*as_rows(found, has_y=len(density.variables) > 1))
     for sentence in remarks(found):

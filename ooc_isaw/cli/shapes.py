@@ -13,10 +13,10 @@ from ooc_isaw.cli import options
 from ooc_isaw.cli.analysing import (
     ContactWeights,
     FieldsOrHeld,
+    FreeTableOptions,
     LengthsOption,
     Report,
     SecondWeights,
-    TableOptions,
     temperature_option,
 )
 from ooc_isaw.cli.output import say
@@ -67,7 +67,7 @@ def shapes(
     u: ContactWeights = None,
     y: SecondWeights = None,
     fields: FieldsOrHeld,
-    table: TableOptions,
+    table: FreeTableOptions,
     report: Report,
 ) -> None:
     """Give random chains, as rows of shape, monomer, x and y.

@@ -1,6 +1,7 @@
 """Choose the table that a command reads: a run's, a file's or the shipped one."""
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ooc_isaw.arguments import is_folder, is_same_path
@@ -27,6 +28,7 @@ class Source:
     spec: Spec  # Without N. The table must have its extras.
     prefers_shipped: bool = False  # The shipped table, unless only a run in the default db has what is needed.
     checked: bool = True  # If not, the caller will run the checks itself and report on them.
+    confine: Callable[[DensityOfStates], DensityOfStates] | None = None  # It puts the chain in a slit or a box.
 
     def __post_init__(self) -> None:
         if (self.db is not None) + (self.file is not None) + self.shipped > 1:
@@ -36,7 +38,9 @@ class Source:
 
     def load(self, lengths: tuple[int, ...] | None, *, keep_all: bool = False) -> DensityOfStates:
         """These lengths. Without any, those that have the extras, or with `keep_all` the others too."""
-        chosen = self._select(table := self.whole(lengths), lengths)
+        chosen = self._select(table := self._free(lengths), lengths)
+        if self.confine:
+            return self.confine(chosen).select(lengths)
         return table if keep_all and lengths is None else chosen
 
     def longest_or(self, lengths: tuple[int, ...] | None) -> DensityOfStates:
@@ -45,6 +49,10 @@ class Source:
 
     def whole(self, lengths: tuple[int, ...] | None = None) -> DensityOfStates:
         """All of the table that best serves these lengths."""
+        table = self._free(lengths)
+        return self.confine(table) if self.confine else table
+
+    def _free(self, lengths: tuple[int, ...] | None) -> DensityOfStates:
         model = self.spec.definition
         if self.file is not None:
             return _from_file(self.file, self.spec.model, self.checked, "Using")

@@ -11,6 +11,7 @@ import typer
 
 from ooc_isaw.arguments import is_same_path
 from ooc_isaw.cli import options
+from ooc_isaw.cli.analysing import ConfinementOptions
 from ooc_isaw.cli.options import Output, Shipped, SourceDb, TableFile, WhichModel, WhichSweep
 from ooc_isaw.cli.output import check_output, deliver, hand_over_table, result_format, say
 from ooc_isaw.errors import InputError, VerificationError
@@ -78,6 +79,7 @@ def merge(
 
 def export(
     which: WhichTable,
+    sides: ConfinementOptions,
     by_box: Annotated[
         bool,
         typer.Option("--by-box", help="Split each count by bounding box: N,w,h,K,count, in sites, w <= h."),
@@ -107,7 +109,7 @@ def export(
     chosen = format.value if format else format_for(output, SUFFIXES, "csv")
     if chosen == "npz" and output is None and sys.stdout.isatty():
         raise InputError("npz is a binary format, and would garble the terminal. Give --output FILE.")
-    source = which.source(boxes=by_box, sizes=sizes)
+    source = sides.applied_to(which.source(boxes=by_box, sizes=sizes))
     density = source.load(options.lengths(which.lengths), keep_all=chosen in KEEP_ALL_LENGTHS)
     deliver(as_bytes(density, chosen, by_box, sizes), output, chosen)
 

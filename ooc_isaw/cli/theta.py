@@ -9,7 +9,7 @@ import typer
 
 from ooc_isaw.arguments import is_folder
 from ooc_isaw.cli import options
-from ooc_isaw.cli.analysing import Report, TableOptions
+from ooc_isaw.cli.analysing import FreeTableOptions, Report
 from ooc_isaw.cli.output import say
 from ooc_isaw.errors import InputError
 
@@ -37,7 +37,7 @@ def theta(
     bracket: Annotated[bool, typer.Option("--bracket", help="Give the two bounds on u as rows.")] = False,
     fits: Annotated[bool, typer.Option("--fits", help="Give the extrapolations to infinite N as rows.")] = False,
     *,
-    table: TableOptions,
+    table: FreeTableOptions,
     report: Report,
 ) -> None:
     """Locate the collapse transition.

@@ -6,7 +6,7 @@ from ooc_isaw.arguments import shown
 from ooc_isaw.errors import InputError
 from ooc_isaw.formats.cells import read_number
 from ooc_isaw.formats.intake import json_around
-from ooc_isaw.formats.records import Records
+from ooc_isaw.formats.records import Records, require_free
 from ooc_isaw.formats.write_json import JSON_FORMAT_VERSION
 from ooc_isaw.results.table import SIZES, Column, row_name
 
@@ -25,6 +25,7 @@ def parse_json(text: str, records: Records) -> None:
     version = read_number(str(document["format_version"]), "format_version")
     if version > JSON_FORMAT_VERSION:
         raise InputError(f"it has format version {version}, which is newer than this program. Upgrade ooc-isaw.")
+    require_free(document)
     records.provenance = _member(document, "provenance", dict) if document.get("provenance") else {}
     keys = ["K"]
     if version > 1:

@@ -8,6 +8,7 @@ from typing import Any
 from ooc_isaw.arguments import shown
 from ooc_isaw.errors import InputError
 from ooc_isaw.formats.cells import read_number
+from ooc_isaw.models.confinement import SIDES
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.registry import MODELS
 from ooc_isaw.results.table import BOX, SIZES, Column, RowKey, row_name
@@ -20,7 +21,7 @@ class Records:
 
     def __init__(self, variables: tuple[str, ...] = VARIABLES) -> None:
         """`variables` are the keys that may follow K."""
-        self.known = ("N", *BOX, "K", *variables, "count", "reduced", *SIZES)  # The columns that are read.
+        self.known = ("N", *BOX, "K", *variables, "count", "reduced", *SIZES, *SIDES)  # The columns that are read.
         self.variables = variables
         self.keys: tuple[str, ...] = ()  # Those of the first row.
         self.model: str | None = None  # If the file names one.
@@ -33,6 +34,7 @@ class Records:
 
     def add(self, cells: Mapping[str, str], place: str) -> None:
         """Take one row, given as text by column. An error begins with `place`."""
+        require_free(cells)
         try:
             self._add(cells)
         except InputError as error:
@@ -74,6 +76,15 @@ class Records:
                 self.left_out[filled[0]] = f"sizes need the column {absent[0]} too"
             else:
                 self.sizes[key] = tuple(read_number(cells[name], name) for name in SIZES)
+
+
+def require_free(names: Collection[str]) -> None:
+    """A confined chain's counts cannot be checked without the boxes that they came from, so they are not read."""
+    if any(name in names for name in SIDES):
+        raise InputError(
+            "its counts are of a chain in a slit or a box, and such an export is not read back. "
+            "Give the free chain's table with its boxes, and confine that."
+        )
 
 
 def is_complete(columns: Collection[str]) -> bool:

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from ooc_isaw.formats.credit import credit_text
-from ooc_isaw.models.density import DensityOfStates, counted, tables_of
+from ooc_isaw.models.density import DensityOfStates, counted, sides_of, tables_of
 from ooc_isaw.models.registry import DEFAULT
 from ooc_isaw.results.table import RowKey
 from ooc_isaw.version import __version__
@@ -23,6 +23,7 @@ def as_json(density: DensityOfStates) -> str:
     head: dict[str, Any] = {"format": JSON_FORMAT, "format_version": 1, "version": __version__}
     if density.model != DEFAULT.name:
         head |= {"format_version": JSON_FORMAT_VERSION, "model": density.model, "keys": density.variables}
+    head |= sides_of(density)
     opening = json.dumps(head | {"provenance": json.loads(credit_text(density))}, indent=1).removesuffix("\n}")
     lengths = ",\n".join(_length(density, N) for N in density.lengths)
     return f'{opening},\n "lengths": [\n{lengths}\n ]\n}}\n'

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ooc_isaw.models.density import DensityOfStates, flat, model_of, unchecked_lengths, unchecked_text
+from ooc_isaw.models.density import DensityOfStates, flat, model_of, tables_of, unchecked_lengths, unchecked_text
 from ooc_isaw.results.layout import with_totals
 from ooc_isaw.results.table import Counts
 from ooc_isaw.version import __version__
@@ -25,7 +25,8 @@ _Row = Sequence[int | str]
 
 def as_latex(density: DensityOfStates) -> str:
     """Counts by K alone need no package. Those by several keys run over many pages, and so need `longtable`."""
-    table = flat(density)
+    confinement = model_of(density).confinement
+    table = tables_of(density).counts if confinement else flat(density)
     needs = r" that has \usepackage{longtable}" * (len(table.keys) > 1)
     lines = [
         f"% Density of states of square-lattice {model_of(density).noun}, {SIGNATURE} {__version__}.",
@@ -35,7 +36,7 @@ def as_latex(density: DensityOfStates) -> str:
         lines.append(f"% Warning: {unchecked_text(unchecked)}.")
     for N in table.lengths:
         for names in _side_by_side(table, N):
-            lines += _tables(table.select([N]).only(*names), N)
+            lines += _tables(table.select([N]).only(*names), N, f" in {confinement}" if confinement else "")
     return "\n".join(lines) + "\n"
 
 
@@ -57,12 +58,13 @@ def _side_by_side(table: Counts, N: int) -> list[list[str]]:
     return groups
 
 
-def _tables(table: Counts, N: int) -> Iterator[str]:
+def _tables(table: Counts, N: int, where: str) -> Iterator[str]:
     """A `tabular` cannot break across pages, so a tall one comes in pieces of even height."""
     is_long = len(table.keys) > 1
     environment = "longtable" if is_long else "tabular"
     header = [f"${key}$" if len(key) == 1 else key for key in table.keys]
     header += [_HEADS[name].format(N=N, keys=", ".join(key[0] for key in table.keys)) for name in table.columns]
+    header[-1] += where.replace(" x ", r" $\times$ ")
     if "{N}" not in _HEADS[table.columns[0]]:
         header[-1] += f" ($N = {N}$)"
     margin = "@{}" * _is_too_wide(table, N, table.columns)

@@ -1,11 +1,13 @@
 """What a model is: all that runs, files and analysis know of what is counted."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
 from ooc_isaw.errors import InputError
+from ooc_isaw.models.confinement import Confinement
 from ooc_isaw.models.explicit import Enumeration
 from ooc_isaw.results.checks import Check
 from ooc_isaw.results.table import Tables
@@ -77,6 +79,7 @@ class Model:
     is_closed: bool = False  # Whether the chain's ends are joined.
     has_wall: bool = False  # Whether the chain stays at y ≥ 0.
     is_shipped: bool = True  # Whether the package has a table of it, as `data/table.json` in its folder.
+    confinement: Confinement | None = None  # Only in a model that `confined` has made.
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -95,7 +98,14 @@ class Model:
 
     def has_output(self, extra: str) -> bool:
         """Whether some sweep gives "boxes" or "sizes"."""
-        return any(extra in sweep.outputs for sweep in self.sweeps)
+        return not self.confinement and any(extra in sweep.outputs for sweep in self.sweeps)
+
+    @cache  # noqa: B019  (Models last as long as the program, and are told apart by their identity.)
+    def confined(self, confinement: Confinement) -> "Model":
+        """The same chain in a slit or a box, where the lattice has lost its symmetry and the chain its exponents."""
+        return replace(
+            self, noun=f"{self.noun} in {confinement}", reduction=None, exponents={}, confinement=confinement
+        )
 
     def check_length(self, N: int) -> None:
         if N not in self.lengths:

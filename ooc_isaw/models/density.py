@@ -9,6 +9,7 @@ from typing import Any
 
 from ooc_isaw.arguments import flag, mapping, one_or_several, shown, whole_number
 from ooc_isaw.errors import InputError, VerificationError, warn
+from ooc_isaw.models.confinement import Confinement
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.registry import DEFAULT, MODELS, model_named, option_for, require, require_extras
 from ooc_isaw.models.shipped import damaged, shipped_lengths, shipped_tables
@@ -30,7 +31,7 @@ class DensityOfStates:
     and sizes wherever both have them. Provenance is not compared.
     """
 
-    __slots__ = ("_is_excerpt", "_model", "_provenance", "_tables")
+    __slots__ = ("_free", "_is_excerpt", "_model", "_provenance", "_tables")
 
     def __init__(
         self,
@@ -47,6 +48,7 @@ class DensityOfStates:
         Either may leave out whole lengths.
         """
         self._model, self._is_excerpt = model_named(model), False
+        self._free: DensityOfStates | None = None  # The table that `confined` made this one from.
         require_extras(self._model, (name for name, given in (("boxes", boxes), ("sizes", sizes)) if given))
         self._tables = tables_from(self._model.keys, counts, boxes, sizes)
         for N in self.lengths:
@@ -156,6 +158,20 @@ class DensityOfStates:
         wanted = self._lengths_with(asked, flag(boxes, "boxes"), flag(sizes, "sizes"))
         return _with_tables(self, self._tables.select(wanted))
 
+    def confined(self, *, slit: int | None = None, box: tuple[int, int] | str | None = None) -> DensityOfStates:
+        """The table of the chain in an endless slit, so many sites wide, or in a box such as (8, 8).
+
+        It counts every placement of each chain, and has the `box_lengths` of which some chain fits.
+        """
+        confinement, boxed = Confinement.of(slit, box), self.select(boxes=True)
+        if not (counts := confinement.counts(boxed._tables.boxes)):
+            raise _no_room(self._model, confinement, boxed.lengths)
+        made = self._provenance  # Another run may have given the boxes.
+        run = made["boxes"] if isinstance(made.get("boxes"), dict) else made
+        table = density_of(self._model.confined(confinement), Tables(counts), run)
+        table._free, table._is_excerpt = self, True
+        return table
+
     def to_pandas(self, *, by_box: bool = False, sizes: bool = False) -> Any:
         """A `DataFrame` with the rows and columns of the CSV export. Counts stay Python integers, so sums are exact."""
         require_sound(self)
@@ -185,6 +201,10 @@ class DensityOfStates:
             raise InputError("choose at least one chain length.")
         wanted = [N for N in wanted if N in model.lengths] or wanted  # So that a range serves every model.
         model.check_length(wanted[0])
+        if self._free and model.confinement and (absent := [N for N in wanted if N not in held]):
+            fitting = model.confinement.counts(self._free.select(absent, boxes=True)._tables.boxes)
+            if too_long := {*absent} - {*fitting.lengths}:
+                raise _no_room(self._free._model, model.confinement, too_long)
         for extra, have in (("sizes", sized),) * sizes + (("boxes", boxed),) * boxes + (("counts", held),):
             if missing := [N for N in wanted if N not in have]:
                 raise _not_counted(model, extra, have, missing)
@@ -201,6 +221,8 @@ class DensityOfStates:
 
     def __getstate__(self) -> dict[str, Any]:
         """Plain values, so that a pickle outlives our own classes."""
+        if confinement := self._model.confinement:
+            return {"free": free_table(self), "confinement": tuple(confinement)}
         counts, boxes, sizes = self._tables
         gyration = sizes.cells("gyration")
         pairs = {key: (end_to_end, gyration[key]) for key, end_to_end in sizes.cells("end_to_end").items()}
@@ -208,6 +230,12 @@ class DensityOfStates:
         return {**cells, "model": self.model, "provenance": self._provenance}
 
     def __setstate__(self, state: Any) -> None:
+        if "confinement" in state:
+            width, height = state["confinement"]
+            table = state["free"].confined(box=(width, height)) if height else state["free"].confined(slit=width)
+            for name in DensityOfStates.__slots__:
+                setattr(self, name, getattr(table, name))
+            return
         if isinstance(state, tuple):  # Releases 1.0 and 1.1 kept a dict for each length.
             old = state[1]
             state = {
@@ -236,7 +264,7 @@ class DensityOfStates:
 def density_of(model: Model, tables: Tables, provenance: dict[str, Any] | None = None) -> DensityOfStates:
     density = DensityOfStates.__new__(DensityOfStates)
     density._model, density._tables, density._provenance = model, tables, provenance or {}
-    density._is_excerpt = False
+    density._is_excerpt, density._free = False, None
     return density
 
 
@@ -254,6 +282,16 @@ def tables_of(density: DensityOfStates) -> Tables:
     return density._tables
 
 
+def free_table(density: DensityOfStates) -> DensityOfStates:
+    """The same lengths without any slit or box. It is the one to check, since the confined counts follow from it."""
+    return density._free.select(density.lengths) if density._free else density
+
+
+def sides_of(density: DensityOfStates) -> dict[str, int]:
+    """The columns that name its slit or its box, if it has one."""
+    return density._model.confinement.columns if density._model.confinement else {}
+
+
 def with_extras(density: DensityOfStates, boxes: bool, sizes: bool) -> DensityOfStates:
     """Every length, with only the boxes and sizes that are asked for."""
     counts, boxed, sized = density._tables
@@ -263,6 +301,7 @@ def with_extras(density: DensityOfStates, boxes: bool, sizes: bool) -> DensityOf
 def _with_tables(density: DensityOfStates, tables: Tables) -> DensityOfStates:
     part = object.__new__(type(density))
     part._model, part._tables, part._provenance = density._model, tables, density._provenance
+    part._free = density._free
     part._is_excerpt = density._is_excerpt or len(tables.counts.lengths) < len(density.lengths)
     return part
 
@@ -286,6 +325,9 @@ def flat(density: DensityOfStates) -> Counts:
     counts, boxes, sizes = density._tables
     if boxes and sizes:
         raise InputError("sizes are not split by box, so only json holds both. Ask for one of the two, or for json.")
+    if sides := sides_of(density):
+        cells = {(N, *sides.values(), K): count for (N, K), count in counts.cells().items()}
+        return Counts.of([*sides, "K"], count=cells)
     return boxes or (counts.select(sizes.lengths).joined(sizes) if sizes else counted(density, counts.lengths))
 
 
@@ -297,6 +339,7 @@ def summary(density: DensityOfStates, N: int) -> list[Cells]:
 
 def instant_checks(density: DensityOfStates) -> list[Check]:
     """Every check that applies to its lengths, short of enumerating walks."""
+    density = free_table(density)
     return [*density._model.checks(density._tables), *_shipped_checks(density)]
 
 
@@ -318,6 +361,7 @@ def unchecked_lengths(density: DensityOfStates) -> list[int]:
 
     This follows from the table alone, so no conversion can lose it. Without a total, N is checked against N + 1.
     """
+    density = free_table(density)
     model, lengths = density._model, density.lengths
     if "command" in density._provenance:
         return []
@@ -340,6 +384,7 @@ def first_fault(density: DensityOfStates) -> str | None:
 
 def require_sound(density: DensityOfStates) -> None:
     """Keep a table that a program built or changed from leaving as if it were exact."""
+    density = free_table(density)
     if fault := first_failure(density._model.checks(density._tables)):
         raise VerificationError(f"the table is wrong: {fault}. `verify` lists every check.")
     if fault := first_failure(_shipped_checks(density)):  # Earlier releases let such a table out.
@@ -361,6 +406,12 @@ def as_table(value: object, name: str = "table") -> DensityOfStates:
 def one_length(table: object, N: int | None, *, sizes: bool = False) -> int:
     """The arguments `table` and N as a length that the table holds, by default the longest."""
     return as_table(table)._one(N, sizes=sizes)
+
+
+def _no_room(model: Model, confinement: Confinement, lengths: Iterable[int]) -> InputError:
+    return InputError(
+        f"no {model.noun} of N = {format_lengths(lengths)} fit in {confinement}. Give more room, or a shorter chain."
+    )
 
 
 def _not_counted(model: Model, what: str, held: Collection[int], missing: list[int]) -> InputError:

@@ -36,6 +36,8 @@ def require(model: Model, what: str, is_able: Callable[[Model], object]) -> None
     """Refuse what a model cannot give, in words that say which can."""
     if not is_able(model):
         others = " or ".join(name for name, other in MODELS.items() if is_able(other))
+        if model.confinement:
+            raise InputError(f"{model.noun} give no {what}. For that, use the model {others}, with no slit or box.")
         raise InputError(f"the model {model.name} gives no {what}. For that, use {others}.", option="--model")
 
 

@@ -11,6 +11,7 @@ from ooc_isaw.models.density import (
     DensityOfStates,
     as_table,
     density_of,
+    free_table,
     instant_checks,
     model_of,
     tables_of,
@@ -50,19 +51,18 @@ def caveat_on(table: DensityOfStates, against: DensityOfStates | None) -> str | 
 
 
 def all_checks(table: DensityOfStates, against: DensityOfStates | None = None) -> list[Check]:
-    others = {}
+    checks, free = instant_checks(table), free_table(table)
     if against is not None:
         require_overlap(table, as_table(against, "against"))
     if short := [N for N in table.lengths if N <= ENUMERATED]:
-        others["explicit enumeration"] = enumerated(model_of(table), max(short))
+        checks += compare(tables_of(free), enumerated(model_of(free), max(short)), "explicit enumeration")
     if against is not None:
-        others[OTHER] = tables_of(against)
-    compared = (check for name, other in others.items() for check in compare(tables_of(table), other, name))
-    return [*instant_checks(table), *compared]
+        checks += compare(tables_of(table), tables_of(against), OTHER)
+    return checks
 
 
 def _require_one_model(table: DensityOfStates, other: DensityOfStates) -> None:
-    if table.model != other.model:
+    if model_of(table) is not model_of(other):
         raise InputError(
             f"one table holds {model_of(table).noun}, and the other {model_of(other).noun}. Choose two of one model."
         )

@@ -73,6 +73,7 @@ def wanted_shapes(
     table: DensityOfStates, N: Any, K: Numbers, ground_state: bool, where: Any, count: int, **weights: Numbers
 ) -> list[WantedShapes]:
     model, lengths = model_of(as_table(table)), lengths_of(table, N)
+    require(model, "random shapes", lambda model: not model.confinement)
     if flag(ground_state, "ground_state") and K is not None:
         raise InputError("K and the ground state each fix the contacts. Give only one.")
     contacts: list[Any] = [None] if K is None else [*map(int, _CONTACTS.several(K))]

@@ -94,8 +94,8 @@ def _conditions(point: Point | None) -> str:
     """A field of 0 goes without saying, and a variable that is held is in the level."""
     if point is None:
         return ""
-    has_field = point.field.value and not point.field.holds
-    return labels.temperature_text(point) + (f", {labels.field_text(point.field)}" if has_field else "")
+    field = point.field if point.field.value and not point.field.holds else point.field._replace(name="")
+    return ", ".join(filter(None, [labels.temperature_text(point), labels.field_text(field)]))
 
 
 def _caption(model: Model, sample: Any, name: str, with_length: bool) -> str:
@@ -116,7 +116,9 @@ class _Page(NamedTuple):
 def _arranged(samples: Sequence[Any], captions: Sequence[str]) -> _Page:
     """In the rows that let the shapes be drawn largest. A few stand side by side, unless they are very flat."""
     sizes = np.array([np.ptp(sample.sites, axis=0) for sample in samples])
-    lines = [re.sub(r"\\mathrm|nfty|[${}]", "", caption).replace("=", " = ").split("\n") for caption in captions]
+    lines = [
+        re.sub(r"\\mathrm|nfty|psilon_|[${}]", "", caption).replace("=", " = ").split("\n") for caption in captions
+    ]
     caption_width = _LETTER * max(len(line) for each in lines for line in each) / _WIDTH
     caption_height = _CAPTION_LINE * max(map(len, lines)) / _WIDTH
 

@@ -119,7 +119,7 @@ def test_a_frame_gives_its_values_and_not_its_labels():
         (partition_zeros, {"y": 2, "T": 1}, "given already"),
         (ooc_isaw.specific_heat_peaks, {"y": 2}, "Give the field"),
         (ooc_isaw.specific_heat_peaks, {"force": "0:1:0.0001", "N": "1-20"}, "rows"),
-        (ooc_isaw.plot_heat, {"force": "0:1:0.0001"}, "most is 1,000"),
+        (ooc_isaw.plot_heat, {"force": "0:1:0.0001"}, "the most"),
         (ooc_isaw.plot_heat, {"force": "0:1:0.002", "T": "0:1:0.0004"}, "rows"),
         (series_analysis, {"force": 1}, "only with a temperature"),
         (series_analysis, {"force": 1, "T": Decimal("1e-6")}, "within 13 T"),

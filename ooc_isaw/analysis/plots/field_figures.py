@@ -14,6 +14,7 @@ from ooc_isaw.analysis.fields import (
     Field,
     Point,
     fields_for,
+    has_field,
     paired,
     single_length,
     temperatures,
@@ -21,7 +22,7 @@ from ooc_isaw.analysis.fields import (
 from ooc_isaw.analysis.phases import FIELDS, MAP_RANGE, Plane
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import colour_map, new_figure, picture
-from ooc_isaw.analysis.plots.styles import CurveKey, set_title
+from ooc_isaw.analysis.plots.styles import set_title
 from ooc_isaw.analysis.ranges import Numbers, check_rows
 from ooc_isaw.analysis.series.adsorption import adsorption_at
 from ooc_isaw.analysis.series.growth import NEAR_COLLAPSE
@@ -77,14 +78,15 @@ def plot_phases(
     bar = axes.figure.colorbar(mesh, ax=axes, label=label, extend="min" if values.min() < bottom else "neither")
     if scale == "log" and top > 10 * bottom:  # Otherwise the minor ticks are labelled too, and both must read alike.
         bar.ax.yaxis.set_major_formatter("{x:g}")
-    _name_phases(axes, plane, model.variable)
+    if plane.up[0].contact_gain == 1:
+        _name_phases(axes, plane, model.variable)
     if has_line:
         _draw_adsorption(axes, table, plane)
     labels.temperature_axis(axes, plane.across)
     ends = labels.span(plane.z) if plane.up[0].is_weight else (plane.z[0], plane.z[-1])
     axes.set(ylabel=labels.field_label(plane.up[0]), ylim=ends)
     axes.tick_params(which="both", direction="out", top=False, right=False)  # Inside, the dark would hide them.
-    set_title(axes, labels.title(model, f"$N={length}$"))
+    set_title(axes, labels.title(model, f"$N={length}$", labels.contact_text(plane.up[0].contact)))
     return figure
 
 
@@ -116,7 +118,8 @@ def _draw_adsorption(axes: Axes, table: DensityOfStates, plane: Plane) -> None:
     line = [point for point in swollen if min(found) <= point <= max(found)]
     log_u = np.array([float(point.log_u) for point in line])
     log_y = np.interp(log_u, *np.array(sorted((float(point.log_u), log(y)) for point, y in found.items())).T)
-    heights = np.exp(log_y) if plane.up[0].is_weight else log_y / np.where(log_u > 0, log_u, np.nan)
+    beta = np.array([float(point.beta) for point in line])
+    heights = np.exp(log_y) if plane.up[0].is_weight else log_y / np.where(beta > 0, beta, np.nan)
     if not ((plane.z[0] <= heights) & (heights <= plane.z[-1])).any():
         return None
     is_sure, marked = log_u < log(NEAR_COLLAPSE), [line.index(point) for point in found]
@@ -146,11 +149,10 @@ def plot_extension(
     """
     length, model = single_length(table, N), model_of(table)
     require(model, "curves of force against extension", lambda model: model.variable and model.variable.held)
-    variable, is_default = model.variable, all(value is None for value in (y, *fields.values()))
+    variable, is_default = model.variable, not has_field(fields | {"y": y})
     assert variable and variable.held
-    given = sorted(
-        set(fields_for(table, _CURVE_STEPS, **{variable.field: FIELDS} if is_default else fields | {"y": y}))
-    )
+    asked = fields | ({variable.field: FIELDS} if is_default else {"y": y})
+    given = sorted(set(fields_for(table, _CURVE_STEPS, **asked)))
     if len(given) < 2:
         raise InputError(f"this picture needs a range of fields, such as {FIELDS}.")
     grid = temperatures(_CURVE_TEMPERATURES if T is None and u is None else T, u, labels.CURVE_FIELDS)
@@ -159,9 +161,9 @@ def plot_extension(
     check_rows(len(grid), len(given) + length)
     heights = [float(field.value) for field in given]
     # A chain that is held straight has an infinite force, so the last distance is left out.
-    held = [Field(variable.held, Decimal(v), variable) for v in range(length - variable.shortfall)]
-    names, title = [*map(labels.temperature_text, grid)], labels.title(model, f"$N={length}$")
-    key = CurveKey(names, [*map(labels.place_of, grid)], labels.temperature_label(grid[0]), title)
+    held = [Field(variable.held, Decimal(v), variable, given[0].contact) for v in range(length - variable.shortfall)]
+    scales = [labels.temperature_scale(grid), labels.length_scale([length]), labels.contact_scale([given[0].contact])]
+    key = labels.curve_key(model, scales)
 
     def column(point: Point, chosen: list[Field], name: str) -> Any:
         return np.array(
@@ -175,7 +177,7 @@ def plot_extension(
         axes.plot(
             column(point, given, variable.mean), heights, **line, markevery=[]
         )  # The legend shows the marker too.
-        axes.plot(forces if y is None else np.exp(forces * float(point.log_u)), **line | _HELD_STYLE)
+        axes.plot(forces if y is None else np.exp(forces * float(point.beta)), **line | _HELD_STYLE)
         lowest = min([lowest, *forces]) if is_default else lowest
     margin = 0.03 * (heights[-1] - lowest)
     axes.set(xlabel=f"{variable.mean.capitalize()} ${variable.key}$  (lines: fixed force, markers: fixed distance)")

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import isclose, isfinite
-from typing import TYPE_CHECKING
+from decimal import Decimal
+from itertools import product
+from math import isclose, isfinite, prod
+from typing import TYPE_CHECKING, NamedTuple
 
 from ooc_isaw.analysis.fields import Field, Point, in_words
 from ooc_isaw.analysis.plots.styles import MOST_STYLES, CurveKey, Style
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model, Variable
+from ooc_isaw.models.density import DensityOfStates, sides_of
 from ooc_isaw.models.registry import DEFAULT
 
 if TYPE_CHECKING:
@@ -54,8 +57,14 @@ def field_symbol(field: Field) -> str:
     return "y" if field.is_weight else symbol_of(field.variable) if field.holds else field.variable.symbol
 
 
+def contact_text(contact: Decimal | None) -> str:
+    return "" if contact is None else rf"$\epsilon_\mathrm{{c}}={float(contact):g}$"
+
+
 def field_text(field: Field) -> str:
-    return field.name and f"${field_symbol(field)}={float(field.value):g}$"
+    """With the contact energy, if that was given."""
+    own = field.name and f"${field_symbol(field)}={float(field.value):g}$"
+    return ", ".join(filter(None, [contact_text(field.contact), own]))
 
 
 def field_label(field: Field) -> str:
@@ -73,41 +82,65 @@ def symbol_of(variable: Variable) -> str:
 
 def title(model: Model, *shared: str) -> str:
     """What is counted, and what all of the picture shares. Plain walks alone need no title."""
-    return "" if model is DEFAULT and not shared else ", ".join([model.noun.capitalize(), *shared])
+    noun = model.noun.capitalize().replace(" x ", r" $\times$ ")
+    return "" if model is DEFAULT and not any(shared) else ", ".join([noun, *filter(None, shared)])
+
+
+class Scale(NamedTuple):
+    """The values that a picture has of one quantity."""
+
+    noun: str
+    label: str  # of an axis or a colour bar
+    places: Sequence[float]  # along that
+    texts: Sequence[str]  # for a legend or a title. One that is empty goes without saying.
+
+
+def length_scale(lengths: Sequence[int]) -> Scale:
+    return Scale("length", MONOMERS, lengths, [f"$N={N}$" for N in lengths])
+
+
+def temperature_scale(chosen: Sequence[Point]) -> Scale:
+    return Scale(
+        "temperature", temperature_label(chosen[0]), [*map(place_of, chosen)], [*map(temperature_text, chosen)]
+    )
+
+
+def field_scale(fields: Sequence[Field]) -> Scale:
+    places = [int(field.value) if field.holds else float(field.value) for field in fields]
+    texts = [field_text(field._replace(contact=None)) for field in fields]
+    return Scale("field", fields[0].name and field_label(fields[0]), places, texts)
+
+
+def contact_scale(contacts: Sequence[Decimal | None]) -> Scale:
+    label, places = r"Contact energy $\epsilon_\mathrm{c}/\epsilon$", [float(each or 0) for each in contacts]
+    return Scale("contact energy", label, places, [*map(contact_text, contacts)])
+
+
+def slit_scale(tables: Sequence[DensityOfStates]) -> Scale:
+    widths = [sides_of(table)["slit"] for table in tables]
+    return Scale("slit", "Width $D$ of the slit, in sites", widths, [f"slit $D={width}$" for width in widths])
 
 
 def chain_key(model: Model, lengths: Sequence[int], fields: Sequence[Field] = (Field(),), *shared: str) -> CurveKey:
     """For a curve at each length and each field, of which the field runs fastest."""
-    if len(fields) == 1:
-        named = [field_text(field) for field in fields if field.name]
-        return CurveKey([f"$N={N}$" for N in lengths], lengths, MONOMERS, title(model, *named, *shared))
-    values = [float(field.value) for field in fields]
-    return _with_lengths(
-        model, lengths, CurveKey([*map(field_text, fields)], values, field_label(fields[0])), "field", shared
-    )
+    return curve_key(model, [length_scale(lengths), contact_scale([fields[0].contact]), field_scale(fields)], *shared)
 
 
-def temperature_key(model: Model, lengths: Sequence[int], chosen: Sequence[Point]) -> CurveKey:
-    """The same for each length and each temperature."""
-    if len(chosen) == 1:
-        return CurveKey([f"$N={N}$" for N in lengths], lengths, MONOMERS, title(model, temperature_text(chosen[0])))
-    key = CurveKey([*map(temperature_text, chosen)], [*map(place_of, chosen)], temperature_label(chosen[0]))
-    if len(chosen) > MOST_STYLES and not all(map(isfinite, key.values)):
-        raise InputError(f"over {MOST_STYLES} curves get a colour bar, which has no place for T = inf. Give weights u.")
-    return _with_lengths(model, lengths, key, "temperature", ())
-
-
-def _with_lengths(model: Model, lengths: Sequence[int], key: CurveKey, noun: str, shared: Sequence[str]) -> CurveKey:
-    if len(key.labels) > _MOST_CURVES:
-        raise InputError(f"each {noun} makes a curve, and the most is {_MOST_CURVES:,}. Give fewer.")
-    if len(lengths) == 1:
-        return key._replace(title=title(model, f"$N={lengths[0]}$", *shared))
-    if len(lengths) * len(key.labels) > MOST_STYLES:
+def curve_key(model: Model, scales: Sequence[Scale], *shared: str) -> CurveKey:
+    """For a curve at each combination, of which the last scale runs fastest. The title has what all curves share."""
+    varied = [each for each in scales if len(each.texts) > 1] or [each for each in scales if each.texts[0]][:1]
+    heading = title(model, *(each.texts[0] for each in scales if each not in varied), *shared)
+    curves, (first, *others) = prod(len(each.texts) for each in varied), varied
+    if others and curves > MOST_STYLES:
         raise InputError(
-            f"{len(lengths)} lengths at {len(key.labels)} {noun}s are more than the {MOST_STYLES} that a legend can "
-            f"tell apart. Give one length, or one {noun}."
+            f"that makes {curves:,} curves, and a legend can tell {MOST_STYLES} apart. "
+            f"Give one {', or one '.join(each.noun for each in varied)}."
         )
-    return CurveKey([f"$N={N}$, {label}" for N in lengths for label in key.labels], title=title(model, *shared))
+    if curves > _MOST_CURVES:
+        raise InputError(f"each {first.noun} makes a curve, and the most is {_MOST_CURVES:,}. Give fewer.")
+    if curves > MOST_STYLES and not all(map(isfinite, first.places)):
+        raise InputError(f"over {MOST_STYLES} curves get a colour bar, which has no place for T = inf. Give weights u.")
+    return CurveKey([*map(", ".join, product(*(each.texts for each in varied)))], first.places, first.label, heading)
 
 
 def plot_by_parity(axes: Axes, places: Sequence[tuple[int, float, float]], style: Style) -> None:

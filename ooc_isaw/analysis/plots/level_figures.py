@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ooc_isaw.analysis.fields import ChainLengths, Point, lengths_of, points, single_length
+from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, lengths_of, paired, single_length, temperatures
 from ooc_isaw.analysis.microcanonical import inflections, levels, weights_for
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import colour_map, new_figure, picture
@@ -53,7 +53,8 @@ def plot_density(
     With a second variable it is a map of both, for one length: of Ω, or with a temperature, of the free energy.
     """
     model, is_thermal = model_of(as_table(table)), any(each is not None for each in (T, u, y, *fields.values()))
-    chosen = points(table, labels.CURVE_FIELDS, T=T, u=u, y=y, **fields) if is_thermal else []
+    given = fields_for(table, labels.CURVE_FIELDS, y=y, **fields)
+    chosen = paired(temperatures(T, u, labels.CURVE_FIELDS), given) if is_thermal else []
     if is_thermal and (not chosen or model.variable and len(chosen) > 1):
         raise InputError("this picture needs a temperature, and a landscape just one, with one field. Give one value.")
     if model.variable:
@@ -69,7 +70,8 @@ def plot_density(
         return figure
     lengths = lengths_of(table, N)
     cases: list[Any] = chosen if is_thermal else [None]
-    key = labels.temperature_key(model, lengths, chosen) if chosen else labels.chain_key(model, lengths)
+    scales = [labels.temperature_scale(chosen), labels.contact_scale([chosen[0].field.contact])] if chosen else []
+    key = labels.curve_key(model, [labels.length_scale(lengths), *scales])
     figure, (axes,) = new_figure(ax)
     for (length, point), style in zip(product(lengths, cases), key.styles(axes), strict=True):
         values: dict[int, Any] = table.count(length)

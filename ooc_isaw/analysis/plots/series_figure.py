@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from math import inf, nan
 from typing import TYPE_CHECKING, Any
 
-from ooc_isaw.analysis.fields import ChainLengths, Point
+from ooc_isaw.analysis.fields import ChainLengths, Point, has_field
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import new_figure, picture
 from ooc_isaw.analysis.plots.styles import (
@@ -78,7 +78,9 @@ def plot_series(
         axes.set_xlabel(
             labels.temperature_label(chosen[0]) if along in ("u", "T") else labels.field_label(chosen[0].field)
         )
-    title = labels.title(model, *(names if len(curves) == 1 and model.variable else []))
+    title = labels.title(
+        model, *(names if len(curves) == 1 and model.variable else []), labels.contact_text(chosen[0].field.contact)
+    )
     flawed = sorted({*map(_flaw, found)} - {""})
     marks = [legend_mark(panels[0], flaw, marker=_MARKS[flaw], markersize=5, linestyle="") for flaw in flawed]
     legend(panels[0], title, "above", marks, fontsize="small", handletextpad=0.3)
@@ -92,8 +94,8 @@ def _layout(table: DensityOfStates, T: Numbers, u: Numbers, **fields: Numbers) -
     """The points, the quantity along the axis, and the other. If none is a range, one that is not given is."""
     variable = model_of(table).variable
     if len(chosen := series_points(table, T, u, **fields)) == 1:
-        if variable and all(value is None for value in fields.values()):
-            chosen = series_points(table, T, u, y=_SECOND_WEIGHTS[variable.sign])
+        if variable and not has_field(fields):
+            chosen = series_points(table, T, u, **fields | {"y": _SECOND_WEIGHTS[variable.sign]})
         elif u is None and T is None:
             chosen = series_points(table, T, _CONTACT_WEIGHTS, **fields)
     values = {"u" if T is None else "T": {*map(labels.place_of, chosen)}}

@@ -23,6 +23,7 @@ _MARKERS = "os^Dv<>"
 MOST_STYLES = len(_COLOURS)
 _LONG_LABEL = 12  # characters, of which four do not fit in a row
 _SCALES = ("viridis_r", "copper_r", "cool")  # for the colour bars of successive calls
+_FEW_DECADES, _NARROW = 50, 6  # Scales that span smaller ratios need more labels than 1 and 10, or than 1, 2 and 5.
 _LIGHT_PART = 0.7  # of such a scale, which shows on a dark ground
 # What a later call must know is kept on the axes and the curves, under these names.
 _TAKEN, _NAMES = "_ooc_isaw_styles", "_ooc_isaw_names"
@@ -177,6 +178,18 @@ def legend_mark(axes: Axes, label: str, **style: Any) -> Any:
 def set_title(axes: Axes, title: str) -> None:
     if title:
         axes.set_title(title, fontsize="medium")
+
+
+def plain_log_ticks(*axes: Any) -> None:
+    """Label these logarithmic axes, once they have their data, with plain numbers, and enough of them."""
+    ticker = require("matplotlib.ticker", "matplotlib")
+    for axis in axes:
+        low, high = axis.get_view_interval()
+        if high < _FEW_DECADES * low:
+            is_narrow = high < _NARROW * low
+            axis.set_major_locator(ticker.MaxNLocator(5) if is_narrow else ticker.LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def whole_ticks(axes: Axes, axis: Literal["x", "y", "both"]) -> None:

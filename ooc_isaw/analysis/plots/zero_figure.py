@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ooc_isaw.analysis.fields import ChainLengths, Point, lengths_of
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import PANEL_HEIGHT, frame_tame, new_figure, picture
-from ooc_isaw.analysis.plots.styles import MOST_STYLES, CurveKey, guide, ink, legend_mark, note
+from ooc_isaw.analysis.plots.styles import MOST_STYLES, CurveKey, guide, ink, legend_mark, note, plain_log_ticks
 from ooc_isaw.analysis.ranges import Numbers, Value
 from ooc_isaw.analysis.theta import PHI, PUBLISHED
 from ooc_isaw.analysis.zeros import check_zeros, first_zeros, held_weights, without_zeros, zeros_at
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 _NEAR_ORIGIN = 3.0  # |u| within which the zeros form their ring, unless a field has widened it
 _WIDENED = 1.4  # Then it is within this many times the median |u|.
 _RING_MARGIN = 0.3
-_FEW_DECADES = 50  # A scale that spans a smaller ratio needs more labels than the powers of ten.
 _STRIP_HEIGHT, _APPROACH_HEIGHTS = 1.2, (2.5, 1.6)  # inches
 _SHORTEST = 16  # of the first zeros that are drawn by default. Those of shorter chains lie far off.
 
@@ -99,11 +98,7 @@ def _frame_strip(strip: Axes, heights: list[float], symbol: str) -> None:
         margin = max(1, (max(heights) - min(heights)) / 5)
         strip.set_ylim(min(heights) - margin, max(heights) + margin)
         strip.locator_params(axis="y", integer=True, nbins=4, min_n_ticks=1)
-    left, right = strip.get_xlim()
-    if right < _FEW_DECADES * left:
-        strip.xaxis.get_major_locator().set_params(subs=(1, 2, 5))  # type: ignore[call-arg]
-    strip.xaxis.set_major_formatter("{x:g}")
-    strip.tick_params(which="minor", labelbottom=False)
+    plain_log_ticks(strip.xaxis)
 
 
 def approaching_lengths(table: DensityOfStates) -> tuple[int, ...]:
@@ -131,7 +126,7 @@ def _approach(
             )
     for zero in {curves[0][0], curves[0][-1]}:
         note(plane, f"$N={zero.N}$", (float(zero.re), float(zero.im)), (7, 0), va="center")
-    is_plain = not any(point.log_y for point in chosen)
+    is_plain = not model.confinement and not any(point.log_y for point in chosen)
     star: dict[str, Any] = {"marker": "*", "markersize": 9, "linestyle": ""}
     if is_plain:
         plane.plot([PUBLISHED[0].u], [0], color=ink(plane, 0.7), clip_on=False, zorder=3, **star)

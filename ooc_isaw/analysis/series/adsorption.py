@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ooc_isaw.analysis.fields import Field, Point
+from ooc_isaw.analysis.fields import CONTACT, Field, Point
 from ooc_isaw.analysis.report import row
 from ooc_isaw.analysis.series.consensus import consensus, estimates
 from ooc_isaw.analysis.series.growth import COLLAPSED, NEAR_COLLAPSE, partition_series, series_lengths
@@ -37,11 +37,13 @@ def adsorption_at(table: DensityOfStates, point: Point) -> Any:
     model = model_of(table)
     require(model, "adsorption point", lambda model: "adsorption" in model.exponents)
     assert model.variable
-    u, T = float(point.u if point.T is None else point.log_u.exp()), float(point.temperature)  # type: ignore[arg-type]
-    verdict, y, spread, drift = _search(table, point) if u <= COLLAPSED else ("collapsed", None, None, None)
+    weight, T = point.u if point.T is None else point.log_u.exp(), float(point.temperature)
+    u, contact = float(weight or 0), {} if point.field.contact is None else {CONTACT: float(point.field.contact)}
+    found = _search(table, Point(None, weight)) if u <= COLLAPSED else ("collapsed", None, None, None)
+    verdict, y, spread, drift = found
     verdict = "doubtful" if y and u >= NEAR_COLLAPSE else verdict
     field = {model.variable.field: y and model.variable.sign * T * log(y)}
-    return row(Adsorption, u=u, T=T, **field, y=y, y_spread=spread, drift=drift, verdict=verdict)
+    return row(Adsorption, u=u, T=T, **contact, **field, y=y, y_spread=spread, drift=drift, verdict=verdict)
 
 
 @lru_cache(maxsize=32)  # A picture that is drawn again needs the same points.

@@ -6,7 +6,16 @@ from decimal import Decimal, localcontext
 from math import log
 from typing import Any, NamedTuple
 
-from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, in_words, lengths_of, paired, temperatures
+from ooc_isaw.analysis.fields import (
+    ChainLengths,
+    Point,
+    fields_for,
+    has_field,
+    in_words,
+    lengths_of,
+    paired,
+    temperatures,
+)
 from ooc_isaw.analysis.ranges import CONTACT_WEIGHT, CONTEXT, SECOND_WEIGHT, Numbers
 from ooc_isaw.analysis.report import row
 from ooc_isaw.analysis.series.approximants import DIGITS, value_at
@@ -17,6 +26,7 @@ from ooc_isaw.arguments import flag
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
+from ooc_isaw.models.registry import require
 from ooc_isaw.results.lengths import format_lengths
 
 RANGE_STEPS = 20  # for a range without a step, since each weight takes up to a second
@@ -47,8 +57,9 @@ class Growth(NamedTuple):
 def series_points(table: DensityOfStates, T: Numbers, u: Numbers, **fields: Numbers) -> list[Point]:
     """Every combination of the weights, each of which is 1 by default. Here u may be 0."""
     plain = temperatures(T, 1 if T is None and u is None else u, RANGE_STEPS, CONTACT_WEIGHT._replace(least="0"))
-    variable, y = model_of(as_table(table)).variable, fields.pop("y", None)
-    if y is None and all(value is None for value in fields.values()):
+    require(model_of(as_table(table)), "series", lambda model: model.exponents)
+    variable, y = model_of(table).variable, fields.pop("y", None)
+    if y is None and not has_field(fields):
         y = 1
     if y is not None and (variable or {*SECOND_WEIGHT.several(y, RANGE_STEPS)} != {1}):  # Any model takes y = 1.
         fields["y"] = y
@@ -117,19 +128,30 @@ def _weights(point: Point) -> tuple[Decimal, Decimal]:
     return u, point.field.value if point.field.is_weight else point.log_y.exp()
 
 
-def _growth(model: Model, chains: Sequence[States], lengths: range, point: Point) -> Any:
-    found = consensus(partition_series(chains, point), lengths)
+def weight_columns(point: Point) -> dict[str, Any]:
+    """How a row begins, in floats: with u, T if that was given, any energies, and y."""
     with localcontext(CONTEXT):
         u, y = map(float, _weights(point))
+    energies = {name: float(value) for name, value in point.field.column.items() if name != "y"}
+    return {"u": u, "T": point.T and float(point.T), **energies, "y": y}
+
+
+def misses(exponent: Median, *known: float) -> bool:
+    """Whether the estimate is too far from all of these to be one of them."""
+    return min(abs(exponent.median - each) for each in known) > max(_SPREADS_OFF * exponent.spread, _LEAST_OFF)
+
+
+def _growth(model: Model, chains: Sequence[States], lengths: range, point: Point) -> Any:
+    found = consensus(partition_series(chains, point), lengths)
+    columns = weight_columns(point)
+    u, y = columns["u"], columns["y"]
     if (u > COLLAPSED and not _can_open(point)) or (found.mu and found.mu.median < _compact_growth(point, u, y)):
         found = Consensus("collapsed", found.kept)
     elif found.mu and found.exponent and _is_doubtful(model, point, u, found.mu.median, found.exponent):
         found = found._replace(verdict="doubtful")
     (mu, mu_spread), (exponent, spread) = found.mu or (None, None), found.exponent or (None, None)
-    field = {} if point.field.is_weight else {name: float(value) for name, value in point.field.column.items()}
     figures = {"mu": mu, "mu_spread": mu_spread, "exponent": exponent, "exponent_spread": spread, "drift": found.drift}
-    T = None if point.T is None else float(point.T)
-    return row(Growth, u=u, T=T, **field, y=y, **figures, kept=found.kept, verdict=found.verdict)
+    return row(Growth, **columns, **figures, kept=found.kept, verdict=found.verdict)
 
 
 def _is_doubtful(model: Model, point: Point, u: float, mu: float, exponent: Median) -> bool:
@@ -138,8 +160,7 @@ def _is_doubtful(model: Model, point: Point, u: float, mu: float, exponent: Medi
     if model.variable and _can_open(point):  # A chain that is stretched, or that lies along a wall, has the exponent 0.
         known = [0] if model.variable.signed else [*known, 0] if model.has_wall else known
     is_near = u >= NEAR_COLLAPSE and not (_can_open(point) and mu > _FAR_FROM_COLLAPSE * u)
-    miss = min(abs(exponent.median - each) for each in known)
-    return is_near or miss > max(_SPREADS_OFF * exponent.spread, _LEAST_OFF)
+    return is_near or misses(exponent, *known)
 
 
 def _can_open(point: Point) -> bool:

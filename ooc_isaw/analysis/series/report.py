@@ -19,7 +19,7 @@ _CAUSES = VERDICTS | {
 
 
 def as_rows(found: Sequence[Any], has_y: bool) -> tuple[list[str], list[list[Cell]]]:
-    """The columns and the rows, for growth or for adsorption."""
+    """The columns and the rows, for growth, adsorption or sizes."""
     unused = {"T": all(each.T is None for each in found), "y": not has_y}
     columns = [name for name in found[0]._fields if not unused.get(name)]
     return columns, [[cells[name] for name in columns] for cells in map(_cells, found)]
