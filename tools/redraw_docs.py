@@ -24,6 +24,7 @@ DOTS_PER_INCH = 200  # two pixels for each of the 480 that a page gives a pictur
 
 PICTURES: dict[str, Callable[[], Figure]] = {
     "heat": lambda: ooc_isaw.plot_heat(shipped_table("walk"), [40, 41, 42]),
+    "scaling": lambda: ooc_isaw.plot_thermo(shipped_table("walk"), "10-50", "1,1.5,inf", of="Rg2", log=True),
     "size": lambda: ooc_isaw.plot_size(shipped_table("walk")),
     "zeros": lambda: ooc_isaw.plot_zeros(shipped_table("walk"), [42, 60]),
     "first-zeros": lambda: ooc_isaw.plot_zeros(shipped_table("walk"), first=True),

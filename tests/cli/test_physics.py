@@ -1,4 +1,5 @@
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from ooc_isaw import write_table
 from tests.analysis.chains import enumerated
 from tests.results.commands import invoke
 from tests.results.tables import mixed, paper, short_chains, sized
+from tests.test_docs import examples, in_a_shell
 
 TABLE = ("--table", "table.csv")
 
@@ -228,6 +230,32 @@ def test_a_range_of_rings_is_a_range_in_the_name_of_the_picture(capsys):
 def test_what_a_model_cannot_give_is_refused_with_the_remedy(capsys, model, arguments, remedy):
     status, out, err = invoke(capsys, *arguments.split(), *table_of(model))
     assert (status, out) == (2, "") and remedy in err
+
+
+def manual():
+    """The pictures of the longest chains in a field take seconds each."""
+    for line in "".join(examples("physics.md", "sh") + examples("fields.md", "sh")).splitlines():
+        is_slow = re.match("ooc-isaw plot (phases|heat|extension) --model", line)
+        yield pytest.param(line, marks=[pytest.mark.slow] if is_slow else [])
+
+
+@pytest.mark.parametrize("line", list(manual()))
+def test_the_examples_of_the_manual(capsys, line):
+    assert in_a_shell(capsys, line) or {*Path().iterdir()} - {Path("table.csv")}
+
+
+def test_exponents_contact_energies_and_distributions_are_those_of_the_functions(capsys):
+    def rows(words):
+        return json.loads(invoke(capsys, *words.split(), "--format", "json").out)
+
+    walks, pulled = ooc_isaw.shipped_table(), enumerated("pulled")
+    for words, expected in {
+        "thermo -T 1.5 --exponents": [ooc_isaw.thermodynamics(walks, 1.5, 48, exponents=True)],
+        "thermo -T 1 --N 9 --contact-energy 0,1": ooc_isaw.thermodynamics(walks, 1, 9, contact_energy=[0, 1]),
+        "thermo -T 1 --N 5 --distribution --model pulled --force 1": ooc_isaw.level_distribution(pulled, 1, 5, force=1),
+    }.items():
+        assert rows(words) == [pytest.approx(row._asdict()) for row in expected]
+    assert rows("series --sizes")[0]["nu"] == pytest.approx(3 / 4, abs=1e-3)
 
 
 def test_a_run_in_this_folder_is_used_where_the_shipped_table_lacks_something_and_else_mentioned(capsys, monkeypatch):
