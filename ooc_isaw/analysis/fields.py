@@ -22,7 +22,6 @@ from ooc_isaw.analysis.ranges import (
 )
 from ooc_isaw.arguments import is_several
 from ooc_isaw.errors import InputError
-from ooc_isaw.models.confinement import WIDEST
 from ooc_isaw.models.definition import Model, Variable
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of, one_length, sides_of
 from ooc_isaw.models.registry import MODELS, require
@@ -34,8 +33,6 @@ CONTACT = "contact_energy"  # It is passed with the fields, and every model take
 
 _STRONGEST = "1e6"
 _CONTACT_ENERGY = Quantity("contact energy", "contact energy", f"-{_STRONGEST}", _STRONGEST)
-_SLIT = Quantity("slit", "width", "1", str(WIDEST), whole=True)
-_MOST_SLITS = 1000  # Each is a table of its own, which takes some hundredths of a second.
 _ZERO, _ONE, _INFINITY = Decimal(0), Decimal(1), Decimal("inf")
 
 
@@ -157,18 +154,6 @@ def has_field(given: Mapping[str, Numbers]) -> bool:
 def chain_columns(table: DensityOfStates, N: int) -> dict[str, int]:
     """How a row of results begins: with the length, and any slit or box."""
     return {"N": N, **sides_of(table)}
-
-
-def in_slits(table: DensityOfStates, slit: Numbers) -> list[DensityOfStates]:
-    """The table in each of these slits, or else as it is."""
-    table = as_table(table)
-    return [table] if slit is None else [table.confined(slit=width) for width in slit_widths(slit)]
-
-
-def slit_widths(slit: Numbers) -> list[int]:
-    if not 0 < len(widths := _SLIT.several(slit)) <= _MOST_SLITS:
-        raise InputError(f"give from 1 to {_MOST_SLITS:,} slits at a time, not {len(widths):,}.")
-    return [*map(int, widths)]
 
 
 def lengths_of(table: DensityOfStates, N: ChainLengths, *, sizes: bool = False) -> tuple[int, ...]:

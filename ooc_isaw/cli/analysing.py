@@ -17,6 +17,7 @@ from ooc_isaw.errors import InputError
 from ooc_isaw.models.registry import MODELS
 
 if TYPE_CHECKING:
+    from ooc_isaw.analysis.slits import Slits
     from ooc_isaw.cli.source import Source
     from ooc_isaw.models.density import DensityOfStates
 
@@ -75,20 +76,18 @@ class ConfinementOptions:
     def confines(self) -> bool:
         return self.slit is not None or self.box is not None
 
-    def each(self, table: DensityOfStates) -> list[DensityOfStates]:
+    def each(self, table: DensityOfStates) -> Slits:
         """The table in each slit, or in the box, or else as it is."""
-        from ooc_isaw.analysis.fields import in_slits
+        from ooc_isaw.analysis.slits import Slits
 
         if self.slit is not None and self.box is not None:
             raise InputError("give either a slit or a box.")
-        return in_slits(table, self.slit) if self.box is None else [table.confined(box=self.box)]
+        return Slits(table if self.box is None else table.confined(box=self.box), self.slit)
 
     def one(self, table: DensityOfStates) -> DensityOfStates:
-        from ooc_isaw.analysis.fields import slit_widths
-
-        if self.slit is not None and len(slit_widths(self.slit)) > 1:
+        if len(slits := self.each(table)) > 1:
             raise InputError(f"this takes one slit at a time, not --slit {self.slit}. Give a single width.")
-        return self.each(table)[0]
+        return slits.first
 
     def applied_to(self, source: Source) -> Source:
         """It then gives the confined table."""

@@ -26,7 +26,7 @@ from ooc_isaw.cli.output import say
 from ooc_isaw.errors import InputError
 
 if TYPE_CHECKING:
-    from ooc_isaw.models.density import DensityOfStates
+    from ooc_isaw.analysis.slits import Slits
 
 
 _HELD_WEIGHT = "The field's weight y is held at what it is with T = 1, while u varies. --T chooses another."
@@ -81,17 +81,17 @@ def thermo(
     if not microcanonical and peaks == (temperatures is not None or u is not None):
         raise InputError("give either --T with the temperatures, as in --T 1.5, or --peaks, or --microcanonical.")
     report.check()
-    tables = table.each(table.unconfined(wanted := options.lengths(lengths), sizes, whole=exponents))
-    first, given = tables[0], {"y": y, **fields.given}
+    slits = table.each(table.unconfined(wanted := options.lengths(lengths), sizes, whole=exponents))
+    first, given = slits.first, {"y": y, **fields.given}
     shown = lengths_for(first, wanted, sizes, exponents)
     if peaks:
-        columns, rows = _peaks(tables, shown, sizes, exponents, given)
+        columns, rows = _peaks(slits, shown, sizes, exponents, given)
     else:
         chosen = (weights_for if microcanonical else points)(first, T=temperatures, u=u, **given)
-        check_rows(sum(len(each.count(N)) if is_by_level else 1 for each in tables for N in shown), len(chosen))
+        check_rows(len(slits), sum(len(slits.given.count(N)) if is_by_level else 1 for N in shown), len(chosen))
         thermal = partial(decimal_thermodynamics, sizes=sizes, exponents=exponents)
         work: Any = levels if microcanonical else probabilities if distribution else thermal
-        columns, rows = _named(chain.from_iterable(work(each, shown, chosen) for each in tables))
+        columns, rows = _named(chain.from_iterable(work(each, shown, chosen) for each in slits.tables(shown)))
     report.rows(columns, rows, dict.fromkeys(SIZES, SIZE_DIGITS))
     if exponents and not {N + step for N in shown for step in (-STEP, STEP)} <= {*first.size_lengths}:
         say("gamma needs the counts of N - 2 and N + 2, and nu their sizes. A cell is empty if the table lacks those.")
@@ -104,7 +104,7 @@ def _named(rows: Iterator[Any]) -> tuple[tuple[str, ...], Iterable[Any]]:
 
 
 def _peaks(
-    tables: list[DensityOfStates], lengths: tuple[int, ...], sizes: bool, exponents: bool, given: dict[str, Any]
+    slits: Slits, lengths: tuple[int, ...], sizes: bool, exponents: bool, given: dict[str, Any]
 ) -> tuple[tuple[str, ...], Iterable[Any]]:
     from ooc_isaw.analysis.fields import all_fields, chain_columns
     from ooc_isaw.analysis.further import FurtherColumns
@@ -112,8 +112,9 @@ def _peaks(
     from ooc_isaw.analysis.ranges import MOST_VALUES, check_rows
     from ooc_isaw.results.lengths import format_lengths
 
-    first, fields = tables[0], all_fields(tables[0], **given)
-    check_rows(len(tables), len(lengths), len(fields), most=MOST_VALUES)
+    first, fields = slits.first, all_fields(slits.first, **given)
+    check_rows(len(slits), len(lengths), len(fields), most=MOST_VALUES)
+    tables = list(slits.tables(lengths))
     found = [
         peak
         for each in tables
@@ -168,11 +169,11 @@ def zeros(
     if scaling and not first:
         raise InputError("--scaling compares the first zeros of two lengths. Add --first.")
     report.check()
-    tables = table.each(table.unconfined(asked := options.lengths(lengths), whole=scaling))
+    slits = table.each(table.unconfined(asked := options.lengths(lengths), whole=scaling))
     given: dict[str, Any] = {"T": temperature, "u": u, "y": y, **fields.given}
-    wanted, chosen, rows = lengths_of(tables[0], asked), held_weights(tables[0], **given), []
-    check_zeros(tables[-1], wanted, chosen * len(tables), digits)
-    for density in tables:
+    wanted, chosen, rows = lengths_of(slits.first, asked), held_weights(slits.first, **given), []
+    check_zeros(slits.given, wanted * len(slits), chosen, digits)
+    for density in slits.tables(wanted):
         if first:
             rows += (own := first_zeros(density, wanted, chosen, digits, scaling))
             for N in sorted({N for N in wanted if any(density.count(N))} - {zero.N for zero in own}):

@@ -41,6 +41,13 @@ def test_every_row_names_its_slit(capsys, words, columns):
     assert ",".join(found[0]) == f"N,slit,{columns}" and {row["slit"] for row in found} == {3, 4}
 
 
+def test_a_range_of_slits_gives_the_rows_of_each(capsys):
+    for words in ("thermo --T 1 --exponents --N 12", "zeros --first --scaling --N 12"):
+        assert rows(capsys, f"{words} --slit 4,3") == rows(capsys, f"{words} --slit 4") + rows(
+            capsys, f"{words} --slit 3"
+        )
+
+
 def test_the_default_is_the_longest_chain_that_fits(capsys):
     (row,) = rows(capsys, "thermo --T inf --box 6x6 --model ring")
     assert (row["N"], row["box_w"], row["box_h"], row["lnZ"]) == (36, 6, 6, pytest.approx(math.log(1072)))

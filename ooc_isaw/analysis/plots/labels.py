@@ -12,7 +12,6 @@ from ooc_isaw.analysis.fields import Field, Point, in_words
 from ooc_isaw.analysis.plots.styles import MOST_STYLES, CurveKey, Style
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model, Variable
-from ooc_isaw.models.density import DensityOfStates, sides_of
 from ooc_isaw.models.registry import DEFAULT
 
 if TYPE_CHECKING:
@@ -116,8 +115,7 @@ def contact_scale(contacts: Sequence[Decimal | None]) -> Scale:
     return Scale("contact energy", label, places, [*map(contact_text, contacts)])
 
 
-def slit_scale(tables: Sequence[DensityOfStates]) -> Scale:
-    widths = [sides_of(table)["slit"] for table in tables]
+def slit_scale(widths: Sequence[int]) -> Scale:
     return Scale("slit", "Width $D$ of the slit, in sites", widths, [f"slit $D={width}$" for width in widths])
 
 

@@ -15,7 +15,6 @@ from ooc_isaw.analysis.fields import (
     Field,
     contact_energies,
     fields_for,
-    in_slits,
     in_words,
     paired,
     temperatures,
@@ -26,6 +25,7 @@ from ooc_isaw.analysis.plots.canvas import new_figure, picture
 from ooc_isaw.analysis.plots.labels import Scale
 from ooc_isaw.analysis.plots.styles import plain_log_ticks, whole_ticks
 from ooc_isaw.analysis.ranges import TEMPERATURE, Numbers, check_rows
+from ooc_isaw.analysis.slits import Slits
 from ooc_isaw.analysis.thermo import decimal_thermodynamics
 from ooc_isaw.arguments import flag, is_several, one_or_several, shown
 from ooc_isaw.errors import InputError
@@ -122,15 +122,14 @@ class Curves:
         along: str | None,
         **fields: Numbers,
     ) -> None:
-        self._table, self._of, self._tables = table, of, in_slits(table, slit)
-        self.lengths = lengths_for(self._tables[0], N, *needs(of))
+        self._table, self._of, self._slits = table, of, Slits(table, slit)
+        self.lengths = lengths_for(self._slits.first, N, *needs(of))
         self._is_default = T is None and u is None
         # They are read twice, which an iterator would not bear.
         given = {
             name: one_or_several(each) if is_several(each) else each
             for name, each in {"T": T, "u": u, **fields}.items()
         }
-        self._slits = {"slit": labels.slit_scale(self._tables)} if slit is not None else {}
         scales = self._read(given, dict.fromkeys(["T", "field", CONTACT], _AXIS_STEPS))
         self.along = along or max(scales, key=lambda name: (len({*scales[name].places}), name == "T"))
         self._scales = self._read(given, {self.along: _AXIS_STEPS})
@@ -157,7 +156,8 @@ class Curves:
         self.grid, self._contacts, self._fields = temperatures(T, u, steps.get("T", few)), contacts, fields
         if not self.grid:
             raise InputError("there is no temperature. Give at least one.")
-        return self._slits | {
+        slits = {"slit": labels.slit_scale(self._slits.widths)} if self._slits.widths else {}
+        return slits | {
             "N": labels.length_scale(self.lengths),
             "T": labels.temperature_scale(self.grid),
             CONTACT: labels.contact_scale(contacts),
@@ -201,7 +201,7 @@ class Curves:
         fields = [field._replace(contact=contact) for contact, field in product(self._contacts, self._fields)]
         chosen = [each for point in self.grid for each in paired([point], fields)]
         asked = {"sizes": self._of in SIZES, "exponents": self._of in EXPONENTS, "contacts": True}
-        for table in self._tables:
+        for table in self._slits.tables(self.lengths):
             for state in decimal_thermodynamics(table, self.lengths, chosen, **asked):
                 if self._of not in (columns := state._fields[state._fields.index("lnZ") :]):
                     more = SIZES + EXPONENTS if table.has_sizes else ("gamma",)
