@@ -6,6 +6,9 @@ python -m tools.redraw_docs [PICTURE ...]
 import argparse
 import io
 import re
+import subprocess
+import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -44,10 +47,17 @@ PICTURES: dict[str, Callable[[], Figure]] = {
 }
 
 
+def sampler_of_the_manual(is_biased: bool) -> str:
+    """The program in compare.md, with the change that the page names if it is to be biased."""
+    page = (DOCS / "compare.md").read_text(encoding="utf-8")
+    program = re.findall(r"(?s)```python\n(.*?)```", page)[0]
+    return program.replace(*re.findall(r"change `(.*?)` to `(.*?)`", page)[0]) if is_biased else program
+
+
 def comparison_picture() -> Figure:
-    """Of the estimate that its page lists."""
-    listed = re.findall(r"(?m)^ *(-?\d+) +(-?\d\.\d+) +\d+$", (DOCS / "compare.md").read_text(encoding="utf-8"))
-    return ooc_isaw.plot_comparison(ooc_isaw.compare(shipped_table("walk"), listed, 20, columns="E,lng"))
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([sys.executable, "-c", sampler_of_the_manual(is_biased=True)], cwd=folder, check=True)
+        return ooc_isaw.plot_comparison(ooc_isaw.compare(shipped_table("walk"), sorted(Path(folder).iterdir()), T=2))
 
 
 def origin(provenance: dict[str, Any]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from typing import Annotated
 
@@ -10,9 +11,13 @@ import typer
 from ooc_isaw.arguments import path_text
 from ooc_isaw.cli import options
 from ooc_isaw.cli.analysing import (
+    ContactWeights,
+    Fields,
     Report,
+    SecondWeights,
     TableOptions,
     lengths_option,
+    temperature_option,
 )
 from ooc_isaw.cli.output import check_output, deliver, say
 from ooc_isaw.errors import InputError
@@ -23,7 +28,13 @@ _VARIABLES = ", ".join(model.variable.key for model in MODELS.values() if model.
 
 
 def compare(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A sampler's estimate, as columns or as a matrix.")],
+    files: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE...",
+            help="A density of states, a histogram or thermal means. Several files are independent runs. - is stdin.",
+        ),
+    ],
     lengths: Annotated[
         str | None,
         lengths_option(
@@ -35,48 +46,67 @@ def compare(
         str | None,
         typer.Option(
             metavar="NAMES",
-            help=f"Each column in order, as in K,steps,count: N or steps; K or E; a second variable ({_VARIABLES}); "
-            "g (or count), lng or log10g. Any other name leaves its column out. For a matrix: g... or steps,lng...",
+            help=f"Each column in order, as in K,steps,count: run; N or steps; K or E; a second variable "
+            f"({_VARIABLES}); g (or count), lng, log10g or hits; err. For means: T, and thermo's names. Any other "
+            "name leaves its column out. For a matrix: g... or steps,lng...",
         ),
     ] = None,
-    tolerance: Annotated[
-        str | None,
-        typer.Option(metavar="X", help="End with status 1 if an rms residual is above X, or a level is impossible."),
+    contacts: Annotated[
+        str | None, typer.Option("--K", "-K", metavar="K", help="Compare only these levels, such as 0-20.")
+    ] = None,
+    tolerance: Annotated[str | None, typer.Option(metavar="X", help="Test that no rms residual is above X.")] = None,
+    blocks: Annotated[
+        int | None, typer.Option(metavar="B", help="The number of blocks from which the errors came. Default: 10.")
     ] = None,
     plot: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Draw both curves over the residuals, as png, svg or pdf.")
+        str | None, typer.Option(metavar="FILE", help="Draw the estimate and its residuals, as png, svg or pdf.")
     ] = None,
+    temperature: Annotated[str | None, temperature_option("The file is a histogram, taken at T.")] = None,
+    u: ContactWeights = None,
+    y: SecondWeights = None,
     *,
+    fields: Fields,
     table: TableOptions,
     report: Report,
 ) -> None:
-    """Hold a simulation's density of states against the exact table.
+    """Test a simulation against the exact table.
 
-    The estimate may be on any scale. A level's residual is ln g - ln Omega, less the mean of that over the levels of
-    its length. The text is a summary, and any other --format gives a row for each level. Without --db or --table it
-    reads the table that comes with the package.
+    Give several independent runs, or one with errors: then the verdict tells a bias from noise. The exit status is 1
+    if they disagree. The text is a summary, and any other --format gives a row for each level or mean. Without --db
+    or --table it reads the table that comes with the package.
     """
     from ooc_isaw.analysis.plots import saving
     from ooc_isaw.comparison import comparison
     from ooc_isaw.comparison.figure import plot_comparison
+    from ooc_isaw.comparison.verdict import LevelResidual
 
-    allowed = comparison.tolerance_in(comparison.USUAL_TOLERANCE if tolerance is None else tolerance)
     format, picture_format = report.check(), None if plot is None else saving.figure_format(plot)
     if plot is not None and check_output(plot) is None:
         raise InputError("--plot needs a file's name, since the report takes standard output.")
-    for written in filter(None, (plot, report.output)):
-        _refuse_overwriting(file, written)
-    found = comparison.compare(table.source().whole(), file, options.lengths(lengths), columns=columns)
+    for read, written in itertools.product(files, filter(None, (plot, report.output))):
+        _refuse_overwriting(read, written)
+    given = {
+        "columns": columns,
+        "K": contacts,
+        "tolerance": tolerance,
+        "blocks": blocks,
+        "T": temperature,
+        "u": u,
+        "y": y,
+    }
+    given = {name: value for name, value in given.items() if value is not None} | fields.given
+    found = comparison.compare(table.source().whole(), files, options.lengths(lengths), **given)
     if format == "text":
-        report.text(found.summary(allowed))
+        report.text(found.summary())
     else:
-        report.rows(found.levels[0]._fields, found.levels)
+        rows = found.levels or found.means
+        report.rows((rows[0] if rows else LevelResidual)._fields, rows)
     if format != "text" or report.output not in (None, "-"):
-        say("\n".join([found.reading, *found.notes, found.verdict(allowed)]))
-    if picture_format:
+        say("\n".join([found.reading, *found.notes, found.verdict()]))
+    if picture_format and (found.levels or found.means):
         os.environ.pop("MPLBACKEND", None)  # A notebook passes on a backend that need not be installed here.
         deliver(saving.figure_bytes(plot_comparison(found), picture_format), plot, picture_format)
-    if tolerance is not None and not found.fits(allowed):
+    if found.agrees is False:
         raise typer.Exit(1)
 
 

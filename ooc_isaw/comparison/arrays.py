@@ -1,15 +1,41 @@
 """Arrays, dicts and data frames as rows, so that they are read as a file's rows are."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from decimal import Decimal
 from typing import Any
 
 from ooc_isaw.arguments import is_several, one_or_several, shown
 from ooc_isaw.errors import InputError
+from ooc_isaw.formats.cells import is_blank, is_number
 from ooc_isaw.formats.intake import MOST_VALUES, require_within
 from ooc_isaw.formats.rows import Row, Sheet
 
 _MOST_KEYS = 3  # N, K and a second variable
+
+
+def separate_runs(estimate: Any, is_list: bool, has_files: bool = True) -> list[Any]:
+    """A list stands for runs if each item is a whole estimate. With `is_list`, a row of numbers is one."""
+    if is_file(estimate) or hasattr(estimate, "items") or not is_several(estimate):
+        return [estimate]
+    items = estimate if getattr(estimate, "ndim", 0) else one_or_several(estimate)
+    if len(items) and all(_is_whole(item, is_list) and (has_files or not is_file(item)) for item in items):
+        return list(items)
+    return [items]
+
+
+def _is_whole(item: Any, is_list: bool) -> bool:
+    if isinstance(item, str):  # It is a file's name, unless it is one number of a list.
+        return item == "-" or not (is_number(item) or is_blank(item)) or os.path.exists(item)  # noqa: PTH110
+    has_names = hasattr(item, "items") or getattr(getattr(item, "dtype", None), "names", None) and item.ndim
+    if is_file(item) or has_names or getattr(item, "ndim", 0) > 1:
+        return True
+    cells = one_or_several(item) if isinstance(item, Sized) else []
+    return len(cells) > 1 if is_list else any(map(is_several, cells[:1]))
+
+
+def is_file(estimate: Any) -> bool:
+    return isinstance(estimate, str | bytes | os.PathLike)
 
 
 def sheet_of(estimate: Any) -> Sheet:

@@ -1,10 +1,11 @@
-"""Reading NumPy exports."""
+"""Reading NumPy's files."""
 
 import io
 import tokenize
 import zipfile
 import zlib
-from typing import Any
+from collections.abc import Collection
+from typing import IO, Any
 
 from ooc_isaw.errors import InputError
 from ooc_isaw.formats.intake import (
@@ -19,6 +20,7 @@ from ooc_isaw.formats.records import Records, is_complete
 
 OTHER = "other_"  # In an export of boxes or sizes, it begins the arrays of the lengths that lack those.
 ZIP = b"PK\x03\x04"
+NPY = b"\x93NUMPY"
 _LISTED = b"PK\x01\x02"  # It begins each member's entry in the archive's list.
 # What zipfile and NumPy raise on a damaged archive.
 _DAMAGE = (
@@ -36,13 +38,8 @@ _DAMAGE = (
 
 
 def parse_npz(data: bytes, records: Records) -> None:
-    require_within(data.count(_LISTED), MOST_MEMBERS, "files")
-    try:
-        arrays = _unpack(data, records)
-    except InputError:
-        raise
-    except _DAMAGE as error:
-        raise InputError(f"the archive cannot be unpacked ({error}). Export the table again.") from None
+    names = [*records.known, *(OTHER + name for name in records.known), "provenance", "model"]
+    arrays = {name: array.tolist() for name, array in arrays_in(data, names).items()}
     if not isinstance(provenance := load_json(str(arrays.pop("provenance", "{}")))[0], dict):
         raise InputError("its provenance is not a JSON object. Export the table again.")
     records.provenance = provenance
@@ -65,20 +62,37 @@ def _add_rows(arrays: dict[str, Any], records: Records, place: str) -> None:
         records.add(dict(zip(arrays, map(str, row), strict=True)), f"{place} {index}")
 
 
-def _unpack(data: bytes, records: Records) -> dict[str, Any]:
-    import numpy as np
+def arrays_in(data: bytes, names: Collection[str] | None = None) -> dict[str, Any]:
+    """Those of an npz file, or all of them that have these names. The one array of an npy file has no name."""
+    require_within(data.count(_LISTED), MOST_MEMBERS, "files")
+    try:
+        arrays = {"": _array(io.BytesIO(data))} if data.startswith(NPY) else _members(data, names)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"its arrays cannot be unpacked ({error}). Save them again, as numbers or text.") from None
+    require_within(sum(array.size for array in arrays.values()), MOST_CELLS, "cells")
+    return arrays
 
-    arrays, names = {}, [*records.known, *(OTHER + name for name in records.known), "provenance", "model"]
+
+def _members(data: bytes, names: Collection[str] | None) -> dict[str, Any]:
+    arrays = {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         require_within(sum(member.file_size for member in archive.infolist()), LARGEST_ARRAYS, "bytes")
         for member in archive.infolist():
-            if (name := member.filename.removesuffix(".npy")) in names and name != member.filename:
+            if (name := member.filename.removesuffix(".npy")) != member.filename and (names is None or name in names):
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # Others have no bound.
                     raise ValueError("NumPy does not compress in this way")
                 with archive.open(member) as stream:
-                    arrays[name] = array = np.lib.format.read_array(stream, allow_pickle=False)
-                    if stream.read(1) or array.dtype.kind not in "iufUS" or array.ndim > 1:
-                        raise ValueError(f"{name} is no column of numbers or text")
-                require_within(array.size, MOST_VALUES, "rows")
-    require_within(sum(array.size for array in arrays.values()), MOST_CELLS, "cells")
-    return {name: array.tolist() for name, array in arrays.items()}
+                    arrays[name] = _array(stream)
+    return arrays
+
+
+def _array(stream: IO[bytes]) -> Any:
+    import numpy as np
+
+    array = np.lib.format.read_array(stream, allow_pickle=False)
+    if stream.read(1):
+        raise ValueError("something follows an array")
+    require_within(array.size, MOST_VALUES, "rows")
+    return array

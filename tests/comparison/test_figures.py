@@ -9,6 +9,7 @@ from ooc_isaw import InputError, shipped_table
 from ooc_isaw.analysis.plots.saving import figure_bytes
 from ooc_isaw.comparison.comparison import compare
 from ooc_isaw.comparison.figure import plot_comparison
+from tests.comparison.test_verdicts import K, named, runs
 from tests.results.tables import table_of
 
 
@@ -30,11 +31,19 @@ def test_the_estimate_is_drawn_on_the_scale_of_the_table():
         plot_comparison(found, 3)
 
 
-def test_one_wild_level_does_not_flatten_the_residuals():
-    table = shipped_table()
-    estimate = noisy(table, [50])[50]
+def test_the_residual_axis_is_linear_whatever_the_residuals():
+    estimate = noisy(table := shipped_table(), [50])[50]
     estimate[36] -= 3
-    assert plot_comparison(compare(table, estimate | {37: 1.0}, 50)).axes[1].get_yscale() == "symlog"
+    assert plot_comparison(compare(table, estimate | {37: 1.0}, 50)).axes[1].get_yscale() == "linear"
+
+
+def test_the_picture_has_error_bars_and_the_tilt():
+    found = compare(shipped_table(), named(runs(8, 0.03 * K)), 30)
+    axes = plot_comparison(found).axes[1]
+    bars = np.array(axes.collections[0].get_segments())[:, :, 1]
+    assert np.diff(bars)[:, 0] / 2 == pytest.approx([level.error for level in found.levels])
+    (line,) = (each for each in axes.lines if each.get_gid() == "tilt")
+    assert np.diff(line.get_ydata()) / 20 == pytest.approx(0.03, abs=0.002) and "tilt +0.03" in axes.texts[0].get_text()
 
 
 def test_a_second_estimate_on_the_same_axes_looks_different():

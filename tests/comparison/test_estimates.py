@@ -123,11 +123,11 @@ def test_whole_numbers_are_equal_to_the_last_digit(compared, group):
 
     assert (
         compared(text(TABLE.count(41)), None, "K,steps,count").verdict()
-        == "All 30 counts are equal to the exact table."
+        == "The estimate agrees with the exact table. All 30 counts are equal to the last digit."
     )
     wrong = compared(text(TABLE.count(41) | {3: TABLE.count(41)[3] + 1}), None, "K,steps,count")
-    assert not wrong.equal and not wrong.fits(0) and wrong.fits(1e-12) and wrong.lengths[41].worst_level == 3
-    assert "Not equal at N = 41: 1 of 30 counts. K = 3 has" in str(wrong)
+    assert not wrong.equal and wrong.agrees is False and wrong.lengths[41].worst_level == 3
+    assert "not 1 of the 30: N = 41, K = 3 has" in str(wrong)
 
 
 @pytest.mark.parametrize(
@@ -152,10 +152,10 @@ def test_whole_numbers_are_equal_to_the_last_digit(compared, group):
         (lines("{K},{ln}", "K,lng\n#REF!,1.5"), 20, None, "line 2: K is '#REF!'"),
         ("0;1,234\n1;2,345\n", 20, None, "line 1: .* may mark decimals or group thousands"),
         ("0;1,5\n1;2.5\n", 20, None, "line 2: .* may mark decimals"),
-        (lines("{K} {ln}"), 50, None, "holds N = 50, as given, and the table of walks holds N = 1-41"),
-        (lines("20 {K} {ln}", "N K lng"), 21, None, "holds N = 20.* not N = 21"),
+        (lines("{K} {ln}"), 50, None, "has N = 50, as given, and the table of walks has N = 1-41"),
+        (lines("20 {K} {ln}", "N K lng"), 21, None, "has N = 20.* not N = 21"),
         ("0 0\n1 0\n", 20, "K,g", "all of its values are 0"),
-        ("3 1.5\n", 20, "K,lng", "one level always fits"),
+        ("0 1.5\n", 3, "K,lng", "one level always fits"),
         ("K,lng\n", 20, None, "no rows of numbers"),
         ('{"0": 1}', 20, None, "It begins"),
         (bytes(100), 20, None, "not a text file"),
@@ -182,8 +182,7 @@ def test_the_limits_of_the_other_readers_hold(compared, monkeypatch):
 
 def test_it_says_how_it_read_the_file(compared):
     assert compared(lines("{E} 19 {ln} 5", "E steps logg hist")).reading == (
-        "Read as the columns E = -K, steps, ln g, without hist. N = 20, the steps plus 1. "
-        "The values fit far better as ln g than as log10 g."
+        "Read as the columns E = -K, steps, ln g (which fits best), without hist. N = 20, the steps plus 1."
     )
 
 
@@ -204,11 +203,11 @@ def test_the_summary_of_a_length():
 
 def test_a_missing_level_is_named_and_an_impossible_one_fails():
     lacking = compare(TABLE, {K: ln for K, ln in LN_G.items() if K < 11}, 20)
-    assert lacking.lengths[20].missing == (11, 12) and lacking and "2 levels are missing" in lacking.verdict()
+    assert lacking.lengths[20].missing == (11, 12) and "it lacks K = 11, 12" in lacking.verdict()
     assert lacking.levels[-1] == (20, 12, None, math.log(TABLE.count(20)[12]), None)
     extra = compare(TABLE, LN_G | {13: -9.0}, 20)
     assert extra.lengths[20].impossible == (13,) and not extra and not extra.fits(100)
-    assert extra.verdict() == "The estimate DOES NOT FIT the exact table. At N = 20, no chain has K = 13."
+    assert "DISAGREES with the exact table: at N = 20 no chain has K = 13." in extra.verdict()
 
 
 def test_a_logarithm_of_zero_is_no_estimate_only_where_the_file_shows_that():
@@ -216,13 +215,13 @@ def test_a_logarithm_of_zero_is_no_estimate_only_where_the_file_shows_that():
     assert compare(TABLE, raised | {13: 0}, 20, columns="K,lng").lengths[20].worst_level == 12
     with_hits = [(K, ln, int(K < 12)) for K, ln in raised.items()]
     assert compare(TABLE, with_hits, 20, columns="K,lng,hits").lengths[20].missing == (12,)
-    assert "write nan there" in str(found := compare(TABLE, raised, 20, columns="K,lng")) and not found
+    assert "unvisited bins" in str(found := compare(TABLE, raised, 20, columns="K,lng", tolerance=1)) and not found
     assert_is_our_estimate(compare(TABLE, {K: ln - LN_G[0] for K, ln in LN_G.items()} | {13: 0}, 20))
 
 
 def test_another_polymer_does_not_fit():
     found = compare(TABLE, {K: 10.0**-K for K in range(13)}, 39)
-    assert "DOES NOT FIT" in found.verdict() and not found.shift
+    assert "DISAGREES" in found.verdict() and not found.shift
 
 
 def test_lengths_that_are_one_off_are_pointed_out(compared):
