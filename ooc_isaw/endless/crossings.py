@@ -1,12 +1,13 @@
 """The theta point of each cylinder: the weights at which one leg and two legs have their exact exponents, 0 and 1/4."""
 
 from collections.abc import Iterator, Sequence
-from math import exp, hypot, log, pi
+from math import exp, log, pi
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ooc_isaw.endless.eigenvalue import NoConvergence
+from ooc_isaw.endless.fits import WINDOWS, circumference, fitted
 from ooc_isaw.endless.workspace import Resources, Workspace
 
 NARROWEST = 4  # A width of 3 has no crossing.
@@ -20,8 +21,8 @@ _TURNS = 130  # for a width, as the progress expects
 _FIRST_GUESS = (0.3, 2.0)
 _MEASURED_TO = 10  # Up to this width the slopes are measured. Beyond it that would double the time.
 _NUDGE = 1e-6  # for a slope: rounding spoils a smaller one, and curvature a larger
-# Of the circumference, for a guess from narrower cylinders. They affect only the speed.
-_SLOPE_POWERS, _POINT_POWERS = (3 / 4, -1 / 4, -2), (0, -5 / 3, -11 / 4, -6)
+# A wider cylinder starts from what these powers of the circumference make of the narrower. They affect only the speed.
+_SLOPE_POWERS, _POINT_POWERS = (3 / 4, -1 / 4, -2), {"quick": 6, "alternating": 12}
 
 
 class CylinderCrossing(NamedTuple):
@@ -37,11 +38,6 @@ class CylinderCrossing(NamedTuple):
         return cls(L, x, u, 1 / log(u))
 
 
-def circumference(width: int) -> float:
-    """Once around the helix is `width` sites along, and one down."""
-    return hypot(width, 1)
-
-
 def exponent(log_eigenvalue: float, width: int) -> float:
     return -log_eigenvalue * circumference(width) ** 2 / (2 * pi * width)
 
@@ -55,22 +51,23 @@ def compute_crossings(
     slopes: dict[int, Any] = {}
     with Workspace(widths, resources) as space:
         for width in widths:
-            start = _guess({L: point for L, point in points.items() if L < width}, _POINT_POWERS, width)
-            guessed = _guess(slopes, _SLOPE_POWERS, width) if width > _MEASURED_TO else None
             with space.step(width, _TURNS):
-                points[width], slope = _solve(space, width, np.log(_FIRST_GUESS) if start is None else start, guessed)
-            if guessed is None:
-                slopes[width] = slope
+                if width <= _MEASURED_TO:
+                    points[width], slopes[width] = _solve(
+                        space, width, points.get(width - 1, np.log(_FIRST_GUESS)), None
+                    )
+                else:
+                    narrower = {each: points[each] for each in range(width - min(WINDOWS), width)}
+                    start = fitted(narrower, **_POINT_POWERS, at=width)
+                    points[width], _ = _solve(space, width, start, _guess_slopes(slopes, width))
             yield CylinderCrossing.at(width, *(round(exp(each), DECIMALS) for each in points[width]))
 
 
-def _guess(narrower: dict[int, Any], powers: Sequence[float], width: int) -> Any:
-    """By least squares, from the widest. None if they are too few to keep the narrowest, which is erratic, out of it."""
-    widths = sorted(narrower)[1:][-len(powers) - 1 :]
-    if len(widths) <= len(powers):
-        return None
-    terms = np.power.outer([circumference(each) / width for each in (*widths, width)], powers)
-    return np.tensordot(terms[-1] @ np.linalg.pinv(terms[:-1]), [narrower[each] for each in widths], 1)
+def _guess_slopes(measured: dict[int, Any], width: int) -> Any:
+    """By least squares, from the widest."""
+    widths = sorted(measured)[-len(_SLOPE_POWERS) - 1 :]
+    terms = np.power.outer([circumference(each) / width for each in (*widths, width)], _SLOPE_POWERS)
+    return np.tensordot(terms[-1] @ np.linalg.pinv(terms[:-1]), [measured[each] for each in widths], 1)
 
 
 def _solve(space: Workspace, width: int, point: Any, slopes: Any) -> tuple[Any, Any]:

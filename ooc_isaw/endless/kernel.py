@@ -108,7 +108,9 @@ def _prefetch(typing: Any, array: Any, at: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *(flag.type for flag in flags)])
         prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         for lane in range(0, LANES, _AT_ONCE):
-            place = _pointer(context, builder, array, arguments[0], builder.add(arguments[1], _INT(lane)), ir.IntType(8))
+            place = _pointer(
+                context, builder, array, arguments[0], builder.add(arguments[1], _INT(lane)), ir.IntType(8)
+            )
             builder.call(prefetch, [place, *flags])
 
     return numba.void(array, at), generate

@@ -80,7 +80,9 @@ class Layout:
             own = [total - arrow for arrow in ARROWS.tolist()]
             heights = [_words(slots, each) for each in own]
             if any(heights):
-                bases = [self._bases.get((head, (*sums[:index], each, *sums[index:])), 0) for head, each in enumerate(own)]
+                bases = [
+                    self._bases.get((head, (*sums[:index], each, *sums[index:])), 0) for head, each in enumerate(own)
+                ]
                 yield [total, prod(sizes[index:]), 0, prod(sizes), *bases, *heights]
 
 

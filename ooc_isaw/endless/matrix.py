@@ -27,7 +27,9 @@ class Matrix:
 
     def __init__(self, space: Workspace, width: int, legs: int, *, loop: float = 2, is_slit: bool = False) -> None:
         self._space, self._width, self._is_slit = space, width, is_slit
-        self._twist = acos(loop / 2) / width  # A loop's two directions then weigh exp(i acos(loop / 2)) and its inverse.
+        self._twist = (
+            acos(loop / 2) / width
+        )  # A loop's two directions then weigh exp(i acos(loop / 2)) and its inverse.
         self._layout = layout = Layout(width, legs)
         states = min(max(layout.size // (_BATCHES_PER_WORKER * space.workers), _SMALLEST_BATCH), _LARGEST_BATCH)
         self._batches = [in_batches(layout.jobs(index), states) for index in range(len(layout.groups))]

@@ -73,7 +73,12 @@ class Workspace:
         self._room = room - (self.workers - 1) * each
         self._states = count_states(max(steps), 0)
         self._observer = resources.observer
-        self._work, self._done, self._width, self._share = sum(count_states(each, 0) for each in steps), 0, steps[0], 0.0
+        self._work, self._done, self._width, self._share = (
+            sum(count_states(each, 0) for each in steps),
+            0,
+            steps[0],
+            0.0,
+        )
 
     def __enter__(self) -> "Workspace":
         from ooc_isaw.endless.kernel import compiled_add_sites
