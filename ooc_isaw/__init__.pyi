@@ -1,6 +1,7 @@
 # The public API. Type checkers read this list, and so does `__init__.py`.
 
 from .analysis.distribution import level_distribution as level_distribution
+from .analysis.limit import endless_chain as endless_chain
 from .analysis.microcanonical import microcanonical as microcanonical
 from .analysis.peaks import specific_heat_peaks as specific_heat_peaks
 from .analysis.phases import phase_map as phase_map
@@ -18,6 +19,7 @@ from .analysis.plots.zero_figure import plot_zeros as plot_zeros
 from .analysis.series import series_analysis as series_analysis
 from .analysis.thermo import mean_sizes as mean_sizes
 from .analysis.thermo import thermodynamics as thermodynamics
+from .analysis.theta import theta_cylinders as theta_cylinders
 from .analysis.theta import theta_point as theta_point
 from .analysis.zeros import first_zero as first_zero
 from .analysis.zeros import partition_zeros as partition_zeros

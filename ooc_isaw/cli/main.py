@@ -13,6 +13,7 @@ from ooc_isaw.cli import (
     comparing,
     completion,
     estimating,
+    limit,
     manage,
     options,
     physics,
@@ -39,7 +40,7 @@ app = typer.Typer(
 for command in (
     *(running.run, running.resume, estimating.estimate, tables.merge, manage.status, manage.inspect, manage.clean),
     *(tables.export, tables.verify, physics.thermo, physics.zeros, physics.phases),
-    *(series.series, theta.theta, plotting.plot),
+    *(series.series, limit.limit, theta.theta, plotting.plot),
     *(comparing.compare, shapes.shapes),
 ):
     app.command()(options.spread(command))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ooc_isaw.endless.eigenvalue import NoConvergence
 from ooc_isaw.endless.fits import WINDOWS, circumference, fitted
+from ooc_isaw.endless.matrix import Matrix
 from ooc_isaw.endless.workspace import Resources, Workspace
 
 NARROWEST = 4  # A width of 3 has no crossing.
@@ -16,7 +17,7 @@ _EXPONENTS = {1: 0.0, 2: 1 / 4}  # by legs (Duplantier and Saleur)
 _TOLERANCE = 1e-11  # of ln λ. The error in u is some 30 times that in ln λ.
 _SETTLED = 1e-10  # in ln x and ln u
 _MOST_STEPS = 20
-_TURNS = 130  # for a width, as the progress expects
+_TURNS = 150  # for a width, as the progress expects
 
 _FIRST_GUESS = (0.3, 2.0)
 _MEASURED_TO = 10  # Up to this width the slopes are measured. Beyond it that would double the time.
@@ -72,8 +73,6 @@ def _guess_slopes(measured: dict[int, Any], width: int) -> Any:
 
 def _solve(space: Workspace, width: int, point: Any, slopes: Any) -> tuple[Any, Any]:
     """ln x and ln u, and the slopes of both ln λ in them. By Broyden's method if `slopes` are given, or else Newton's."""
-    from ooc_isaw.endless.matrix import Matrix
-
     matrices = {legs: Matrix(space, width, legs) for legs in _EXPONENTS}
     wanted = {legs: value / exponent(1, width) for legs, value in _EXPONENTS.items()}
     order = [*matrices]

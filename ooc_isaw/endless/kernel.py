@@ -14,12 +14,8 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from ooc_isaw.endless.layout import BASES, END_COLUMN, FIRST_COLUMN, HEIGHTS, INNER, LANES, TOTAL
 from ooc_isaw.endless.site import ARROWS, HEADS, MOVES, PAIRS, SLOTS
-
-LANES = 16  # More share the cost of a row's indices, but make a tile outgrow the cache.
-# The columns of a job, which is a run of tiles with the same rows. Those of each head lie in one block of the vector.
-TOTAL, INNER, FIRST_COLUMN, END_COLUMN, BASES = range(5)
-HEIGHTS = BASES + HEADS
 
 _INT = ir.IntType(64)
 _AT_ONCE = 4  # Lanes in one register of AVX-512. With more, a site's inputs would not stay in registers.
@@ -117,6 +113,7 @@ def _prefetch(typing: Any, array: Any, at: Any) -> Any:
 
 
 def _add_sites(vector: Any, jobs: Any, rows: Any, idle_arrows: Any, weights: Any, tile: Any, places: Any) -> None:
+    """`tile` and `places` are room to work in. `places[head, lane]` is where that head's first row lies in the vector."""
     for job in range(len(jobs)):
         total, inner, end = jobs[job, TOTAL], jobs[job, INNER], jobs[job, END_COLUMN]
         for column in range(jobs[job, FIRST_COLUMN], end, LANES):
@@ -159,23 +156,6 @@ def _add_sites(vector: Any, jobs: Any, rows: Any, idle_arrows: Any, weights: Any
                         for lane in range(LANES):
                             _copy_one(vector, places[head, lane] + row * inner, tile, at + lane)
                     at += LANES
-
-
-def new_places() -> Any:
-    """Room for where each head's rows begin in the vector, for each lane."""
-    return np.empty((HEADS, LANES), np.int64)
-
-
-def in_batches(jobs: Any, states: int) -> list[Any]:
-    """The same work, cut into runs of jobs with about so many states."""
-    pieces = []
-    for job in jobs:
-        columns = LANES * max(1, states // (LANES * sum(job[HEIGHTS:])))
-        for first in range(0, job[END_COLUMN], columns):
-            pieces.append([*job[:FIRST_COLUMN], first, min(first + columns, job[END_COLUMN]), *job[BASES:]])
-    table = np.array(pieces, np.int64)
-    sizes = (table[:, END_COLUMN] - table[:, FIRST_COLUMN]) * table[:, HEIGHTS:].sum(axis=1)
-    return np.split(table, np.flatnonzero(np.diff((sizes.cumsum() - sizes) // states)) + 1)
 
 
 @cache

@@ -15,6 +15,12 @@ import numpy as np
 from ooc_isaw.endless.site import ARC, ARROWS, DOWN, EMPTY, HEADS, PAIRS, SLOTS
 
 _LARGEST_GROUP = 5  # Each group costs a pass through memory, but a tile grows fourfold with each slot.
+LANES = 16  # A tile's columns. More share the cost of finding a row, but make the tile outgrow the cache.
+
+# A *job* of the kernel is a run of tiles with the same rows. Its fields are: the sum of arrows in those rows, the
+# distance between two of them in the vector, its range of columns, and for each head a block and its number of rows.
+TOTAL, INNER, FIRST_COLUMN, END_COLUMN, BASES = range(5)
+HEIGHTS = BASES + HEADS
 
 
 def _words(slots: int, arrows: int) -> int:
@@ -22,6 +28,7 @@ def _words(slots: int, arrows: int) -> int:
     return comb(2 * slots, slots + arrows) if abs(arrows) <= slots else 0
 
 
+@cache
 def count_states(width: int, legs: int) -> int:
     return sum(_words(width - 1, legs - arrow) for arrow in ARROWS.tolist())
 
@@ -72,8 +79,13 @@ class Layout:
                 axes = [group_of(slots).has_no_down[total] for slots, total in zip(self.groups, sums, strict=True)]
                 vector[base + np.flatnonzero(reduce(np.logical_and.outer, axes))] = 1
 
-    def jobs(self, index: int) -> Iterator[list[int]]:
-        """The kernel's jobs for the sites of one group: one for each choice of sums in the other groups."""
+    def batches(self, index: int, states: int) -> list[Any]:
+        """The jobs that add the sites of one group, in arrays that each cover about so many states."""
+        jobs = np.array([*self._jobs(index, states)], np.int64)
+        sizes = (jobs[:, END_COLUMN] - jobs[:, FIRST_COLUMN]) * jobs[:, HEIGHTS:].sum(axis=1)
+        return np.split(jobs, np.flatnonzero(np.diff((sizes.cumsum() - sizes) // states)) + 1)
+
+    def _jobs(self, index: int, states: int) -> Iterator[list[int]]:
         slots, others = self.groups[index], self.groups[:index] + self.groups[index + 1 :]
         for sums in _all_sums(others):
             total, sizes = self.legs - sum(sums), [*map(_words, others, sums)]
@@ -83,7 +95,9 @@ class Layout:
                 bases = [
                     self._bases.get((head, (*sums[:index], each, *sums[index:])), 0) for head, each in enumerate(own)
                 ]
-                yield [total, prod(sizes[index:]), 0, prod(sizes), *bases, *heights]
+                columns, run = prod(sizes), LANES * max(1, states // (LANES * sum(heights)))
+                for first in range(0, columns, run):
+                    yield [total, prod(sizes[index:]), first, min(first + run, columns), *bases, *heights]
 
 
 def _all_sums(groups: list[int]) -> Iterator[tuple[int, ...]]:

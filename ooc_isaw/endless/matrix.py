@@ -1,14 +1,12 @@
 """The transfer matrix of one width and number of legs, on a cylinder or in a slit."""
 
 from collections.abc import Iterator
-from itertools import cycle, islice
 from math import acos, log
 from typing import Any
 
 import numpy as np
 
 from ooc_isaw.endless.eigenvalue import leading_logarithm
-from ooc_isaw.endless.kernel import in_batches
 from ooc_isaw.endless.layout import Layout, group_of
 from ooc_isaw.endless.site import site_weights
 from ooc_isaw.endless.workspace import Workspace
@@ -30,9 +28,9 @@ class Matrix:
         self._twist = (
             acos(loop / 2) / width
         )  # A loop's two directions then weigh exp(i acos(loop / 2)) and its inverse.
-        self._layout = layout = Layout(width, legs)
+        self.layout = layout = Layout(width, legs)
         states = min(max(layout.size // (_BATCHES_PER_WORKER * space.workers), _SMALLEST_BATCH), _LARGEST_BATCH)
-        self._batches = [in_batches(layout.jobs(index), states) for index in range(len(layout.groups))]
+        self._batches = [layout.batches(index, states) for index in range(len(layout.groups))]
         self._sample = np.random.default_rng(0).choice(layout.size, min(_SAMPLE, layout.size), replace=False)
 
     def log_eigenvalue(self, x: float, u: float, tolerance: float) -> float:
@@ -40,28 +38,34 @@ class Matrix:
         rows = self._width - 1 if self._is_slit else (self._width - 1) / self._width
         return leading_logarithm(self._powers(x, u), tolerance * rows) / rows
 
-    def _powers(self, x: float, u: float) -> Iterator[tuple[Any, float]]:
-        """A sample of each power of the matrix on a vector, and the logarithm of what it was divided by in that step.
+    def step_weights(self, x: float, u: float) -> Any:
+        """The weights of the moves, for each turn of a `step` and each of its sites."""
+        if not self._is_slit:
+            return np.tile(site_weights(x, u, self._twist), (1, self._width - 1, 1))
+        row = [site_weights(x, u, begins_row=True), *[site_weights(x, u)] * (self._width - 1)]
+        return np.tile(row, (self._width - 1, 1)).reshape(self._width, self._width - 1, -1)
 
-        A step is a turn. In a slit it is as many turns as it takes for a row to begin at the first slot again.
-        """
+    def step(self, vector: Any, weights: Any) -> None:
+        """A *step* is a turn. In a slit it is as many turns as it takes for a row to begin at the first slot again."""
+        for turn in weights:
+            first = 0
+            for slots, batches in zip(self.layout.groups, self._batches, strict=True):
+                group = group_of(slots)
+                self._space.add_sites(vector, batches, group.rows, group.idle_arrows, turn[first : first + slots])
+                first += slots
+            self._space.count_turn()
+
+    def _powers(self, x: float, u: float) -> Iterator[tuple[Any, float]]:
+        """A sample of the vector after each step, and the logarithm of what the vector was divided by in that step."""
         vector, is_kept = self._space.vector_for(self)
-        vector = vector[: self._layout.size]
+        vector = vector[: self.layout.size]
         if not is_kept:
-            self._layout.write_bare_legs(vector)
-        row = [site_weights(x, u, self._twist)] * self._width
-        if self._is_slit:
-            row[0] = site_weights(x, u, begins_row=True)
-        sites, scale = cycle(row), 1.0
+            self.layout.write_bare_legs(vector)
+        weights, divisor = self.step_weights(x, u), 1.0
+        first_site = weights[0, 0].copy()
         while True:
-            factor = 1 / scale
-            for _ in range(self._width if self._is_slit else 1):
-                for slots, batches in zip(self._layout.groups, self._batches, strict=True):
-                    weights, group = np.array([*islice(sites, slots)]), group_of(slots)
-                    weights[0] *= factor
-                    factor = 1
-                    self._space.add_sites(vector, batches, group.rows, group.idle_arrows, weights)
-                self._space.report(1)
+            weights[0, 0] = first_site / divisor
+            self.step(vector, weights)
             sample = vector[self._sample].view(float)
-            yield sample, log(scale)
-            scale = np.abs(sample).max() or 1.0
+            yield sample, log(divisor)
+            divisor = np.abs(sample).max() or 1.0

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ooc_isaw.arguments import whole_number
-from ooc_isaw.endless.layout import count_states
+from ooc_isaw.endless.layout import LANES, count_states
+from ooc_isaw.endless.site import HEADS
 from ooc_isaw.errors import InputError
 from ooc_isaw.threads import ThreadPool
 from ooc_isaw.units import MiB, bytes_in, size_text
@@ -16,6 +17,8 @@ from ooc_isaw.worker import limits
 from ooc_isaw.worker.budget import DEFAULT_SHARE, THREAD_ADDRESS_BYTES
 
 Observer = Callable[[float, int], None]  # It gets the fraction of the work that is done, and the present width.
+
+WIDEST = 24  # It would need 600 TiB.
 
 _STATE_BYTES = 16  # a complex number
 _BASE_BYTES = 256 * MiB  # Python with numba and the compiled kernel, and some to spare
@@ -72,13 +75,9 @@ class Workspace:
         self.workers = min(workers, 1 + room // each)
         self._room = room - (self.workers - 1) * each
         self._states = count_states(max(steps), 0)
-        self._observer = resources.observer
-        self._work, self._done, self._width, self._share = (
-            sum(count_states(each, 0) for each in steps),
-            0,
-            steps[0],
-            0.0,
-        )
+        self._observer, self._width = resources.observer, steps[0]
+        self._work, self._done = sum(count_states(each, 0) for each in steps), 0
+        self._turns, self._expected_turns = 0, 1  # of the present step
 
     def __enter__(self) -> "Workspace":
         from ooc_isaw.endless.kernel import compiled_add_sites
@@ -89,7 +88,8 @@ class Workspace:
         self._tiles = [_aligned(_TILE_BYTES // _STATE_BYTES) for _ in range(self.workers)]
         self._pool = ThreadPool(self.workers - 1)
         try:
-            self.report(0)
+            self._report()
+            # Ctrl-C is raised in the main thread alone. Here it would land in a callback of LLVM's, which drops it.
             self._add_sites = self._pool.submit(compiled_add_sites).result()
         except BaseException:
             self._pool.close()
@@ -111,12 +111,10 @@ class Workspace:
 
     def add_sites(self, vector: Any, batches: Sequence[Any], *tables: Any) -> None:
         """Run the kernel on each batch of jobs. This thread takes its share, and heeds Ctrl-C between batches."""
-        from ooc_isaw.endless.kernel import new_places
-
         waiting = iter(batches)
 
         def work(tile: Any) -> None:
-            places = new_places()
+            places = np.empty((HEADS, LANES), np.int64)
             for jobs in waiting:
                 self._add_sites(vector, jobs, *tables, tile, places)
 
@@ -131,14 +129,18 @@ class Workspace:
     @contextlib.contextmanager
     def step(self, width: int, turns: int) -> Iterator[None]:
         """One of the `steps`, which is expected to take so many turns."""
-        self._width, self._share, self._turns = width, 0.0, turns
-        yield
-        self._done, self._share = self._done + count_states(width, 0), 0.0
-        self.report(0)
+        self._width, self._expected_turns = width, turns
+        try:
+            yield
+        finally:
+            self._done, self._turns = self._done + count_states(width, 0), 0
+        self._report()
 
-    def report(self, turns: int) -> None:
-        """That so many more turns are done."""
-        if turns:
-            self._share = min(self._share + turns / self._turns, 1)
+    def count_turn(self) -> None:
+        self._turns += 1
+        self._report()
+
+    def _report(self) -> None:
         if self._observer:
-            self._observer((self._done + self._share * count_states(self._width, 0)) / self._work, self._width)
+            present = count_states(self._width, 0) * min(self._turns / self._expected_turns, 1)
+            self._observer((self._done + present) / self._work, self._width)

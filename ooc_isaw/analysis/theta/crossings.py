@@ -17,8 +17,10 @@ from ooc_isaw.analysis.extrapolation import Extrapolation, extrapolate
 from ooc_isaw.analysis.fields import ChainLengths
 from ooc_isaw.analysis.report import row
 from ooc_isaw.analysis.roots import sign_changes
+from ooc_isaw.analysis.theta.cylinders import cylinders_beside
 from ooc_isaw.analysis.weights import Chain
 from ooc_isaw.arguments import one_or_several, whole_number
+from ooc_isaw.endless.shipped import Cylinders
 from ooc_isaw.errors import InputError, warn
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
 from ooc_isaw.models.registry import require
@@ -69,7 +71,7 @@ class Crossing(NamedTuple):
 
 
 class ThetaPoint(NamedTuple):
-    """The crossings, the two that bracket the theta point in u, and the extrapolations to infinite N.
+    """The chains' crossings, the two that bound the theta point in u, their extrapolations, and the cylinders.
 
     `lower` is None unless a sequence of entropy or closure rises, and `upper` unless a sequence of sizes falls.
     """
@@ -78,15 +80,28 @@ class ThetaPoint(NamedTuple):
     lower: Crossing | None
     upper: Crossing | None
     extrapolations: list[Extrapolation]
+    cylinders: Cylinders | None = None
+
+    @property
+    def bracket(self) -> tuple[Any, Any]:
+        """The tightest lower and upper bound in u, of chains and cylinders alike. Each is a crossing, or None."""
+        uppers = (self.upper, self.cylinders and self.cylinders.upper)
+        return self.lower, min(filter(None, uppers), key=lambda each: each.u, default=None)
 
 
 @analysis
-def theta_point(table: DensityOfStates, N: ChainLengths = None, *, rings: DensityOfStates | None = None) -> ThetaPoint:
+def theta_point(
+    table: DensityOfStates,
+    N: ChainLengths = None,
+    *,
+    rings: DensityOfStates | None = None,
+    cylinders: Cylinders | None = None,
+) -> ThetaPoint:
     """Locate the collapse by each method that the table allows, from these lengths, by default all.
 
-    A table of `rings` adds the method closure.
+    A table of `rings` adds the method closure. `cylinders` are by default the shipped ones, and none if N is given.
     """
-    found = locate(table, N, rings)
+    found = locate(table, N, rings, cylinders)
     if doubt := distrust(table):
         warn(doubt)
     return found
@@ -102,8 +117,10 @@ def distrust(table: DensityOfStates) -> str:
     )
 
 
-def locate(table: DensityOfStates, lengths: ChainLengths, rings: DensityOfStates | None) -> ThetaPoint:
-    table = as_table(table)
+def locate(
+    table: DensityOfStates, lengths: ChainLengths, rings: DensityOfStates | None, cylinders: Cylinders | None = None
+) -> ThetaPoint:
+    table, cylinders = as_table(table), cylinders_beside(lengths, cylinders)
     possible = _centres(table.lengths)
     if not possible:
         raise InputError(
@@ -131,7 +148,7 @@ def locate(table: DensityOfStates, lengths: ChainLengths, rings: DensityOfStates
     if distrust(table):
         crossings, rising, fits = ([*map(_too_low, rows)] for rows in (crossings, rising, fits))
     lower, upper = (pick(side, key=lambda each: each.u, default=None) for pick, side in ((max, rising), (min, falling)))
-    return ThetaPoint(crossings, lower, upper, fits)
+    return ThetaPoint(crossings, lower, upper, fits, cylinders)
 
 
 def _too_low(found: Any) -> Any:
