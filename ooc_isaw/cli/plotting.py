@@ -46,7 +46,7 @@ class Picture(StrEnum):
     shapes = "shapes"
 
 
-_ARGUMENTS = {"no_adsorption": "adsorption", "rings_from": "rings"}  # of the options that have other names
+_ARGUMENTS = {"no_adsorption": "adsorption", "rings_from": "rings", "width": "cylinders"}  # where names may differ
 
 
 class PictureFormat(StrEnum):
@@ -60,7 +60,7 @@ def plot(
     lengths: Annotated[
         str | None,
         lengths_option(
-            "Chain lengths in monomers: 42, 40,41,42 or 40-42. "
+            "Chain lengths in monomers: 42, 40,41,42 or 40-42, and for heat also inf. "
             "Default: the longest; for size a few, and for theta, series and zeros --first many."
         ),
     ] = None,
@@ -96,6 +96,12 @@ def plot(
     y: SecondWeights = None,
     rings: theta.Rings = False,
     rings_from: theta.RingsFrom = None,
+    width: Annotated[
+        int | None,
+        typer.Option(
+            metavar="L", help="For heat with inf and for theta, the widest cylinder, as for `limit` and `theta`."
+        ),
+    ] = None,
     format: Annotated[
         PictureFormat | None, typer.Option(case_sensitive=False, help="Default: from the ending of --output.")
     ] = None,
@@ -114,10 +120,11 @@ def plot(
     --table it reads the table that comes with the package.
     """
     from ooc_isaw.analysis.plots import saving
+    from ooc_isaw.analysis.plots.limit_curve import split_endless
     from ooc_isaw.analysis.plots.thermo_figure import needs
 
     given: dict[str, Any] = {"T": temperatures, "u": u, "y": y, **fields.given, **vars(shapes), "first": first}
-    given |= {"of": of, "log": log}
+    given |= {"of": of, "log": log, "width": width}
     given |= {"end_to_end": end_to_end, "no_adsorption": no_adsorption, "rings": rings, "rings_from": rings_from}
     given = {name: value for name, value in given.items() if value is not None and value is not False}
     draw = _drawing(picture, given)
@@ -125,7 +132,8 @@ def plot(
     if output == "-" and sys.stdout.isatty():
         raise InputError("a picture would garble the terminal. Give --output FILE.")
     chosen = format.value if format else saving.figure_format(target or "")
-    (sizes, exponents), wanted = needs(of), options.lengths(lengths)
+    finite, is_endless = split_endless(lengths) if picture == "heat" else (lengths, False)
+    (sizes, exponents), wanted = needs(of), None if finite == () else options.lengths(finite)
     source = table.source(sizes=sizes or picture == "size")
     if picture == "theta":
         density = theta.table_for_theta(source, wanted)
@@ -137,10 +145,13 @@ def plot(
     if output is None:
         name = "end-to-end" if end_to_end else "first-zeros" if first else of or picture
         stem = _file_stem(name, density, table, wanted or _default_lengths(picture, density, first, of))
+        if is_endless:
+            stem = f"{stem},inf" if wanted else f"{stem.rpartition('-N')[0]}-Ninf"
         target = check_output(f"{stem}.{chosen}")
     if picture == "theta":
         given = {"rings": theta.table_of_rings(source, rings, rings_from)}
-    elif picture == "series":
+        given["cylinders"] = None if width is None else ooc_isaw.theta_cylinders(width, progress=True)
+    elif picture in ("series", "heat"):
         given["progress"] = True
     elif picture == "shapes":
         draw = partial(with_seed, draw)
@@ -148,14 +159,14 @@ def plot(
         given["adsorption"] = False
     # A notebook passes its own backend on, and matplotlib fails at import where that one is not installed.
     os.environ.pop("MPLBACKEND", None)
-    deliver(saving.figure_bytes(draw(density, N=wanted, **given), chosen), target, chosen)
+    deliver(saving.figure_bytes(draw(density, N=lengths if is_endless else wanted, **given), chosen), target, chosen)
 
 
 def _drawing(picture: Picture, given: Iterable[str]) -> Callable[..., Any]:
     """The function that draws it. A picture takes the options for which its function has an argument."""
     function: Callable[..., Any] = getattr(ooc_isaw, f"plot_{picture}")
     for name in given:
-        if _ARGUMENTS.get(name, name) not in inspect.signature(function).parameters:
+        if not {name, _ARGUMENTS.get(name)} & inspect.signature(function).parameters.keys():
             raise InputError(f"--{name.replace('_', '-')} does not apply to `plot {picture}`. Leave it out.")
     return function
 

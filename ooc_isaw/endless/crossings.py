@@ -72,14 +72,14 @@ def _guess_slopes(measured: dict[int, Any], width: int) -> Any:
 
 
 def _solve(space: Workspace, width: int, point: Any, slopes: Any) -> tuple[Any, Any]:
-    """ln x and ln u, and the slopes of both ln λ in them. By Broyden's method if `slopes` are given, or else Newton's."""
+    """ln x and ln u, and both ln λ's slopes in them. By Broyden's method if `slopes` are given, or else Newton's."""
     matrices = {legs: Matrix(space, width, legs) for legs in _EXPONENTS}
     wanted = {legs: value / exponent(1, width) for legs, value in _EXPONENTS.items()}
     order = [*matrices]
 
     def miss(at: Any) -> Any:
         order.reverse()  # The matrix that came last has kept its vector, even if there is room for only one.
-        found = {legs: matrices[legs].log_eigenvalue(*np.exp(at), _TOLERANCE) for legs in order}
+        found = {legs: matrices[legs].log_eigenvalue(exp(at[0]), exp(at[1]), _TOLERANCE) for legs in order}
         return np.array([found[legs] - wanted[legs] for legs in matrices])
 
     is_measured, step = slopes is None, None

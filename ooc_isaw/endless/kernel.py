@@ -84,8 +84,8 @@ def _copier(numbers: int) -> Any:
         """Copy so many numbers from source[at:] to target[to:], with no test for a negative index."""
 
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-            value = builder.load(_pointer(context, builder, source, *arguments[2:], kind), align=8)
-            builder.store(value, _pointer(context, builder, target, *arguments[:2], kind), align=8)
+            value = builder.load(_pointer(context, builder, source, arguments[2], arguments[3], kind), align=8)
+            builder.store(value, _pointer(context, builder, target, arguments[0], arguments[1], kind), align=8)
 
         return numba.void(target, to, source, at), generate
 
@@ -113,7 +113,7 @@ def _prefetch(typing: Any, array: Any, at: Any) -> Any:
 
 
 def _add_sites(vector: Any, jobs: Any, rows: Any, idle_arrows: Any, weights: Any, tile: Any, places: Any) -> None:
-    """`tile` and `places` are room to work in. `places[head, lane]` is where that head's first row lies in the vector."""
+    """`tile` and `places` are room to work in. `places[head, lane]` is where that head's rows begin in the vector."""
     for job in range(len(jobs)):
         total, inner, end = jobs[job, TOTAL], jobs[job, INNER], jobs[job, END_COLUMN]
         for column in range(jobs[job, FIRST_COLUMN], end, LANES):

@@ -14,7 +14,7 @@ import numpy as np
 
 from ooc_isaw.endless.site import ARC, ARROWS, DOWN, EMPTY, HEADS, PAIRS, SLOTS
 
-_LARGEST_GROUP = 5  # Each group costs a pass through memory, but a tile grows fourfold with each slot.
+_LARGEST_GROUP = 5  # In slots. Each group costs a pass through memory, but a tile grows fourfold with each slot.
 LANES = 16  # A tile's columns. More share the cost of finding a row, but make the tile outgrow the cache.
 
 # A *job* of the kernel is a run of tiles with the same rows. Its fields are: the sum of arrows in those rows, the
@@ -31,6 +31,9 @@ def _words(slots: int, arrows: int) -> int:
 @cache
 def count_states(width: int, legs: int) -> int:
     return sum(_words(width - 1, legs - arrow) for arrow in ARROWS.tolist())
+
+
+LARGEST_TILE = LANES * count_states(_LARGEST_GROUP + 1, 0)
 
 
 class Group(NamedTuple):
@@ -51,7 +54,7 @@ def group_of(slots: int) -> Group:
     idle_arrows = sums[EMPTY, EMPTY].ravel()
     order = np.argsort(idle_arrows, kind="stable")
     rows = [np.moveaxis(row, (0, 1 + site), (-2, -1)).reshape(-1, PAIRS)[order] for site in range(slots)]
-    has_no_down = np.not_equal(digits, DOWN).all(axis=0)[EMPTY]
+    has_no_down: Any = np.not_equal(digits, DOWN).all(axis=0)[EMPTY]
     return Group(
         np.array(rows, np.uint16),
         idle_arrows[order],
@@ -73,8 +76,8 @@ class Layout:
 
     def write_bare_legs(self, vector: Any) -> None:
         """Make the vector the sum of all states that have the legs and no other stem."""
-        vector[:] = 0
         for (head, sums), base in self._bases.items():
+            vector[base : base + prod(map(_words, self.groups, sums))] = 0  # Ctrl-C can come between the blocks.
             if head not in (DOWN, ARC) and min(sums) >= 0:
                 axes = [group_of(slots).has_no_down[total] for slots, total in zip(self.groups, sums, strict=True)]
                 vector[base + np.flatnonzero(reduce(np.logical_and.outer, axes))] = 1

@@ -1,12 +1,12 @@
 """The rule that adds one site.
 
-The cut-line crosses the tops of the last L sites. The newest of those is the *head*, and each of the others fills a *slot*.
+The cut-line crosses the tops of the last L sites. The newest is the *head*, and each of the others fills a *slot*.
 
           top
            |
-         head --right-- new site
+         head --right-- new site      becomes the head
                            |
-                         below        the oldest slot, which then takes the head's top
+                         below        the oldest slot, which then takes the old head's top
 
 A bond that crosses the cut-line is a *stem*. A state does not say which stems are connected. Each stem has an arrow
 instead, and the two directions of a closed loop weigh i and -i, so that loops cancel. That makes the rule local. With
@@ -27,7 +27,7 @@ PAIRS = HEADS * SLOTS  # of a head and a slot
 
 # What a head may become: its top, its bond to the right, and a phase. The phases of the ends of an arc and of a join
 # multiply to 1 wherever a line only wiggles.
-_CHOICES = {
+_CHOICES: dict[int, list[tuple[int, int | None, complex]]] = {
     EMPTY: [(EMPTY, None, 1)],
     CHARGED: [(CHARGED, None, 1)],
     UP: [(UP, None, 1), (CHARGED, UP, 1)],
@@ -71,7 +71,7 @@ def _moves() -> Iterator[_Move]:
                     )
 
 
-MOVES = _Move(*map(np.array, zip(*_moves(), strict=True)))  # Each field is a column.
+MOVES: Any = _Move._make(map(np.array, zip(*_moves(), strict=True)))  # Each field is a column.
 
 
 def site_weights(x: float, u: float, twist: float = 0, begins_row: bool = False) -> Any:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ooc_isaw.arguments import whole_number
-from ooc_isaw.endless.layout import LANES, count_states
+from ooc_isaw.endless.layout import LANES, LARGEST_TILE, count_states
 from ooc_isaw.endless.site import HEADS
 from ooc_isaw.errors import InputError
 from ooc_isaw.threads import ThreadPool
@@ -22,7 +22,7 @@ WIDEST = 24  # It would need 600 TiB.
 
 _STATE_BYTES = 16  # a complex number
 _BASE_BYTES = 256 * MiB  # Python with numba and the compiled kernel, and some to spare
-_TILE_BYTES = 1 * MiB  # of each thread. The largest tile takes a third of it.
+_THREAD_BYTES = 1 * MiB  # its tile and its stack
 _CACHE_LINE = 64
 
 
@@ -42,7 +42,7 @@ def _aligned(size: int) -> Any:
 
 def least_memory(width: int) -> int:
     """For one thread. The most states are those without legs."""
-    return _BASE_BYTES + _TILE_BYTES + _STATE_BYTES * count_states(width, 0)
+    return _BASE_BYTES + _THREAD_BYTES + _STATE_BYTES * count_states(width, 0)
 
 
 def _room(width: int, memory: int | str | None, option: str) -> int:
@@ -65,13 +65,13 @@ def _room(width: int, memory: int | str | None, option: str) -> int:
 
 
 class Workspace:
-    """Use it in a `with`. `steps` has the width of each step of the calculation, and `option` is what set the widest."""
+    """Use it in a `with`. `steps` has the width of each step of the work, and `option` is what set the widest."""
 
     def __init__(self, steps: Sequence[int], resources: Resources, option: str = "--width") -> None:
         workers = resources.workers
         workers = limits.usable_cores() if workers is None else whole_number(workers, "workers", 1, limits.MOST_WORKERS)
         room = _room(max(steps), resources.memory, option)
-        each = _TILE_BYTES + (THREAD_ADDRESS_BYTES if limits.spare_address_space() is not None else 0)
+        each = _THREAD_BYTES + (THREAD_ADDRESS_BYTES if limits.spare_address_space() is not None else 0)
         self.workers = min(workers, 1 + room // each)
         self._room = room - (self.workers - 1) * each
         self._states = count_states(max(steps), 0)
@@ -85,7 +85,7 @@ class Workspace:
         # A second vector lets two matrices keep their eigenvectors, which spares a third of the turns.
         self._vectors = [_aligned(self._states) for _ in range(1 + (self._room >= _STATE_BYTES * self._states))]
         self._owners: list[object] = [None] * len(self._vectors)
-        self._tiles = [_aligned(_TILE_BYTES // _STATE_BYTES) for _ in range(self.workers)]
+        self._tiles = [_aligned(LARGEST_TILE) for _ in range(self.workers)]
         self._pool = ThreadPool(self.workers - 1)
         try:
             self._report()

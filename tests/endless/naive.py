@@ -95,7 +95,7 @@ def _site_matrices(L, legs, is_slit):
 
 
 def log_eigenvalue(L, legs, x, u, is_slit=False):
-    """For a row, with states that are connections. Its entries are positive, so squaring it again and again is exact."""
+    """For a row, with states that are connections. Its entries are positive, so repeated squaring loses nothing."""
     row, size = _site_matrices(L, legs, is_slit)
     matrix = np.eye(size)
     for source, target, monomers, contacts in row:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from itertools import product
 from math import isfinite, nan
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ from ooc_isaw.analysis.fields import (
     CONTACT,
     ChainLengths,
     Field,
+    Point,
     contact_energies,
     fields_for,
     in_words,
@@ -20,10 +22,12 @@ from ooc_isaw.analysis.fields import (
     temperatures,
 )
 from ooc_isaw.analysis.further import EXPONENTS, SIZES, lengths_for
+from ooc_isaw.analysis.limit import Progress
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import new_figure, picture
 from ooc_isaw.analysis.plots.labels import Scale
-from ooc_isaw.analysis.plots.styles import plain_log_ticks, whole_ticks
+from ooc_isaw.analysis.plots.limit_curve import LimitCurve, split_endless
+from ooc_isaw.analysis.plots.styles import legend, plain_log_ticks, whole_ticks
 from ooc_isaw.analysis.ranges import TEMPERATURE, Numbers, check_rows
 from ooc_isaw.analysis.slits import Slits
 from ooc_isaw.analysis.thermo import decimal_thermodynamics
@@ -83,14 +87,27 @@ def plot_heat(
     u: Numbers = None,
     y: Numbers = None,
     slit: Numbers = None,
+    width: int | None = None,
+    progress: Progress = False,
     ax: Axes | None = None,
     **fields: Numbers,
 ) -> Figure:
     """The specific heat for one monomer against T or u, for each length, field and slit.
 
-    By default it is for the longest chain, up to T = 3 times the contact energy or a stronger field.
+    By default it is for the longest chain, up to T = 3 times the contact energy or a stronger field. N may include
+    inf, which is computed as by `endless_chain`, with its `width` and `progress`.
     """
-    figure, axes = Curves(table, "specific_heat", N, slit, T, u, "T", y=y, **fields).draw(ax)
+    finite, is_endless = split_endless(N)
+    is_alone = is_endless and not finite
+    curves = Curves(table, "specific_heat", None if is_alone else finite, slit, T, u, "T", y=y, **fields)
+    if width is not None and not is_endless:
+        raise InputError("the width is that of the cylinders for an endless chain. Add inf to the lengths.")
+    limits = [LimitCurve(curves.grid, each, width, progress) for each in curves.endless_slits()] if is_endless else []
+    figure, axes = curves.draw_frame(ax) if is_alone else curves.draw(ax)
+    for limit in limits:
+        limit.draw(axes)
+    if limits:
+        legend(axes, axes.get_title())
     axes.margins(y=0.1)
     axes.set_ylim(bottom=0)
     return figure
@@ -168,7 +185,6 @@ class Curves:
         scale, others = self._scales[self.along], [each for name, each in self._scales.items() if name != self.along]
         others.sort(key=lambda each: each.noun != "length")
         key = labels.curve_key(model_of(self._table), others)
-        figure, (axes,) = new_figure(ax)
         x, order = np.unique(scale.places, return_index=True)
         curves = self._curves([*others, scale])[:, order]
         curves[~np.isfinite(curves) | (log & ((curves <= 0) | (x <= 0)))] = nan
@@ -176,20 +192,39 @@ class Curves:
             raise InputError(
                 f"{self._of} has no {'positive' if log else 'finite'} value here, so there is nothing to draw."
             )
-        is_whole = isinstance(scale.places[0], int)
-        line = {"linewidth": 0.8} if is_whole and len(x) <= _MOST_MARKED else {"marker": ""}
+        figure, axes = self.draw_frame(ax, log)
+        line = {"linewidth": 0.8} if isinstance(scale.places[0], int) and len(x) <= _MOST_MARKED else {"marker": ""}
         for values, style in zip(curves, key.styles(axes), strict=True):
             axes.plot(x, values, **style | line)
+        key.draw([axes])
+        return figure, axes
+
+    def draw_frame(self, ax: Axes | None, log: bool = False) -> tuple[Figure, Axes]:
+        figure, (axes,) = new_figure(ax)
+        scale = self._scales[self.along]
+        x = np.unique(scale.places)
         axes.set(xlabel=scale.label, ylabel=_label(self._of))
         if log:
             axes.set(xscale="log", yscale="log")
             plain_log_ticks(axes.xaxis, axes.yaxis)
-        elif is_whole:
+        elif isinstance(scale.places[0], int):
             whole_ticks(axes, "x")
         else:
             axes.set_xlim((0, x[-1]) if self._is_default and self.along == "T" else labels.span(x.tolist()))
-        key.draw([axes])
         return figure, axes
+
+    def endless_slits(self) -> Sequence[int | None]:
+        """The slit of each endless chain that these curves tend to, or None for the plane."""
+        sides = model_of(self._table).confinement
+        weights = {point.log_weights for point in paired([Point(Decimal(1))], self._all_fields())}
+        if (sides and sides.height) or weights != {(1, 0)} or any(field.holds for field in self._fields):
+            raise InputError(
+                "an endless chain is computed without a box or a field, and with the usual contact energy."
+            )
+        return self._slits.widths or [sides.width if sides else None]
+
+    def _all_fields(self) -> list[Field]:
+        return [field._replace(contact=contact) for contact, field in product(self._contacts, self._fields)]
 
     def _curves(self, scales: Sequence[Scale]) -> Any:
         """A row for each curve. The last of the scales runs along it, and the first runs slowest."""
@@ -198,7 +233,7 @@ class Curves:
         return values.transpose([*map(own.index, scales)]).reshape(-1, len(scales[-1].places))
 
     def _values(self) -> Iterator[float]:
-        fields = [field._replace(contact=contact) for contact, field in product(self._contacts, self._fields)]
+        fields = self._all_fields()
         chosen = [each for point in self.grid for each in paired([point], fields)]
         asked = {"sizes": self._of in SIZES, "exponents": self._of in EXPONENTS, "contacts": True}
         for table in self._slits.tables(self.lengths):

@@ -85,7 +85,7 @@ class ThetaPoint(NamedTuple):
     @property
     def bracket(self) -> tuple[Any, Any]:
         """The tightest lower and upper bound in u, of chains and cylinders alike. Each is a crossing, or None."""
-        uppers = (self.upper, self.cylinders and self.cylinders.upper)
+        uppers: tuple[Any, Any] = (self.upper, self.cylinders and self.cylinders.upper)
         return self.lower, min(filter(None, uppers), key=lambda each: each.u, default=None)
 
 

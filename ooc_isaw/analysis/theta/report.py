@@ -1,10 +1,13 @@
-"""The theta point as text for a reader: the last crossings, the bracket, the fits and the published values."""
+"""The theta point as text for a reader: the cylinders, the published values, and the chains' crossings and fits."""
 
 from math import log
 
 from ooc_isaw.analysis.extrapolation import FITS, SHORTEST, WINDOWS, Extrapolation
 from ooc_isaw.analysis.report import Cell
 from ooc_isaw.analysis.theta.crossings import METHODS, PUBLISHED, Crossing, ThetaPoint, all_fits
+from ooc_isaw.endless import fits
+from ooc_isaw.endless.crossings import CylinderCrossing
+from ooc_isaw.endless.shipped import Cylinders
 from ooc_isaw.results.layout import aligned
 
 _SHOWN = 4  # of each sequence
@@ -15,13 +18,21 @@ def summarize(theta: ThetaPoint, doubt: str = "") -> str:
         f"  u = {each.u:.4f} +- {each.u_error:.4f}, T = {each.T:.4f} +- {each.T_error:.4f}  {each.source}"
         for each in PUBLISHED
     )
-    parts = [
-        _last_crossings(theta),
-        _bracket(theta),
-        _extrapolations(theta),
-        "\n".join(["Published, the first as u and the second as T:", *published]),
-    ]
+    listed = "\n".join(["Published, the first as u and the second as T:", *published])
+    chains = [_last_crossings(theta), _bracket(theta), _extrapolations(theta)]
+    parts = [estimate(theta.cylinders), listed, *chains] if theta.cylinders else [*chains, listed]
     return "\n\n".join(parts + [doubt.replace(". ", ".\n")] * bool(doubt)) + "\n"
+
+
+def estimate(cylinders: Cylinders) -> str:
+    start = f"The theta point from endless cylinders up to a width of {cylinders.crossings[-1].L}"
+    if cylinders.u is None:
+        return f"{start}: no estimate, since the fits need a width of {fits.NARROWEST_FITTED + max(fits.WINDOWS) - 1}."
+    _, u, lowest, highest, T = cylinders
+    return (
+        f"{start}, as the median and the range of {fits.FITS} fits:\n"
+        f"  u = {u:.4f} ({lowest:.4f} to {highest:.4f}), T = {T:.4f} ({1 / log(highest):.4f} to {1 / log(lowest):.4f})"
+    )
 
 
 def _last_crossings(theta: ThetaPoint) -> str:
@@ -36,20 +47,34 @@ def _last_crossings(theta: ThetaPoint) -> str:
 
 
 def _bracket(theta: ThetaPoint) -> str:
-    def origin(bound: Crossing) -> str:
-        return f"{bound.method} at N = {bound.N}"
+    """With the cylinders' bound, and then without it if that is another."""
+    words = _between(*theta.bracket)
+    if theta.upper and theta.upper is not theta.bracket[1]:
+        words += (
+            f"\nThe chains alone give u < {theta.upper.u:.4f}, or T > {theta.upper.T:.4f}: from {_origin(theta.upper)}."
+        )
+    return words
 
-    lower, upper = theta.lower, theta.upper
+
+def _origin(bound: Crossing | CylinderCrossing) -> str:
+    return (
+        f"the cylinder of width {bound.L}"
+        if isinstance(bound, CylinderCrossing)
+        else f"{bound.method} at N = {bound.N}"
+    )
+
+
+def _between(lower: Crossing | None, upper: Crossing | CylinderCrossing | None) -> str:
     if lower and upper and lower.u < upper.u:
         return (
             f"Bracket: {lower.u:.4f} < u < {upper.u:.4f}, or {upper.T:.4f} < T < {lower.T:.4f},\n"
-            f"if the sequences keep their directions: from {origin(lower)} and {origin(upper)}."
+            f"if the sequences keep their directions: from {_origin(lower)} and {_origin(upper)}."
         )
     if (bound := lower or upper) and not (lower and upper):
         in_u, in_T = "><" if lower else "<>"
         return (
             f"One side only: u {in_u} {bound.u:.4f}, or T {in_T} {bound.T:.4f},\n"
-            f"if the sequence keeps its direction: from {origin(bound)}."
+            f"if the sequence keeps its direction: from {_origin(bound)}."
         )
     return "No bracket: these lengths do not show sequences that close in from both sides."
 
@@ -85,9 +110,13 @@ def crossing_rows(theta: ThetaPoint) -> tuple[tuple[str, ...], list[Crossing]]:
 
 
 def bracket_rows(theta: ThetaPoint) -> tuple[tuple[str, ...], list[tuple[Cell, ...]]]:
-    """A row for each side in u that the table gives."""
-    sides = {"lower": theta.lower, "upper": theta.upper}
-    return ("bound", *crossing_rows(theta)[0]), [(side, *bound) for side, bound in sides.items() if bound]
+    """A row for each side in u that the table gives, and then the cylinders' bound, which has no N."""
+    columns, sides = ("bound", *crossing_rows(theta)[0]), {"lower": theta.lower, "upper": theta.upper}
+    rows: list[tuple[Cell, ...]] = [(side, *bound) for side, bound in sides.items() if bound]
+    if theta.cylinders and (widest := theta.cylinders.upper):
+        cells: dict[str, Cell] = {"bound": "upper", "method": "cylinder", "u": widest.u, "T": widest.T}
+        rows.append(tuple(map(cells.get, columns)))
+    return columns, rows
 
 
 def fit_rows(theta: ThetaPoint) -> tuple[tuple[str, ...], list[tuple[Cell, ...]]]:
