@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.fields import Point, temperatures
-from ooc_isaw.analysis.ranges import Numbers, one_or_list
+from ooc_isaw.analysis.ranges import CONTEXT, Numbers, one_or_list
 from ooc_isaw.analysis.report import DIGITS, in_floats, row
 from ooc_isaw.arguments import flag, whole_number
 from ooc_isaw.endless import limit
@@ -21,6 +21,8 @@ Progress = bool | Callable[[float], object]
 
 RANGE_STEPS = 20  # of a range that names no step. A temperature takes a second or two.
 _ERROR_DIGITS = 2
+_ROUNDING_UP = CONTEXT.copy()
+_ROUNDING_UP.prec, _ROUNDING_UP.rounding = _ERROR_DIGITS, ROUND_UP
 _REDRAW_SECONDS = 0.1
 
 
@@ -145,7 +147,6 @@ def _row(point: Point, growth: Growth, slit: int | None) -> Any:
 def _with_error(name: str, value: Decimal, error: Decimal) -> dict[str, Any]:
     """The error is rounded up, and the value ends where the error does."""
     if error:
-        error = max(error, abs(value).scaleb(_ERROR_DIGITS - DIGITS))
-        last_place = Decimal(1).scaleb(error.adjusted() + 1 - _ERROR_DIGITS)
-        value, error = value.quantize(last_place), error.quantize(last_place, ROUND_UP)
+        error = _ROUNDING_UP.plus(max(error, abs(value).scaleb(_ERROR_DIGITS - DIGITS)))
+        value = value.quantize(Decimal(1).scaleb(error.adjusted() + 1 - _ERROR_DIGITS))
     return {name: value, f"{name}_error": error}

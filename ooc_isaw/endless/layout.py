@@ -54,7 +54,7 @@ def group_of(slots: int) -> Group:
     idle_arrows = sums[EMPTY, EMPTY].ravel()
     order = np.argsort(idle_arrows, kind="stable")
     rows = [np.moveaxis(row, (0, 1 + site), (-2, -1)).reshape(-1, PAIRS)[order] for site in range(slots)]
-    has_no_down: Any = np.not_equal(digits, DOWN).all(axis=0)[EMPTY]
+    has_no_down = np.asarray(np.not_equal(digits, DOWN).all(axis=0))[EMPTY]
     return Group(
         np.array(rows, np.uint16),
         idle_arrows[order],

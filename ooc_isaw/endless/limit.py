@@ -57,7 +57,7 @@ def in_the_plane(betas: Sequence[float], widest: int, resources: Resources) -> l
 
 def in_a_slit(betas: Sequence[float], width: int, resources: Resources) -> list[Growth]:
     distinct = dict.fromkeys(_capped(betas))
-    with Workspace([width] * len(distinct), resources, "--slit") as space:
+    with Workspace([width] * len(distinct), resources, is_slit=True) as space:
         found = {beta: _in_a_slit(space, beta, width) for beta in distinct}
     return [found[beta] for beta in _capped(betas)]
 

@@ -45,7 +45,7 @@ def least_memory(width: int) -> int:
     return _BASE_BYTES + _THREAD_BYTES + _STATE_BYTES * count_states(width, 0)
 
 
-def _room(width: int, memory: int | str | None, option: str) -> int:
+def _room(width: int, memory: int | str | None, is_slit: bool) -> int:
     """The bytes that are left under the cap, beside one vector of this width."""
     if memory is None:
         caps = {"is available by default": int(DEFAULT_SHARE * limits.usable_memory())}
@@ -59,18 +59,18 @@ def _room(width: int, memory: int | str | None, option: str) -> int:
         raise InputError(
             f"a width of {width} needs {size_text(need)} of memory, and only {size_text(cap)} {reason}. "
             f"Allow more memory{f', or take a width of at most {widest}' if widest else ''}.",
-            option=f"{option} {widest}" if widest else "--memory",
+            option=f"{'--slit' if is_slit else '--width'} {widest}" if widest else "--memory",
         )
     return cap - need
 
 
 class Workspace:
-    """Use it in a `with`. `steps` has the width of each step of the work, and `option` is what set the widest."""
+    """Use it in a `with`. `steps` has the width of each step of the work."""
 
-    def __init__(self, steps: Sequence[int], resources: Resources, option: str = "--width") -> None:
+    def __init__(self, steps: Sequence[int], resources: Resources, is_slit: bool = False) -> None:
         workers = resources.workers
         workers = limits.usable_cores() if workers is None else whole_number(workers, "workers", 1, limits.MOST_WORKERS)
-        room = _room(max(steps), resources.memory, option)
+        room = _room(max(steps), resources.memory, is_slit)
         each = _THREAD_BYTES + (THREAD_ADDRESS_BYTES if limits.spare_address_space() is not None else 0)
         self.workers = min(workers, 1 + room // each)
         self._room = room - (self.workers - 1) * each

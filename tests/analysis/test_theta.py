@@ -67,7 +67,7 @@ def test_the_bracket_is_the_tightest_of_the_last_crossings():
 
 def test_what_the_lengths_cannot_show_is_not_claimed():
     single = theta_point(shipped_table().select(range(28, 33)), 30)
-    assert (len(single.crossings), *single[1:]) == (3, None, None, [])
+    assert (len(single.crossings), *single[1:]) == (3, None, None, [], None)
     assert "No bracket" in summarize(single) and "No extrapolation" in summarize(single)
     assert theta_point(sized()).extrapolations == []
 
@@ -110,6 +110,6 @@ def test_rings_alone_are_distrusted_and_take_a_range_of_lengths():
 
 
 def test_a_wild_crossing_does_not_flatten_the_picture():
-    (axes,) = plot_theta(shipped_table("ring").select(range(4, 41))).axes
+    axes, _ = plot_theta(shipped_table("ring").select(range(4, 41))).axes
     assert max(axes.lines[0].get_ydata()) > 10 and 1.9474 < axes.get_ylim()[1] < 2.2
     assert len(axes.texts) == 1 and "too low" in axes.get_legend().get_title().get_text()

@@ -45,8 +45,9 @@ def explicit_sum(L, legs, sites, x, u, is_slit=False, loop=0):
 
     def rings(lowest, chains):
         total = loop ** len(chains) * weight(chains, sum(map(len, chains)))
-        for first in range(lowest, sites):
-            for path in paths((first,), {*range(first), *(site for chain in chains for site in chain)}, neighbours):
+        taken = {site for chain in chains for site in chain}
+        for first in {*range(lowest, sites)} - taken:
+            for path in paths((first,), taken | {*range(first)}, neighbours):
                 steps = np.diff([*path, first])
                 if len(path) > 2 and first in neighbours[path[-1]] and steps[np.abs(steps) == 1].sum() == L:
                     total += rings(first + 1, [*chains, path])

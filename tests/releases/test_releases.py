@@ -24,6 +24,7 @@ BREAKS = {
     "`series` has the verdict `doubtful`": ['stdout("series --model wall --N 22 --T 4 --y 1.5")'],
     "`theta --model ring` has a last column, `verdict`": ['stdout("theta --model ring --N 40 --format csv")'],
     "`compare` gives a verdict only from a test": ['stdout("compare lng.dat")', "bool(result), result.fits()"],
+    "`theta` also uses endless cylinders": ['decimals(stdout("theta --table thirty.json").partition("Published")[0])'],
 }
 BROKEN = {each for excused in BREAKS.values() for each in excused if isinstance(each, str)}
 RENAMED = dict(each for excused in BREAKS.values() for each in excused if isinstance(each, tuple))
