@@ -28,6 +28,7 @@ DOTS_PER_INCH = 200  # two pixels for each of the 480 that a page gives a pictur
 PICTURES: dict[str, Callable[[], Figure]] = {
     "heat": lambda: ooc_isaw.plot_heat(shipped_table("walk"), [40, 41, 42]),
     "scaling": lambda: ooc_isaw.plot_thermo(shipped_table("walk"), "10-50", "1,1.5,inf", of="Rg2", log=True),
+    "limit": lambda: ooc_isaw.plot_heat(shipped_table("walk"), "20,40,61,inf"),
     "size": lambda: ooc_isaw.plot_size(shipped_table("walk")),
     "zeros": lambda: ooc_isaw.plot_zeros(shipped_table("walk"), [42, 60]),
     "first-zeros": lambda: ooc_isaw.plot_zeros(shipped_table("walk"), first=True),
@@ -81,8 +82,10 @@ def passages() -> dict[str, str]:
     """By page, the text that stands between its two marks. A test holds the docs to these."""
     tables = {name: shipped_table(name) for name, model in MODELS.items() if model.is_shipped}
     rows = "".join(row for table in tables.values() for row in shipped_rows(table))
+    paragraphs = summarize(ooc_isaw.theta_point(tables["walk"], rings=tables["ring"])).split("\n\n")
+    theta = "\n\n".join(each for each in paragraphs if each.startswith(("The theta point", "Published", "Bracket")))
     return {
-        "series.md": f"```text\n{summarize(ooc_isaw.theta_point(tables['walk'], rings=tables['ring']))}```\n",
+        "series.md": f"```text\n{theta}\n```\n",
         "shipped.md": f"| `--model` | holds | for N | from |\n|---|---|---|---|\n{rows}",
     }
 

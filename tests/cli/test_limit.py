@@ -25,7 +25,8 @@ def test_theta_gives_every_crossing_as_csv_or_json(capsys):
 def test_theta_without_sizes_gives_one_side_and_names_the_run_for_the_other(capsys):
     write_table(ooc_isaw.shipped_table().select(range(1, 31)), "counts.csv")
     status, out, err = invoke(capsys, "theta", "--table", "counts.csv")
-    assert status == 0 and "One side only: u > 1.88" in out and "1.9474" in out
+    assert status == 0 and "Bracket: 1.88" in out and "the cylinder of width" in out and "chains alone" not in out
+    assert "One side only: u > 1.88" in invoke(capsys, "theta", "--table", "counts.csv", "--N", "10-28").out
     assert "`ooc-isaw run --N 30 --sizes`" in err
 
 
