@@ -124,7 +124,7 @@ class _Reader(NamedTuple):
 
     def _names(self, line: str) -> list[str]:
         """A line's names, if they account for the columns. Spaces may part them, whatever parts the numbers."""
-        if len(line.rstrip(self.separator)) > max(_LONGEST_HEADER, 10 * self.width):
+        if not 0 < len(line.rstrip(self.separator)) <= max(_LONGEST_HEADER, 10 * self.width):
             return []
         if comment := _COMMENT.match(line):
             line = re.sub(r"(?i)^\s*(columns?\s*:)?", "", line[comment.end() :])

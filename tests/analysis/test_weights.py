@@ -90,7 +90,8 @@ def test_every_analysis_has_the_same_names_and_refuses_a_mistyped_one():
     functions = [getattr(ooc_isaw, name) for name in ooc_isaw.__all__ if name.islower() and name != "__version__"]
     functions = [each for each in functions if each.__module__.startswith("ooc_isaw.analysis.")]
     assert len(functions) > 15
-    for function in (each for each in functions if each is not ooc_isaw.save_figure):
+    without_a_table = (ooc_isaw.save_figure, ooc_isaw.endless_chain, ooc_isaw.theta_cylinders)
+    for function in (each for each in functions if each not in without_a_table):
         names = inspect.signature(function).parameters.keys()
         assert "N" in names and ("T" in names) == ("u" in names), function
         assert len({name in names for name in ["y", *field_names()]}) == 1, function
