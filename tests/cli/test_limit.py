@@ -88,7 +88,9 @@ def test_theta_gives_its_bracket_and_its_fits_as_rows(capsys):
         json.loads(invoke(capsys, "theta", "--table", "t.json", option, "--format", "json").out)
         for option in ("--bracket", "--fits")
     )
-    assert {row["bound"]: row["u"] for row in bounds[:2]} == pytest.approx({"lower": theta.lower.u, "upper": theta.upper.u})
+    assert {row["bound"]: row["u"] for row in bounds[:2]} == pytest.approx(
+        {"lower": theta.lower.u, "upper": theta.upper.u}
+    )
     assert [row["u"] for row in fits] == pytest.approx([fit.u for fit in theta.extrapolations], rel=1e-5) != []
 
 

@@ -51,7 +51,7 @@ def test_the_call_gives_the_rows_of_the_command_and_tells_its_progress(capsys):
     found = ooc_isaw.endless_chain(u=[0.5, 2, 0.5], slit=3, workers=1, progress=seen.append)
     assert capsys.readouterr() == ("", "") and seen == sorted(seen) and (seen[0], seen[-1]) == (0, 1)
     printed = json.loads(invoke(capsys, "limit", "--u", "0.5,2,0.5", "--slit", 3, "--format", "json").out)
-    assert [each._asdict() for each in found] == [each | {'T': pytest.approx(each['T'])} for each in printed]
+    assert [each._asdict() for each in found] == [each | {"T": pytest.approx(each["T"])} for each in printed]
     assert found[0].T < 0 < found[0].free_energy_error and found[0] == found[2]
 
 
