@@ -1,7 +1,6 @@
 """The endless chain as rows: its growth constant and, for one monomer, its thermodynamics. Each has an error."""
 
 import contextlib
-import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from decimal import ROUND_UP, Decimal
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.fields import Point, temperatures
+from ooc_isaw.analysis.progress import progress_bar
 from ooc_isaw.analysis.ranges import CONTEXT, Numbers, one_or_list
 from ooc_isaw.analysis.report import DIGITS, in_floats, row
 from ooc_isaw.arguments import flag, whole_number
@@ -100,27 +100,20 @@ def remarks(chosen: Sequence[Point], width: int | None) -> list[str]:
 
 
 @contextlib.contextmanager
-def watching(progress: Progress) -> Iterator[Observer | None]:
+def watching(progress: Progress) -> Iterator[Observer]:
     """The observer for the argument `progress`: a function gets the fraction that is done, and True draws a bar."""
-    from ooc_isaw.bar import bar_for
-
-    bar = bar_for(sys.stderr) if not callable(progress) and flag(progress, "progress") else None
     due = 0.0
 
     def observe(fraction: float, width: int) -> None:
         nonlocal due
         if time.monotonic() >= due or fraction == 1:
             due = time.monotonic() + _REDRAW_SECONDS
-            if bar:
-                bar.show(fraction, f"{fraction:.0%}", f"width {width}")
-            elif callable(progress):
+            show(fraction, f"width {width}")
+            if callable(progress):
                 progress(fraction)
 
-    try:
-        yield observe if bar or callable(progress) else None
-    finally:
-        if bar:
-            bar.close(keep=False)
+    with progress_bar(not callable(progress) and flag(progress, "progress")) as show:
+        yield observe
 
 
 def _row(point: Point, growth: Growth, slit: int | None) -> Any:

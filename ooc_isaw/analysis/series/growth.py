@@ -1,6 +1,5 @@
 """How a model's partition function grows with N, at given weights."""
 
-import sys
 from collections.abc import Callable, Sequence
 from decimal import Decimal, localcontext
 from math import log
@@ -16,6 +15,7 @@ from ooc_isaw.analysis.fields import (
     paired,
     temperatures,
 )
+from ooc_isaw.analysis.progress import progress_bar
 from ooc_isaw.analysis.ranges import CONTACT_WEIGHT, CONTEXT, SECOND_WEIGHT, Numbers
 from ooc_isaw.analysis.report import row
 from ooc_isaw.analysis.series.approximants import DIGITS, value_at
@@ -87,17 +87,11 @@ def growth_at(table: DensityOfStates, chosen: Sequence[Point], progress: bool = 
 
 
 def for_each(chosen: Sequence[Point], work: Callable[[Point], Any], progress: bool) -> list[Any]:
-    from ooc_isaw.bar import bar_for
-
-    bar, found = bar_for(sys.stderr) if flag(progress, "progress") and len(chosen) > 1 else None, []
-    try:
+    found = []
+    with progress_bar(flag(progress, "progress") and len(chosen) > 1) as show:
         for done, point in enumerate(chosen):
-            if bar:
-                bar.show(done / len(chosen), f"{done / len(chosen):.0%}", f"weight {done + 1} of {len(chosen)}")
+            show(done / len(chosen), f"weight {done + 1} of {len(chosen)}")
             found.append(work(point))
-    finally:
-        if bar:
-            bar.close(keep=False)
     return found
 
 
