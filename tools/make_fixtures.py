@@ -24,7 +24,7 @@ from tools.commands import FORMS, Form
 def length_for(form: Form) -> int:
     """Of a half-run. Its tables must take several chunks."""
     model = MODELS[form.model]
-    return 30 if model.is_closed else 15 if model.variable or form.sizes else 18
+    return 30 if model.is_closed else 15 if model.variables or form.sizes else 18
 
 
 def half_run(N: int, db: Path, form: Form, part: str | None = None) -> None:

@@ -27,7 +27,7 @@ def analysis(function: Any = None, /, *, held: bool = False) -> Any:
     """Decorate a public function. Whatever the caller has set for numpy or for decimals does not reach it.
 
     Its `**fields` become a keyword argument for each model's field and for the contact energy, and with `held` for
-    each argument that holds a second variable fixed.
+    each argument that holds a variable fixed.
     """
     if function is None:
         return functools.partial(analysis, held=held)

@@ -1,13 +1,15 @@
-"""The conditions of a chain: its length, a temperature and a field, such as a wall's energy or a force.
+"""The conditions of a chain: its length, a temperature, and a field for each variable, such as a wall's energy.
 
-A state with K contacts, in which the model's second variable is v, weighs u^K y^v. A caller gives the weights u and
-y themselves, or a temperature and a field: u = exp(contact energy / T), and y = exp(±field / T), with − if the
-field is a cost. The contact energy is 1 by default.
+A state with K contacts weighs u^K, times y^v for each other variable v of the model. A caller gives a temperature and
+fields: u = exp(contact energy / T), and y = exp(±field / T), with − if the field is a cost. The contact energy is 1 by
+default. The caller may instead give u itself, and the y of the model's first variable.
 """
 
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from decimal import Decimal
 from functools import partial
+from itertools import product
+from math import prod
 from typing import NamedTuple
 
 from ooc_isaw.analysis.ranges import (
@@ -37,25 +39,16 @@ _ZERO, _ONE, _INFINITY = Decimal(0), Decimal(1), Decimal("inf")
 
 
 class Field(NamedTuple):
-    """One value of a field, or of what stands in its place. In a model without a second variable it has no name.
+    """One value of a variable's field, or of what stands in its place."""
 
-    The contact energy goes with it, as the other energy that stays the same while the temperature changes.
-    """
-
-    name: str = ""  # as in the API and in the results
-    value: Decimal = _ZERO
-    variable: Variable | None = None
-    contact: Decimal | None = None  # None if it was not given
-
-    @property
-    def contact_gain(self) -> Decimal:
-        """By how much each contact lowers the energy."""
-        return _ONE if self.contact is None else self.contact
+    name: str  # as in the API and in the results
+    value: Decimal
+    variable: Variable
 
     @property
     def holds(self) -> bool:
-        """Whether the second variable itself is held at the value."""
-        return self.variable is not None and self.name == self.variable.held
+        """Whether the variable itself is held at the value."""
+        return self.name == self.variable.held
 
     @property
     def is_weight(self) -> bool:
@@ -63,25 +56,68 @@ class Field(NamedTuple):
         return self.name == "y"
 
     @property
+    def is_energy(self) -> bool:
+        """Whether the value is the field itself, which gives a weight only with a temperature."""
+        return self.name == self.variable.field
+
+    @property
     def gain(self) -> Decimal:
-        """By how much each unit of the second variable lowers the energy, unless the value is y."""
-        if self.variable is None or self.holds:
+        """By how much each unit of the variable lowers the energy. It is 0 unless the value is an energy."""
+        if not self.is_energy:
             return _ZERO
         return self.value if self.variable.sign > 0 else self.value.copy_negate()
 
     @property
-    def column(self) -> dict[str, Decimal | int]:
+    def cell(self) -> Decimal | int:
+        """The value in a row of results."""
+        return int(self.value) if self.holds else self.value
+
+
+class Setting(NamedTuple):
+    """All that stays the same while the temperature changes."""
+
+    fields: tuple[Field, ...] = ()  # one for each of the model's variables
+    contact: Decimal | None = None  # the contact energy, if it was given
+
+    @property
+    def contact_gain(self) -> Decimal:
+        """By how much each contact lowers the energy."""
+        return _ONE if self.contact is None else self.contact
+
+    @property
+    def has_weight(self) -> bool:
+        return any(field.is_weight for field in self.fields)
+
+    @property
+    def has_gain(self) -> bool:
+        """Whether some field is an energy other than 0."""
+        return any(field.gain for field in self.fields)
+
+    @property
+    def held(self) -> dict[int, int]:
+        """The value of each variable that is held, by its place among the variables."""
+        return {place: int(field.value) for place, field in enumerate(self.fields) if field.holds}
+
+    @property
+    def columns(self) -> dict[str, Decimal | int]:
         """What it adds to a row of results."""
-        own = {self.name: int(self.value) if self.holds else self.value} if self.name else {}
+        own = {field.name: field.cell for field in self.fields}
         return own if self.contact is None else {CONTACT: self.contact, **own}
+
+    def with_field(self, place: int, field: Field) -> "Setting":
+        return self._replace(fields=(*self.fields[:place], field, *self.fields[place + 1 :]))
 
 
 class Point(NamedTuple):
-    """One temperature with one field. Of T and u, the one that was not given is None."""
+    """One temperature with one setting. Of T and u, the one that was not given is None."""
 
     T: Decimal | None
     u: Decimal | None = None
-    field: Field = Field()
+    setting: Setting = Setting()
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return self.setting.fields
 
     @property
     def beta(self) -> Decimal:
@@ -90,49 +126,57 @@ class Point(NamedTuple):
 
     @property
     def log_u(self) -> Decimal:
-        return CONTEXT.multiply(self.field.contact_gain, self.beta)
+        return CONTEXT.multiply(self.setting.contact_gain, self.beta)
+
+    def log_y(self, field: Field) -> Decimal:
+        return CONTEXT.ln(field.value) if field.is_weight else field.gain and CONTEXT.multiply(field.gain, self.beta)
 
     @property
-    def log_y(self) -> Decimal:
-        if self.field.is_weight:
-            return CONTEXT.ln(self.field.value)
-        return self.field.gain and CONTEXT.multiply(self.field.gain, self.beta)
+    def log_ys(self) -> tuple[Decimal, ...]:
+        return tuple(map(self.log_y, self.fields))
 
     @property
-    def log_weights(self) -> tuple[float, float]:
-        return float(self.log_u), float(self.log_y)
+    def log_weights(self) -> tuple[float, ...]:
+        """ln u, and then ln y of each variable."""
+        return float(self.log_u), *map(float, self.log_ys)
 
     @property
     def temperature(self) -> Decimal:
         """It is infinite for u = 1, and negative for a smaller u."""
         return self.T or (CONTEXT.divide(1, self.beta) if self.u != 1 else _INFINITY)
 
-    @property
-    def gain(self) -> Decimal:
+    def gain(self, field: Field) -> Decimal:
         """As `Field.gain`, also if y was given. At an infinite temperature, only an infinite one makes y ≠ 1."""
-        if not self.field.is_weight:
-            return self.field.gain
-        return self.log_y and CONTEXT.multiply(self.log_y, self.temperature)
+        if not field.is_weight:
+            return field.gain
+        return (log_y := self.log_y(field)) and CONTEXT.multiply(log_y, self.temperature)
 
     @property
-    def energies(self) -> tuple[Decimal, Decimal, Decimal]:
-        """β ≥ 0, and the gains a and b of a contact and of a unit of v, for which a state weighs exp(β (a K + b v)).
+    def energies(self) -> tuple[Decimal, Decimal, tuple[Decimal, ...]]:
+        """β ≥ 0, the gain a of a contact, and the gain b of each variable v. A state weighs exp(β (a K + Σ b v)).
 
-        Wherever the temperature is positive and finite, they are 1/T, the contact energy and `gain`.
+        Wherever the temperature is positive and finite, they are 1/T, the contact energy and each `gain`.
         """
-        beta, contact = self.beta, self.field.contact_gain
-        if not beta and self.field.is_weight:
-            return _ONE, _ZERO, self.log_y
-        return (beta, contact, self.gain) if beta >= 0 else (beta.copy_abs(), -_ONE, self.gain.copy_negate())
+        if not (beta := self.beta) and self.setting.has_weight:
+            return _ONE, _ZERO, self.log_ys
+        gains = tuple(map(self.gain, self.fields))
+        if beta >= 0:
+            return beta, self.setting.contact_gain, gains
+        return beta.copy_abs(), -_ONE, tuple(gain.copy_negate() for gain in gains)
 
     @property
     def columns(self) -> dict[str, Decimal | int]:
-        """For a row of results: T and the field, and then the weights that were given in their place."""
-        field, weights = self.field, {} if self.u is None else {"u": self.u}
-        if not (field.variable and field.is_weight):
-            return {"T": self.temperature, **field.column, **weights}
-        value = CONTEXT.multiply(field.variable.sign, self.gain)
-        return {"T": self.temperature, field.variable.field: value, **weights, **field.column}
+        """For a row of results: T and the fields, and then the weights that were given in their place."""
+        weights = {} if self.u is None else {"u": self.u}
+        if not self.setting.has_weight:
+            return {"T": self.temperature, **self.setting.columns, **weights}
+        fields = dict(
+            (each.variable.field, CONTEXT.multiply(each.variable.sign, self.gain(each)))
+            if each.is_weight
+            else (each.name, each.cell)
+            for each in self.fields
+        )
+        return {"T": self.temperature, **fields, **weights, **self.setting.columns}
 
 
 def in_words(name: str) -> str:
@@ -142,8 +186,8 @@ def in_words(name: str) -> str:
 
 def field_names(held: bool = False) -> list[str]:
     """Every model's field, as the API names it. With `held`, also each argument that holds a variable fixed."""
-    variables = [model.variable for model in MODELS.values() if model.variable]
-    return [name for each in variables for name in (each.field, held and each.held) if name]
+    variables = [variable for model in MODELS.values() for variable in model.variables]
+    return [*dict.fromkeys(name for each in variables for name in (each.field, held and each.held) if name)]
 
 
 def has_field(given: Mapping[str, Numbers]) -> bool:
@@ -171,8 +215,28 @@ def single_length(table: DensityOfStates, N: ChainLengths) -> int:
     return longest
 
 
+def arguments_of(model: Model) -> list[tuple[str, ...]]:
+    """For each variable, the arguments that can set it: any that holds it, its field, and any weight."""
+    return [
+        tuple(filter(None, (variable.held, variable.field, "y" * (place == 0))))
+        for place, variable in enumerate(model.variables)
+    ]
+
+
+def unset_variables(model: Model, given: Mapping[str, Numbers]) -> dict[int, Variable]:
+    """Those that none of these arguments sets, by their places."""
+    is_unset = [all(given.get(name) is None for name in names) for names in arguments_of(model)]
+    return {place: variable for place, variable in enumerate(model.variables) if is_unset[place]}
+
+
 def _takes(name: str, model: Model) -> bool:
-    return model.variable is not None and name in ("y", model.variable.field, model.variable.held)
+    return any(name in names for names in arguments_of(model))
+
+
+def needs_temperature(table: DensityOfStates, name: str) -> InputError:
+    """For a field that was given without T or u."""
+    weight = ", or give y" * (name in arguments_of(model_of(table))[0])
+    return InputError(f"the {in_words(name)} gives a weight only with a temperature. Add T{weight}.")
 
 
 def contact_energies(given: Numbers, steps: int = DEFAULT_STEPS) -> Sequence[Decimal | None]:
@@ -183,44 +247,55 @@ def contact_energies(given: Numbers, steps: int = DEFAULT_STEPS) -> Sequence[Dec
     return found
 
 
-def fields_for(table: DensityOfStates, steps: int = DEFAULT_STEPS, /, **given: Numbers) -> list[Field]:
-    """Each value of the one argument that is not None, or else the model's field at 0. One of them may be y.
+def field_values(table: DensityOfStates, steps: int | Sequence[int], /, **given: Numbers) -> list[list[Field]]:
+    """For each variable, the values of its one argument that is not None, or else its field at 0.
 
-    There may be one contact energy besides.
+    `steps` is for a range that names none. There may be a number for each variable.
     """
-    contact, *more = contact_energies(given.pop(CONTACT, None))
-    if more:
-        raise InputError("this takes one contact energy at a time. Give a single one.")
-    model, asked = model_of(as_table(table)), {name: value for name, value in given.items() if value is not None}
+    model = model_of(as_table(table))
+    asked = {name: value for name, value in given.items() if value is not None and name != CONTACT}
     for name in asked:
         what = f"results for a given {in_words(name)}" + ", which has nothing to weigh" * (name == "y")
         require(model, what, partial(_takes, name))
-    if model.variable is None:
-        return [Field(contact=contact)]
-    if len(asked) > 1:
-        raise InputError(f"of {' and '.join(map(in_words, asked))}, each decides the other. Give only one.")
-    name, values = asked.popitem() if asked else (model.variable.field, 0)
-    if name == model.variable.held:
-        quantity = Quantity(name, name, "0", _STRONGEST, whole=True)
-    else:
-        quantity = SECOND_WEIGHT if name == "y" else Quantity(in_words(name), "field", f"-{_STRONGEST}", _STRONGEST)
-    if not (found := quantity.several(values, steps)):
-        raise InputError(f"{name} is empty. Give at least one value.")
-    return [Field(name, value, model.variable, contact) for value in found]
+    found = []
+    for place, (variable, names) in enumerate(zip(model.variables, arguments_of(model), strict=True)):
+        name, *others = own = [name for name in asked if name in names] or [variable.field]
+        if others:
+            raise InputError(f"of {' and '.join(map(in_words, own))}, each decides the other. Give only one.")
+        if name == variable.held:
+            quantity = Quantity(name, name, "0", _STRONGEST, whole=True)
+        else:
+            quantity = SECOND_WEIGHT if name == "y" else Quantity(in_words(name), "field", f"-{_STRONGEST}", _STRONGEST)
+        if not (values := quantity.several(asked.get(name, 0), steps if isinstance(steps, int) else steps[place])):
+            raise InputError(f"{name} is empty. Give at least one value.")
+        found.append([Field(name, value, variable) for value in values])
+    return found
 
 
-def all_fields(table: DensityOfStates, steps: int = DEFAULT_STEPS, /, **given: Numbers) -> list[Field]:
-    """The same for any number of contact energies, which run slowest."""
-    contacts, fields = contact_energies(given.pop(CONTACT, None), steps), fields_for(table, steps, **given)
-    _check_pairs(contacts, fields)
-    return [field._replace(contact=contact) for contact in contacts for field in fields]
+def combined(contacts: Sequence[Decimal | None], fields: Sequence[Sequence[Field]]) -> list[Setting]:
+    """Every combination. The contact energy runs slowest, and the last variable's field fastest."""
+    _check_pairs(contacts, *fields)
+    return [Setting(each, contact) for contact in contacts for each in product(*fields)]
 
 
-def _check_pairs(first: Sized, second: Sized) -> None:
-    if len(first) * len(second) > MOST_VALUES:
-        raise InputError(
-            f"{len(first):,} by {len(second):,} values make over {MOST_VALUES:,} pairs. Take larger steps."
-        )
+def settings_for(
+    table: DensityOfStates, steps: int | Sequence[int] = DEFAULT_STEPS, /, **given: Numbers
+) -> list[Setting]:
+    """Every combination of the `field_values`, with at most one contact energy."""
+    if len(contacts := contact_energies(given.get(CONTACT))) > 1:
+        raise InputError("this takes one contact energy at a time. Give a single one.")
+    return combined(contacts, field_values(table, steps, **given))
+
+
+def all_settings(table: DensityOfStates, steps: int = DEFAULT_STEPS, /, **given: Numbers) -> list[Setting]:
+    """The same for any number of contact energies."""
+    return combined(contact_energies(given.get(CONTACT), steps), field_values(table, steps, **given))
+
+
+def _check_pairs(*lists: Sized) -> None:
+    if prod(map(len, lists)) > MOST_VALUES:
+        sizes = " by ".join(f"{len(each):,}" for each in lists if len(each) > 1)
+        raise InputError(f"{sizes} values make over {MOST_VALUES:,} pairs. Take larger steps.")
 
 
 def temperatures(T: Numbers, u: Numbers, steps: int = DEFAULT_STEPS, weight: Quantity = CONTACT_WEIGHT) -> list[Point]:
@@ -234,19 +309,19 @@ def temperatures(T: Numbers, u: Numbers, steps: int = DEFAULT_STEPS, weight: Qua
     return [Point(each) for each in TEMPERATURE.several(T, steps)]
 
 
-def paired(plain: list[Point], fields: list[Field]) -> list[Point]:
-    """Each temperature with each field, which runs fastest."""
-    _check_pairs(plain, fields)
-    if plain and plain[0].T is None and fields[0].contact is not None:
+def paired(plain: list[Point], settings: list[Setting]) -> list[Point]:
+    """Each temperature with each setting, which runs fastest."""
+    _check_pairs(plain, settings)
+    if plain and plain[0].T is None and settings[0].contact is not None:
         raise InputError(
             "a contact energy needs a temperature T, and with it decides u. Give T, and no u.", option="--T"
         )
-    return [Point(T, u, field) for T, u, _ in plain for field in fields]
+    return [Point(T, u, setting) for T, u, _ in plain for setting in settings]
 
 
 def points(
     table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Numbers = None, u: Numbers = None, **fields: Numbers
 ) -> list[Point]:
     """Every combination that these arguments name. `fields` may include y."""
-    chosen = all_fields(table, steps, **fields)
+    chosen = all_settings(table, steps, **fields)
     return paired(temperatures(T, u, steps), chosen)

@@ -76,7 +76,7 @@ class FurtherColumns:
         if self._chain(source, N) is None:
             return Decimal("-inf")
         sums = self._sums(source, N, *point.energies[:2])
-        if point.field.holds and not len((sums := sums.only(int(point.field.value))).v):
+        if not len((sums := sums.only(point.setting.held)).v):
             return Decimal("-inf")
         return Ensemble(sums, *point.energies).log_Z.item()
 
@@ -87,7 +87,7 @@ class FurtherColumns:
         """`source` is a column of the table, or the width of another slit."""
         if isinstance(source, int):
             counts = Confinement(source).counts(tables_of(free_table(self._table)).boxes.select([N]))
-            return Chain({0: counts.by(N, "K")}) if counts else None
+            return Chain({(): counts.by(N, "K")}) if counts else None
         if source == "count":
             return Chain(states_of(self._table, N)) if N in self._table.lengths else None
-        return Chain({0: getattr(self._table, source)(N)})
+        return Chain({(): getattr(self._table, source)(N)})

@@ -11,10 +11,10 @@ from ooc_isaw.analysis.fields import (
     ChainLengths,
     Point,
     chain_columns,
-    fields_for,
-    in_words,
     lengths_of,
+    needs_temperature,
     paired,
+    settings_for,
     temperatures,
 )
 from ooc_isaw.analysis.ranges import CONTEXT, DEFAULT_STEPS, Numbers, check_rows
@@ -48,7 +48,7 @@ def microcanonical(
 ) -> list[Any]:
     """A `Level` for each K of each length, by default the longest.
 
-    A second variable is summed over with the weight y, which is 1 by default. A field gives y together with T or u.
+    Each other variable is summed over with its weight y, which is 1 by default. A field gives y together with T or u.
     """
     return [*map(in_floats, levels(table, lengths_of(table, N), weights_for(table, T=T, u=u, y=y, **fields)))]
 
@@ -56,38 +56,38 @@ def microcanonical(
 def weights_for(
     table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Numbers, u: Numbers, **fields: Numbers
 ) -> list[Point]:
-    """The arguments that weigh a second variable. A point without a temperature of the caller's has u = 1."""
-    chosen, is_given = fields_for(table, steps, **fields), T is not None or u is not None
-    is_field = not chosen[0].is_weight and any(field.gain for field in chosen)
+    """The arguments that weigh the other variables. A point without a temperature of the caller's has u = 1."""
+    chosen, is_given = settings_for(table, steps, **fields), T is not None or u is not None
+    energy = next((field.name for setting in chosen for field in setting.fields if field.gain), None)
     if chosen[0].contact is not None:
         raise InputError("the entropy at each K is the same for any contact energy, which is its unit. Leave that out.")
-    if is_field and not is_given:
-        raise InputError(f"the {in_words(chosen[0].name)} gives a weight only with a temperature. Add T, or give y.")
-    if is_given and not is_field:
+    if energy and not is_given:
+        raise needs_temperature(table, energy)
+    if is_given and not energy:
         raise InputError("the entropy at a fixed energy needs no temperature, unless there is a field. Leave it out.")
     found = paired(temperatures(T, u if is_given else 1, steps), chosen)
-    if any(point.log_y.copy_abs() > _STRONGEST for point in found):
+    if any(log_y.copy_abs() > _STRONGEST for point in found for log_y in point.log_ys):
         raise InputError(f"this field is too strong for the entropy. Keep it within {_STRONGEST:,} T of 0.")
     return found
 
 
 def levels(table: DensityOfStates, lengths: Sequence[int], chosen: Sequence[Point]) -> Iterator[Any]:
     check_rows(sum(len(table.count(N)) for N in lengths), len(chosen))
-    is_field = not chosen[0].field.is_weight and any(point.field.gain for point in chosen)
+    is_field = any(point.setting.has_gain for point in chosen)
     chains = {N: states_of(table, N) for N in lengths}
-    for N, states, point in [(N, allowed(chains[N], point.field), point) for N in lengths for point in chosen]:
-        columns = point.columns if is_field else point.field.column
+    for N, states, point in [(N, allowed(chains[N], point.setting), point) for N in lengths for point in chosen]:
+        columns = point.columns if is_field else point.setting.columns
         with localcontext(CONTEXT):
             rows = [
                 row(Level, **chain_columns(table, N), **columns, **cells)
-                for cells in _differences(states, point.log_y.exp())
+                for cells in _differences(states, [each.exp() for each in point.log_ys])
             ]
         yield from rows
 
 
-def _differences(states: States, y: Decimal) -> Iterator[dict[str, Any]]:
+def _differences(states: States, ys: list[Decimal]) -> Iterator[dict[str, Any]]:
     """The logarithm of a ratio, unlike a difference of logarithms, is exactly 0 where it should be."""
-    counts = {K: Decimal(count) for K, count in enumerate(polynomial(states, y)) if count}
+    counts = {K: Decimal(count) for K, count in enumerate(polynomial(states, ys)) if count}
     for K, count in counts.items():
         beta = gamma = None
         if (above := counts.get(K - 1)) and (below := counts.get(K + 1)):  # in energy

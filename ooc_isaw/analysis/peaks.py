@@ -4,18 +4,19 @@ from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
 from math import log
+from operator import mul
 from typing import Any
 
 import numpy as np
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import ChainLengths, Field, Point, all_fields, chain_columns
+from ooc_isaw.analysis.fields import ChainLengths, Point, Setting, all_settings, chain_columns
 from ooc_isaw.analysis.further import FurtherColumns, lengths_for
 from ooc_isaw.analysis.ranges import MOST_VALUES, TEMPERATURE, Numbers, check_rows
 from ooc_isaw.analysis.report import in_floats, row
 from ooc_isaw.analysis.roots import sign_changes
 from ooc_isaw.analysis.thermo import Peak
-from ooc_isaw.analysis.weights import Chain, Ensemble, States, allowed, states_of
+from ooc_isaw.analysis.weights import Chain, Ensemble, States, allowed, level_counts, states_of
 from ooc_isaw.arguments import flag
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.density import DensityOfStates
@@ -41,37 +42,38 @@ def specific_heat_peaks(
 ) -> list[Any]:
     """Every local maximum of the specific heat, coldest first, for each length and each field in turn.
 
-    Each is a `Peak`, which has the field too if the model has one. `sizes` and `exponents` add those at the peak.
+    Each is a `Peak`, which has the model's fields too. `sizes` and `exponents` add those at the peak.
     """
     asked = flag(sizes, "sizes"), flag(exponents, "exponents")
-    lengths, chosen = lengths_for(table, N, *asked), all_fields(table, y=y, **fields)
-    if chosen[0].is_weight:
+    lengths, chosen = lengths_for(table, N, *asked), all_settings(table, y=y, **fields)
+    if chosen[0].has_weight:
         raise InputError("the peaks are sought by changing T in a fixed field, and y changes with T. Give the field.")
     check_rows(len(lengths), len(chosen), most=MOST_VALUES)
     chains = {each: states_of(table, each) for each in lengths}
-    cases = [(each, allowed(chains[each], field), field) for each in lengths for field in chosen]
+    cases = [(each, allowed(chains[each], setting), setting) for each in lengths for setting in chosen]
     further, found = FurtherColumns(table, *asked), []
-    for length, states, field in cases:
-        for T, heat in _peaks(states, field):
-            cells = {"T": T, **field.column, "specific_heat": heat / length, **further(length, Point(T, None, field))}
+    for length, states, setting in cases:
+        for T, heat in _peaks(states, setting):
+            cells: dict[str, Any] = {"T": T, **setting.columns, "specific_heat": heat / length}
+            cells |= further(length, Point(T, None, setting))
             found.append(in_floats(row(Peak, **chain_columns(table, length), **cells)))
     return found
 
 
-def _peaks(states: States, field: Field) -> list[tuple[Decimal, Decimal]]:
+def _peaks(states: States, setting: Setting) -> list[tuple[Decimal, Decimal]]:
     """The temperature of each, and the whole chain's heat capacity there."""
-    chain, contact = Chain(states), field.contact_gain
+    chain, contact, gains = Chain(states), setting.contact_gain, [field.gain for field in setting.fields]
 
     def heat(beta: Decimal) -> Decimal:
-        return beta**2 * Ensemble(chain.sums(beta, contact), beta, contact, field.gain).excitation().variance.item()
+        return beta**2 * Ensemble(chain.sums(beta, contact), beta, contact, gains).excitation().variance.item()
 
-    exact = [_polished(heat, Decimal(beta)) for beta in reversed(_maxima(_levels(states, contact, field.gain)))]
+    exact = [_polished(heat, Decimal(beta)) for beta in reversed(_maxima(_levels(states, contact, gains)))]
     return [(1 / beta, heat(beta)) for beta in exact]
 
 
-def _levels(states: States, contact: Decimal, gain: Decimal) -> dict[float, int]:
+def _levels(states: States, contact: Decimal, by_field: list[Decimal]) -> dict[float, int]:
     """Counts by the energy above the ground state."""
-    gains = [(contact * K + gain * v, count) for v, by_contacts in states.items() for K, count in by_contacts.items()]
+    gains = [(sum(map(mul, (contact, *by_field), level)), count) for level, count in level_counts(states).items()]
     ground, counts = max(gains)[0], Counter[float]()
     for each, count in gains:
         counts[float(round(ground - each, _SAME_LEVEL))] += count

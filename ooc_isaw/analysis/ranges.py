@@ -136,4 +136,4 @@ def one_or_list(results: list[_Result], *arguments: object) -> Any:
 
 TEMPERATURE = Quantity("T", "temperature", "1e-6", "1e308", infinite=True)
 CONTACT_WEIGHT = Quantity("u", "weight", "1e-6", "1e6")
-SECOND_WEIGHT = Quantity("y", "weight", "1e-6", "1e6")  # of a model's second variable, such as visits to a wall
+SECOND_WEIGHT = Quantity("y", "weight", "1e-6", "1e6")  # of a model's first variable after K, such as visits to a wall

@@ -25,7 +25,7 @@ Cell = float | Decimal | str | None
 
 
 def row(kind: Any, **cells: Any) -> Any:
-    """A named tuple of this kind, or of one with the same name if a model's second variable has added columns."""
+    """A named tuple of this kind, or of one with the same name if a model's variables have added columns."""
     return kind(**cells) if tuple(cells) == kind._fields else _wider_row(kind, cells)
 
 

@@ -19,7 +19,7 @@ from ooc_isaw.models.density import DensityOfStates
 
 _Cells = dict[str, Decimal]
 
-_AT_ONCE = 500  # fields in one ensemble, whose arrays then take some ten megabytes
+_CELLS_AT_ONCE = 20_000  # of each array of an ensemble. Together they then take some ten megabytes.
 
 
 class Thermodynamics(NamedTuple, Generic[Number]):
@@ -65,9 +65,9 @@ def thermodynamics(
 ) -> Any:
     """The state of a chain of N monomers, by default the longest, at temperature T, which may be infinite.
 
-    It is a `Thermodynamics`, with more columns if the model has a second variable, or if the weights u and y are given
-    in place of T and the field. `sizes` adds Re2 and Rg2, and `exponents` the local nu and gamma. Several values give a
-    list, in which the field runs fastest and N slowest.
+    It is a `Thermodynamics`, with more columns if the model has other variables, or if the weights u and y are given
+    in place of T and a field. `sizes` adds Re2 and Rg2, and `exponents` the local nu and gamma. Several values give a
+    list, in which the last field runs fastest and N slowest.
     """
     asked = flag(sizes, "sizes"), flag(exponents, "exponents")
     found = decimal_thermodynamics(table, lengths_for(table, N, *asked), points(table, T=T, u=u, y=y, **fields), *asked)
@@ -88,49 +88,53 @@ def decimal_thermodynamics(
     """
     check_rows(len(lengths), len(chosen))
     chains = {N: states_of(table, N) for N in lengths}
-    for field in {point.field for point in chosen if point.field.holds}:
+    for setting in {tuple(point.setting.held.items()): point.setting for point in chosen}.values():
         for states in chains.values():
-            allowed(states, field)  # A distance that is out of reach is refused before any work.
+            allowed(states, setting)  # A distance that is out of reach is refused before any work.
     further = FurtherColumns(table, sizes, exponents)
     for N, states in chains.items():
         chain, columns = Chain(states), chain_columns(table, N)
-        for _, group in groupby(chosen, lambda point: (point.T, point.u, point.field.contact)):
+        for _, group in groupby(chosen, lambda point: (point.T, point.u, point.setting.contact)):
             with localcontext(CONTEXT):
                 found = list(_at_one_temperature(chain, N, alike := list(group)))
             for point, (own, moments) in zip(alike, found, strict=True):  # The caller must not inherit the context.
-                moments = moments if contacts or point.field.column else {}
+                moments = moments if contacts or point.setting.columns else {}
                 yield row(Thermodynamics, **columns, **point.columns, **own, **moments, **further(N, point))
 
 
 def _at_one_temperature(chain: Chain, N: int, chosen: list[Point]) -> Iterator[tuple[_Cells, _Cells]]:
     """For each point, the columns from lnZ to the specific heat, and then the means and variances."""
     sums = chain.sums(*chosen[0].energies[:2])
-    if chosen[0].field.holds:
+    if chosen[0].setting.held:
         for point in chosen:
-            yield from _states(sums.only(int(point.field.value)), N, [point], _holding_field(chain, sums, point))
+            forces = {place: _holding_field(chain, sums, point, place) for place in point.setting.held}
+            yield from _states(sums.only(point.setting.held), N, [point], forces)
     else:
-        for start in range(0, len(chosen), _AT_ONCE):
-            yield from _states(sums, N, chosen[start : start + _AT_ONCE])
+        for start in range(0, len(chosen), size := chain.columns_in(_CELLS_AT_ONCE)):
+            yield from _states(sums, N, chosen[start : start + size], {})
 
 
 def _states(
-    sums: ContactSums, N: int, chosen: list[Point], holding: Decimal | None = None
+    sums: ContactSums, N: int, chosen: list[Point], holding: dict[int, Decimal]
 ) -> Iterator[tuple[_Cells, _Cells]]:
-    (beta, a, _), variable = chosen[0].energies, chosen[0].field.variable
-    ensemble = Ensemble(sums, beta, a, np.array([point.energies[2] for point in chosen]))
+    """`holding` is the mean field of each variable that is held, by its place."""
+    beta, a, _ = chosen[0].energies
+    ensemble = Ensemble(sums, beta, np.full(len(chosen), a), [*np.array([point.energies[2] for point in chosen]).T])
     contacts, excitation, log_Z = ensemble.contacts(), ensemble.excitation(), ensemble.log_Z
-    second = ensemble.variable() if variable else None
+    variables = [ensemble.variable(place) for place in range(len(chosen[0].fields))]
     for at, point in enumerate(chosen):
-        T, log_norm, energy = point.temperature, ensemble.log_norm[at], -point.field.contact_gain * contacts.mean[at]
+        T, log_norm = point.temperature, ensemble.log_norm[at]
+        energy = -point.setting.contact_gain * contacts.mean[at]
         means, variances = {"contacts": contacts.mean[at]}, {"contacts_variance": contacts.variance[at]}
-        if variable and holding is not None:
-            means[variable.field] = holding
-        elif variable and second:
-            mean, variance = second.mean[at], second.variance[at]
-            if variable.signed and abs(point.log_y) < TINY:  # The two signs cancel, and leave the linear response.
-                mean = point.log_y * variance
+        for place, field in enumerate(point.fields):
+            variable, mean, variance = field.variable, variables[place].mean[at], variables[place].variance[at]
+            if field.holds:
+                means[variable.field] = holding[place]
+                continue
+            if variable.signed and abs(log_y := point.log_y(field)) < TINY:
+                mean = log_y * variance  # The two signs cancel, and leave the linear response.
             means[variable.mean], variances[f"{variable.mean}_variance"] = mean, variance
-            energy -= _times(point.gain, mean)
+            energy -= _times(point.gain(field), mean)
         own = {
             "lnZ": log_Z[at],
             "free_energy": -ensemble.ground_gain[at] - _times(T, log_norm) if a > 0 else -_times(T, log_Z[at]),
@@ -146,23 +150,27 @@ def _times(factor: Decimal, value: Decimal) -> Decimal:
     return factor * value if value else Decimal(0)
 
 
-def _holding_field(chain: Chain, sums: ContactSums, point: Point) -> Decimal:
-    """The slope of the free energy between v − 1 and v + 1, for a signed variable."""
-    v, T, contact = int(point.field.value), point.temperature, point.field.contact_gain
-    if v == 0:
-        return Decimal(0)
-    if v + 1 not in sums.v:
-        return Decimal("inf")
-    if abs(point.log_u) >= TINY:
-        below, above = sums.only(v - 1), sums.only(v + 1)
-        slope = contact * (below.best - above.best).item() + _times(T, (below.weight / above.weight).item().ln())
-        return slope / 2
-    # So hot a chain's weights round to its counts, and T would multiply what they lose. So expand ln Z in 1/T.
-    zero = Decimal(0)
-    below, above = (chain.sums(zero).only(each) for each in (v - 1, v + 1))
-    near, far = (Ensemble(each, zero, 1, zero).contacts() for each in (below, above))
-    expansion = near.mean - far.mean + point.log_u * (near.variance - far.variance) / 2
-    return (_times(T, (below.weight / above.weight).item().ln()) + contact * expansion.item()) / 2
+def _holding_field(chain: Chain, sums: ContactSums, point: Point, place: int) -> Decimal:
+    """The slope of the free energy between v − 1 and v + 1. It is infinite if the chain cannot take one of those."""
+    held, T, zero = point.setting.held, point.temperature, Decimal(0)
+    sides = [held | {place: held[place] + step} for step in (-1, 1)]
+    if point.fields[place].variable.signed and not held[place]:
+        return zero
+    below, above = map(sums.only, sides)
+    if not len(above.v) or not len(below.v):
+        return Decimal("-inf" if len(above.v) else "inf")
+    beta, a, b = point.energies
+    is_hot = all(abs(beta * gain) < TINY for gain in (a, *b))
+    if is_hot:  # The weights round to the counts, and T would multiply what they lose. So expand ln Z in 1/T.
+        below, above = map(chain.sums(zero, a).only, sides)
+    near, far = (Ensemble(each, zero if is_hot else beta, a, b) for each in (below, above))
+    gain, log_ratio = (near.ground_gain - far.ground_gain).item(), (near.log_norm - far.log_norm).item()
+    if is_hot:
+        (near_mean, near_variance), (far_mean, far_variance) = near.excitation(), far.excitation()
+        gain += (far_mean - near_mean + beta * (near_variance - far_variance) / 2).item()
+    if beta and T.is_infinite():  # Only a given y makes the weights differ from the counts.
+        return _times(T, log_ratio + gain)
+    return (_times(T, log_ratio) + (gain if T > 0 else -gain)) / 2
 
 
 @analysis

@@ -1,6 +1,6 @@
 """The zeros of Z in the plane of a contact's weight u, isolated by FLINT in ball arithmetic.
 
-Z = Σ Ω(K, v) u^K y^v. The second variable's weight y is held at a real value, so Z is a polynomial in u with real
+Z = Σ Ω(K, v) u^K Π y^v. Each other variable's weight y is held at a real value, so Z is a polynomial in u with real
 coefficients. Without a field they are integers.
 """
 
@@ -15,18 +15,19 @@ from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.extras import at_precision, flint_at
 from ooc_isaw.analysis.fields import (
     ChainLengths,
+    Field,
     Point,
     chain_columns,
-    fields_for,
     in_words,
     lengths_of,
     paired,
+    settings_for,
     temperatures,
 )
 from ooc_isaw.analysis.further import STEP
 from ooc_isaw.analysis.ranges import CONTEXT, DEFAULT_STEPS, MOST_ROWS, Numbers, Value, check_rows
 from ooc_isaw.analysis.report import rounded, row
-from ooc_isaw.analysis.weights import States, polynomial, states_of
+from ooc_isaw.analysis.weights import States, allowed, held_at, polynomial, states_of
 from ooc_isaw.arguments import flag, is_several, whole_number
 from ooc_isaw.errors import InputError, IsawError
 from ooc_isaw.models.density import DensityOfStates, model_of
@@ -54,7 +55,7 @@ class Zero(NamedTuple):
         return complex(self.re, self.im)
 
 
-@analysis
+@analysis(held=True)
 def partition_zeros(
     table: DensityOfStates,
     N: ChainLengths = None,
@@ -67,7 +68,7 @@ def partition_zeros(
 ) -> list[Any]:
     """All K_max zeros, by rising |argument|, each one above the axis before its conjugate. Any at u = 0 come last.
 
-    Both parts have `digits` significant digits, and are proven right to within one unit of the last. A second
+    Both parts have `digits` significant digits, and are proven right to within one unit of the last. Another
     variable's weight is held at y, or at what its field gives at T, which is 1 unless T or u is given. The zeros of
     several lengths or fields follow one another.
     """
@@ -76,7 +77,7 @@ def partition_zeros(
     return [zero for each in lengths for point in chosen for zero in zeros_at(table, each, point, digits)]
 
 
-@analysis
+@analysis(held=True)
 def first_zero(
     table: DensityOfStates,
     N: ChainLengths = None,
@@ -110,7 +111,8 @@ def first_zeros(
 
     @cache
     def first(N: int, point: Point) -> Any:
-        zeros = zeros_at(table, N, point, digits + _GUARD_DIGITS * scaling) if N in table.lengths else []
+        exists = N in lengths or (N in table.lengths and held_at(states_of(table, N), point.setting.held))
+        zeros = zeros_at(table, N, point, digits + _GUARD_DIGITS * scaling) if exists else []
         return next((zero for zero in zeros if zero.re or zero.im), None)
 
     def with_phi(zero: Any, shorter: Any) -> Any:
@@ -135,18 +137,19 @@ def held_weights(
     table: DensityOfStates, steps: int = DEFAULT_STEPS, /, *, T: Value | None, u: Value | None, **fields: Numbers
 ) -> list[Point]:
     """Each y that these arguments name. Here T and u serve only to turn a field into a weight."""
-    chosen, is_given = fields_for(table, steps, **fields), T is not None or u is not None
+    chosen, is_given = settings_for(table, steps, **fields), T is not None or u is not None
     if is_given:
         name = "u" if T is None else "T"
-        require(model_of(table), f"zeros that depend on {name}, since it has no field", lambda model: model.variable)
-        if chosen[0].is_weight:
-            raise InputError(f"{name} turns a field into the weight y, which is given already. Leave one out.")
+        require(model_of(table), f"zeros that depend on {name}, since it has no field", lambda model: model.variables)
+        if not any(field.is_energy for field in chosen[0].fields):
+            why = "is given already" if chosen[0].has_weight else "a fixed distance does not have"
+            raise InputError(f"{name} turns a field into the weight y, which {why}. Leave one out.")
     if len(plain := temperatures(T if is_given else 1, u)) != 1:
         raise InputError("the zeros take a field's weight at one temperature. Give a single one.")
     for point in (found := paired(plain, chosen)):
-        if point.log_y.copy_abs() > _STRONGEST:
+        for field in (field for field in point.fields if point.log_y(field).copy_abs() > _STRONGEST):
             raise InputError(
-                f"{in_words(point.field.name)} = {point.field.value} is too strong for the zeros at "
+                f"{in_words(field.name)} = {field.value} is too strong for the zeros at "
                 f"T = {rounded(point.temperature, 6):f}. Keep the field within {_STRONGEST} T of 0."
             )
     return found
@@ -161,12 +164,12 @@ def check_zeros(
 
 
 def weight_columns(point: Point) -> dict[str, Any]:
-    """What a zero's row says of the weight y."""
-    return point.field.column if point.field.is_weight or not point.field.name else point.columns
+    """What a zero's row says of the weights y."""
+    return point.columns if any(field.is_energy for field in point.fields) else point.setting.columns
 
 
 def zeros_at(table: DensityOfStates, N: int, point: Point, digits: int = DEFAULT_DIGITS) -> list[Any]:
-    roots = _isolate(states_of(table, N), point, digits := int(digits))
+    roots = _isolate(allowed(states_of(table, N), point.setting), point, digits := int(digits))
     roots.sort(key=lambda root: _order(complex(root)))
     columns = chain_columns(table, N) | weight_columns(point)
     return [row(Zero, **columns, re=_decimal(root.real, digits), im=_decimal(root.imag, digits)) for root in roots]
@@ -188,8 +191,8 @@ def _isolate(states: States, point: Point, digits: int) -> list[Any]:
     bits = 2 * needed
     for _ in range(_DISTURBED_TRIES):
         with flint_at(bits) as flint:
-            y = _ball_of_y(flint, point)
-            roots = (_integer_roots if y == 1 else _real_roots)(flint, polynomial(states, y)[fewest:], bits)
+            ys = [_ball_of_y(flint, point, field) for field in point.fields]
+            roots = (_real_roots if any(point.log_ys) else _integer_roots)(flint, polynomial(states, ys)[fewest:], bits)
             if roots is not None and all(settled(root.real, root) and settled(root.imag, root) for root in roots):
                 return [*roots, *[flint.acb(0)] * fewest]
             if flint.ctx.prec == bits and (bits := 2 * bits) > needed << _DOUBLINGS:
@@ -199,14 +202,14 @@ def _isolate(states: States, point: Point, digits: int) -> list[Any]:
     raise IsawError("two zeros are too close to be told apart, so neither can be certified. Change the field a little.")
 
 
-def _ball_of_y(flint: Any, point: Point) -> Any:
+def _ball_of_y(flint: Any, point: Point, field: Field) -> Any:
     """One of FLINT's balls, or the integer 1 if y is just that."""
-    if not point.log_y:
+    if not point.log_y(field):
         return 1
-    if point.field.is_weight:
-        return flint.arb(str(point.field.value))
+    if field.is_weight:
+        return flint.arb(str(field.value))
     beta = flint.arb(str(point.u)).log() if point.T is None else 1 / flint.arb(str(point.T))
-    return (flint.arb(str(point.gain)) * beta).exp()
+    return (flint.arb(str(field.gain)) * beta).exp()
 
 
 def _integer_roots(flint: Any, coefficients: list[int], bits: int) -> list[Any]:

@@ -53,7 +53,9 @@ ContactWeights = Annotated[
 SecondWeights = Annotated[
     str | None,
     typer.Option(
-        "--y", metavar="Y", help="In place of a field: weights of a unit of the model's second variable, as for --u."
+        "--y",
+        metavar="Y",
+        help="In place of a field: weights of a unit of the model's first variable after K, as for --u.",
     ),
 ]
 
@@ -174,6 +176,12 @@ class _Fields:
         return {name: value for name, value in vars(self).items() if value is not None}
 
 
+def _by_model(helps: Sequence[tuple[str, str]]) -> str:
+    """Each help comes with the name of a model, and is said once."""
+    names = {help: [name for each, name in helps if each == help] for help, _ in helps}
+    return " ".join(f"For --model {' or '.join(alike)}: {help}" for help, alike in names.items())
+
+
 def _field_options(held: bool) -> Any:
     def option(name: str, metavar: str, help: str) -> tuple[str, Any, None]:
         return name, Annotated[str | None, typer.Option(metavar=metavar, help=help)], None
@@ -181,12 +189,14 @@ def _field_options(held: bool) -> Any:
     found = [
         option("contact_energy", "EC", "The energy that a contact gains, with --T. 0 is a good solvent. Default: 1.")
     ]
-    for model in MODELS.values():
-        if variable := model.variable:
-            start = f"For --model {model.name}: "
-            found.append(option(variable.field, variable.symbol, f"{start}{variable.field_help} {_FORMS}"))
-            if held and variable.held:
-                found.append(option(variable.held, variable.key.upper(), start + variable.held_help))
+    users = [(variable, model.name) for model in MODELS.values() for variable in model.variables]
+    for name, symbol in {variable.field: variable.symbol for variable, _ in users}.items():
+        helps = [(variable.field_help, model) for variable, model in users if variable.field == name]
+        found.append(option(name, symbol, f"{_by_model(helps)} {_FORMS}"))
+    for name in dict.fromkeys(variable.held for variable, _ in users if held and variable.held):
+        found.append(
+            option(name, "X", _by_model([(each.held_help, model) for each, model in users if each.held == name]))
+        )
     return make_dataclass("Fields", found, bases=(_Fields,), frozen=True)
 
 

@@ -12,7 +12,7 @@ from ooc_isaw.arguments import path_text
 from ooc_isaw.cli import options
 from ooc_isaw.cli.analysing import (
     ContactWeights,
-    Fields,
+    FieldsOrHeld,
     Report,
     SecondWeights,
     TableOptions,
@@ -21,10 +21,8 @@ from ooc_isaw.cli.analysing import (
 )
 from ooc_isaw.cli.output import check_output, deliver, say
 from ooc_isaw.errors import InputError
-from ooc_isaw.models.registry import MODELS
+from ooc_isaw.models.registry import VARIABLE_KEYS
 from ooc_isaw.paths import shown_path
-
-_VARIABLES = ", ".join(model.variable.key for model in MODELS.values() if model.variable)
 
 
 def compare(
@@ -46,9 +44,9 @@ def compare(
         str | None,
         typer.Option(
             metavar="NAMES",
-            help=f"Each column in order, as in K,steps,count: run; N or steps; K or E; a second variable "
-            f"({_VARIABLES}); g (or count), lng, log10g or hits; err. For means: T, and thermo's names. Any other "
-            "name leaves its column out. For a matrix: g... or steps,lng...",
+            help=f"Each column in order, as in K,steps,count: run; N or steps; K or E; another variable "
+            f"({', '.join(VARIABLE_KEYS)}); g (or count), lng, log10g or hits; err. For means: T, and thermo's "
+            "names. Any other name leaves its column out. For a matrix: g... or steps,lng...",
         ),
     ] = None,
     contacts: Annotated[
@@ -65,7 +63,7 @@ def compare(
     u: ContactWeights = None,
     y: SecondWeights = None,
     *,
-    fields: Fields,
+    fields: FieldsOrHeld,
     table: TableOptions,
     report: Report,
 ) -> None:

@@ -63,7 +63,7 @@ def thermo(
     """Give ln Z, free energy, energy, entropy and specific heat.
 
     A contact has energy -1 by default, and k_B = 1. The specific heat is for one monomer, and the rest for the whole
-    chain. A model with a second variable adds the means and variances of that and of the contacts, and a slit adds
+    chain. A model with other variables adds the means and variances of those and of the contacts, and a slit adds
     the force on its sides. Without --db or --table it reads the table that comes with the package.
     """
     from ooc_isaw.analysis.distribution import probabilities
@@ -106,28 +106,28 @@ def _named(rows: Iterator[Any]) -> tuple[tuple[str, ...], Iterable[Any]]:
 def _peaks(
     slits: Slits, lengths: tuple[int, ...], sizes: bool, exponents: bool, given: dict[str, Any]
 ) -> tuple[tuple[str, ...], Iterable[Any]]:
-    from ooc_isaw.analysis.fields import all_fields, chain_columns
+    from ooc_isaw.analysis.fields import all_settings, chain_columns
     from ooc_isaw.analysis.further import FurtherColumns
     from ooc_isaw.analysis.peaks import specific_heat_peaks
     from ooc_isaw.analysis.ranges import MOST_VALUES, check_rows
     from ooc_isaw.results.lengths import format_lengths
 
-    first, fields = slits.first, all_fields(slits.first, **given)
-    check_rows(len(slits), len(lengths), len(fields), most=MOST_VALUES)
+    first, settings = slits.first, all_settings(slits.first, **given)
+    check_rows(len(slits), len(lengths), len(settings), most=MOST_VALUES)
     tables = list(slits.tables(lengths))
     found = [
         peak
         for each in tables
         for peak in specific_heat_peaks(each, lengths, sizes=sizes, exponents=exponents, **given)
     ]
-    start, energies = chain_columns(first, first.N), fields[0].column
+    start, energies = chain_columns(first, first.N), settings[0].columns
     peaked = {tuple(getattr(peak, name) for name in (*start, *energies)) for peak in found}
     cases = (
-        (*chain_columns(each, N).values(), *map(float, field.column.values()))
-        for each, N, field in product(tables, lengths, fields)
+        (*chain_columns(each, N).values(), *map(float, setting.columns.values()))
+        for each, N, setting in product(tables, lengths, settings)
     )
     if flat := [int(case[0]) for case in cases if case not in peaked]:
-        where = f"At N = {format_lengths(flat)}" + ", in some of these cases" * (len(fields) * len(tables) > 1)
+        where = f"At N = {format_lengths(flat)}" + ", in some of these cases" * (len(settings) * len(tables) > 1)
         say(f"{where}, the specific heat has no peak: there are no contacts, or all states have the same energy.")
     return (*start, "T", *energies, "specific_heat", *FurtherColumns(first, sizes, exponents).names), found
 
@@ -147,7 +147,7 @@ def zeros(
     u: Annotated[str | None, typer.Option("--u", metavar="U", help="The same, given as u = exp(1/T).")] = None,
     y: SecondWeights = None,
     *,
-    fields: Fields,
+    fields: FieldsOrHeld,
     table: TableOptions,
     report: Report,
 ) -> None:
@@ -177,14 +177,15 @@ def zeros(
         if first:
             rows += (own := first_zeros(density, wanted, chosen, digits, scaling))
             for N in sorted({N for N in wanted if any(density.count(N))} - {zero.N for zero in own}):
-                say(f"At N = {N} the only zero of Z is u = 0, which has no argument.")
+                has_none = chosen[0].setting.held  # A chain that is held may have no contacts at all.
+                say(f"At N = {N} the only zero of Z{', if any,' * bool(has_none)} is u = 0, which has no argument.")
         else:
             rows += partition_zeros(density, wanted, digits=digits, **given)
         if note := without_zeros(density, wanted):
             say(note)
     if scaling and any(zero.phi is None for zero in rows):
         say("A row has no phi if the table lacks N - 2, or if the first zero of either length is real.")
-    if temperature is None and u is None and any(point.log_y for point in chosen) and y is None:
+    if temperature is None and u is None and any(point.setting.has_gain for point in chosen):
         say(_HELD_WEIGHT)
     # --digits is for the zeros alone, and must not round the field that names a row.
     found = ["re", "im", *["phi"] * scaling]
@@ -211,7 +212,7 @@ def phases(
     """Give the numbers of the map that `plot phases` draws.
 
     For each temperature and field, the variance is the largest eigenvalue of the covariance of the contacts and the
-    second variable. Here a field runs from 0 to 2 by default. Without --db or --table it reads the table that
+    other variables. Here a field runs from 0 to 2 by default. Without --db or --table it reads the table that
     comes with the package.
     """
     from ooc_isaw.analysis.phases import Plane, phase_rows
@@ -219,7 +220,7 @@ def phases(
     report.check()
     density = table.source().longest_or(options.lengths(lengths))
     plane = Plane.of(density, temperatures, u, y=y, **fields.given)
-    columns = ["N", *plane.across[0]._replace(field=plane.up[0]).columns, "variance", *["along"] * ridges]
+    columns = ["N", *plane.across[0].columns, "variance", *["along"] * ridges]
     report.rows(columns, phase_rows(density, density.lengths, plane, ridges), _RIDGE_DIGITS if ridges else _MAP_DIGITS)
     if ridges:
         say("These are the ridges of a finite chain. A long chain's transitions may lie far from them.")

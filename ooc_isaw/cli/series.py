@@ -9,7 +9,7 @@ import typer
 from ooc_isaw.cli import options
 from ooc_isaw.cli.analysing import (
     ContactWeights,
-    Fields,
+    FieldsOrHeld,
     FreeTableOptions,
     Report,
     SecondWeights,
@@ -31,7 +31,7 @@ def series(
     ] = False,
     sizes: Annotated[bool, typer.Option("--sizes", help="Give the exponent nu in Rg2 ~ N^(2 nu) instead.")] = False,
     *,
-    fields: Fields,
+    fields: FieldsOrHeld,
     table: FreeTableOptions,
     report: Report,
 ) -> None:

@@ -20,10 +20,9 @@ from ooc_isaw.cli.analysing import (
     temperature_option,
 )
 from ooc_isaw.cli.output import say
-from ooc_isaw.models.registry import MODELS
+from ooc_isaw.models.registry import VARIABLE_KEYS
 
 _MOST_DESCRIBED = 12  # shapes, whose levels a message lists
-_VARIABLES = ", ".join(model.variable.key for model in MODELS.values() if model.variable)
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,10 @@ class ShapeOptions:
     ] = None
     ground_state: Annotated[bool, typer.Option("--ground-state", help="Take shapes with the most contacts.")] = False
     where: Annotated[
-        str | None, typer.Option(metavar="NAME=VALUE", help=f"Fix the second variable of the shapes ({_VARIABLES}).")
+        str | None,
+        typer.Option(
+            metavar="NAME=VALUE", help=f"Fix a variable ({', '.join(VARIABLE_KEYS)}), or several with commas between."
+        ),
     ] = None
     count: Annotated[
         int | None, typer.Option(metavar="C", help="Shapes for each N, K, temperature and field. Default: 1.")

@@ -98,7 +98,7 @@ def export(
 ) -> None:
     """Write the exact counts of a finished run.
 
-    The columns are N (monomers), K (contacts), the model's second variable if it has one, and count. Walks
+    The columns are N (monomers), K (contacts), any other variables of the model, and count. Walks
     also have reduced (rotations and reflections counted once). Without --db, --table or --shipped it reads the
     run in the current folder.
     """

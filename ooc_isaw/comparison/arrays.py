@@ -10,8 +10,9 @@ from ooc_isaw.errors import InputError
 from ooc_isaw.formats.cells import is_blank, is_number
 from ooc_isaw.formats.intake import MOST_VALUES, require_within
 from ooc_isaw.formats.rows import Row, Sheet
+from ooc_isaw.models.registry import MODELS
 
-_MOST_KEYS = 3  # N, K and a second variable
+_MOST_KEYS = 1 + max(len(model.keys) for model in MODELS.values())  # with N
 
 
 def separate_runs(estimate: Any, is_list: bool, has_files: bool = True) -> list[Any]:
@@ -60,7 +61,7 @@ def _flat(items: Iterable[tuple[Any, Any]], outer: tuple[Any, ...] = ()) -> Iter
     """The keys of nested dicts come first in a row, and then the value. A list of values is by K from 0."""
     for key, value in items:
         if len(keys := (*outer, *one_or_several(key))) > _MOST_KEYS:
-            raise InputError("the keys of the estimate must be at most N, K and a second variable.")
+            raise InputError("the keys of the estimate must be at most N, K and the model's other variables.")
         if isinstance(value, Mapping):
             yield from _flat(value.items(), keys)
         elif hasattr(value, "items"):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ooc_isaw.analysis.calls import analysis
-from ooc_isaw.analysis.fields import ChainLengths, fields_for, points
+from ooc_isaw.analysis.fields import ChainLengths, points, settings_for
 from ooc_isaw.analysis.ranges import Numbers, Quantity, Value
 from ooc_isaw.arguments import one_or_several, shown, whole_number
 from ooc_isaw.comparison.estimates import Run, runs_in
@@ -22,7 +22,7 @@ _CONTACTS = Quantity("K", "number of contacts", "0", "1000", whole=True)
 _MOST_BLOCKS = 1000  # With more, the errors are as good as known.
 
 
-@analysis
+@analysis(held=True)
 def compare(
     table: DensityOfStates,
     estimate: Any,
@@ -49,7 +49,7 @@ def compare(
     most, blocks = None if tolerance is None else tolerance_in(tolerance), whole_number(blocks, "blocks", 2)
     given = {name: value for name, value in {"y": y, **fields}.items() if value is not None}
     is_histogram = T is not None or u is not None
-    if len(chosen := points(table, T=T, u=u, **given) if is_histogram else fields_for(table, **given)) != 1:
+    if len(chosen := points(table, T=T, u=u, **given) if is_histogram else settings_for(table, **given)) != 1:
         raise InputError("an estimate has one temperature and one field. Give a single value of each.")
     if wanted and len(wanted) == 1:
         model.check_length(wanted[0])

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from operator import mul
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
-from ooc_isaw.analysis.weights import Chain, states_of
+from ooc_isaw.analysis.fields import Point
+from ooc_isaw.analysis.weights import Chain, held_at, level_counts, states_of
 from ooc_isaw.comparison.estimates import Entries
 from ooc_isaw.comparison.forms import LINEAR, ln_of, ln_ratio, ln_spread, roundings
 from ooc_isaw.models.density import DensityOfStates
@@ -89,17 +91,15 @@ def _mean(rows: np.ndarray) -> np.ndarray:
     return np.nansum(rows, axis=0) / np.isfinite(rows).sum(axis=0)
 
 
-def exact_levels(
-    table: DensityOfStates, N: int, width: int, both_signs: bool, log_weights: tuple[float, float] | None
-) -> Exact:
-    """By K alone if `width` is 1. With `both_signs`, a signed variable has a level for each."""
+def exact_levels(table: DensityOfStates, N: int, keys: Sequence[str], both_signs: bool, point: Point | None) -> Exact:
+    """By these keys, summed over any others. With `both_signs`, a signed variable has a level for each."""
     counts, terms = dict[RowKey, int](), dict[RowKey, list[float]]()
-    for v, by_contacts in states_of(table, N).items():
-        for K, count in by_contacts.items():
-            level = (K, v if both_signs else abs(v))[:width]
-            counts[level] = counts.get(level, 0) + count
-            if log_weights:
-                terms.setdefault(level, []).append(math.log(count) + K * log_weights[0] + v * log_weights[1])
+    places, log_weights = [*map(table.variables.index, keys)], point and point.log_weights
+    for state, count in level_counts(held_at(states_of(table, N), point.setting.held if point else {})).items():
+        level = tuple(state[place] if both_signs else abs(state[place]) for place in places)
+        counts[level] = counts.get(level, 0) + count
+        if log_weights:
+            terms.setdefault(level, []).append(sum(map(mul, state, log_weights), math.log(count)))
     ln_weights = {level: float(np.logaddexp.reduce(each)) - math.log(counts[level]) for level, each in terms.items()}
     return Exact(counts, ln_weights if log_weights else None)
 
@@ -169,7 +169,7 @@ def heat_error(found: Match) -> tuple[float, float]:
         top, by_contacts = max(logarithms.values()), dict[int, float]()
         for (K, *_), logarithm in logarithms.items():
             by_contacts[K] = by_contacts.get(K, 0) + math.exp(max(logarithm - top, -600))
-        ensemble = Chain({0: by_contacts}, exact=False).at(1 / temperatures)
+        ensemble = Chain({(): by_contacts}, exact=False).at(1 / temperatures)
         return ensemble.contacts().variance / temperatures**2
 
     ln_omega, ln_g = (

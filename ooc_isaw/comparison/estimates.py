@@ -30,7 +30,7 @@ class Run(NamedTuple):
     name: str  # For a message.
     path: str | None
     by_length: dict[int, Entries]
-    keys: tuple[str, ...]  # K and any second variable, or the conditions of the means.
+    keys: tuple[str, ...]  # K and any other variables, or the conditions of the means.
     layout: Layout
     origin: str  # Where the lengths came from, in words.
 

@@ -40,7 +40,7 @@ def plot_comparison(
 ) -> Figure:
     """ln Ω as a line and the estimate as markers, on the table's scale, with the residuals and their tilt below.
 
-    By default it shows a few lengths. With a second variable it shows one length, with a curve for each value. Thermal
+    By default it shows a few lengths. With other variables it shows one length, with a curve for each value. Thermal
     means get a panel for each quantity, over one of their deviations.
     """
     if not isinstance(comparison, Comparison):
@@ -48,12 +48,14 @@ def plot_comparison(
     if comparison.means:
         return _plot_means(comparison, _chosen(comparison, N), ax)
     model, lengths = MODELS[comparison.model], _chosen(comparison, N)
-    if model.variable and len(comparison.variables) > 1:
-        held = [level for level in comparison.levels if lengths[0] == level.N]
-        values, symbol = sorted({level[2] for level in held}), labels.symbol_of(model.variable)
-        curves = [[level for level in held if level[2] == v] for v in values]
+    if others := comparison.variables[1:]:
+        by_values: dict[tuple[int, ...], list[Any]] = {}
+        for level in (level for level in comparison.levels if lengths[0] == level.N):
+            by_values.setdefault(level[2 : 2 + len(others)], []).append(level)
+        values, last = sorted(by_values), next(each for each in model.variables if each.key == others[-1])
+        curves, names = [by_values[v] for v in values], [labels.level_text(model, others, v) for v in values]
         title = labels.title(model, f"$N={lengths[0]}$")
-        key = CurveKey([f"${symbol}={v}$" for v in values], values, f"${symbol}$", title)
+        key = CurveKey(names, [v[-1] for v in values], f"${labels.symbol_of(last)}$", title)
     else:
         curves = [[level for level in comparison.levels if length == level.N] for length in lengths]
         key = labels.chain_key(model, lengths)

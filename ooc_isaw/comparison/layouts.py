@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ooc_isaw.analysis.fields import CONTACT
+from ooc_isaw.analysis.fields import CONTACT, arguments_of
 from ooc_isaw.analysis.further import EXPONENTS, SIZES
 from ooc_isaw.errors import InputError
 from ooc_isaw.formats.rows import Sheet
@@ -99,7 +99,9 @@ def layout_of(sheet: Sheet, model: Model, columns: Sequence[str] | None, lengths
 def keyed_layout(sheet: Sheet, model: Model, has_length: bool) -> Layout:
     """Of a dict from levels to values."""
     if (count := sheet.width - 1) > len(model.keys) + 1:
-        raise InputError(f"the keys of the estimate have {count} parts, but {model.noun} have only N and K.")
+        raise InputError(
+            f"the keys of the estimate have {count} parts, but {model.noun} have only N and {', '.join(model.keys)}."
+        )
     keys = model.keys if count == 1 or (count == len(model.keys) and has_length) else ("N", *model.keys)
     return Layout([level_role(sheet, at) if key == "K" else key for at, key in enumerate(keys[:count])] + ["value"])
 
@@ -112,8 +114,7 @@ def level_role(sheet: Sheet, place: int) -> str:
 
 def conditions_in(roles: Sequence[str], model: Model) -> tuple[str, ...]:
     """The roles that say at which temperature and field a mean was taken. `thermo` may give one in two ways."""
-    fields = (model.variable.held or "-", model.variable.field, "y") if model.variable else ()
-    present = ([name for name in names if name in roles] for names in (("T", "u"), (CONTACT,), fields))
+    present = ([name for name in names if name in roles] for names in (("T", "u"), (CONTACT,), *arguments_of(model)))
     return tuple(names[0] for names in present if names)
 
 
@@ -151,8 +152,8 @@ def _mean_role(name: str, model: Model) -> str:
         return role
     names = (*_QUANTITIES, *SIZES, *EXPONENTS, "u", CONTACT, *["force"] * bool(model.confinement))
     known = {each.lower().replace("_", ""): each for each in names} | _SHORT_NAMES
-    if variable := model.variable:
-        own = filter(None, ("y", variable.field, variable.held, variable.mean, f"{variable.mean}_variance"))
+    for variable, arguments in zip(model.variables, arguments_of(model), strict=True):
+        own = (*arguments, variable.mean, f"{variable.mean}_variance")
         known |= {variable.key: variable.mean} | {each.replace("_", ""): each for each in own}
     return known.get(re.sub(r"[\s_<>\u27e8\u27e9^'\"]|(?<=\w)-(?=\w)", "", name.replace("\u00b2", "2")).lower(), "")
 
@@ -160,8 +161,9 @@ def _mean_role(name: str, model: Model) -> str:
 def _role(name: str, model: Model) -> str:
     bare = name if re.match(r"(?i)\W*(ln|lg|log)", name) else re.sub(r"[(\[].*", "", name)
     plain = re.sub(r"[\W_]|(?<=\w)\((?:[EKNnm],? ?)+\)", "", bare.replace("\u2081\u2080", "10")).lower()
-    if model.variable and plain in (model.variable.key, model.variable.mean):
-        return model.variable.key
+    for variable in model.variables:
+        if plain in (variable.key, variable.mean):
+            return variable.key
     role = next((role for role, spelling in _SPELLINGS.items() if re.fullmatch(spelling, plain)), "")
     return _NEGATIVES.get(role, "") if name.strip("'\" ").startswith(("-", "\u2212")) else role
 
@@ -171,9 +173,9 @@ def _rise_evenly(rows: list[list[str]]) -> bool:
 
 
 def _unnamed(model: Model, cause: str) -> InputError:
-    second = f", and {model.variable.key}" if model.variable else ""
+    others = "".join(f", and {variable.key}" for variable in model.variables)
     return InputError(
-        f"{cause}. Give the columns in order. A length is N or steps, a level is K or E{second}, a value is g, lng, "
+        f"{cause}. Give the columns in order. A length is N or steps, a level is K or E{others}, a value is g, lng, "
         f"log10g or hits, its error is err, and skip leaves one out. For a matrix, write g{_ALONG_ROW}",
         option="--columns K,steps,count",
     )

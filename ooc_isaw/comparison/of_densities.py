@@ -10,6 +10,7 @@ import numpy as np
 
 from ooc_isaw.analysis.fields import Point
 from ooc_isaw.analysis.report import render, row
+from ooc_isaw.analysis.weights import allowed, states_of
 from ooc_isaw.arguments import one_or_several
 from ooc_isaw.comparison.densities import Exact, Match, exact_levels, heat_error, match
 from ooc_isaw.comparison.density_tests import evidence_in, named, tilt_of
@@ -34,13 +35,13 @@ class _Levels:
         self, table: DensityOfStates, runs: Sequence[Run], point: Point | None, contacts: Collection[int] | None
     ) -> None:
         self.table, self.keys, self.point, self.contacts = table, runs[0].keys, point, contacts
-        self.variable = model_of(table).variable
+        self.signed = [each.key for each in model_of(table).variables if each.signed and each.key in self.keys]
         levels = (level for run in runs for entries in run.by_length.values() for level in entries)
-        self.has_signs = bool(self.variable and self.variable.signed) and any(min(level) < 0 for level in levels)
+        self.has_signs = bool(self.signed) and any(min(level) < 0 for level in levels)
         self.exact = cache(self._exact)
 
     def _exact(self, N: int) -> Exact:
-        found = exact_levels(self.table, N, len(self.keys), self.has_signs, self.point and self.point.log_weights)
+        found = exact_levels(self.table, N, self.keys, self.has_signs, self.point)
         return found._replace(counts=self.chosen(found.counts))
 
     def chosen(self, levels: Mapping[RowKey, Any]) -> dict[RowKey, Any]:
@@ -57,11 +58,14 @@ class _Levels:
         return {N: each for N, each in found.items() if np.isfinite(each.ln_g).any()}
 
     def in_words(self) -> str:
-        if self.variable and len(self.keys) == 1:
-            return f" There is no column {self.variable.key}, so the table is summed over that."
-        if self.variable and self.variable.signed and not self.has_signs:
-            return f" No {self.variable.key} is negative, so each level is taken to have both signs."
-        return ""
+        absent = [key for key in self.table.variables if key not in self.keys]
+        held = [field.variable.key for field in self.point.fields if field.holds] if self.point else []
+        sentences = [
+            f" There is no column {key}, so the table is summed over that." for key in absent if key not in held
+        ]
+        if not self.has_signs:
+            sentences += [f" No {key} is negative, so each level is taken to have both signs." for key in self.signed]
+        return "".join(sentences)
 
 
 def compare_densities(
@@ -69,6 +73,9 @@ def compare_densities(
 ) -> Comparison:
     """With `point`, the runs are histograms. With `contacts`, only those levels are compared."""
     levels, model = _Levels(table, runs, point, contacts), model_of(table)
+    if point and point.setting.held:
+        for N in {N for run in runs for N in run.by_length} & {*table.lengths}:
+            allowed(states_of(table, N), point.setting)
     read = []
     for run in runs:
         with run.naming():

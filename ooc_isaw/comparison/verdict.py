@@ -39,7 +39,7 @@ class LevelResidual(NamedTuple):
 
 
 class LengthSummary(NamedTuple):
-    """One length. A level is K, or a tuple with the second variable too. What cannot be had is nan."""
+    """One length. A level is K, or a tuple with the other variables too. What cannot be had is nan."""
 
     N: int
     levels: int  # That both the estimate and the table have.
@@ -66,7 +66,7 @@ class Comparison:
     evidence: Evidence
     overview: str  # A row for each length or mean, as text.
     lengths: dict[int, LengthSummary] = field(default_factory=dict)
-    levels: Sequence[Any] = ()  # Each a `LevelResidual`, with any second variable after K, and any `error` last.
+    levels: Sequence[Any] = ()  # Each a `LevelResidual`, with any other variables after K, and any `error` last.
     tilts: dict[int, tuple[float, float]] = field(
         default_factory=dict
     )  # The residuals' slope and their value at K = 0.

@@ -30,7 +30,7 @@ def parse_json(text: str, records: Records) -> None:
     keys = ["K"]
     if version > 1:
         records.model, keys = str(document.get("model")), _member(document, "keys", list)
-        if keys[:1] != ["K"] or keys[1:] not in ([], *([name] for name in records.variables)):
+        if keys != ["K", *(name for name in records.variables if name in keys)]:
             raise InputError(f"it has counts by {shown(keys)}, which this release does not know. Upgrade ooc-isaw.")
     for length in _member(document, "lengths", list):
         _read_counts(length, keys, records)

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from ooc_isaw.errors import InputError
 from ooc_isaw.formats.cells import read_number
-from ooc_isaw.formats.records import VARIABLES, Records
+from ooc_isaw.formats.records import Records
 from ooc_isaw.formats.rows import numbered_lines
-from ooc_isaw.models.registry import MODELS
+from ooc_isaw.models.registry import MODELS, VARIABLE_KEYS
 
 _HEADER = re.compile(
-    r"^[ \t]*K[ \t]+((?!n\b)[a-z]+[ \t]+)?count([ \t]+reduced)?([ \t]+end_to_end[ \t]+gyration)?[ \t]*$", re.MULTILINE
+    r"^[ \t]*K[ \t]+((?!n\b)[a-z]+[ \t]+)*count([ \t]+reduced)?([ \t]+end_to_end[ \t]+gyration)?[ \t]*$", re.MULTILINE
 )
 
 _Rows = list[tuple[int, dict[str, str]]]  # each with the number of its line
@@ -63,14 +63,15 @@ def _tables(text: str) -> Iterator[_Rows]:
 
 
 def _length_of(rows: list[dict[str, str]], total: int) -> int | None:
-    """N, by the largest value of the second variable, or else by the total."""
+    """N, by the largest value of the first variable after K, or else by the total."""
     header = rows[0] if rows else {}
+    keys = ("K", *(key for key in VARIABLE_KEYS if key in header))
     for model in MODELS.values():
-        by_total = next((N for N, known in model.totals["count"]().items() if known == total), None)
-        if (variable := model.variable) is None:
-            if header.keys().isdisjoint(VARIABLES) and ("reduced" in header) == bool(model.reduction):
-                return by_total
-        elif variable.key in header and sum(read_number(row["count"], "count") for row in rows) == total:
-            largest = max(read_number(row[variable.key], variable.key) for row in rows)
-            return largest + variable.shortfall if largest else by_total  # The shortest chains all have the value 0.
+        if model.keys == keys and ("reduced" in header) == bool(model.reduction):
+            for variable in model.variables[:1]:
+                if sum(read_number(row["count"], "count") for row in rows) != total:
+                    return None
+                if largest := max(read_number(row[variable.key], variable.key) for row in rows):
+                    return largest + variable.shortfall  # The shortest chains all have the value 0.
+            return next((N for N, known in model.totals["count"]().items() if known == total), None)
     return None

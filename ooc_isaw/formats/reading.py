@@ -4,6 +4,7 @@ import contextlib
 import os
 from collections.abc import Callable
 from functools import cache
+from itertools import combinations
 
 from ooc_isaw.arguments import path_text
 from ooc_isaw.errors import InputError, warn
@@ -81,7 +82,7 @@ def table_in(data: bytes) -> tuple[DensityOfStates, list[str]]:
     except InputError as error:
         failure = error
     if (named := records.keys[1:]) and (failure or first_fault(table)):
-        for kept in (*((name,) for name in named if len(named) > 1), ()):
+        for kept in (each for size in reversed(range(len(named))) for each in combinations(named, size)):
             with contextlib.suppress(InputError):
                 if not first_fault(other := _read_as(data, fewer := Records(kept))):
                     reason = f"the rest is a table of {model_of(other).noun}"

@@ -10,16 +10,14 @@ from ooc_isaw.errors import InputError
 from ooc_isaw.formats.cells import read_number
 from ooc_isaw.models.confinement import SIDES
 from ooc_isaw.models.definition import Model
-from ooc_isaw.models.registry import MODELS
+from ooc_isaw.models.registry import MODELS, VARIABLE_KEYS
 from ooc_isaw.results.table import BOX, SIZES, Column, RowKey, row_name
-
-VARIABLES = tuple(model.variable.key for model in MODELS.values() if model.variable)
 
 
 class Records:
     """Numbers keyed by N and `keys`, with w and h after N for boxes. A row may have a count, a reduced one, or both."""
 
-    def __init__(self, variables: tuple[str, ...] = VARIABLES) -> None:
+    def __init__(self, variables: tuple[str, ...] = VARIABLE_KEYS) -> None:
         """`variables` are the keys that may follow K."""
         self.known = ("N", *BOX, "K", *variables, "count", "reduced", *SIZES, *SIDES)  # The columns that are read.
         self.variables = variables
@@ -63,7 +61,7 @@ class Records:
         if key in self.counts or key in self.reduced or key in self.boxes:
             raise InputError(
                 f"{row_name(names, key)} appears a second time, so the row is repeated, or a column of "
-                f"{', '.join((*BOX, *VARIABLES))} has lost its name. Export the table again."
+                f"{', '.join((*BOX, *VARIABLE_KEYS))} has lost its name. Export the table again."
             )
         columns = {"count": self.boxes} if "w" in cells else {"count": self.counts, "reduced": self.reduced}
         given = [name for name in columns if name in cells]

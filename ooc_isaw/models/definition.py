@@ -27,6 +27,7 @@ class Step(NamedTuple):
     y: Any  # The row of the new monomer.
     dx: Any  # −1, 0 or 1. The first monomer comes with 0.
     turns: Any  # Whether the step leaves the line of the one before it.
+    is_last: Any
 
 
 class Variable(NamedTuple):
@@ -39,9 +40,10 @@ class Variable(NamedTuple):
     shortfall: int  # Its largest value is N less this.
     symbol: str  # Of the field, in a picture.
     gain: Callable[[Step], Any]  # What a step adds to the variable.
-    held: str | None = None  # The argument that holds a signed variable fixed, in place of a field.
+    held: str | None = None  # If it is a distance between the ends: the argument that fixes it, in place of a force.
     sign: int = 1  # 1 if the field is what each unit of the variable gains, and −1 if it is what each costs.
     opens: int = 1  # 1 if favouring large values can open a collapsed chain, and −1 if favouring small ones can.
+    usual: int = 0  # Its field by default, in a map or a curve along another field.
     field_help: str = ""  # What the field is. In --help it follows "For --model NAME: ".
     held_help: str = ""
     phases: tuple[tuple[str, float, float], ...] = ()  # Names for its map, each with a T and a field well inside it.
@@ -71,10 +73,11 @@ class Model:
     trial_length: int  # Of the run that `estimate` times. Its tables must leave the cache.
     all_contacts: Callable[[int], range]  # Values of K that a chain of N monomers is sure to take.
     reduction: Reduction | None = None
-    variable: Variable | None = None
+    variables: tuple[Variable, ...] = ()  # The argument y is the weight of the first.
     lengths: PossibleLengths = PossibleLengths()
     # The known g in Z ~ μ^N N^g, without a field: of a "swollen" chain, and of one at the "theta" point.
-    # With "adsorption", also of a swollen chain in the field at which it adsorbs.
+    # With "adsorption", also of a swollen chain in the field at which it adsorbs. With "held", also of a swollen
+    # chain whose distance is fixed, or is kept small by a force.
     exponents: Mapping[str, Fraction] = field(default_factory=dict)
     is_closed: bool = False  # Whether the chain's ends are joined.
     has_wall: bool = False  # Whether the chain stays at y ≥ 0.
@@ -84,7 +87,7 @@ class Model:
     @property
     def keys(self) -> tuple[str, ...]:
         """Of its counts, after N."""
-        return ("K", self.variable.key) if self.variable else ("K",)
+        return ("K", *(variable.key for variable in self.variables))
 
     @property
     def longest(self) -> int:

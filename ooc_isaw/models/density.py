@@ -42,7 +42,7 @@ class DensityOfStates:
         boxes: Mapping[tuple[int, int, int, int], int] | None = None,
         model: str = "walk",
     ) -> None:
-        """A table from counts keyed (N, K), and then by the model's second variable if it has one.
+        """A table from counts keyed (N, K), and then by any other variables of the model.
 
         `sizes` has the same keys, and gives (end_to_end, gyration). `boxes` is keyed as in `from_boxes`.
         Either may leave out whole lengths.
@@ -74,7 +74,7 @@ class DensityOfStates:
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """What the counts of one length are split by: "K", and the model's second variable if it has one."""
+        """What the counts of one length are split by: "K", and any other variables of the model."""
         return self._model.keys
 
     @property
@@ -113,7 +113,7 @@ class DensityOfStates:
         return copy.deepcopy(self._provenance)
 
     def count(self, N: int | None = None, *, by: str | Iterable[str] = "K") -> dict[Any, int]:
-        """Ω by one of the `variables`, summed over the other. With several in `by`, the keys are tuples."""
+        """Ω by one of the `variables`, summed over the others. With several in `by`, the keys are tuples."""
         keys = one_or_several(by)
         if not keys or not all(key in self.variables for key in keys):
             for key in (key for key in keys if any(key in model.keys for model in MODELS.values())):

@@ -15,6 +15,7 @@ from ooc_isaw.models.wall.model import WALL
 DEFAULT = WALK
 MODELS = {model.name: model for model in (WALK, RING, WALL, PULLED, STIFF)}
 SWEEPS = {sweep: model for model in MODELS.values() for sweep in model.sweeps}
+VARIABLE_KEYS = tuple(dict.fromkeys(variable.key for model in MODELS.values() for variable in model.variables))
 LONGEST = max(model.longest for model in MODELS.values())
 
 

@@ -5,7 +5,7 @@ Each is a JSON export, in which every length begins a line. So only the lengths 
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -33,26 +33,31 @@ def _file(model: str) -> tuple[dict[str, Any], dict[int, str]]:
         raise damaged(model) from error
 
 
-def _cells(nested: dict[str, Any], start: RowKey = ()) -> Iterator[tuple[RowKey, int]]:
-    for key, inner in nested.items():
-        if isinstance(inner, str):
-            yield (*start, int(key)), int(inner)
-        else:
-            yield from _cells(inner, (*start, int(key)))
+def _cells(nested: dict[str, Any], depth: int, start: RowKey = ()) -> Column:
+    """`nested` has an object within an object for each of `depth` keys."""
+    rows = [(start, nested)]
+    for _ in range(depth - 1):
+        rows = [((*keys, int(key)), inner) for keys, outer in rows for key, inner in outer.items()]
+    return {(*keys, int(key)): int(number) for keys, row in rows for key, number in row.items()}
+
+
+def _keys(model: str) -> tuple[str, ...]:
+    return tuple(_file(model)[0].get("keys", ["K"]))
 
 
 @cache
 def _length(model: str, N: int) -> tuple[dict[str, Column], ...]:
     """The columns of the counts, of the boxes and of the sizes."""
     try:
-        length = json.loads(_file(model)[1][N])
-        counts, sums = dict(_cells(length["count"])), Counter[RowKey]()
-        boxes = dict(cell for box in length.get("boxes", ()) for cell in _cells(box["count"], (box["w"], box["h"])))
+        length, depth = json.loads(_file(model)[1][N]), len(_keys(model))
+        counts, boxes, sums = _cells(length["count"], depth), Column(), Counter[RowKey]()
+        for box in length.get("boxes", ()):
+            boxes |= _cells(box["count"], depth, (box["w"], box["h"]))
         for key, count in boxes.items():
             sums[key[len(BOX) :]] += count
         if sum(counts.values()) != int(length["total"]) or (boxes and sums != counts):
             raise damaged(model)
-        sizes = {name: dict(_cells(length[name])) for name in SIZES if name in length}
+        sizes = {name: _cells(length[name], depth) for name in SIZES if name in length}
     except (AttributeError, LookupError, TypeError, ValueError) as error:
         raise damaged(model) from error
     return {"count": counts}, {"count": boxes} if boxes else {}, sizes
@@ -68,8 +73,7 @@ def shipped_provenance(model: str) -> dict[str, Any]:
 
 def shipped_tables(model: str, lengths: Iterable[int] | None = None) -> Tables:
     """Those of these lengths that the model's table has, or all of them."""
-    head, texts = _file(model)
-    keys = tuple(head.get("keys", ["K"]))
+    keys, texts = _keys(model), _file(model)[1]
     held = {N: _length(model, N) for N in sorted(texts if lengths is None else texts.keys() & lengths)}
     return Tables(
         *(

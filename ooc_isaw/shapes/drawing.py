@@ -13,15 +13,15 @@ from ooc_isaw.analysis.calls import analysis
 from ooc_isaw.analysis.fields import ChainLengths, Point, lengths_of, points
 from ooc_isaw.analysis.ranges import MOST_ROWS, Numbers, Quantity
 from ooc_isaw.analysis.report import row
-from ooc_isaw.analysis.weights import States, log_shares, states_of
+from ooc_isaw.analysis.weights import States, held_at, level_counts, log_shares, states_of
 from ooc_isaw.arguments import flag, shown, whole_number
 from ooc_isaw.errors import InputError, IsawError
 from ooc_isaw.models.definition import Model
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
-from ooc_isaw.models.registry import MODELS, require
+from ooc_isaw.models.registry import VARIABLE_KEYS, require
 from ooc_isaw.results.lengths import format_lengths
-from ooc_isaw.results.table import row_name
-from ooc_isaw.shapes.sampler import LevelKey, chains_at, prepare
+from ooc_isaw.results.table import RowKey, row_name
+from ooc_isaw.shapes.sampler import chains_at, prepare
 from ooc_isaw.units import Duration, duration_text, seconds_in
 
 TIME_LIMIT = "60s"
@@ -62,8 +62,8 @@ def random_shapes(
 ) -> list[Any]:
     """`count` random chains of N monomers, by default the longest, for each N, K, temperature and field.
 
-    K or `ground_state` fixes the contacts, and `where` the second variable. What stays free follows T and the field, or
-    u and y. Without those all chains are equally likely. Each is a `Sample`, with any second variable after K.
+    K or `ground_state` fixes the contacts, and `where` other variables. What stays free follows T and the fields, or
+    u and y. Without those all chains are equally likely. Each is a `Sample`, with any other variables after K.
     """
     asked = wanted_shapes(table, N, K, ground_state, where, count, T=T, u=u, y=y, **fields)
     return draw(table, asked, count, seed, time_limit)
@@ -85,11 +85,11 @@ def wanted_shapes(
     fixed, chains = _fixed(model, where), {length: states_of(table, length) for length in lengths}
 
     @cache
-    def states(N: int, K: int | None, v: int | None) -> States:
-        return _narrowed(model, N, chains[N], K, ground_state, v)
+    def states(N: int, K: int | None, *held: tuple[int, int]) -> States:
+        return _narrowed(model, N, chains[N], K, ground_state, dict(held))
 
     cases = product(lengths, contacts, grid)
-    return [WantedShapes(N, states(N, K, _held(point, fixed)), point) for N, K, point in cases]
+    return [WantedShapes(N, states(N, K, *_held(point, fixed).items()), point) for N, K, point in cases]
 
 
 def draw(
@@ -101,23 +101,22 @@ def draw(
     prepare()
     until = time.monotonic() + seconds
     for N, states, point in asked:
-        shares = log_shares(states, *(point.log_weights if point else (0, 0)))
+        shares = log_shares(states, point.log_weights if point else ())
         possible = list(shares)
         levels = [possible[place] for place in random.choice(len(possible), count, p=np.exp([*shares.values()]))]
-        counts = {(K, v): each for v, column in states_of(table, N).items() for K, each in column.items()}
-        chains = dict(chains_at(model, N, counts, levels, random, until))
+        chains = dict(chains_at(model, N, level_counts(states_of(table, N)), levels, random, until))
         if len(chains) < count:
             left = [level for place, level in enumerate(levels) if place not in chains]
             raise _out_of_time(model, N, left[0], len(samples) + len(chains), count * len(asked), seconds)
         samples += [
-            row(Sample, N=N, **dict(zip(model.keys, level, strict=False)), sites=chains[place])
+            row(Sample, N=N, **dict(zip(model.keys, level, strict=True)), sites=chains[place])
             for place, level in enumerate(levels)
         ]
     return samples
 
 
-def _out_of_time(model: Model, N: int, level: LevelKey, found: int, wanted: int, seconds: float) -> IsawError:
-    name, limit = f"N = {N}, {row_name(model.keys, level[: len(model.keys)])}", duration_text(seconds)
+def _out_of_time(model: Model, N: int, level: RowKey, found: int, wanted: int, seconds: float) -> IsawError:
+    name, limit = f"N = {N}, {row_name(model.keys, level)}", duration_text(seconds)
     if not found:
         return IsawError(
             f"{name} was not reached often enough for a fair sample in {limit}. Such chains exist, but are hard to "
@@ -131,43 +130,47 @@ def _out_of_time(model: Model, N: int, level: LevelKey, found: int, wanted: int,
     )
 
 
-def _fixed(model: Model, where: Any) -> int | None:
-    """The value that `where` gives to the second variable."""
+def _fixed(model: Model, where: Any) -> dict[int, int]:
+    """The values that `where` gives to variables, by their places."""
     if where is None:
-        return None
-    name, value = "", None
-    if isinstance(where, str):
-        name, _, text = (part.strip() for part in where.partition("="))
-        value = int(text) if len(text) < 10 and text.removeprefix("-").isdecimal() else None
-    elif isinstance(where, Mapping) and len(where) == 1:
-        ((name, value),) = where.items()
-    require(model, "second variable to fix", lambda model: model.variable)
-    if any(name in other.keys[1:] for other in MODELS.values()):
-        require(model, f"shapes by {name}", lambda model: name in model.keys)
-    if name != model.keys[1] or value is None:
-        raise InputError(f"`where` must fix the second variable, as {model.keys[1]}=4 does, not {shown(where)}.")
-    return whole_number(value, name, -(10**9))
+        return {}
+    pairs: list[tuple[Any, Any]] = [*where.items()] if isinstance(where, Mapping) else []
+    for item in where.split(",") if isinstance(where, str) else ():
+        name, _, text = (part.strip() for part in item.partition("="))
+        pairs.append((name, int(text) if len(text) < 10 and text.removeprefix("-").isdecimal() else None))
+    require(model, "variable to fix", lambda model: model.variables)
+    keys, values = model.keys[1:], dict(pairs)
+    for name in (name for name in values if name in VARIABLE_KEYS):
+        require(model, f"shapes by {name}", lambda model, name=name: name in model.keys)  # type: ignore[misc]
+    if not 0 < len(values) == len(pairs) or any(name not in keys or value is None for name, value in pairs):
+        example = ",".join(f"{key}=4" for key in keys)
+        raise InputError(f"`where` must fix a variable, as {example} does, not {shown(where)}.")
+    return {keys.index(name): whole_number(value, name, -(10**9)) for name, value in pairs}
 
 
-def _held(point: Point | None, fixed: int | None) -> int | None:
-    """An argument such as `distance` fixes the second variable too."""
-    if point is None or not point.field.holds:
+def _held(point: Point | None, fixed: dict[int, int]) -> dict[int, int]:
+    """An argument such as `distance` fixes a variable too."""
+    if point is None:
         return fixed
-    if fixed is not None:
-        raise InputError(f"`where` and the {point.field.name} each fix the second variable. Give only one.")
-    return int(point.field.value)
+    for field in (point.fields[place] for place in fixed.keys() & point.setting.held):
+        raise InputError(f"`where` and the {field.name} each fix {field.variable.key}. Give only one.")
+    return fixed | point.setting.held
 
 
-def _narrowed(model: Model, N: int, states: States, K: int | None, ground_state: bool, v: int | None) -> States:
-    """Those with this K and this second variable. None leaves either free."""
-    if v is not None and v not in states:
-        raise InputError(f"no chain of N = {N} has {model.keys[1]} = {v}. Choose from {min(states)} to {max(states)}.")
-    states = states if v is None else {v: states[v]}
+def _narrowed(model: Model, N: int, states: States, K: int | None, ground_state: bool, held: dict[int, int]) -> States:
+    """Those with this K, unless it is None, and with these values of the variables at these places."""
+    also = ""
+    for place, value in held.items():
+        key, values = model.variables[place].key, {v[place] for v in states}
+        if not (states := held_at(states, {place: value})):
+            raise InputError(
+                f"no chain of N = {N}{also} has {key} = {value}. Choose from {min(values)} to {max(values)}."
+            )
+        also += f" and {key} = {value}"
     possible = set[int]().union(*states.values())
     if (K := max(possible) if ground_state else K) is None:
         return states
     if K not in possible:
-        also = "" if v is None else f" and {model.keys[1]} = {v}"
         raise InputError(
             f"none of the {model.noun} of N = {N}{also} has K = {K}. "
             f"Choose among K = {format_lengths(possible)}, or ask for the ground state."

@@ -83,7 +83,7 @@ def plot_shapes(
 
 def _phases(free: WantedShapes) -> list[tuple[str, WantedShapes]]:
     """A coil has the most common K. A short chain may have no room for a globule between that and the ground state."""
-    counts = {K: count for K, count in enumerate(polynomial(free.states, 1)) if count}
+    counts = {K: count for K, count in enumerate(polynomial(free.states)) if count}
     coil, most = max(counts, key=counts.__getitem__), max(counts)
     globule = max(coil, min(counts, key=lambda K: abs(K - _GLOBULE * most)))
     named = {globule: "Globule", coil: "Coil", most: "Ground state"}
@@ -94,14 +94,12 @@ def _conditions(point: Point | None) -> str:
     """A field of 0 goes without saying, and a variable that is held is in the level."""
     if point is None:
         return ""
-    field = point.field if point.field.value and not point.field.holds else point.field._replace(name="")
-    return ", ".join(filter(None, [labels.temperature_text(point), labels.field_text(field)]))
+    setting = point.setting._replace(fields=tuple(field for field in point.fields if field.value and not field.holds))
+    return ", ".join(filter(None, [labels.temperature_text(point), labels.setting_text(setting)]))
 
 
 def _caption(model: Model, sample: Any, name: str, with_length: bool) -> str:
-    level = f"$K={sample.K}$"
-    if model.variable:
-        level += f", ${labels.symbol_of(model.variable)}={sample[2]}$"
+    level = labels.level_text(model, model.keys, sample[1:-1])
     return "\n".join(filter(None, (name, f"$N={sample.N}$" * with_length, level)))
 
 

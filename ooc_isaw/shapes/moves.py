@@ -20,17 +20,18 @@ _PIVOT_EVERY = 16  # moves, on average. A pivot is slow, and a compact chain ref
 
 # The tally. A *trip* ends at the first wanted chain in which slithering has replaced every monomer, and a *hit* is a
 # move after which the chain is a wanted one.
-FIRST, CONTACTS, VARIABLE, OLD_MONOMERS, HITS, TRIPS, HITS_IN_TRIP, HITS_SQUARED, TALLY_SIZE = range(9)
+FIRST, CONTACTS, VARIABLES, OLD_MONOMERS, HITS, TRIPS, HITS_IN_TRIP, HITS_SQUARED, TALLY_SIZE = range(9)
 
 
 class Rules(NamedTuple):
-    """K is that of the open chain here. The second variable and y are raised by N, so that they can be indices."""
+    """K is that of the open chain here. The other variables are packed into one index v, and y is raised by N."""
 
     N: int
-    weight: Any  # By K and the second variable.
+    origin: int  # The v at which every variable is 0.
+    weight: Any  # By K and v.
     is_wanted: Any  # By the same.
     tether: Any  # A factor of the weight, by the number of steps between the ends.
-    gain: Any  # What a step adds to the second variable, by y, dx + 1 and whether it turns. Empty without a variable.
+    gain: Any  # What a step adds to v, by y, dx + 1, whether it turns and whether it is the last. Empty without v.
     is_closed: bool
     has_wall: bool
 
@@ -59,7 +60,7 @@ def wander(
     It gives the number of moves made. The last arguments are a `WalkerState`, spread out: when numba inlines the inner
     functions, it drops the final stores to an array that came in a tuple.
     """
-    N, weight, is_wanted, tether, gain, is_closed, has_wall = rules
+    N, origin, weight, is_wanted, tether, gain, is_closed, has_wall = rules
 
     def row_of(offset: int) -> int:
         return (offset + ROW // 2) // ROW
@@ -77,8 +78,8 @@ def wander(
             slot_at[sites[a] % SITES], slot_at[sites[b] % SITES] = a, b
 
     def judge(first: int, K: int) -> tuple[float, int, bool]:
-        """The weight, the second variable, and whether the chain is wanted. A wall lies under the lowest row."""
-        start, v, lowest = sites[first], N, 0
+        """The weight, v, and whether the chain is wanted. A wall lies under the lowest row."""
+        start, v, lowest = sites[first], origin, 0
         if has_wall:
             for i in range(N):
                 lowest = min(lowest, row_of(sites[(first + i) % ROW] - start))
@@ -87,7 +88,7 @@ def wander(
             last_step, step = step, sites[(first + i) % ROW] - site
             site += step
             dx = step - ROW * row_of(step)
-            v += gain[N + row_of(site - start) - lowest, dx + 1, int(i > 1 and step != last_step)]
+            v += gain[N + row_of(site - start) - lowest, dx + 1, int(i > 1 and step != last_step), int(i == N - 1)]
         span = sites[(first + N - 1) % ROW] - start
         apart = abs(row_of(span)) + abs(span - ROW * row_of(span))
         return weight[K, v] * tether[apart], v, is_wanted[K, v] and lowest == 0 and (apart == 1 or not is_closed)
@@ -154,7 +155,7 @@ def wander(
                 is_old.fill(1)
             hits += 1
             tally[HITS_IN_TRIP] += 1
-    tally[FIRST], tally[CONTACTS], tally[VARIABLE], tally[OLD_MONOMERS], tally[HITS] = first, K, v, old, hits
+    tally[FIRST], tally[CONTACTS], tally[VARIABLES], tally[OLD_MONOMERS], tally[HITS] = first, K, v, old, hits
     return moves
 
 

@@ -1,8 +1,8 @@
 """Random chains at given levels, by multicanonical Monte Carlo with the exact counts as its weights.
 
-A *level* is K and the model's second variable, which is 0 in a model that has none. A chain weighs 1 / Ω of its level,
-so that rare levels are visited as readily as common ones. All chains of a level weigh the same, and are therefore
-equally likely. The table only sets the speed.
+A *level* is K with the model's other variables. A chain weighs 1 / Ω of its level, so that rare levels are visited as
+readily as common ones. All chains of a level weigh the same, and are therefore equally likely. The table only sets the
+speed.
 """
 
 import math
@@ -15,11 +15,10 @@ import numpy as np
 
 from ooc_isaw.models.definition import Model, Step
 from ooc_isaw.models.registry import DEFAULT
+from ooc_isaw.results.table import RowKey
 from ooc_isaw.shapes import moves
 from ooc_isaw.shapes.moves import ROW, Rules, WalkerState
 from ooc_isaw.threads import ThreadPool
-
-LevelKey = tuple[int, int]
 
 _MOVES_AT_ONCE = 1 << 14  # A millisecond or two, after which the clock and Ctrl-C are heeded.
 _TRIAL_TRIPS = 16  # Before the first chain is taken. They let the start be forgotten, and measure a trip.
@@ -32,8 +31,8 @@ _NEVER = 1 << 62
 def chains_at(
     model: Model,
     N: int,
-    counts: Mapping[LevelKey, int],
-    levels: Sequence[LevelKey],
+    counts: Mapping[RowKey, int],
+    levels: Sequence[RowKey],
     random: np.random.Generator,
     until: float,
 ) -> Iterator[tuple[int, Any]]:
@@ -41,15 +40,16 @@ def chains_at(
 
     It ends early when `time.monotonic` passes `until`. The clock changes nothing else.
     """
-    places: dict[LevelKey, list[int]] = {}
+    places: dict[RowKey, list[int]] = {}
     for place, level in reversed(list(enumerate(levels))):
         places.setdefault(level, []).append(place)
     while places and time.monotonic() < until:
         needed = {level: len(waiting) for level, waiting in places.items()}
         walker = _Walker(_rules(model, N, counts, needed), random, until)
         # By chance some levels come too often, and others too seldom. The next round aims at those that are left.
-        for _, (level, sites) in zip(range(sum(needed.values())), walker.chains(), strict=False):
-            if level in places:
+        by_cell = {_cell(model, N, level): level for level in needed}
+        for _, (cell, sites) in zip(range(sum(needed.values())), walker.chains(), strict=False):
+            if (level := by_cell[cell]) in places:
                 yield places[level].pop(), sites
                 if not places[level]:
                     del places[level]
@@ -60,7 +60,7 @@ def prepare() -> None:
 
     Another thread does it. LLVM calls back into Python, and a Ctrl-C that this thread got there would be dropped.
     """
-    one_monomer = {(0, 0): 1}
+    one_monomer: dict[RowKey, int] = {(0,): 1}
     walker = _Walker(_rules(DEFAULT, 1, one_monomer, one_monomer), np.random.default_rng(0), math.inf)
     with closing(ThreadPool(1)) as compiler:
         compiler.submit(lambda: walker.move(1)).result()
@@ -77,8 +77,8 @@ class _Walker:
         self._tally[moves.OLD_MONOMERS] = rules.N
         self._state = WalkerState(rod, np.ones(ROW, np.int8), slot_at, rod.copy(), self._tally)
 
-    def chains(self) -> Iterator[tuple[LevelKey, Any]]:
-        """Wanted chains, until the time is up.
+    def chains(self) -> Iterator[tuple[RowKey, Any]]:
+        """Wanted chains, each with its cell, until the time is up.
 
         The hit to take is chosen by its number, beforehand. The first hit of each trip would not do: that favours the
         chains which are easy to reach.
@@ -108,22 +108,36 @@ class _Walker:
         self._choices, self._chances = self._choices[made:], self._chances[made:]
         return True
 
-    def _chain(self) -> tuple[LevelKey, Any]:
-        N, (first, K, v) = self._rules.N, self._tally[[moves.FIRST, moves.CONTACTS, moves.VARIABLE]].tolist()
+    def _chain(self) -> tuple[RowKey, Any]:
+        N, (first, K, v) = self._rules.N, self._tally[[moves.FIRST, moves.CONTACTS, moves.VARIABLES]].tolist()
         sites = np.roll(self._state.sites, -first)[:N]
         y, x = np.divmod(sites - sites[0] + ROW // 2, ROW)
-        return (K - self._rules.is_closed, v - N), np.column_stack([x - ROW // 2, y])
+        return (K, v), np.column_stack([x - ROW // 2, y])
 
 
-def _rules(model: Model, N: int, counts: Mapping[LevelKey, int], needed: Mapping[LevelKey, int]) -> Rules:
+def _extents(model: Model, N: int) -> list[int]:
+    """How many values each variable can take at most. Those of a signed one begin at −N."""
+    return [N + 1 + N * variable.signed for variable in model.variables]
+
+
+def _cell(model: Model, N: int, level: RowKey) -> RowKey:
+    """The indices K and v of a level in the `Rules`. The bond that closes a ring is a contact of the open chain."""
+    v = 0
+    for value, extent, variable in zip(level[1:], _extents(model, N), model.variables, strict=True):
+        v = v * extent + value + N * variable.signed
+    return level[0] + model.is_closed, v
+
+
+def _rules(model: Model, N: int, counts: Mapping[RowKey, int], needed: Mapping[RowKey, int]) -> Rules:
     """The further a level lies from those that are needed, the less time is spent there."""
 
-    def grid(numbers: Mapping[LevelKey, int]) -> Any:
-        cells = np.zeros((N + 1, 2 * N + 1))
-        for (K, v), number in numbers.items():
-            cells[K + model.is_closed, v + N] = number  # The bond that closes a ring is a contact of the open chain.
-        return cells
+    def grid(numbers: Mapping[RowKey, int]) -> Any:
+        cells = np.zeros((N + 1, math.prod(extents)))
+        for level, number in numbers.items():
+            cells[_cell(model, N, level)] = number
+        return cells.reshape(N + 1, *extents)
 
+    extents = _extents(model, N)
     states, share = grid(counts), grid(needed)
     distance, _ = _nearest(share)
     as_far = np.bincount(distance[states > 0], minlength=distance.max() + 1).clip(1)[distance]
@@ -132,10 +146,12 @@ def _rules(model: Model, N: int, counts: Mapping[LevelKey, int], needed: Mapping
     # An open chain can take levels that a ring, or a chain on a wall, cannot. Those borrow the nearest count.
     weight = share / _nearest(states)[1]
     tether = np.arange(N).clip(1) ** (_TETHER_POWER if model.is_closed else 0.0)
-    gain = np.zeros((2 * N + 1 if model.variable else 0, 3, 2), np.int64)
-    if model.variable:
-        gain += model.variable.gain(Step(*np.ix_(range(-N, N + 1), (-1, 0, 1), (0, 1))))
-    return Rules(N, weight, is_wanted, tether, gain, model.is_closed, model.has_wall)
+    gain = np.zeros((2 * N + 1 if extents else 0, 3, 2, 2), np.int64)
+    for variable, extent in zip(model.variables, extents, strict=True):
+        gain = gain * extent + variable.gain(Step(*np.ix_(range(-N, N + 1), (-1, 0, 1), (0, 1), (0, 1))))
+    _, origin = _cell(model, N, (0,) * len(model.keys))
+    weight, is_wanted = weight.reshape(N + 1, -1), is_wanted.reshape(N + 1, -1)
+    return Rules(N, origin, weight, is_wanted, tether, gain, model.is_closed, model.has_wall)
 
 
 def _nearest(cells: Any) -> tuple[Any, Any]:
@@ -143,7 +159,10 @@ def _nearest(cells: Any) -> tuple[Any, Any]:
     distance = np.zeros(cells.shape, np.int64)
     while (is_empty := cells == 0).any():
         distance += is_empty
-        padded = np.pad(cells, 1)
-        around = np.max([padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]], axis=0)
+        around = np.zeros(cells.shape)
+        for axis in range(cells.ndim):
+            beside, own = np.moveaxis(around, axis, 0), np.moveaxis(cells, axis, 0)
+            np.maximum(beside[1:], own[:-1], out=beside[1:])
+            np.maximum(beside[:-1], own[1:], out=beside[:-1])
         cells = np.where(is_empty, around, cells)
     return distance, cells

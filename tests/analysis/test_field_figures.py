@@ -119,4 +119,4 @@ def test_the_map_of_a_wall_has_the_line_of_adsorption_if_the_table_gives_it():
 
 def test_the_map_of_stiff_chains_names_its_phases():
     (axes, _) = plot_phases(enumerated("stiff"), T="0:2.5:0.1", bend_energy="0:2:0.1").axes
-    assert {text.get_text() for text in axes.texts} == {name for name, *_ in MODELS["stiff"].variable.phases}
+    assert {text.get_text() for text in axes.texts} == {name for name, *_ in MODELS["stiff"].variables[0].phases}

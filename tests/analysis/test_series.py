@@ -39,7 +39,7 @@ def test_a_temperature_stands_for_its_weight():
 
 def test_ranges_of_weights_begin_at_zero_where_that_is_one():
     assert [each.u for each in series_analysis(walks(20), u="0:1:0.5")] == [0, 0.5, 1]
-    assert [each.field.value for each in growth.series_points(enumerated("wall"), None, None, y="0:2:1")] == [1, 2]
+    assert [each.fields[0].value for each in growth.series_points(enumerated("wall"), None, None, y="0:2:1")] == [1, 2]
     assert len(series_analysis(walks(20), u=[1])) == 1
 
 

@@ -247,7 +247,7 @@ def test_every_model(compared, name):
 
 
 def test_a_signed_variable_may_have_both_signs():
-    both = {(K, x): n for x, counts in states_of(table_of("pulled"), 9).items() for K, n in counts.items()}
+    both = {(K, x): n for (x,), counts in states_of(table_of("pulled"), 9).items() for K, n in counts.items()}
     assert (found := compare(table_of("pulled"), both, 9)).equal and not found.lengths[9].missing
 
 

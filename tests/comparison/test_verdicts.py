@@ -216,7 +216,7 @@ def test_a_histogram_needs_the_levels_that_it_should_have_met():
 @pytest.mark.parametrize("level", [lambda K, v: K, lambda K, v: (K, v), lambda K, v: (K, abs(v))])
 def test_a_histogram_in_a_field(name, field, sign, level):
     chances = Counter()
-    for v, counts in states_of(table := table_of(name), 12).items():
+    for (v,), counts in states_of(table := table_of(name), 12).items():
         for K, count in counts.items():
             chances[level(K, v)] += count * math.exp((K + sign * 0.7 * v) / 1.5)
     drawn = histograms(chances, hits=200_000)

@@ -21,7 +21,7 @@ def widest(model, N, extra=None):
         total = model.totals[name]().get(N, 3**N)
         return {(N, *before, K, *after): total // len(contacts) - K for K in contacts}
 
-    counts = Counts.of(model.keys, count=column("count", after=(N,) * bool(model.variable)))
+    counts = Counts.of(model.keys, count=column("count", after=(N,) * len(model.variables)))
     boxes = Counts.of((*BOX, "K"), count=column("count", (N // 4, N // 4))) if extra == "boxes" else Counts()
     sizes = Counts.of(["K"], **{name: column(name) for name in SIZES}) if extra == "sizes" else Counts()
     text = as_bytes(density_of(model, Tables(counts, boxes, sizes)), "latex", extra == "boxes", extra == "sizes")

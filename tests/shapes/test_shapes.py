@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ooc_isaw import InputError, IsawError, shipped_table, thermodynamics
-from ooc_isaw.analysis.weights import states_of
+from ooc_isaw.analysis.weights import level_counts, states_of
 from ooc_isaw.models.definition import Step
 from ooc_isaw.models.registry import MODELS
 from ooc_isaw.shapes import moves, sampler
@@ -33,12 +33,11 @@ def all_walks(N):
     return found
 
 
-def variable_of(model, chain):
-    if model.variable is None:
-        return 0
+def variables_of(model, chain):
     steps = [0, *(after - before for before, after in itertools.pairwise(chain))]
     turns = [at > 1 and step != steps[at - 1] for at, step in enumerate(steps)]
-    return sum(model.variable.gain(Step(*each)) for each in zip(np.imag(chain), np.real(steps), turns, strict=True))
+    rows = [*zip(np.imag(chain), np.real(steps), turns, [site == chain[-1] for site in chain], strict=True)]
+    return tuple(sum(variable.gain(Step(*row)) for row in rows) for variable in model.variables)
 
 
 def belongs(model, chain):
@@ -55,7 +54,7 @@ def assert_is_chain(model, sample):
     assert all(abs(after - before) == 1 for before, after in itertools.pairwise(chain))
     touching = sum(abs(first - second) == 1 for first, second in itertools.combinations(chain, 2))
     assert touching - (sample.N - 1) - model.is_closed == sample.K
-    assert model.variable is None or getattr(sample, model.variable.key) == variable_of(model, chain)
+    assert tuple(getattr(sample, key) for key in model.keys[1:]) == variables_of(model, chain)
 
 
 def assert_follows(seen, chances):
@@ -92,7 +91,7 @@ def test_less_compact_chains_are_uniform_and_independent(name):
 def test_the_gain_of_a_model_sorts_walks_as_its_table_does(name):
     model, N = MODELS[name], 8
     levels = Counter(
-        (variable_of(model, chain), K - model.is_closed)
+        (variables_of(model, chain), K - model.is_closed)
         for K, chains in all_walks(N).items()
         for chain in chains
         if belongs(model, chain)
@@ -106,17 +105,17 @@ def test_every_level_of_the_shortest_chains_is_reached(name):
     model, table = MODELS[name], table_of(name)
     for N in table.lengths[:5]:
         for v, counts in states_of(table, N).items():
-            where = {model.variable.key: v} if model.variable else None
+            where = dict(zip(model.keys[1:], v, strict=True)) or None
             samples = random_shapes(table, N, K=list(counts), where=where, seed=N)
             assert [sample.K for sample in samples] == list(counts)
-            assert {variable_of(model, chain_of(sample)) for sample in samples} == {v}
+            assert {variables_of(model, chain_of(sample)) for sample in samples} == {v}
             for sample in samples:
                 assert_is_chain(model, sample)
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_the_compiled_moves_are_those_of_the_source(name, monkeypatch):
-    counts = {(K, v): n for v, each in states_of(table_of(name), 10).items() for K, n in each.items()}
+    counts = level_counts(states_of(table_of(name), 10))
     monkeypatch.setattr(sampler, "_MOVES_AT_ONCE", 1500)
 
     def state():
@@ -158,13 +157,15 @@ def test_every_number_of_contacts_of_a_long_chain(name, N):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_a_thermal_ensemble_has_the_exact_means(name):
-    table, variable = table_of(name), MODELS[name].variable
-    field = {variable.field: 0.7} if variable else {}
+    table, variables = table_of(name), MODELS[name].variables
+    field = {variable.field: 0.7 for variable in variables}
     samples, exact = (
         random_shapes(table, 10, T=0.9, count=1000, seed=2, **field),
         thermodynamics(table, 0.9, 10, **field),
     )
-    means = {"K": exact.contacts, variable.key: getattr(exact, variable.mean)} if variable else {"K": -exact.energy}
+    means = {"K": getattr(exact, "contacts", -exact.energy)} | {
+        each.key: getattr(exact, each.mean) for each in variables
+    }
     for key, mean in means.items():
         values = [getattr(sample, key) for sample in samples]
         assert abs(np.mean(values) - mean) < 4 * np.std(values) / math.sqrt(len(values))
@@ -227,7 +228,7 @@ def test_the_time_limit_says_what_was_left(monkeypatch, limit, words):
         ("pulled", {"where": "visits=2"}, "use wall"),
         ("wall", {"where": "4"}, "as visits=4 does"),
         ("wall", {"where": {"visits": 13}}, "Choose from 1 to 12"),
-        ("pulled", {"where": "x=1", "T": 1, "distance": 2}, "each fix the second"),
+        ("pulled", {"where": "x=1", "T": 1, "distance": 2}, "each fix x"),
         ("walk", {"T": 1, "force": 1}, "use pulled"),
     ],
 )

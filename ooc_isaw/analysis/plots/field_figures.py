@@ -1,4 +1,4 @@
-"""The figures of one chain whose model has a second variable."""
+"""The figures of one chain whose model has a field."""
 
 from __future__ import annotations
 
@@ -13,13 +13,13 @@ from ooc_isaw.analysis.fields import (
     ChainLengths,
     Field,
     Point,
-    fields_for,
-    has_field,
     paired,
+    settings_for,
     single_length,
     temperatures,
+    unset_variables,
 )
-from ooc_isaw.analysis.phases import FIELDS, MAP_RANGE, Plane
+from ooc_isaw.analysis.phases import MAP_RANGE, Plane, with_default_fields
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import colour_map, new_figure, picture
 from ooc_isaw.analysis.plots.styles import set_title
@@ -28,7 +28,7 @@ from ooc_isaw.analysis.series.adsorption import adsorption_at
 from ooc_isaw.analysis.series.growth import NEAR_COLLAPSE
 from ooc_isaw.analysis.thermo import decimal_thermodynamics
 from ooc_isaw.analysis.weights import Chain, states_of
-from ooc_isaw.arguments import flag
+from ooc_isaw.arguments import flag, is_several, one_or_several
 from ooc_isaw.errors import InputError, IsawError, warn
 from ooc_isaw.models.definition import Variable
 from ooc_isaw.models.density import DensityOfStates, model_of
@@ -58,42 +58,45 @@ def plot_phases(
     ax: Axes | None = None,
     **fields: Numbers,
 ) -> Figure:
-    """The largest eigenvalue of the covariance of K and the second variable, against temperature and field.
+    """The largest eigenvalue of the covariance of K and the other variables, against temperature and a field.
 
     Its ridges are where this one chain changes fastest. At a wall, a line shows where a long chain adsorbs, unless
     `adsorption` is false or the table has too few lengths for a series.
     """
     plane, length, model = Plane.of(table, T, u, y=y, **fields), single_length(table, N), model_of(table)
-    assert model.variable
     if len(plane.up) < 2 or len(plane.across) < 2:
-        raise InputError(f"this picture needs a range of fields and a range of finite temperatures, such as {FIELDS}.")
+        raise InputError("this picture needs a range of fields and a range of finite temperatures, such as 0:2.")
+    others = [field for field in plane.up[0].fields if field is not plane.field]
     has_line = flag(adsorption, "adsorption") and "adsorption" in model.exponents
+    has_line &= plane.place == 0 and not any(field.gain for field in others)
     figure, (axes,) = new_figure(ax)
     values = plane.variances(Chain(states_of(table, length), exact=False))
     top = values.max() or 1.0
     scale = "linear" if top < _BROAD * np.median(values) else "log"
     bottom = values.min() if scale == "linear" else max(values.min(), top / MAP_RANGE)
     mesh = colour_map(axes, plane.x, plane.z, values.clip(bottom), cmap="inferno", norm=scale, vmin=bottom, vmax=top)
-    label = f"Largest eigenvalue of cov$(K,{labels.symbol_of(model.variable)})$"
+    label = f"Largest eigenvalue of cov$(K,{','.join(map(labels.symbol_of, model.variables))})$"
     bar = axes.figure.colorbar(mesh, ax=axes, label=label, extend="min" if values.min() < bottom else "neither")
     if scale == "log" and top > 10 * bottom:  # Otherwise the minor ticks are labelled too, and both must read alike.
         bar.ax.yaxis.set_major_formatter("{x:g}")
     if plane.up[0].contact_gain == 1:
-        _name_phases(axes, plane, model.variable)
+        _name_phases(axes, plane, plane.field.variable)
     if has_line:
         _draw_adsorption(axes, table, plane)
     labels.temperature_axis(axes, plane.across)
-    ends = labels.span(plane.z) if plane.up[0].is_weight else (plane.z[0], plane.z[-1])
-    axes.set(ylabel=labels.field_label(plane.up[0]), ylim=ends)
+    ends = labels.span(plane.z) if plane.field.is_weight else (plane.z[0], plane.z[-1])
+    axes.set(ylabel=labels.field_label(plane.field), ylim=ends)
     axes.tick_params(which="both", direction="out", top=False, right=False)  # Inside, the dark would hide them.
-    set_title(axes, labels.title(model, f"$N={length}$", labels.contact_text(plane.up[0].contact)))
+    set_title(
+        axes, labels.title(model, f"$N={length}$", labels.setting_text(plane.up[0]._replace(fields=tuple(others))))
+    )
     return figure
 
 
 def _name_phases(axes: Axes, plane: Plane, variable: Variable) -> None:
     for name, T, field in variable.phases:
         x = exp(1 / T) if plane.across[0].T is None else T
-        z = exp(variable.sign * field / T) if plane.up[0].is_weight else field
+        z = exp(variable.sign * field / T) if plane.field.is_weight else field
         if plane.x[0] < x < plane.x[-1] and plane.z[0] < z < plane.z[-1]:
             axes.text(x, z, name, color="white", ha="center", va="center", path_effects=_outline(1.8))
 
@@ -119,7 +122,7 @@ def _draw_adsorption(axes: Axes, table: DensityOfStates, plane: Plane) -> None:
     log_u = np.array([float(point.log_u) for point in line])
     log_y = np.interp(log_u, *np.array(sorted((float(point.log_u), log(y)) for point, y in found.items())).T)
     beta = np.array([float(point.beta) for point in line])
-    heights = np.exp(log_y) if plane.up[0].is_weight else log_y / np.where(beta > 0, beta, np.nan)
+    heights = np.exp(log_y) if plane.field.is_weight else log_y / np.where(beta > 0, beta, np.nan)
     if not ((plane.z[0] <= heights) & (heights <= plane.z[-1])).any():
         return None
     is_sure, marked = log_u < log(NEAR_COLLAPSE), [line.index(point) for point in found]
@@ -145,42 +148,47 @@ def plot_extension(
 ) -> Figure:
     """Force against extension at each temperature: a line for a fixed force, and markers for a fixed distance.
 
-    With y, that weight takes the place of the force.
+    A model's other field gives a curve for each of its values. y takes the place of the first field.
     """
     length, model = single_length(table, N), model_of(table)
-    require(model, "curves of force against extension", lambda model: model.variable and model.variable.held)
-    variable, is_default = model.variable, not has_field(fields | {"y": y})
-    assert variable and variable.held
-    asked = fields | ({variable.field: FIELDS} if is_default else {"y": y})
-    given = sorted(set(fields_for(table, _CURVE_STEPS, **asked)))
-    if len(given) < 2:
-        raise InputError(f"this picture needs a range of fields, such as {FIELDS}.")
+    require(model, "curves of force against extension", lambda model: any(each.held for each in model.variables))
+    place, variable = next((at, each) for at, each in enumerate(model.variables) if each.held)
+    is_default = place in unset_variables(model, fields := fields | {"y": y})
+    steps = [_CURVE_STEPS if each is variable else labels.CURVE_FIELDS for each in model.variables]
+    fields = {name: one_or_several(each) if is_several(each) else each for name, each in fields.items()}
+    given = settings_for(table, steps, **with_default_fields(table, place, fields))
+    if len(forces := sorted({setting.fields[place] for setting in given})) < 2:
+        raise InputError("this picture needs a range of fields, such as 0:2.")
     grid = temperatures(_CURVE_TEMPERATURES if T is None and u is None else T, u, labels.CURVE_FIELDS)
     if not grid or any(point.temperature == inf for point in grid):
         raise InputError("a force needs finite temperatures, such as 0.1,0.5,1.")
-    check_rows(len(grid), len(given) + length)
-    heights = [float(field.value) for field in given]
-    # A chain that is held straight has an infinite force, so the last distance is left out.
-    held = [Field(variable.held, Decimal(v), variable, given[0].contact) for v in range(length - variable.shortfall)]
-    scales = [labels.temperature_scale(grid), labels.length_scale([length]), labels.contact_scale([given[0].contact])]
-    key = labels.curve_key(model, scales)
-
-    def column(point: Point, chosen: list[Field], name: str) -> Any:
-        return np.array(
-            [float(getattr(each, name)) for each in decimal_thermodynamics(table, [length], paired([point], chosen))]
-        )
-
+    curves = paired(grid, settings := [*dict.fromkeys(setting.with_field(place, forces[0]) for setting in given)])
+    check_rows(len(curves), len(forces) + length)
+    scales = labels.setting_scales(settings)
+    del scales[1 + place]
+    key = labels.curve_key(model, [labels.temperature_scale(grid), labels.length_scale([length]), *scales])
+    heights, chain = [float(field.value) for field in forces], Chain(states_of(table, length), exact=False)
     figure, (axes,) = new_figure(ax)
     lowest = heights[0]
-    for point, style in zip(grid, key.styles(axes), strict=True):
-        forces, line = column(point, held, variable.field), style | {"linestyle": "-", "linewidth": 1.2}
-        axes.plot(
-            column(point, given, variable.mean), heights, **line, markevery=[]
-        )  # The legend shows the marker too.
-        axes.plot(forces if y is None else np.exp(forces * float(point.beta)), **line | _HELD_STYLE)
-        lowest = min([lowest, *forces]) if is_default else lowest
+    for point, style in zip(curves, key.styles(axes), strict=True):
+        log_u, *log_ys = point.log_weights
+        log_ys[place] = np.array([float(point.log_y(field)) for field in forces])  # type: ignore[call-overload]
+        held, line = _holding_forces(table, length, point, place), style | {"linestyle": "-", "linewidth": 1.2}
+        # The legend shows the marker too.
+        axes.plot(chain.at(log_u, log_ys).variable(place).mean, heights, **line, markevery=[])
+        axes.plot(np.exp(held * float(point.beta)) if forces[0].is_weight else held, **line | _HELD_STYLE)
+        lowest = np.nanmin([lowest, *held]) if is_default else lowest
     margin = 0.03 * (heights[-1] - lowest)
-    axes.set(xlabel=f"{variable.mean.capitalize()} ${variable.key}$  (lines: fixed force, markers: fixed distance)")
-    axes.set(ylabel=labels.field_label(given[0]), ylim=(lowest - margin, heights[-1]))
+    axes.set(xlabel=f"{labels.variable_label(variable)}  (lines: fixed force, markers: fixed distance)")
+    axes.set(ylabel=labels.field_label(forces[0]), ylim=(lowest - margin, heights[-1]))
     key.draw([axes], loc="upper left")
     return figure
+
+
+def _holding_forces(table: DensityOfStates, N: int, point: Point, place: int) -> Any:
+    """The mean force at each distance from 0, or NaN where it is infinite. That of the straight chain is left out."""
+    variable = point.fields[place].variable
+    held = (Field(variable.held or "", Decimal(v), variable) for v in range(N - variable.shortfall))
+    chosen = [point._replace(setting=point.setting.with_field(place, field)) for field in held]
+    forces = np.array([float(getattr(each, variable.field)) for each in decimal_thermodynamics(table, [N], chosen)])
+    return np.where(np.isfinite(forces), forces, np.nan)

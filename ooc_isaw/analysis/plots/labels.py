@@ -8,7 +8,7 @@ from itertools import product
 from math import isclose, isfinite, prod
 from typing import TYPE_CHECKING, NamedTuple
 
-from ooc_isaw.analysis.fields import Field, Point, in_words
+from ooc_isaw.analysis.fields import Field, Point, Setting, in_words
 from ooc_isaw.analysis.plots.styles import MOST_STYLES, CurveKey, Style
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model, Variable
@@ -52,7 +52,6 @@ def span(values: Sequence[float]) -> tuple[float, float]:
 
 
 def field_symbol(field: Field) -> str:
-    assert field.variable
     return "y" if field.is_weight else symbol_of(field.variable) if field.holds else field.variable.symbol
 
 
@@ -61,13 +60,15 @@ def contact_text(contact: Decimal | None) -> str:
 
 
 def field_text(field: Field) -> str:
-    """With the contact energy, if that was given."""
-    own = field.name and f"${field_symbol(field)}={float(field.value):g}$"
-    return ", ".join(filter(None, [contact_text(field.contact), own]))
+    return f"${field_symbol(field)}={float(field.value):g}$"
+
+
+def setting_text(setting: Setting) -> str:
+    """Its fields, after the contact energy if that was given."""
+    return ", ".join(filter(None, [contact_text(setting.contact), *map(field_text, setting.fields)]))
 
 
 def field_label(field: Field) -> str:
-    assert field.variable
     if field.is_weight:
         energy = "-" * (field.variable.sign < 0) + field.variable.symbol
         return rf"Weight $y=\exp({energy}/k_\mathrm{{B}}T)$ of the {field.variable.mean}"
@@ -77,6 +78,18 @@ def field_label(field: Field) -> str:
 def symbol_of(variable: Variable) -> str:
     """For use in a formula."""
     return variable.key if len(variable.key) == 1 else rf"\mathrm{{{variable.key}}}"
+
+
+def variable_label(variable: Variable, symbol: str = "") -> str:
+    """Of an axis. A variable whose key is a word needs no symbol."""
+    name = variable.mean.capitalize()
+    return name if variable.mean == variable.key else f"{name} ${symbol or symbol_of(variable)}$"
+
+
+def level_text(model: Model, keys: Sequence[str], values: Sequence[int]) -> str:
+    """The values of these keys, which are K or the model's variables."""
+    symbols = {"K": "K"} | {variable.key: symbol_of(variable) for variable in model.variables}
+    return ", ".join(f"${symbols[key]}={value}$" for key, value in zip(keys, values, strict=True))
 
 
 def title(model: Model, *shared: str) -> str:
@@ -106,8 +119,13 @@ def temperature_scale(chosen: Sequence[Point]) -> Scale:
 
 def field_scale(fields: Sequence[Field]) -> Scale:
     places = [int(field.value) if field.holds else float(field.value) for field in fields]
-    texts = [field_text(field._replace(contact=None)) for field in fields]
-    return Scale("field", fields[0].name and field_label(fields[0]), places, texts)
+    return Scale("field", field_label(fields[0]), places, [*map(field_text, fields)])
+
+
+def setting_scales(settings: Sequence[Setting]) -> list[Scale]:
+    """For every combination of some fields, each listed once, at one contact energy."""
+    by_variable = zip(*(setting.fields for setting in settings), strict=True)
+    return [contact_scale([settings[0].contact]), *(field_scale([*dict.fromkeys(each)]) for each in by_variable)]
 
 
 def contact_scale(contacts: Sequence[Decimal | None]) -> Scale:
@@ -119,9 +137,11 @@ def slit_scale(widths: Sequence[int]) -> Scale:
     return Scale("slit", "Width $D$ of the slit, in sites", widths, [f"slit $D={width}$" for width in widths])
 
 
-def chain_key(model: Model, lengths: Sequence[int], fields: Sequence[Field] = (Field(),), *shared: str) -> CurveKey:
-    """For a curve at each length and each field, of which the field runs fastest."""
-    return curve_key(model, [length_scale(lengths), contact_scale([fields[0].contact]), field_scale(fields)], *shared)
+def chain_key(
+    model: Model, lengths: Sequence[int], settings: Sequence[Setting] = (Setting(),), *shared: str
+) -> CurveKey:
+    """For a curve at each length and each setting, of which the setting runs fastest."""
+    return curve_key(model, [length_scale(lengths), *setting_scales(settings)], *shared)
 
 
 def curve_key(model: Model, scales: Sequence[Scale], *shared: str) -> CurveKey:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ooc_isaw.analysis.fields import ChainLengths, Point, fields_for, lengths_of, paired, single_length, temperatures
+from ooc_isaw.analysis.fields import ChainLengths, Point, lengths_of, paired, settings_for, single_length, temperatures
 from ooc_isaw.analysis.microcanonical import inflections, levels, weights_for
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import colour_map, new_figure, picture
@@ -19,8 +19,9 @@ from ooc_isaw.analysis.ranges import Numbers
 from ooc_isaw.analysis.report import in_floats
 from ooc_isaw.analysis.weights import States, log_shares, states_of
 from ooc_isaw.errors import InputError
-from ooc_isaw.models.definition import Variable
+from ooc_isaw.models.definition import Model
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
+from ooc_isaw.results.table import RowKey
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,33 +51,34 @@ def plot_density(
 ) -> Figure:
     """Ω against K, on a logarithmic scale. With a temperature, it is the probability of each K.
 
-    With a second variable it is a map of both, for one length: of Ω, or with a temperature, of the free energy.
+    With other variables it is a map of the table's last two keys, for one length: of Ω, or with a temperature, of the
+    free energy. Any other key is summed over.
     """
     model, is_thermal = model_of(as_table(table)), any(each is not None for each in (T, u, y, *fields.values()))
-    given = fields_for(table, labels.CURVE_FIELDS, y=y, **fields)
+    given = settings_for(table, labels.CURVE_FIELDS, y=y, **fields)
     chosen = paired(temperatures(T, u, labels.CURVE_FIELDS), given) if is_thermal else []
-    if is_thermal and (not chosen or model.variable and len(chosen) > 1):
+    if is_thermal and (not chosen or model.variables and len(chosen) > 1):
         raise InputError("this picture needs a temperature, and a landscape just one, with one field. Give one value.")
-    if model.variable:
+    if model.variables:
         length = single_length(table, N)
         figure, (axes,) = new_figure(ax)
         if chosen:
-            _draw_landscape(axes, states_of(table, length), chosen[0], model.variable)
+            _draw_landscape(axes, states_of(table, length), chosen[0], model)
         else:
-            _draw_counts(axes, table.count(length, by=model.keys), model.variable)
-        conditions = [labels.temperature_text(chosen[0]), labels.field_text(chosen[0].field)] if chosen else []
+            _draw_counts(axes, table.count(length, by=model.keys[-2:]), model)
+        conditions = [labels.temperature_text(chosen[0]), labels.setting_text(chosen[0].setting)] if chosen else []
         set_title(axes, labels.title(model, f"$N={length}$", *conditions))
         whole_ticks(axes, "both")
         return figure
     lengths = lengths_of(table, N)
     cases: list[Any] = chosen if is_thermal else [None]
-    scales = [labels.temperature_scale(chosen), labels.contact_scale([chosen[0].field.contact])] if chosen else []
+    scales = [labels.temperature_scale(chosen), labels.contact_scale([chosen[0].setting.contact])] if chosen else []
     key = labels.curve_key(model, [labels.length_scale(lengths), *scales])
     figure, (axes,) = new_figure(ax)
     for (length, point), style in zip(product(lengths, cases), key.styles(axes), strict=True):
         values: dict[int, Any] = table.count(length)
         if point:
-            values = {K: np.exp(share) for (K, _), share in log_shares({0: values}, *point.log_weights).items()}
+            values = {K: np.exp(share) for (K,), share in log_shares({(): values}, point.log_weights).items()}
         axes.plot(list(values), [*map(float, values.values())], **style | {"linewidth": 0.8})
     if is_thermal:
         axes.set(ylabel="Probability $P(K)$", ymargin=0.1, ylim=(0, None))
@@ -88,29 +90,30 @@ def plot_density(
     return figure
 
 
-def _draw_counts(axes: Axes, counts: dict[tuple[int, int], int], variable: Variable) -> None:
-    """A square for each row of the table, coloured by its count."""
-    shown = f"|{labels.symbol_of(variable)}|" if variable.signed else labels.symbol_of(variable)
-    mesh = _squares(axes, counts, variable, shown, norm="log")
-    axes.figure.colorbar(mesh, ax=axes, label=labels.DENSITY.format(f"K,{shown}"))
+def _draw_counts(axes: Axes, counts: dict[RowKey, int], model: Model) -> None:
+    """A square for each pair of values, coloured by its count."""
+    symbols = [f"|{labels.symbol_of(each)}|" if each.signed else labels.symbol_of(each) for each in model.variables]
+    mesh = _squares(axes, counts, [*map(labels.variable_label, model.variables, symbols)], norm="log")
+    axes.figure.colorbar(mesh, ax=axes, label=labels.DENSITY.format(",".join(["K", *symbols][-2:])))
 
 
-def _draw_landscape(axes: Axes, states: States, point: Point, variable: Variable) -> None:
-    shares = log_shares(states, *point.log_weights)
+def _draw_landscape(axes: Axes, states: States, point: Point, model: Model) -> None:
+    shares: dict[RowKey, float] = {}
+    for level, share in log_shares(states, point.log_weights).items():
+        shares[level[-2:]] = np.logaddexp(shares.get(level[-2:], -np.inf), share)
     likeliest = max(shares.values())
     heights = {cell: likeliest - share for cell, share in shares.items()}
-    mesh = _squares(axes, heights, variable, labels.symbol_of(variable), cmap="magma", vmin=0, vmax=_DEPTH)
+    mesh = _squares(axes, heights, [*map(labels.variable_label, model.variables)], cmap="magma", vmin=0, vmax=_DEPTH)
     mesh.set_cmap(mesh.get_cmap().with_extremes(over=ink(axes, 0.12)))
     label = r"Free energy above its minimum, in $k_\mathrm{B}T$"
     axes.figure.colorbar(mesh, ax=axes, label=label, extend="max" if max(heights.values()) > _DEPTH else "neither")
 
 
-def _squares(axes: Axes, cells: dict[tuple[int, int], Any], variable: Variable, symbol: str, **colours: Any) -> Any:
-    """`cells` is by K and v."""
+def _squares(axes: Axes, cells: dict[RowKey, Any], names: list[str], **colours: Any) -> Any:
+    """`cells` is by the last two keys, and `names` has a label for each variable after K."""
     columns, rows = (range(min(0, *each), max(each) + 1) for each in zip(*cells, strict=True))
-    name = variable.mean.capitalize()
-    axes.set(xlabel=labels.CONTACTS, ylabel=name if variable.mean == variable.key else f"{name} ${symbol}$")
-    return colour_map(axes, columns, rows, [[float(cells.get((K, v), nan)) for K in columns] for v in rows], **colours)
+    axes.set(xlabel=[labels.CONTACTS, *names][-2], ylabel=names[-1])
+    return colour_map(axes, columns, rows, [[float(cells.get((x, y), nan)) for x in columns] for y in rows], **colours)
 
 
 @picture(held=True)
@@ -128,11 +131,12 @@ def plot_entropy(
 
     `ax` is up to three axes, which take them in that order.
     """
-    lengths, chosen = lengths_of(table, N), weights_for(table, labels.CURVE_FIELDS, T=T, u=u, y=y, **fields)
+    lengths = lengths_of(table, N)
+    chosen = [*dict.fromkeys(weights_for(table, labels.CURVE_FIELDS, T=T, u=u, y=y, **fields))]
     if len({point[:2] for point in chosen}) != 1:
         raise InputError("this picture takes the field's weight at one temperature. Give a single one.")
     shared = [] if T is None and u is None else [f"field's weight at {labels.temperature_text(chosen[0])}"]
-    key = labels.chain_key(model_of(table), lengths, [point.field for point in chosen], *shared)
+    key = labels.chain_key(model_of(table), lengths, [point.setting for point in chosen], *shared)
     chains = [[*map(in_floats, levels(table, [length], [point]))] for length, point in product(lengths, chosen)]
     figure, panels = new_figure(ax, [_ENTROPY_HEIGHT] * len(_ENTROPY_PANELS), share_x=True)
     styles = [style | {"linewidth": 0.8, "markersize": 3} for style in key.styles(panels[0])]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import inf, nan
+from math import inf, nan, prod
 from typing import TYPE_CHECKING, Any
 
 from ooc_isaw.analysis.fields import ChainLengths, Point, has_field
@@ -37,7 +37,7 @@ _MARKS = {"no estimate": "x", "doubtful": "$?$"}
 _PANEL_HEIGHT = 1.9  # inches
 
 
-@picture
+@picture(held=True)
 def plot_series(
     table: DensityOfStates,
     N: ChainLengths = None,
@@ -49,19 +49,23 @@ def plot_series(
     progress: bool = False,
     **fields: Numbers,
 ) -> Figure:
-    """μ and the exponent, with their spreads, against the weight that has the most values. The other gives curves.
+    """μ and the exponent, with their spreads, against the weight that has the most values. The others give curves.
 
     `ax` is a pair of axes, one for each, or a single one, which gets the exponent's scale on its right.
     """
     table = series_table(table, N)
-    model, (chosen, along, across) = model_of(table), _layout(table, T, u, y=y, **fields)
+    model, (chosen, along, across, shared) = model_of(table), _layout(table, T, u, y=y, **fields)
     figure, panels = new_figure(ax, [_PANEL_HEIGHT] * len(_PANELS), share_x=True)
     found = growth_at(table, chosen, progress)
     if all(each.mu is None for each in found):
         raise InputError("none of these weights gives an estimate. The series analysis says why. Choose others.")
     is_single, curves = len(panels) == 1, _curves(found, along, across)
-    symbol = across if across in ("u", "T", "y") else labels.field_symbol(chosen[0].field)
-    names = [f"${symbol}={value:g}$" if model.variable else "" for value in curves]
+    by_name = {field.name: field for field in chosen[0].fields}
+
+    def in_symbols(name: str, value: float) -> str:
+        return f"${labels.field_symbol(by_name[name]) if name in by_name else name}={value:g}$"
+
+    names = [", ".join(map(in_symbols, across, values)) for values in curves]
     is_alone, places = len(curves) == 1 and not panels[0].has_data(), take_styles(panels[0], len(curves))
     panels = [panels[0], twin_of(panels[0])] if is_single else panels
     for axes, (name, label) in zip(panels, _PANELS.items(), strict=True):
@@ -72,15 +76,12 @@ def plot_series(
         axes.set_ylabel(f"{label} (dotted)" if is_twin else label)
     for place, curve in zip(places, curves.values(), strict=True):
         _mark_flaws(panels[1], curve, along, place)
-    if any(each.y == 1 for each in found):
+    if any(not any(point.log_ys) and not point.setting.held for point in chosen):
         _mark_exponents(panels[1], model, along in ("u", "T"))
     for axes in panels[1:] if ax is None else panels:
-        axes.set_xlabel(
-            labels.temperature_label(chosen[0]) if along in ("u", "T") else labels.field_label(chosen[0].field)
-        )
-    title = labels.title(
-        model, *(names if len(curves) == 1 and model.variable else []), labels.contact_text(chosen[0].field.contact)
-    )
+        axes.set_xlabel(labels.field_label(by_name[along]) if along in by_name else labels.temperature_label(chosen[0]))
+    constants = (in_symbols(name, getattr(found[0], name)) for name in shared)
+    title = labels.title(model, *constants, labels.contact_text(chosen[0].setting.contact))
     flawed = sorted({*map(_flaw, found)} - {""})
     marks = [legend_mark(panels[0], flaw, marker=_MARKS[flaw], markersize=5, linestyle="") for flaw in flawed]
     legend(panels[0], title, "above", marks, fontsize="small", handletextpad=0.3)
@@ -90,28 +91,38 @@ def plot_series(
     return figure
 
 
-def _layout(table: DensityOfStates, T: Numbers, u: Numbers, **fields: Numbers) -> tuple[list[Point], str, str]:
-    """The points, the quantity along the axis, and the other. If none is a range, one that is not given is."""
-    variable = model_of(table).variable
+def _layout(
+    table: DensityOfStates, T: Numbers, u: Numbers, **fields: Numbers
+) -> tuple[list[Point], str, list[str], list[str]]:
+    """The points, the quantity along the axis, those that tell the curves apart, and those with one value.
+
+    If none is a range, one that is not given is.
+    """
+    variables = model_of(table).variables
     if len(chosen := series_points(table, T, u, **fields)) == 1:
-        if variable and not has_field(fields):
-            chosen = series_points(table, T, u, **fields | {"y": _SECOND_WEIGHTS[variable.sign]})
+        if variables and not has_field(fields):
+            chosen = series_points(table, T, u, **fields | {"y": _SECOND_WEIGHTS[variables[0].sign]})
         elif u is None and T is None:
             chosen = series_points(table, T, _CONTACT_WEIGHTS, **fields)
     values = {"u" if T is None else "T": {*map(labels.place_of, chosen)}}
-    values[chosen[0].field.name or "y" if chosen else "y"] = {float(point.field.value) for point in chosen}
-    along, across = sorted(values, key=lambda name: -len(values[name]))
+    for field in (field for point in chosen for field in point.fields):
+        values.setdefault(field.name, set()).add(float(field.value))
+    along, *others = sorted(values, key=lambda name: -len(values[name]))
     if len(values[along]) < 2 or max(values[along]) == inf:
         raise InputError("a curve needs a range of finite values, such as 1:2.")
-    if len(values[across]) > MOST_STYLES:
-        raise InputError(f"each {across} makes a curve, and a picture has room for {MOST_STYLES}. Give fewer.")
-    return chosen, along, across
+    across = [name for name in others if len(values[name]) > 1]
+    if prod(len(values[name]) for name in across) > MOST_STYLES:
+        raise InputError(
+            f"each {' and '.join(across)} makes a curve, and a picture has room for {MOST_STYLES}. Give fewer."
+        )
+    return chosen, along, across, [name for name in others if name not in across]
 
 
-def _curves(found: Sequence[Growth], along: str, across: str) -> dict[float, list[Growth]]:
-    ordered = sorted(found, key=lambda each: getattr(each, along))
-    values = dict.fromkeys(getattr(each, across) for each in found)
-    return {value: [each for each in ordered if getattr(each, across) == value] for value in values}
+def _curves(found: Sequence[Growth], along: str, across: Sequence[str]) -> dict[tuple[float, ...], list[Growth]]:
+    curves: dict[tuple[float, ...], list[Growth]] = {}
+    for each in found:
+        curves.setdefault(tuple(getattr(each, name) for name in across), []).append(each)
+    return {values: sorted(curve, key=lambda each: getattr(each, along)) for values, curve in curves.items()}
 
 
 def _draw(axes: Axes, curve: Sequence[Growth], along: str, name: str, style: dict[str, Any], filled: bool) -> None:
@@ -139,6 +150,6 @@ def _mark_flaws(axes: Axes, curve: Sequence[Growth], along: str, place: int) -> 
 
 def _mark_exponents(axes: Axes, model: Model, is_along_u: bool) -> None:
     for phase, exponent in model.exponents.items():
-        if phase != ("adsorption" if is_along_u else "theta"):  # The axis does not lead there.
+        if phase in ("swollen", "theta" if is_along_u else "adsorption"):  # The axis leads to no other.
             axes.axhline(float(exponent), **guide(axes))
             note(axes, f"{phase}: ${exponent}$", (0, float(exponent)), (6, 4), xycoords=axes.get_yaxis_transform())

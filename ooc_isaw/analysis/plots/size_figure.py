@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf
 from typing import TYPE_CHECKING
 
-from ooc_isaw.analysis.fields import ChainLengths, fields_for, lengths_of, paired, temperatures
+from ooc_isaw.analysis.fields import ChainLengths, lengths_of, paired, settings_for, temperatures
 from ooc_isaw.analysis.plots import labels
 from ooc_isaw.analysis.plots.canvas import new_figure, picture
 from ooc_isaw.analysis.plots.styles import guide, note
@@ -38,14 +38,14 @@ def plot_size(
 ) -> Figure:
     """⟨Rg²⟩ / N^(8/7), or the same for Re, against T or u. The curves cross near the theta point."""
     lengths = lengths_of(table, spaced_lengths(as_table(table)) if N is None else N, sizes=True)
-    (field,), end_to_end = fields_for(table, contact_energy=contact_energy), flag(end_to_end, "end_to_end")
+    (setting,), end_to_end = settings_for(table, contact_energy=contact_energy), flag(end_to_end, "end_to_end")
     grid = sorted(
-        {*paired(temperatures(_SIZE_TEMPERATURES if T is None and u is None else T, u, _CURVE_STEPS), [field])}
+        {*paired(temperatures(_SIZE_TEMPERATURES if T is None and u is None else T, u, _CURVE_STEPS), [setting])}
     )
     if len(grid) < 2 or inf == grid[-1].T:
         raise InputError("this needs a range of finite temperatures T, such as 0.05:2, or of weights u, such as 1:3.")
     check_rows(len(lengths), len(grid))
-    key, x = labels.chain_key(model_of(table), lengths, [field]), [*map(labels.place_of, grid)]
+    key, x = labels.chain_key(model_of(table), lengths, [setting]), [*map(labels.place_of, grid)]
     figure, (axes,) = new_figure(ax)
     for length, style in zip(lengths, key.styles(axes), strict=True):
         sizes = [float(each.Re2 if end_to_end else each.Rg2) for each in decimal_sizes(table, length, grid)]
@@ -53,7 +53,7 @@ def plot_size(
     labels.temperature_axis(axes, grid)
     axes.set_ylabel(rf"Size $\langle R_\mathrm{{{'e' if end_to_end else 'g'}}}^2\rangle/N^{{8/7}}$")
     key.draw([axes])
-    if x[0] < (theta := PUBLISHED[0].T * float(field.contact_gain) if u is None else PUBLISHED[0].u) < x[-1]:
+    if x[0] < (theta := PUBLISHED[0].T * float(setting.contact_gain) if u is None else PUBLISHED[0].u) < x[-1]:
         axes.axvline(theta, **guide(axes))
         note(axes, r"published $\theta$", (theta, 0), (4, 8), xycoords=axes.get_xaxis_transform())
     return figure

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import product
 from math import isfinite, nan
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +12,11 @@ import numpy as np
 from ooc_isaw.analysis.fields import (
     CONTACT,
     ChainLengths,
-    Field,
     Point,
+    Setting,
+    combined,
     contact_energies,
-    fields_for,
+    field_values,
     in_words,
     paired,
     temperatures,
@@ -125,7 +125,7 @@ def needs(of: object) -> tuple[bool, bool]:
 class Curves:
     """The values of each quantity. One of them runs along the axis, and the others tell the curves apart.
 
-    `along` names that one: "slit", "N", "T", "contact_energy" or "field". With None it is the one with most values.
+    `along` names that one: "slit", "N", "T", "contact_energy" or a field. With None it is the one with most values.
     """
 
     def __init__(
@@ -141,13 +141,14 @@ class Curves:
     ) -> None:
         self._table, self._of, self._slits = table, of, Slits(table, slit)
         self.lengths = lengths_for(self._slits.first, N, *needs(of))
+        self._field_names = [variable.field for variable in model_of(table).variables]
         self._is_default = T is None and u is None
         # They are read twice, which an iterator would not bear.
         given = {
             name: one_or_several(each) if is_several(each) else each
             for name, each in {"T": T, "u": u, **fields}.items()
         }
-        scales = self._read(given, dict.fromkeys(["T", "field", CONTACT], _AXIS_STEPS))
+        scales = self._read(given, dict.fromkeys(["T", *self._field_names, CONTACT], _AXIS_STEPS))
         self.along = along or max(scales, key=lambda name: (len({*scales[name].places}), name == "T"))
         self._scales = self._read(given, {self.along: _AXIS_STEPS})
         places = self._scales[self.along].places
@@ -164,10 +165,10 @@ class Curves:
             given.pop("u"),
             contact_energies(given.pop(CONTACT, None), steps.get(CONTACT, few)),
         )
-        fields = fields_for(self._table, steps.get("field", few), **given)
+        fields = field_values(self._table, [steps.get(name, few) for name in self._field_names], **given)
         if self._is_default:
-            energies = [Field(contact=each).contact_gain for each in contacts]
-            energies += [field.gain for field in fields if not field.is_weight]
+            energies = [Setting(contact=each).contact_gain for each in contacts]
+            energies += [field.gain for values in fields for field in values]
             stretch = max(each.copy_abs() for each in energies) or 1
             T = [each * stretch for each in TEMPERATURE.parse(_TEMPERATURES)]
         self.grid, self._contacts, self._fields = temperatures(T, u, steps.get("T", few)), contacts, fields
@@ -178,7 +179,7 @@ class Curves:
             "N": labels.length_scale(self.lengths),
             "T": labels.temperature_scale(self.grid),
             CONTACT: labels.contact_scale(contacts),
-            "field": labels.field_scale(fields),
+            **dict(zip(self._field_names, map(labels.field_scale, fields), strict=True)),
         }
 
     def draw(self, ax: Axes | None, log: bool = False) -> tuple[Figure, Axes]:
@@ -216,15 +217,12 @@ class Curves:
     def endless_slits(self) -> Sequence[int | None]:
         """The slit of each endless chain that these curves tend to, or None for the plane."""
         sides = model_of(self._table).confinement
-        weights = {point.log_weights for point in paired([Point(Decimal(1))], self._all_fields())}
-        if (sides and sides.height) or weights != {(1, 0)} or any(field.holds for field in self._fields):
+        chosen = paired([Point(Decimal(1))], combined(self._contacts, self._fields))
+        if (sides and sides.height) or any(each.log_u != 1 or any(each.log_ys) or each.setting.held for each in chosen):
             raise InputError(
                 "an endless chain is computed without a box or a field, and with the usual contact energy."
             )
         return self._slits.widths or [sides.width if sides else None]
-
-    def _all_fields(self) -> list[Field]:
-        return [field._replace(contact=contact) for contact, field in product(self._contacts, self._fields)]
 
     def _curves(self, scales: Sequence[Scale]) -> Any:
         """A row for each curve. The last of the scales runs along it, and the first runs slowest."""
@@ -233,8 +231,8 @@ class Curves:
         return values.transpose([*map(own.index, scales)]).reshape(-1, len(scales[-1].places))
 
     def _values(self) -> Iterator[float]:
-        fields = self._all_fields()
-        chosen = [each for point in self.grid for each in paired([point], fields)]
+        settings = combined(self._contacts, self._fields)
+        chosen = [each for point in self.grid for each in paired([point], settings)]
         asked = {"sizes": self._of in SIZES, "exponents": self._of in EXPONENTS, "contacts": True}
         for table in self._slits.tables(self.lengths):
             for state in decimal_thermodynamics(table, self.lengths, chosen, **asked):

@@ -29,7 +29,7 @@ _STRIP_HEIGHT, _APPROACH_HEIGHTS = 1.2, (2.5, 1.6)  # inches
 _SHORTEST = 16  # of the first zeros that are drawn by default. Those of shorter chains lie far off.
 
 
-@picture
+@picture(held=True)
 def plot_zeros(
     table: DensityOfStates,
     N: ChainLengths = None,
@@ -46,13 +46,14 @@ def plot_zeros(
     With `first` it draws each chain's first zero, by default from N = 16, and below them the exponent phi. A field is
     taken as in `partition_zeros`. With `ax`, the lower panel is drawn only if that is a pair of axes.
     """
-    chosen = held_weights(table, labels.CURVE_FIELDS, T=T, u=u, y=y, **fields)
-    shared = [f"field's weight at {labels.temperature_text(chosen[0])}"] if any(_has_field(chosen)) else []
+    chosen = [*dict.fromkeys(held_weights(table, labels.CURVE_FIELDS, T=T, u=u, y=y, **fields))]
+    has_gain = any(point.setting.has_gain for point in chosen)
+    shared = [f"field's weight at {labels.temperature_text(chosen[0])}"] if has_gain else []
     if flag(first, "first"):
         return _approach(table, approaching_lengths(table) if N is None else lengths_of(table, N), chosen, shared, ax)
-    lengths, model, has_field = lengths_of(table, N), model_of(table), any(point.log_y for point in chosen)
+    lengths, model, has_field = lengths_of(table, N), model_of(table), any(any(point.log_ys) for point in chosen)
     key, chains = (
-        labels.chain_key(model, lengths, [each.field for each in chosen], *shared),
+        labels.chain_key(model, lengths, [each.setting for each in chosen], *shared),
         [*product(lengths, chosen)],
     )
     check_zeros(table, lengths, chosen)
@@ -68,19 +69,16 @@ def plot_zeros(
         ring.plot([zero.real for zero in found], [zero.imag for zero in found], **style)
     _frame_ring(ring, near, _RING_MARGIN * reach / _NEAR_ORIGIN)
     ring.set(xlabel="Re $u$" if has_field else f"Re $u$,  {labels.U}", ylabel="Im $u$")
-    by_field = len(lengths) == 1 < len(chosen)
-    heights = [float(point.field.value) if by_field else each for each, point in chains]
+    varied = [place for place in range(len(model.variables)) if len({each.fields[place] for each in chosen}) > 1]
+    by_field = len(lengths) == 1 and varied
+    heights = [float(point.fields[varied[-1]].value) if by_field else each for each, point in chains]
     for strip in strips:
         for found, height, style in zip(zeros, heights, styles, strict=True):
             moduli = [abs(zero) for zero in found if zero]  # The scale has no 0.
             strip.plot(moduli, [height] * len(moduli), **style)
-        _frame_strip(strip, heights, labels.field_symbol(chosen[0].field) if by_field else "N")
+        _frame_strip(strip, heights, labels.field_symbol(chosen[0].fields[varied[-1]]) if by_field else "N")
     key.draw([ring, *strips], loc="above")
     return figure
-
-
-def _has_field(chosen: list[Point]) -> Iterable[bool]:
-    return (bool(point.field.value) and not point.field.is_weight for point in chosen)
 
 
 def _frame_ring(ring: Axes, zeros: list[complex], margin: float) -> None:
@@ -114,7 +112,7 @@ def _approach(
     curves = [first_zeros(table, lengths, [point], scaling=True) for point in chosen]
     if not all(curves):
         raise InputError("these chains are too short to have a first zero. Choose longer ones.")
-    model, names = model_of(table), [labels.field_text(point.field) for point in chosen]
+    model, names = model_of(table), [labels.setting_text(point.setting) for point in chosen]
     title = labels.title(model, *(names if len(names) == 1 and names[0] else []), *shared)
     key = CurveKey(names if len(names) > 1 else ["first zero"], title=title)
     figure, (plane, *lower) = new_figure(ax, _APPROACH_HEIGHTS)
@@ -126,7 +124,7 @@ def _approach(
             )
     for zero in {curves[0][0], curves[0][-1]}:
         note(plane, f"$N={zero.N}$", (float(zero.re), float(zero.im)), (7, 0), va="center")
-    is_plain = not model.confinement and not any(point.log_y for point in chosen)
+    is_plain = not model.confinement and not any(any(point.log_ys) for point in chosen)
     star: dict[str, Any] = {"marker": "*", "markersize": 9, "linestyle": ""}
     if is_plain:
         plane.plot([PUBLISHED[0].u], [0], color=ink(plane, 0.7), clip_on=False, zorder=3, **star)

@@ -14,7 +14,7 @@ from ooc_isaw.errors import InputError
 from ooc_isaw.models.density import DensityOfStates
 
 
-@analysis
+@analysis(held=True)
 def series_analysis(
     table: DensityOfStates,
     N: ChainLengths = None,

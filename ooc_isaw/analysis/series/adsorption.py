@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ooc_isaw.analysis.fields import CONTACT, Field, Point
+from ooc_isaw.analysis.fields import CONTACT, Point, settings_for
 from ooc_isaw.analysis.report import row
 from ooc_isaw.analysis.series.consensus import consensus, estimates
 from ooc_isaw.analysis.series.growth import COLLAPSED, NEAR_COLLAPSE, partition_series, series_lengths
@@ -36,13 +36,13 @@ class Adsorption(NamedTuple):
 def adsorption_at(table: DensityOfStates, point: Point) -> Any:
     model = model_of(table)
     require(model, "adsorption point", lambda model: "adsorption" in model.exponents)
-    assert model.variable
+    variable = model.variables[0]
     weight, T = point.u if point.T is None else point.log_u.exp(), float(point.temperature)
-    u, contact = float(weight or 0), {} if point.field.contact is None else {CONTACT: float(point.field.contact)}
+    u, contact = float(weight or 0), {} if point.setting.contact is None else {CONTACT: float(point.setting.contact)}
     found = _search(table, Point(None, weight)) if u <= COLLAPSED else ("collapsed", None, None, None)
     verdict, y, spread, drift = found
     verdict = "doubtful" if y and u >= NEAR_COLLAPSE else verdict
-    field = {model.variable.field: y and model.variable.sign * T * log(y)}
+    field = {variable.field: y and variable.sign * T * log(y)}
     return row(Adsorption, u=u, T=T, **contact, **field, y=y, y_spread=spread, drift=drift, verdict=verdict)
 
 
@@ -53,7 +53,7 @@ def _search(table: DensityOfStates, point: Point) -> tuple[str, float | None, fl
     chains = [states_of(table, N) for N in lengths]
 
     def terms(log_y: float) -> list[Decimal]:
-        return partition_series(chains, point._replace(field=Field("y", Decimal(exp(log_y)))))
+        return partition_series(chains, point._replace(setting=settings_for(table, y=Decimal(exp(log_y)))[0]))
 
     log_y, slope = _first_guess(chains, lengths, float(point.log_u), exact), 0.0
     for tolerance in _TOLERANCES:
@@ -80,7 +80,8 @@ def _search(table: DensityOfStates, point: Point) -> tuple[str, float | None, fl
 def _first_guess(chains: Sequence[States], lengths: range, log_u: float, exact: float) -> float:
     """The ln y at which the local exponent of the longest chains, two lengths apart, first reaches the exact one."""
     log_u = max(log_u, -50)  # u may be 0.
-    short, middle, long = (Chain(states, exact=False).at(log_u, _SCAN).log_Z for states in chains[-5::2])
+    log_ys = [_SCAN, *[0.0] * (len(min(chains[-1])) - 1)]
+    short, middle, long = (Chain(states, exact=False).at(log_u, log_ys).log_Z for states in chains[-5::2])
     local = (long - 2 * middle + short) / log(lengths[-1] * lengths[-5] / lengths[-3] ** 2)
     above = int(np.argmax(local > exact))
     return float(np.interp(exact, local[above - 1 : above + 1], _SCAN[above - 1 : above + 1])) if above else 0.0

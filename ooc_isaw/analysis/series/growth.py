@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal, localcontext
-from math import log
+from math import exp, log, prod
 from typing import Any, NamedTuple
 
 from ooc_isaw.analysis.fields import (
     ChainLengths,
+    Field,
     Point,
-    fields_for,
     has_field,
-    in_words,
     lengths_of,
+    needs_temperature,
     paired,
+    settings_for,
     temperatures,
 )
 from ooc_isaw.analysis.progress import progress_bar
@@ -21,7 +22,7 @@ from ooc_isaw.analysis.report import row
 from ooc_isaw.analysis.series.approximants import DIGITS, value_at
 from ooc_isaw.analysis.series.consensus import TERMS_NEEDED, Consensus, Median, consensus
 from ooc_isaw.analysis.theta import PUBLISHED
-from ooc_isaw.analysis.weights import States, polynomial, states_of
+from ooc_isaw.analysis.weights import States, held_at, polynomial, states_of
 from ooc_isaw.arguments import flag
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
@@ -58,17 +59,19 @@ def series_points(table: DensityOfStates, T: Numbers, u: Numbers, **fields: Numb
     """Every combination of the weights, each of which is 1 by default. Here u may be 0."""
     plain = temperatures(T, 1 if T is None and u is None else u, RANGE_STEPS, CONTACT_WEIGHT._replace(least="0"))
     require(model_of(as_table(table)), "series", lambda model: model.exponents)
-    variable, y = model_of(table).variable, fields.pop("y", None)
+    y = fields.pop("y", None)
     if y is None and not has_field(fields):
         y = 1
-    if y is not None and (variable or {*SECOND_WEIGHT.several(y, RANGE_STEPS)} != {1}):  # Any model takes y = 1.
-        fields["y"] = y
-    chosen = fields_for(table, RANGE_STEPS, **fields)
-    if T is None and u is None and chosen[0].name and not chosen[0].is_weight:
-        raise InputError(f"the {in_words(chosen[0].name)} gives a weight only with a temperature. Add T, or give y.")
+    if y is not None and (model_of(table).variables or {*SECOND_WEIGHT.several(y, RANGE_STEPS)} != {1}):
+        fields["y"] = y  # Any model takes y = 1.
+    chosen = settings_for(table, RANGE_STEPS, **fields)
+    energies = [field.name for field in chosen[0].fields if field.is_energy and fields.get(field.name) is not None]
+    if T is None and u is None and energies:
+        raise needs_temperature(table, energies[0])
     for point in (found := paired(plain, chosen)):
-        if abs(float(point.log_y)) > log(float(SECOND_WEIGHT.most)) + 1e-9:
-            raise InputError(f"the field {point.field.value} gives a y that is out of range. Keep it within 13 T of 0.")
+        for field in point.fields:
+            if abs(float(point.log_y(field))) > log(float(SECOND_WEIGHT.most)) + 1e-9:
+                raise InputError(f"the field {field.value} gives a y that is out of range. Keep it within 13 T of 0.")
     return found
 
 
@@ -83,7 +86,18 @@ def series_table(table: DensityOfStates, N: ChainLengths) -> DensityOfStates:
 def growth_at(table: DensityOfStates, chosen: Sequence[Point], progress: bool = False) -> list[Any]:
     lengths = series_lengths(table)
     chains = [states_of(table, N) for N in lengths]
-    return for_each(chosen, lambda point: _growth(model_of(table), chains, lengths, point), progress)
+    for setting in {point.setting for point in chosen}:
+        if not held_at(chains[-TERMS_NEEDED], setting.held):
+            raise InputError(
+                f"series analysis needs {TERMS_NEEDED} successive lengths that reach the distance, and the longest "
+                f"here is N = {lengths[-1]}. Give a shorter distance, or longer chains."
+            )
+
+    def at(point: Point) -> Any:
+        reaching = [states for each in chains if (states := held_at(each, point.setting.held))]
+        return _growth(model_of(table), reaching, lengths[-len(reaching) :], point)
+
+    return for_each(chosen, at, progress)
 
 
 def for_each(chosen: Sequence[Point], work: Callable[[Point], Any], progress: bool) -> list[Any]:
@@ -113,21 +127,23 @@ def series_lengths(table: DensityOfStates) -> range:
 def partition_series(chains: Sequence[States], point: Point) -> list[Decimal]:
     """Z of each chain, with the digits that the approximants need."""
     with localcontext(CONTEXT, prec=DIGITS):
-        u, y = _weights(point)
-        return [value_at(polynomial(states, y), u) for states in chains]
+        u, *ys = _weights(point)
+        return [value_at(polynomial(states, ys), u) for states in chains]
 
 
-def _weights(point: Point) -> tuple[Decimal, Decimal]:
+def _weights(point: Point) -> list[Decimal]:
+    """u, and then each y."""
     u = point.log_u.exp() if point.u is None else point.u
-    return u, point.field.value if point.field.is_weight else point.log_y.exp()
+    return [u, *(field.value if field.is_weight else point.log_y(field).exp() for field in point.fields)]
 
 
 def weight_columns(point: Point) -> dict[str, Any]:
-    """How a row begins, in floats: with u, T if that was given, any energies, and y."""
+    """How a row begins, in floats: with u, T if that was given, any energies or distance, and the first y."""
     with localcontext(CONTEXT):
-        u, y = map(float, _weights(point))
-    energies = {name: float(value) for name, value in point.field.column.items() if name != "y"}
-    return {"u": u, "T": point.T and float(point.T), **energies, "y": y}
+        u, y, *_ = *map(float, _weights(point)), 1.0
+    given = {name: each if isinstance(each, int) else float(each) for name, each in point.setting.columns.items()}
+    given.pop("y", None)
+    return {"u": u, "T": point.T and float(point.T), **given, "y": y}
 
 
 def misses(exponent: Median, *known: float) -> bool:
@@ -138,8 +154,8 @@ def misses(exponent: Median, *known: float) -> bool:
 def _growth(model: Model, chains: Sequence[States], lengths: range, point: Point) -> Any:
     found = consensus(partition_series(chains, point), lengths)
     columns = weight_columns(point)
-    u, y = columns["u"], columns["y"]
-    if (u > COLLAPSED and not _can_open(point)) or (found.mu and found.mu.median < _compact_growth(point, u, y)):
+    u = columns["u"]
+    if (u > COLLAPSED and not _can_open(point)) or (found.mu and found.mu.median < _compact_growth(point, u)):
         found = Consensus("collapsed", found.kept)
     elif found.mu and found.exponent and _is_doubtful(model, point, u, found.mu.median, found.exponent):
         found = found._replace(verdict="doubtful")
@@ -150,23 +166,33 @@ def _growth(model: Model, chains: Sequence[States], lengths: range, point: Point
 
 def _is_doubtful(model: Model, point: Point, u: float, mu: float, exponent: Median) -> bool:
     """Whether a collapse is near, or the exponent is none that a long, open chain can have in this field."""
-    known = [float(model.exponents["swollen"])]
-    if model.variable and _can_open(point):  # A chain that is stretched, or that lies along a wall, has the exponent 0.
-        known = [0] if model.variable.signed else [*known, 0] if model.has_wall else known
     is_near = u >= NEAR_COLLAPSE and not (_can_open(point) and mu > _FAR_FROM_COLLAPSE * u)
-    return is_near or misses(exponent, *known)
+    return is_near or misses(exponent, *_known_exponents(model, point))
+
+
+def _known_exponents(model: Model, point: Point) -> list[float]:
+    """A chain that is stretched, or that lies along a wall, has the exponent 0."""
+    distances = [field for field in point.fields if field.variable.held]
+    if any(_opens(point, field) for field in distances):
+        return [0]
+    is_held = any(field.holds or point.log_y(field) for field in distances)
+    return [float(model.exponents["held" if is_held else "swollen"]), *[0] * (model.has_wall and _can_open(point))]
+
+
+def _opens(point: Point, field: Field) -> bool:
+    """Whether this field works against a collapse."""
+    log_y = point.log_y(field)
+    return log_y != 0 if field.variable.signed else field.variable.opens * float(log_y) > 0
 
 
 def _can_open(point: Point) -> bool:
-    """Whether this field works against a collapse."""
-    variable, log_y = point.field.variable, point.log_y
-    return variable is not None and (log_y != 0 if variable.signed else variable.opens * float(log_y) > 0)
+    return any(_opens(point, field) for field in point.fields)
 
 
-def _compact_growth(point: Point, u: float, y: float) -> float:
+def _compact_growth(point: Point, u: float) -> float:
     """A bound on μ from below, which the compact chains give by themselves.
 
-    In any of them v is at most N, and in some it is negligible. If it has both signs, half of them gain by it.
+    In any of them a variable is at most N, and in some it is negligible. A distance is negligible in nearly all.
     """
-    variable = point.field.variable
-    return u * (COMPACT if variable is None or variable.signed else max(1, COMPACT * min(y, 1)))
+    ys = (exp(point.log_y(field)) for field in point.fields if not field.variable.held)
+    return u * max(1, COMPACT * prod(min(y, 1) for y in ys))

@@ -18,6 +18,7 @@ from ooc_isaw.analysis.series.growth import (
     series_lengths,
     weight_columns,
 )
+from ooc_isaw.analysis.weights import States
 from ooc_isaw.models.density import DensityOfStates
 
 _SWOLLEN = 3 / 4  # ν in a good solvent (Nienhuis)
@@ -37,7 +38,7 @@ class SizeExponent(NamedTuple):
 
 def size_exponents(table: DensityOfStates, chosen: Sequence[Point], progress: bool) -> list[Any]:
     lengths = series_lengths(table := table.select(sizes=True))
-    counts, sums = ([{0: column(N)} for N in lengths] for column in (table.count, table.gyration))
+    counts, sums = ([States({(): column(N)}) for N in lengths] for column in (table.count, table.gyration))
 
     def at(point: Point) -> Any:
         with localcontext(CONTEXT, prec=DIGITS):

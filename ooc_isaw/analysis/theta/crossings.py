@@ -204,7 +204,7 @@ def _crossings(method: str, excess: Excess, centres: Sequence[int]) -> list[Cros
 def _weighted(column: Callable[[int], dict[int, int]]) -> Callable[[int, float], float]:
     """Σ column(K) u^(K − K_max). Its terms have one sign and cannot overflow, so floats keep 15 digits."""
 
-    chain = cache(lambda N: Chain({0: column(N)}, exact=False))
+    chain = cache(lambda N: Chain({(): column(N)}, exact=False))
 
     @cache
     def scanned(N: int) -> dict[float, float]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 from ooc_isaw.models.checks import all_contacts, total_check
@@ -51,6 +52,19 @@ def _tables(sums: Sums) -> Tables:
     return tables_from(PULLED.keys, {key[2:]: count // _AXES for key, count in sums.items()})
 
 
+_DISTANCE = Variable(
+    key="x",
+    mean="extension",
+    field="force",
+    signed=True,
+    shortfall=1,
+    symbol="F",
+    gain=lambda step: step.dx,
+    held="distance",
+    field_help="the force on the chain's ends.",
+    held_help="hold the ends X lattice spacings apart, and give the mean force.",
+)
+
 PULLED = Model(
     name="pulled",
     noun="pulled walks",
@@ -61,17 +75,6 @@ PULLED = Model(
     tested_length=13,
     trial_length=34,
     all_contacts=all_contacts,
-    variable=Variable(
-        key="x",
-        mean="extension",
-        field="force",
-        signed=True,
-        shortfall=1,
-        symbol="F",
-        gain=lambda step: step.dx,
-        held="distance",
-        field_help="the force on the chain's ends.",
-        held_help="hold the ends X lattice spacings apart, and give the mean force.",
-    ),
-    exponents=WALK.exponents,
+    variables=(_DISTANCE,),
+    exponents={**WALK.exponents, "held": Fraction(-13, 32)},  # γ − 1 − ν, since x spreads over N^ν values
 )

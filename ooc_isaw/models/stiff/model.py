@@ -57,6 +57,20 @@ def _tables(sums: Sums) -> Tables:
     return tables_from(STIFF.keys, {key[2:]: count for key, count in sums.items()})
 
 
+_BENDS = Variable(
+    key="bends",
+    mean="bends",
+    field="bend_energy",
+    signed=False,
+    shortfall=2,
+    symbol="B",
+    gain=lambda step: step.turns,
+    sign=-1,
+    opens=-1,
+    field_help="what each bend costs.",
+    phases=(("crystal", 0.4, 1.55), ("globule", 0.72, 0.17), ("coil", 2.15, 0.6)),
+)
+
 STIFF = Model(
     name="stiff",
     noun="stiff chains",
@@ -67,18 +81,6 @@ STIFF = Model(
     tested_length=15,
     trial_length=36,
     all_contacts=all_contacts,
-    variable=Variable(
-        key="bends",
-        mean="bends",
-        field="bend_energy",
-        signed=False,
-        shortfall=2,
-        symbol="B",
-        gain=lambda step: step.turns,
-        sign=-1,
-        opens=-1,
-        field_help="what each bend costs.",
-        phases=(("crystal", 0.4, 1.55), ("globule", 0.72, 0.17), ("coil", 2.15, 0.6)),
-    ),
+    variables=(_BENDS,),
     exponents=WALK.exponents,
 )

@@ -68,6 +68,17 @@ def _tables(sums: Sums) -> Tables:
     return tables_from(WALL.keys, {key[2:]: count // _SIDES for key, count in sums.items()})
 
 
+VISITS = Variable(
+    key="visits",
+    mean="visits",
+    field="wall_energy",
+    signed=False,
+    shortfall=0,
+    symbol="E",
+    gain=lambda step: step.y == 0,
+    field_help="each monomer on the wall has energy -E.",
+)
+
 WALL = Model(
     name="wall",
     noun="walks at a wall",
@@ -78,16 +89,7 @@ WALL = Model(
     tested_length=14,
     trial_length=36,
     all_contacts=all_contacts,
-    variable=Variable(
-        key="visits",
-        mean="visits",
-        field="wall_energy",
-        signed=False,
-        shortfall=0,
-        symbol="E",
-        gain=lambda step: step.y == 0,
-        field_help="each monomer on the wall has energy -E.",
-    ),
+    variables=(VISITS,),
     exponents={"swollen": Fraction(-3, 64), "theta": Fraction(-3, 7), "adsorption": Fraction(29, 64)},  # γ₁ − 1
     has_wall=True,
 )
