@@ -6,6 +6,7 @@ from functools import partial
 from ooc_isaw.arguments import shown
 from ooc_isaw.errors import InputError
 from ooc_isaw.models.definition import Model
+from ooc_isaw.models.peeled.model import PEELED
 from ooc_isaw.models.pulled.model import PULLED
 from ooc_isaw.models.ring.model import RING
 from ooc_isaw.models.stiff.model import STIFF
@@ -13,7 +14,7 @@ from ooc_isaw.models.walk.model import WALK
 from ooc_isaw.models.wall.model import WALL
 
 DEFAULT = WALK
-MODELS = {model.name: model for model in (WALK, RING, WALL, PULLED, STIFF)}
+MODELS = {model.name: model for model in (WALK, RING, WALL, PULLED, STIFF, PEELED)}
 SWEEPS = {sweep: model for model in MODELS.values() for sweep in model.sweeps}
 VARIABLE_KEYS = tuple(dict.fromkeys(variable.key for model in MODELS.values() for variable in model.variables))
 LONGEST = max(model.longest for model in MODELS.values())

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import math
 import tarfile
 import zipfile
 
@@ -97,12 +98,15 @@ def test_a_refusal_of_memory_names_the_file(tmp_path, monkeypatch, reader):
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_the_limits_admit_the_longest_table_of_each_model(model):
-    """A chain in a box of w × h sites has at most N + 1 − w − h contacts, and there are fewer than 2.7^N chains."""
+    """A chain in a box of w × h sites has at most N + 1 − w − h contacts, and there are fewer than 2.7^N chains.
+
+    Its other variables add up to N at most.
+    """
     rows = size = 0
     for N in (N for N in range(model.longest + 1) if N in model.lengths):
         span = N // 2 + 2 if model.is_closed else N + 1
         by_box = sum(N + 2 - w - h for w in range(1, span) for h in range(w, span + 1 - w) if w * h >= N)
-        rows += (more := by_box if model.has_output("boxes") else N ** len(model.keys))
+        rows += (more := by_box if model.has_output("boxes") else N * math.comb(N + len(model.variables), N))
         size += more * len(f"{N},{N},{N},{N},{2.7**N:.0f}\n")
     assert rows < MOST_VALUES and 6 * rows < MOST_CELLS and size < LARGEST_FILE
     assert rows * (4 * 8 + 4 * len(f"{2.7**model.longest:.0f}")) < LARGEST_ARRAYS

@@ -34,6 +34,8 @@ def naive(model, N):
             found[n, K, sum(abs(a - b) < 2 for a, b in zip(walk, walk[2:], strict=False))] += 1
         elif model == "wall" and all(site.imag >= 0 for site in walk):
             found[n, K, sum(site.imag == 0 for site in walk)] += 1
+        elif model == "peeled" and all(site.imag >= 0 for site in walk):
+            found[n, K, sum(site.imag == 0 for site in walk), round(walk[-1].imag)] += 1
         elif model == "ring" and n > 2 and abs(walk[-1]) == 1:
             corner = complex(min(site.real for site in walk), min(site.imag for site in walk))
             bonds = frozenset((a + b) / 2 - corner for a, b in zip(walk, [*walk[1:], 0], strict=True))
@@ -60,6 +62,7 @@ def test_the_counts_of_twenty_monomers():
     assert enumerated(20, "wall").count(by=("K", "visits"))[6, 4] == 455474
     assert enumerated(20, "pulled").count(by=("K", "x"))[6, 3] == 2509904
     assert enumerated(20, "stiff").count(by=("K", "bends"))[6, 11] == 2932592
+    assert enumerated(20, "peeled").count(by=("K", "visits", "height"))[6, 3, 4] == 112992
 
 
 @pytest.mark.parametrize("model", NEW)
@@ -87,6 +90,12 @@ def test_a_true_table_passes_every_check(model):
         ("pulled", {(12, 3, 0): 8, (12, 4, 0): -8}, "the sum over x"),
         ("pulled", {(12, 3, 2): 2, (12, 3, 1): -2, (12, 4, 2): -2, (12, 4, 1): 2}, "the sum of 2 x^2"),
         ("pulled", {(12, 3, 2): 2, (12, 3, 1): -2}, "total end-to-end"),
+        ("peeled", {(20, 3, 2, 1): 2}, "total walks"),
+        ("peeled", {(20, 3, 2, 1): 2, (20, 3, 3, 1): -2}, "the sum over height"),
+        ("peeled", {(12, 3, 2, 1): 2, (12, 3, 2, 2): -2}, "each height"),
+        ("peeled", {(20, 3, 2, 1): 1, (20, 3, 2, 2): -1}, "divisibility and range"),
+        ("peeled", {(20, 3, 2, 19): 2, (20, 3, 2, 2): -2}, "divisibility and range"),
+        ("peeled", {(20, 0, 5, 15): -2, (20, 0, 5, 14): 2}, "divisibility and range"),
         ("walk", {(13, 1): 8, (13, 3): -8}, "one contact"),
     ],
 )
@@ -199,6 +208,13 @@ def test_a_users_own_column_named_like_a_variable_is_passed_over(read):
     text = re.sub(r"(?<=\d)\n", ",0.5\n", as_bytes(short_chains(), "csv").decode().replace("reduced", "reduced,x"))
     with pytest.warns(UserWarning, match="the column x is left out"):
         assert read(text) == short_chains()
+
+
+def test_a_users_own_column_is_passed_over_beside_two_variables(read):
+    table = enumerated(8, "peeled")
+    text = re.sub(r"(?<=\d)\n", ",0.5\n", as_bytes(table, "csv").decode().replace("count", "count,x"))
+    with pytest.warns(UserWarning, match="the column x is left out"):
+        assert text.startswith("N,K,visits,height,count,x\n") and read(text) == table
 
 
 def test_past_its_published_totals_a_wall_file_is_held_to_the_identity(read, monkeypatch):

@@ -60,4 +60,4 @@ def mixed():
 @cache
 def table_of(name):
     """A small table of this model."""
-    return shipped_table(name).select(range(1, 13))
+    return shipped_table(name).select(range(1, 13)) if MODELS[name].is_shipped else enumerated(12, name)

@@ -14,7 +14,7 @@ from ooc_isaw.results.checks import Check, run_check
 from ooc_isaw.results.keyed import tables_from
 from ooc_isaw.results.table import Column, Counts, Tables
 
-_SIDES = 4
+SIDES = 4
 
 
 def _totals() -> dict[int, int]:
@@ -65,7 +65,7 @@ def _note(path: Any, n: int, images: int, sums: Any) -> None:
 
 
 def _tables(sums: Sums) -> Tables:
-    return tables_from(WALL.keys, {key[2:]: count // _SIDES for key, count in sums.items()})
+    return tables_from(WALL.keys, {key[2:]: count // SIDES for key, count in sums.items()})
 
 
 VISITS = Variable(

@@ -1,0 +1,1 @@
+"""Walks at a wall, by the height of their last monomer too."""
