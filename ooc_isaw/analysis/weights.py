@@ -118,6 +118,7 @@ class Chain:
         self._states, self._kind = dict(sorted(states.items())), object if exact else float
         self._number: Any = Decimal if exact else float
         self._steps = np.arange(max(map(max, states.values())) + 1).astype(self._kind)[:, None]
+        self._spans = [max(counts) - min(counts) + 1 for counts in self._states.values()]
         self._terms: dict[bool, tuple[Array, ...]] = {}
 
     def columns_in(self, cells: int) -> int:
@@ -129,7 +130,12 @@ class Chain:
         if (is_attractive := bool(np.all(a >= 0))) not in self._terms:
             self._terms[is_attractive] = self._terms_about(max if is_attractive else min)
         v, best, at_best, terms = self._terms[is_attractive]
-        return ContactSums(v, best, at_best, *terms @ np.exp(np.atleast_1d(-beta * abs(a))) ** self._steps)
+        powers = np.exp(np.atleast_1d(-beta * abs(a))) ** self._steps
+        if self._kind is float:
+            return ContactSums(v, best, at_best, *terms @ powers)
+        # In decimals each product counts, and most rows end in many zeros.
+        rows = [terms[:, row, :span] @ powers[:span] for row, span in enumerate(self._spans)]
+        return ContactSums(v, best, at_best, *np.array(rows).swapaxes(0, 1))
 
     def at(self, log_u: Array, log_ys: Sequence[Array] = ()) -> "Ensemble":
         """In floats, where a state weighs u^K Π y^v. Every u must be on the same side of 1."""

@@ -212,8 +212,8 @@ def phases(
     """Give the numbers of the map that `plot phases` draws.
 
     For each temperature and field, the variance is the largest eigenvalue of the covariance of the contacts and the
-    other variables. Here a field runs from 0 to 2 by default. Without --db or --table it reads the table that
-    comes with the package.
+    other variables. Here a field runs from 0 to 2 by default, and a peeled chain's force from 0 to 3 at a wall energy
+    of 2. Without --db or --table it reads the table that comes with the package.
     """
     from ooc_isaw.analysis.phases import Plane, phase_rows
 

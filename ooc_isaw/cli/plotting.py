@@ -115,9 +115,10 @@ def plot(
     The picture thermo draws any column of the command `thermo` against whichever of N, T, a field, the contact
     energy or the slit has the most values. Others show the specific heat, the density of states, the entropy, the
     zeros, the size, the theta point or the estimates of `series`. A model with a field also has phases, a map of
-    temperature and field, and a pulled chain has extension, its force against its length. For those two a field is
-    a range. The picture shapes draws random chains: by default a coil, a globule and a ground state. Without --db or
-    --table it reads the table that comes with the package.
+    temperature and field, and a pulled or peeled chain has extension, its force against its length. For those two a
+    field is a range, and a peeled chain's wall energy is 2 by default. The picture shapes draws random chains: by
+    default a coil, a globule and a ground state. Without --db or --table it reads the table that comes with the
+    package.
     """
     from ooc_isaw.analysis.plots import saving
     from ooc_isaw.analysis.plots.limit_curve import split_endless

@@ -46,7 +46,7 @@ class Variable(NamedTuple):
     usual: int = 0  # Its field by default, in a map or a curve along another field.
     field_help: str = ""  # What the field is. In --help it follows "For --model NAME: ".
     held_help: str = ""
-    phases: tuple[tuple[str, float, float], ...] = ()  # Names for its map, each with a T and a field well inside it.
+    phases: tuple[tuple[str, float, float], ...] = ()  # Names for its usual map, each with a T and a field inside it.
 
 
 @dataclass(frozen=True)

@@ -223,6 +223,20 @@ def test_a_histogram_in_a_field(name, field, sign, level):
     assert [compare(table, drawn, 12, T=1.5, **{field: each}).agrees for each in (0.7, 1.0)] == [True, False]
 
 
+@pytest.mark.parametrize("keys", [("K",), ("K", "visits"), ("K", "height"), ("K", "visits", "height")])
+@pytest.mark.parametrize(("end", "right", "wrong"), [("force", 0.7, 1.2), ("distance", 2, 4)])
+def test_a_histogram_in_two_fields_by_any_of_the_variables(keys, end, right, wrong):
+    table, chances = table_of("peeled"), Counter()
+    for (K, visits, height), count in table.count(12, by=table.variables).items():
+        factor = math.exp(right * height / 1.5) if end == "force" else height == right
+        level = {"K": K, "visits": visits, "height": height}
+        chances[tuple(level[key] for key in keys)] += count * factor * math.exp((K + 0.9 * visits) / 1.5)
+    drawn = [[(*level, hits) for level, hits in run.items()] for run in histograms(chances, hits=200_000)]
+    cases = [(0.9, right), (0.9, wrong), (1.6, right)]
+    found = [compare(table, drawn, 12, columns=[*keys, "hits"], T=1.5, wall_energy=E, **{end: at}) for E, at in cases]
+    assert [each.agrees for each in found] == [True, False, False]
+
+
 @pytest.mark.parametrize(
     ("estimate", "arguments", "words"),
     [

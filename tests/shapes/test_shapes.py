@@ -186,6 +186,14 @@ def test_the_extremes_of_temperature_and_field():
     assert random_shapes(pulled, ground_state=True, where="x=-11")[0].K == 0
 
 
+def test_either_variable_of_a_peeled_chain_can_be_fixed():
+    table = table_of("peeled")
+    for arguments in {"where": "height=4, visits=3"}, {"where": {"visits": 3}, "T": 1, "distance": 4}:
+        for sample in random_shapes(table, count=3, seed=1, **arguments):
+            assert (sample.visits, sample.height, sample.sites[-1, 1]) == (3, 4, 4)
+            assert_is_chain(MODELS["peeled"], sample)
+
+
 def test_a_seed_gives_the_same_shapes_whatever_the_time_limit():
     def drawn(seed, **more):
         return [chain_of(each) for each in random_shapes(table_of("walk"), [9, 12], T=1, count=4, seed=seed, **more)]
@@ -229,6 +237,8 @@ def test_the_time_limit_says_what_was_left(monkeypatch, limit, words):
         ("wall", {"where": "4"}, "as visits=4 does"),
         ("wall", {"where": {"visits": 13}}, "Choose from 1 to 12"),
         ("pulled", {"where": "x=1", "T": 1, "distance": 2}, "each fix x"),
+        ("peeled", {"where": "visits=9,height=4"}, "N = 12 and visits = 9 has height = 4. Choose from 0 to 3"),
+        ("peeled", {"where": "visits=2,visits=3"}, "as visits=4,height=4 does"),
         ("walk", {"T": 1, "force": 1}, "use pulled"),
     ],
 )

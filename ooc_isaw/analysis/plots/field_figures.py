@@ -75,11 +75,12 @@ def plot_phases(
     scale = "linear" if top < _BROAD * np.median(values) else "log"
     bottom = values.min() if scale == "linear" else max(values.min(), top / MAP_RANGE)
     mesh = colour_map(axes, plane.x, plane.z, values.clip(bottom), cmap="inferno", norm=scale, vmin=bottom, vmax=top)
-    label = f"Largest eigenvalue of cov$(K,{','.join(map(labels.symbol_of, model.variables))})$"
+    keys = ",".join(["K", *map(labels.symbol_of, model.variables)])
+    label = ("\n" if others else " ").join(["Largest eigenvalue of", f"cov$({keys})$"])
     bar = axes.figure.colorbar(mesh, ax=axes, label=label, extend="min" if values.min() < bottom else "neither")
     if scale == "log" and top > 10 * bottom:  # Otherwise the minor ticks are labelled too, and both must read alike.
         bar.ax.yaxis.set_major_formatter("{x:g}")
-    if plane.up[0].contact_gain == 1:
+    if plane.up[0].contact_gain == 1 and all(each.is_energy and each.value == each.variable.usual for each in others):
         _name_phases(axes, plane, plane.field.variable)
     if has_line:
         _draw_adsorption(axes, table, plane)

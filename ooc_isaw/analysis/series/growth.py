@@ -16,6 +16,7 @@ from ooc_isaw.analysis.fields import (
     settings_for,
     temperatures,
 )
+from ooc_isaw.analysis.further import STEP
 from ooc_isaw.analysis.progress import progress_bar
 from ooc_isaw.analysis.ranges import CONTACT_WEIGHT, CONTEXT, SECOND_WEIGHT, Numbers
 from ooc_isaw.analysis.report import row
@@ -25,7 +26,6 @@ from ooc_isaw.analysis.theta import PUBLISHED
 from ooc_isaw.analysis.weights import States, held_at, polynomial, states_of
 from ooc_isaw.arguments import flag
 from ooc_isaw.errors import InputError
-from ooc_isaw.models.definition import Model
 from ooc_isaw.models.density import DensityOfStates, as_table, model_of
 from ooc_isaw.models.registry import require
 from ooc_isaw.results.lengths import format_lengths
@@ -37,6 +37,7 @@ COLLAPSED = round(max(each.u + each.u_error for each in PUBLISHED), 2)
 COMPACT = 1.4728  # μ of the walks that fill the plane, which have a contact for each monomer
 NEAR_COLLAPSE = 1.6  # u, from which the exponent of free walks is off by far more than its spread
 _FAR_FROM_COLLAPSE = 1.85  # μ / u of those walks there. It falls as u rises, so a chain with more is well open.
+_CLEAR_GAIN = 2  # See `_is_barely_bound`.
 _SPREADS_OFF, _LEAST_OFF = 3, 0.01  # An exponent that misses the known one by more than both is doubtful.
 
 
@@ -95,7 +96,7 @@ def growth_at(table: DensityOfStates, chosen: Sequence[Point], progress: bool = 
 
     def at(point: Point) -> Any:
         reaching = [states for each in chains if (states := held_at(each, point.setting.held))]
-        return _growth(model_of(table), reaching, lengths[-len(reaching) :], point)
+        return _growth(table, reaching, lengths[-len(reaching) :], point)
 
     return for_each(chosen, at, progress)
 
@@ -148,35 +149,47 @@ def weight_columns(point: Point) -> dict[str, Any]:
 
 def misses(exponent: Median, *known: float) -> bool:
     """Whether the estimate is too far from all of these to be one of them."""
-    return min(abs(exponent.median - each) for each in known) > max(_SPREADS_OFF * exponent.spread, _LEAST_OFF)
+    return all(abs(exponent.median - each) > max(_SPREADS_OFF * exponent.spread, _LEAST_OFF) for each in known)
 
 
-def _growth(model: Model, chains: Sequence[States], lengths: range, point: Point) -> Any:
+def _growth(table: DensityOfStates, chains: Sequence[States], lengths: range, point: Point) -> Any:
     found = consensus(partition_series(chains, point), lengths)
     columns = weight_columns(point)
     u = columns["u"]
     if (u > COLLAPSED and not _can_open(point)) or (found.mu and found.mu.median < _compact_growth(point, u)):
         found = Consensus("collapsed", found.kept)
-    elif found.mu and found.exponent and _is_doubtful(model, point, u, found.mu.median, found.exponent):
+    elif found.mu and found.exponent and _is_doubtful(table, point, u, found.mu.median, found.exponent):
         found = found._replace(verdict="doubtful")
     (mu, mu_spread), (exponent, spread) = found.mu or (None, None), found.exponent or (None, None)
     figures = {"mu": mu, "mu_spread": mu_spread, "exponent": exponent, "exponent_spread": spread, "drift": found.drift}
     return row(Growth, **columns, **figures, kept=found.kept, verdict=found.verdict)
 
 
-def _is_doubtful(model: Model, point: Point, u: float, mu: float, exponent: Median) -> bool:
+def _is_doubtful(table: DensityOfStates, point: Point, u: float, mu: float, exponent: Median) -> bool:
     """Whether a collapse is near, or the exponent is none that a long, open chain can have in this field."""
     is_near = u >= NEAR_COLLAPSE and not (_can_open(point) and mu > _FAR_FROM_COLLAPSE * u)
-    return is_near or misses(exponent, *_known_exponents(model, point))
+    return is_near or misses(exponent, *_known_exponents(table, point, mu))
 
 
-def _known_exponents(model: Model, point: Point) -> list[float]:
+def _known_exponents(table: DensityOfStates, point: Point, mu: float) -> list[float]:
     """A chain that is stretched, or that lies along a wall, has the exponent 0."""
-    distances = [field for field in point.fields if field.variable.held]
-    if any(_opens(point, field) for field in distances):
-        return [0]
-    is_held = any(field.holds or point.log_y(field) for field in distances)
-    return [float(model.exponents["held" if is_held else "swollen"]), *[0] * (model.has_wall and _can_open(point))]
+    model = model_of(table)
+    on_end = [field for field in point.fields if field.variable.held and (field.holds or point.log_y(field))]
+    is_stretched = any(_opens(point, field) for field in on_end)
+    known = [] if is_stretched else [float(model.exponents["held" if on_end else "swollen"])]
+    if model.has_wall and on_end and _is_barely_bound(table, point, mu):
+        return known
+    return [*known, 0] if is_stretched or (model.has_wall and _can_open(point)) else known
+
+
+def _is_barely_bound(table: DensityOfStates, point: Point, mu: float) -> bool:
+    """Whether the fields have raised N ln μ so little that even the longest chain is not yet adsorbed or stretched.
+
+    The apparent exponent of such a chain, if it is at a wall with its end pulled or held, may pass through 0 by chance.
+    """
+    free = Point(None, _weights(point)[0])
+    shorter, longest = partition_series([{(): table.count(N)} for N in (table.N - STEP, table.N)], free)
+    return table.N * (log(mu) - log(longest / shorter) / STEP) < _CLEAR_GAIN
 
 
 def _opens(point: Point, field: Field) -> bool:

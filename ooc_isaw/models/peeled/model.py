@@ -38,7 +38,7 @@ def _row_faults(counts: Counts, N: int) -> Iterator[str]:
     Each line up to the last monomer's takes a monomer, so visits + height is at most N. It is N only in a walk that
     runs straight along the wall, and then straight up.
     """
-    straight = {(0, visits, N - visits): min(visits, 2) for visits in range(1, N + 1)}
+    straight: Column = {(0, visits, N - visits): min(visits, 2) for visits in range(1, N + 1)}
     column = counts.column(N)
     for key in sorted({*straight, *(key for key, count in column.items() if count % 2 or key[1] + key[2] >= N)}):
         if (count := column.get(key, 0)) != straight.get(key):
@@ -69,6 +69,7 @@ _HEIGHT = Variable(
     held="distance",
     field_help="the force on the last monomer, away from the wall.",
     held_help="hold the last monomer at the height X, and give the mean force.",
+    phases=(("adsorbed", 0.95, 0.6), ("peeled off", 2.3, 2.3)),
 )
 
 PEELED = Model(
