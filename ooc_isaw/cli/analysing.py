@@ -55,7 +55,7 @@ SecondWeights = Annotated[
     typer.Option(
         "--y",
         metavar="Y",
-        help="In place of a field: weights of a unit of the model's first variable after K, as for --u.",
+        help="In place of a field: weights of the first variable after K, such as a visit, as for --u.",
     ),
 ]
 
