@@ -4,34 +4,30 @@ Groups are small, and a loop over one ends in a missed branch. So the candidates
 each stamped with its group, and `flush` takes them all through three flat loops: find the repeats, append
 the others, which keep pointing at their source's counts, and add up the repeats with fixed-width vectors.
 
-A sum takes new words of the pool, since other entries may point at its terms. But long k-arrays are limited by the
+A sum takes new places in the pool, since other entries may point at its terms. But long k-arrays are limited by the
 memory's speed, so there a repeat is added in place to an array that has no other owner, if it fits within that.
 """
 
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import below, bit_length, pick, popcount, prefetch, shift_right, signed
-from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
-from ooc_isaw.native.table import (
-    K_BITS,
-    K_MASK,
-    LAST_LIMB,
-    LONGEST_SPAN,
-    Group,
-    Pool,
-    Table,
-    close_group,
-    split,
-)
+from ooc_isaw.native.language import Array, Half, Struct, inline, kernel, struct
+from ooc_isaw.native.limbs import carried_to, fullest_piece, shift_of, split
+from ooc_isaw.native.table import K_BITS, K_MASK, LONGEST_SPAN, Group, Pool, Table, close_group
 from ooc_isaw.native.vectors import (
+    HALF_PLACES,
     WORD_PLACES,
+    Halves,
     Words,
     first_places,
+    load_halves,
     load_window,
     load_words,
     places_below,
+    places_sharing,
     spread,
+    spread_half,
     store_chosen,
-    store_words,
+    store_halves,
 )
 
 GOLDEN = signed(0x9E3779B97F4A7C15)  # 2^64 / golden ratio: multiplying by it spreads keys over the top bits.
@@ -48,9 +44,9 @@ USUAL_LABEL_BITS = 44
 LARGEST_TAG = (1 << 63) - 1
 # Counts are asked for this many sums early. More covers a slower memory, but misses the start of each flush.
 SUMS_AHEAD = 24
-MOST_LINES_AHEAD = 8  # Of one long k-array, in cache lines.
-# Pool words that one sum can take: its counts, their carries, and the overhang of a vector store.
-SUM_ROOM = 2 * LONGEST_SPAN + WORD_PLACES
+MOST_LINES_AHEAD = 5  # Of one long k-array, in cache lines.
+# What one sum can take of the pool: its counts, their carries, and the overhang of a vector store.
+SUM_ROOM = 2 * LONGEST_SPAN + HALF_PLACES
 
 
 @struct
@@ -71,7 +67,7 @@ class Gatherer(Struct):
     largest_group: int
     stamp: int
     first_stamp: int  # The others are its multiples.
-    own_from: int  # Counts from this word of the pool on were made for the queue, and each has only one owner.
+    own_from: int  # Counts from this place in the pool on were made for the queue, and each has only one owner.
     slots: Array[Slot]
     slot_bits: int
     slot_bits_used: int
@@ -202,18 +198,20 @@ def _append_entries(gatherer: Gatherer, table: Table, end: int) -> int:
 
 
 @kernel
-def carry(gatherer: Gatherer, table: Table, entry: int) -> bool:
-    """Move what overflowed in an entry to a new group of one entry, in the next limb.
+def carry(gatherer: Gatherer, table: Table, entry: int, numbers: Array[int]) -> bool:
+    """Move what overflowed in an entry to a new group of one entry. `numbers` are the pool's counts, or its sums.
 
     The new group repeats a key. That is harmless: by linearity it merges at the next step.
     """
     pool, tag, end = gatherer.pool, table.tags[entry], table.entry_count
-    if table.group_count == table.most_groups or end == table.most_entries or tag >> K_BITS & LAST_LIMB == LAST_LIMB:
+    higher = carried_to(tag, pool.numbers == 1)
+    if table.group_count == table.most_groups or end == table.most_entries or higher < 0:
         return False
-    counts, length = pool.counts + (table.spans[entry] >> K_BITS), table.spans[entry] & K_MASK
+    own, length = numbers + (table.spans[entry] >> K_BITS), table.spans[entry] & K_MASK
+    bits = shift_of(higher, gatherer.limb_bits) - shift_of(tag, gatherer.limb_bits)
     for k in range(length * pool.numbers):
-        counts[k], pool.counts[pool.used + k] = split(counts[k], gatherer.limb_bits, pool.numbers > 1)
-    table.tags[end], table.spans[end] = tag + (1 << K_BITS), pool.used << K_BITS | length
+        own[k], numbers[pool.used + k] = split(own[k], bits, pool.numbers > 1)
+    table.tags[end], table.spans[end] = higher, pool.used << K_BITS | length
     pool.used += length * pool.numbers
     g = gatherer.first_group
     while table.groups[g].first + table.groups[g].count <= entry:
@@ -223,26 +221,25 @@ def carry(gatherer: Gatherer, table: Table, entry: int) -> bool:
 
 
 @inline
-def prefetch_span(counts: Array[int], span: int) -> None:
+def prefetch_span(counts: Array[Half], span: int) -> None:
     """Vector loads start a little before the counts, and end a little after them."""
     start, length = counts + (span >> K_BITS), span & K_MASK
     prefetch(start + -1)
-    prefetch(start + (WORD_PLACES - 1))
-    prefetch(start + min(length + 3, 2 * WORD_PLACES - 1))
-    prefetch(start + min(length + 3, 3 * WORD_PLACES - 1))
-    if length > 3 * WORD_PLACES:
-        for line in range(4, MOST_LINES_AHEAD + 1):
-            prefetch(start + min(length + 3, line * WORD_PLACES - 1))
+    prefetch(start + (HALF_PLACES - 1))
+    prefetch(start + min(length + 3, 2 * HALF_PLACES - 1))
+    if length > 2 * HALF_PLACES:
+        for line in range(3, MOST_LINES_AHEAD + 1):
+            prefetch(start + min(length + 3, line * HALF_PLACES - 1))
 
 
 @inline
-def _add_into(sums: Array[int], counts: Array[int], length: int) -> Words:
-    """Returns all the bits that the new sums have. The words beyond them are written back as they were."""
-    seen = spread(0)
-    for k in range(0, length, WORD_PLACES):
+def _add_into(sums: Array[Half], counts: Array[Half], length: int) -> Halves:
+    """Returns all the bits that the new sums have. The places beyond them are written back as they were."""
+    seen = spread_half(0)
+    for k in range(0, length, HALF_PLACES):
         more = load_window(counts, k, length)
         seen = seen | load_window(sums, k, length) + more
-        store_words(sums, k, load_words(sums, k) + more)
+        store_halves(sums, k, load_halves(sums, k) + more)
     return seen
 
 
@@ -251,15 +248,14 @@ def _add_up(gatherer: Gatherer, table: Table, repeats: int) -> bool:
     pool, tags, spans = gatherer.pool, table.tags, table.spans
     homes, more_tags, more_spans = gatherer.homes, gatherer.tags, gatherer.spans
     counts, used, last = pool.counts, pool.used, pool.size - SUM_ROOM
-    largest, own_from = spread((1 << gatherer.limb_bits) - 1), gatherer.own_from << K_BITS
+    too_high, own_from = spread_half(~fullest_piece(gatherer.limb_bits)), gatherer.own_from << K_BITS
     for r in range(repeats):
         if used > last:
             return False
         ahead = min(r + SUMS_AHEAD, repeats - 1)
         prefetch_span(counts, spans[homes[ahead]])
         prefetch_span(counts, more_spans[ahead])
-        prefetch(counts + (used + SUMS_AHEAD * WORD_PLACES))
-        prefetch(counts + (used + (SUMS_AHEAD + 1) * WORD_PLACES))
+        prefetch(counts + (used + SUMS_AHEAD * HALF_PLACES))
         entry = homes[r]
         a, a_span, b, b_span = tags[entry], spans[entry], more_tags[r], more_spans[r]
         a_counts, a_length = counts + (a_span >> K_BITS), a_span & K_MASK
@@ -267,23 +263,23 @@ def _add_up(gatherer: Gatherer, table: Table, repeats: int) -> bool:
         tag = min(a, b)  # The labels are equal, so tags differ as their first k does.
         length = max(a + a_length, b + b_length) - tag
         longer, shorter = pick(a_length < b_length, b_span, a_span), pick(a_length < b_length, a_span, b_span)
-        if (length > WORD_PLACES) & (longer >= own_from) & (longer & K_MASK == length):
+        if (length > HALF_PLACES) & (longer >= own_from) & (longer & K_MASK == length):
             tags[entry], spans[entry] = tag, longer
             sums = counts + ((longer >> K_BITS) + max(a, b) - tag)
             seen = _add_into(sums, counts + (shorter >> K_BITS), shorter & K_MASK)
         else:
             tags[entry], spans[entry] = tag, used << K_BITS | length
             total = seen = load_window(a_counts, tag - a, a_length) + load_window(b_counts, tag - b, b_length)
-            store_words(counts, used, total)
-            k = WORD_PLACES
+            store_halves(counts, used, total)
+            k = HALF_PLACES
             while k < length:
                 total = load_window(a_counts, tag - a + k, a_length) + load_window(b_counts, tag - b + k, b_length)
-                store_words(counts, used + k, total)
-                seen, k = seen | total, k + WORD_PLACES
+                store_halves(counts, used + k, total)
+                seen, k = seen | total, k + HALF_PLACES
             used += length
-        if places_below(largest, seen) != 0:
+        if places_sharing(seen, too_high) != 0:
             pool.used = used
-            if not carry(gatherer, table, entry):
+            if not carry(gatherer, table, entry, counts):
                 return False
             used = pool.used
     pool.used = used

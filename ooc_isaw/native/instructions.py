@@ -5,7 +5,6 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from ooc_isaw.native.language import WORD_BYTES
 from ooc_isaw.native.pointers import WORD, WORDS
 
 BIT, BYTE, HALF = ir.IntType(1), ir.IntType(8), ir.IntType(32)
@@ -20,13 +19,15 @@ def byte_address(builder: Any, base: Any, offset: Any, kind: Any) -> Any:
     return builder.bitcast(builder.gep(base, [offset]), kind.as_pointer())
 
 
-def load_words(builder: Any, array: Any, start: Any, layout: Any = WORDS) -> Any:
-    return builder.load(byte_address(builder, array, builder.mul(start, WORD(WORD_BYTES)), layout), align=WORD_BYTES)
+def load_vector(builder: Any, array: Any, start: Any, layout: Any = WORDS) -> Any:
+    """`start` counts in the vector's places."""
+    size = layout.element.width // BYTE.width
+    return builder.load(byte_address(builder, array, builder.mul(start, WORD(size)), layout), align=size)
 
 
-def store_words(builder: Any, array: Any, start: Any, vector: Any) -> None:
-    address = byte_address(builder, array, builder.mul(start, WORD(WORD_BYTES)), vector.type)
-    builder.store(vector, address, align=WORD_BYTES)
+def store_vector(builder: Any, array: Any, start: Any, vector: Any) -> None:
+    size = vector.type.element.width // BYTE.width
+    builder.store(vector, byte_address(builder, array, builder.mul(start, WORD(size)), vector.type), align=size)
 
 
 def shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:

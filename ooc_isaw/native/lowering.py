@@ -16,18 +16,19 @@ from ooc_isaw.native.instructions import (
     HALF,
     byte_address,
     intrinsic,
-    load_words,
+    load_vector,
     shuffle,
     splat,
-    store_words,
+    store_vector,
 )
-from ooc_isaw.native.pointers import ADDRESS, BYTES, WORD, WORDS, Pointer, Vector, exact_cast
+from ooc_isaw.native.pointers import ADDRESS, BYTES, HALVES, WORD, WORDS, Pointer, Vector, exact_cast
 
 _TYPES = {
     int: types.int64,
     bool: types.boolean,
     None: types.none,
     vectors.Bytes: Vector(BYTES),
+    vectors.Halves: Vector(HALVES),
     vectors.Words: Vector(WORDS),
 }
 
@@ -114,7 +115,7 @@ def _look_up_half(builder: Any, table: Any, indices: Any, shift: Any) -> Any:
 def _store_chosen(builder: Any, array: Any, start: Any, vector: Any, mask: Any) -> None:
     flags = _flags(builder, mask, vector)
     chosen = intrinsic(builder, "experimental.vector.compress.v8i64", vector, flags, WORDS(ir.Undefined))
-    store_words(builder, array, start, chosen)
+    store_vector(builder, array, start, chosen)
 
 
 def _places_below(builder: Any, a: Any, b: Any) -> Any:
@@ -125,10 +126,18 @@ def _first_places(builder: Any, count: Any) -> Any:
     return _places_below(builder, WORDS(list(range(WORDS.count))), splat(builder, count, WORDS))
 
 
+def _spread_half(builder: Any, value: Any) -> Any:
+    return splat(builder, builder.trunc(value, HALF), HALVES)
+
+
 def _load_window(builder: Any, array: Any, start: Any, length: Any) -> Any:
-    indices = builder.add(WORDS(list(range(WORDS.count))), splat(builder, start, WORDS))
-    inside = builder.icmp_unsigned("<", indices, splat(builder, length, WORDS))
-    return builder.select(inside, load_words(builder, array, start), WORDS(None))
+    indices = builder.add(HALVES(list(range(HALVES.count))), _spread_half(builder, start))
+    inside = builder.icmp_unsigned("<", indices, _spread_half(builder, length))
+    return builder.select(inside, load_vector(builder, array, start, HALVES), HALVES(None))
+
+
+def _load_widened(builder: Any, array: Any, start: Any) -> Any:
+    return builder.zext(load_vector(builder, array, start, ir.VectorType(HALF, WORDS.count)), WORDS)
 
 
 def _by_processor(usual: Callable[..., Any], for_avx2: Callable[..., Any]) -> Callable[..., Any]:
@@ -137,10 +146,6 @@ def _by_processor(usual: Callable[..., Any], for_avx2: Callable[..., Any]) -> Ca
 
 def _zip(builder: Any, a: Any, b: Any, start: int) -> Any:
     return shuffle(builder, a, b, [start + i // 2 + i % 2 * BYTES.count for i in range(BYTES.count)])
-
-
-def _store_bytes(builder: Any, array: Any, start: Any, vector: Any) -> None:
-    builder.store(vector, byte_address(builder, array, start, BYTES), align=1)
 
 
 def _lowers_operator(symbol: Callable[..., Any], instruction: str, on_bytes: str | None = None) -> None:
@@ -174,8 +179,8 @@ _lowers(bits.call, _call_address)
 _lowers(bits.call_system, _call_address)
 _lowers(bits.address_of, lambda b, items: b.ptrtoint(items, WORD))
 _lowers(vectors.fill, lambda b, value: splat(b, b.trunc(value, BYTE), BYTES))
-_lowers(vectors.load_bytes, lambda b, array, start: b.load(byte_address(b, array, start, BYTES), align=1))
-_lowers(vectors.store_bytes, _store_bytes)
+_lowers(vectors.load_bytes, lambda b, array, start: load_vector(b, array, start, BYTES))
+_lowers(vectors.store_bytes, store_vector)
 _lowers(vectors.equal, lambda b, x, y: b.sext(b.icmp_unsigned("==", x, y), BYTES))
 _lowers(vectors.zip_front, lambda b, x, y: _zip(b, x, y, 0))
 _lowers(vectors.zip_back, lambda b, x, y: _zip(b, x, y, BYTES.count // 2))
@@ -185,8 +190,8 @@ _lowers(vectors.blend, lambda b, flags, x, y: b.select(b.icmp_signed("<", flags,
 _lowers(vectors.at_most, lambda b, x, y: _mask_of(b, b.icmp_unsigned("<=", x, y)))
 _lowers(vectors.spread, lambda b, value: splat(b, value, WORDS))
 _lowers(vectors.words, _words)
-_lowers(vectors.load_words, load_words)
-_lowers(vectors.store_words, store_words)
+_lowers(vectors.load_words, load_vector)
+_lowers(vectors.store_words, store_vector)
 _lowers(vectors.choose, _choose)
 _lowers(vectors.places_below, _places_below)
 _lowers(vectors.places_less, lambda b, x, y: _mask_of(b, b.icmp_signed("<", x, y)))
@@ -196,7 +201,15 @@ _lowers(vectors.look_up, _by_processor(_look_up, avx2.look_up))
 _lowers(vectors.look_up_half, _by_processor(_look_up_half, avx2.look_up_half))
 _lowers(vectors.store_chosen, _by_processor(_store_chosen, avx2.store_chosen))
 _lowers(vectors.first_places, _by_processor(_first_places, avx2.first_places))
+_lowers(vectors.swap_bytes_of, lambda b, vector: intrinsic(b, "bswap.v8i64", vector))
+_lowers(vectors.load_widened, _load_widened)
+_lowers(vectors.spread_half, _spread_half)
+_lowers(vectors.load_halves, lambda b, array, start: load_vector(b, array, start, HALVES))
+_lowers(vectors.store_halves, store_vector)
 _lowers(vectors.load_window, _by_processor(_load_window, avx2.load_window))
+_lowers(vectors.keep, lambda b, mask, vector: _choose(b, mask, vector, HALVES(None)))
+_lowers(vectors.places_sharing, lambda b, x, y: _mask_of(b, b.icmp_unsigned("!=", b.and_(x, y), HALVES(None))))
+_lowers(vectors.turn_fours, lambda b, vector: shuffle(b, vector, vector, [i ^ 3 for i in range(HALVES.count)]))
 _lowers_operator(operator.add, "add", "uadd.sat.v32i8")
 _lowers_operator(operator.sub, "sub", "usub.sat.v32i8")
 _lowers_operator(operator.mul, "mul")

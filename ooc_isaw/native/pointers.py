@@ -20,11 +20,12 @@ from numba.extending import (
 
 from ooc_isaw.native.arena import record_at
 from ooc_isaw.native.language import Array, Struct, size_of
-from ooc_isaw.native.vectors import BYTE_PLACES, WORD_PLACES, Bytes
+from ooc_isaw.native.vectors import BYTE_PLACES, HALF_PLACES, WORD_PLACES, Bytes
 
 WORD = ir.IntType(64)
 ADDRESS = ir.IntType(8).as_pointer()
 BYTES = ir.VectorType(ir.IntType(8), BYTE_PLACES)
+HALVES = ir.VectorType(ir.IntType(32), HALF_PLACES)
 WORDS = ir.VectorType(WORD, WORD_PLACES)
 
 

@@ -3,24 +3,19 @@
     Group  (major, minor) ── first, count ──> entry (tag, span) ── at, length ──> counts
 
 Counts lie in a `Pool` and never change once written, so entries share them freely: only adding two entries
-writes any. An entry's key is (major, minor, label). A label ends in a limb number: the entry stands for its
-counts times 2 ** (limb_bits * limb), which is how counts of any size are held in 64-bit words.
+writes any. An entry's key is (major, minor, label). A label ends in a limb number: see `limbs.py`.
 
-An entry has one count for each k, or else a vector of signed sums. A span's length is in values of k either way.
+An entry has one count of 32 bits for each k, or else a vector of signed sums of 64. A span's length is in values of k
+either way.
 """
 
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import shift_right
 from ooc_isaw.native.language import Array, Half, Struct, inline, struct
 
 # tag = label << K_BITS | first k, and span = index in the pool << K_BITS | length.
 K_BITS = 8
 K_MASK = (1 << K_BITS) - 1
-LIMB_NUMBER_BITS = 4
-LAST_LIMB = (1 << LIMB_NUMBER_BITS) - 1
 LABEL_BITS = 50  # At most.
-# The sum of two counts of this many bits still fits a word, where its top bit shows the carry.
-LIMB_BITS = 63
 # Every k-array is shorter: k is below this for every entry.
 LONGEST_SPAN = 1 << K_BITS
 
@@ -47,10 +42,11 @@ class Table(Struct):
 
 @struct
 class Pool(Struct):
-    counts: Array[int]
+    counts: Array[Half]
+    sums: Array[int]  # The same memory. A pool holds one kind or the other, and `used` and `size` count that kind.
     used: int
     size: int
-    numbers: int  # For each k.
+    numbers: int  # For each k. One is a count, and several are sums.
 
 
 def new_table(arena: Arena, groups: int, entries: int) -> Table:
@@ -64,16 +60,9 @@ def new_table(arena: Arena, groups: int, entries: int) -> Table:
     )
 
 
-def new_pool(arena: Arena, size: int, numbers: int) -> Pool:
-    return arena.record(Pool, counts=arena.array(int, size), size=size, numbers=numbers)
-
-
-@inline
-def split(number: int, limb_bits: int, is_signed: bool) -> tuple[int, int]:
-    """What stays in a limb, and what is carried to the next. Both keep the sign, so that carries come to an end."""
-    sign = (number >> 63) * is_signed
-    carried = (shift_right((number ^ sign) - sign, limb_bits) ^ sign) - sign
-    return number - (carried << limb_bits), carried
+def new_pool(arena: Arena, words: int, numbers: int) -> Pool:
+    memory = arena.array(int, words)
+    return arena.record(Pool, counts=memory, sums=memory, size=words * (2 if numbers == 1 else 1), numbers=numbers)
 
 
 @inline

@@ -1,19 +1,20 @@
 """Fixed-width vectors. The bodies define them; `lowering` holds the instructions.
 
-`Bytes` are 32 unsigned bytes and `Words` are 8 words. LLVM maps them onto whatever vector unit the processor
-has. A mask is an integer whose bit i stands for place i.
+`Bytes` are 32 unsigned bytes, `Halves` are 16 unsigned half words, and `Words` are 8 words. LLVM maps them onto
+whatever vector unit the processor has. A mask is an integer whose bit i stands for place i.
 """
 
 import ctypes
 import operator
 from collections.abc import Callable
 
-from ooc_isaw.native.bits import below, popcount, shift_right, signed
-from ooc_isaw.native.language import Array, Byte, inline
+from ooc_isaw.native.bits import HALF, below, popcount, shift_right, signed, swap_bytes
+from ooc_isaw.native.language import Array, Byte, Half, inline
 
 BYTE_PLACES = 32
+HALF_PLACES = 16
 WORD_PLACES = 8
-WINDOW_REACH = 256  # No k in a tag, and no length in a span, is as large.
+WINDOW_REACH = 272  # A vector more than any k in a tag, or any length in a span.
 
 
 class Bytes(tuple[int, ...]):
@@ -39,6 +40,14 @@ class Bytes(tuple[int, ...]):
 
     def __invert__(self) -> "Bytes":
         return fill(0xFF) - self
+
+
+class Halves(tuple[int, ...]):
+    def __add__(self, other: "Halves") -> "Halves":  # type: ignore[override]
+        return Halves(a + b & HALF for a, b in zip(self, other, strict=True))
+
+    def __or__(self, other: "Halves") -> "Halves":
+        return Halves(map(operator.or_, self, other))
 
 
 class Words(tuple[int, ...]):
@@ -180,13 +189,49 @@ def first_places(count: int) -> int:
     return (1 << min(count, WORD_PLACES)) - 1
 
 
-def load_window(array: Array[int], start: int, length: int) -> Words:
-    """Eight words from `start` on, of an array that is zero outside 0 ≤ index < length.
+def swap_bytes_of(vector: Words) -> Words:
+    return Words(map(swap_bytes, vector))
 
-    All eight are read and then masked, so the memory around the array must exist. Neither number may be further from
+
+def load_widened(array: Array[Half], start: int) -> Words:
+    return Words(array[start + i] for i in range(WORD_PLACES))
+
+
+def spread_half(value: int) -> Halves:
+    return Halves([value & HALF] * HALF_PLACES)
+
+
+def load_halves(array: Array[Half], start: int) -> Halves:
+    return Halves(array[start + i] for i in range(HALF_PLACES))
+
+
+def store_halves(array: Array[Half], start: int, vector: Halves) -> None:
+    for i, half in enumerate(vector):
+        array[start + i] = half
+
+
+def load_window(array: Array[Half], start: int, length: int) -> Halves:
+    """From `start` on, of an array that is zero outside 0 ≤ index < length.
+
+    All places are read and then masked, so the memory around the array must exist. Neither number may be further from
     0 than `WINDOW_REACH`.
     """
-    return Words(array[i] if 0 <= i < length else 0 for i in range(start, start + WORD_PLACES))
+    return Halves(array[i] if 0 <= i < length else 0 for i in range(start, start + HALF_PLACES))
+
+
+def keep(mask: int, vector: Halves) -> Halves:
+    """The masked places, and 0 in the others."""
+    return Halves(half * (mask >> i & 1) for i, half in enumerate(vector))
+
+
+def places_sharing(a: Halves, b: Halves) -> int:
+    """The mask of the places where a and b have a bit in common."""
+    return sum(1 << i for i in range(HALF_PLACES) if a[i] & b[i])
+
+
+def turn_fours(vector: Halves) -> Halves:
+    """Each run of four places, back to front."""
+    return Halves(vector[i ^ 3] for i in range(HALF_PLACES))
 
 
 @inline

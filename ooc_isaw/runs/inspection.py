@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ooc_isaw.arguments import shown
 from ooc_isaw.errors import DamageError, InputError
-from ooc_isaw.native.table import LAST_LIMB
+from ooc_isaw.native.limbs import LAST_LIMB
 from ooc_isaw.runs import catalog
 from ooc_isaw.runs.finding import DbPath
 from ooc_isaw.runs.spec import Spec

@@ -1,7 +1,7 @@
 """Write and read long runs of msgpack numbers.
 
-Where a number starts depends on the one before, and that chain sets the pace. So the writer takes each size from a
-table, and the reader first finds with vectors the size of every pair of numbers that could start at a byte.
+Where a number starts depends on the one before, and that chain sets the pace. So the writer first finds with vectors
+the bytes and size of each count, and the reader the size of every pair of numbers that could start at a byte.
 """
 
 from typing import NamedTuple
@@ -16,23 +16,29 @@ from ooc_isaw.native.bits import (
     store_word,
     swap_bytes,
 )
-from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
+from ooc_isaw.native.language import Array, Byte, Half, Struct, inline, kernel, struct
 from ooc_isaw.native.vectors import (
     BYTE_PLACES,
     WORD_PLACES,
     Bytes,
+    Words,
+    choose,
     equal,
     fill,
     load_bytes,
+    load_widened,
     load_words,
+    places_less,
     spread,
     store_bytes,
     store_words,
+    swap_bytes_of,
 )
 from ooc_isaw.store.codec import LARGEST_FIXINT, LONGEST_UINT_BYTES, UINT_8, UINT_64, size_class_of
 
 # Bytes that are sized beyond those asked for. More are wasted when the next group lies in another shard.
 SIZED_AHEAD = 384
+SIZE_SHIFT = 56  # An encoded count takes five bytes at most, so the top byte of its word is free for that number.
 
 
 @struct
@@ -45,14 +51,17 @@ class Form(Struct):
 
 @struct
 class Encoder(Struct):
-    numbers: Array[int]  # The caller fills this,
+    counts: Array[Half]  # The caller fills this with counts,
+    sums: Array[int]  # or the same memory with signed sums,
     starts: Array[int]  # and finds here where each was put, and where the last one ends.
+    encoded: Array[int]
     forms: Array[Form]  # By the bit length of a number.
 
 
 def new_encoder(arena: Arena, count: int) -> Encoder:
-    arrays = {"numbers": arena.array(int, count), "starts": arena.array(int, count)}
-    return arena.record(Encoder, **arrays, forms=arena.array(Form, WORD_BITS + 1))
+    line, starts, encoded = (arena.array(int, count) for _ in range(3))
+    forms = arena.array(Form, WORD_BITS + 1)
+    return arena.record(Encoder, counts=line, sums=line, starts=starts, encoded=encoded, forms=forms)
 
 
 @kernel
@@ -73,11 +82,41 @@ def put_formed(forms: Array[Form], data: Array[Byte], at: int, value: int) -> in
     return at + size
 
 
+@inline
+def _encoded(counts: Words) -> Words:
+    """Each count's bytes as they go in memory, under their number."""
+    form = choose(
+        places_less(spread(LARGEST_FIXINT), counts), spread(2 << SIZE_SHIFT | UINT_8), spread(1 << SIZE_SHIFT)
+    )
+    form = choose(places_less(spread(0xFF), counts), spread(3 << SIZE_SHIFT | UINT_8 + 1), form)
+    form = choose(places_less(spread(0xFFFF), counts), spread(5 << SIZE_SHIFT | UINT_8 + 2), form)
+    return swap_bytes_of(counts) >> spread(WORD_BITS) - (form >> SIZE_SHIFT - 3) | form
+
+
+@inline
+def _put_encoded(encoded: Array[int], starts: Array[int], i: int, data: Array[Byte], at: int) -> int:
+    word, starts[i] = encoded[i], at
+    store_word(data, at, word)
+    return at + (word >> SIZE_SHIFT)
+
+
 @kernel
-def put_numbers(encoder: Encoder, data: Array[Byte], at: int, count: int, is_signed: bool) -> int:
-    """It uses up the encoder's numbers."""
-    numbers, starts, forms = encoder.numbers, encoder.starts, encoder.forms
-    for first in range(0, count * is_signed, WORD_PLACES):
+def put_counts(encoder: Encoder, data: Array[Byte], at: int, count: int) -> int:
+    """Returns where the last one ends. It may spoil the bytes of four more."""
+    counts, encoded, starts = encoder.counts, encoder.encoded, encoder.starts
+    for first in range(0, count + 4, WORD_PLACES):
+        store_words(encoded, first, _encoded(load_widened(counts, first)))
+    for i in range(0, count + 1, 4):
+        at = _put_encoded(encoded, starts, i + 1, data, _put_encoded(encoded, starts, i, data, at))
+        at = _put_encoded(encoded, starts, i + 3, data, _put_encoded(encoded, starts, i + 2, data, at))
+    return starts[count]
+
+
+@kernel
+def put_sums(encoder: Encoder, data: Array[Byte], at: int, count: int) -> int:
+    """The same for the encoder's sums, which it uses up."""
+    numbers, starts, forms = encoder.sums, encoder.starts, encoder.forms
+    for first in range(0, count, WORD_PLACES):
         values = load_words(numbers, first)
         store_words(numbers, first, values << 1 ^ spread(0) - (values >> 63))
     for i in range(0, count + 1, 2):
@@ -160,9 +199,13 @@ def get_pair(sized: Sized, at: int) -> tuple[int, int, int, int]:
 
 
 @inline
-def get_numbers(sized: Sized, at: int, numbers: Array[int], count: int) -> int:
-    """Returns where the last one ends. It may spoil one word past them."""
-    middle = at
+def get_numbers(sized: Sized, at: int, numbers: Array[int], count: int) -> tuple[int, int]:
+    """Returns where the last one ends, and all the bits that they have, even those that half a word has no room for.
+
+    It may take one number more than it is asked for, into the array and into the bits.
+    """
+    middle, seen = at, 0
     for i in range(0, count, 2):
-        numbers[i], numbers[i + 1], middle, at = get_pair(sized, at)
-    return pick(count & 1 != 0, middle, at)
+        first, second, middle, at = get_pair(sized, at)
+        numbers[i], numbers[i + 1], seen = first, second, seen | first | second
+    return pick(count & 1 != 0, middle, at), seen

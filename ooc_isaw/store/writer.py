@@ -2,11 +2,22 @@
 
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import HALF, HALF_BITS, pick, prefetch
-from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
+from ooc_isaw.native.language import Array, Byte, Half, Struct, inline, kernel, struct
+from ooc_isaw.native.limbs import NEXT_LIMB, is_last_limb, piece_of, shift_of, split, whole
 from ooc_isaw.native.sort import sort_words
-from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB, LONGEST_SPAN, Group, Pool, Table, close_group, split
-from ooc_isaw.native.vectors import BYTE_PLACES, WORD_PLACES, load_bytes, load_words, spread, store_bytes, store_words
-from ooc_isaw.store.bulk import Encoder, new_encoder, put_formed, put_numbers, start_encoding
+from ooc_isaw.native.table import K_BITS, K_MASK, LONGEST_SPAN, Group, Pool, Table, close_group
+from ooc_isaw.native.vectors import (
+    BYTE_PLACES,
+    HALF_PLACES,
+    WORD_PLACES,
+    load_bytes,
+    load_halves,
+    spread,
+    store_bytes,
+    store_halves,
+    store_words,
+)
+from ooc_isaw.store.bulk import Encoder, new_encoder, put_counts, put_formed, put_sums, start_encoding
 from ooc_isaw.store.checksum import xxh64
 from ooc_isaw.store.codec import (
     ARRAY_16_BYTES,
@@ -114,19 +125,18 @@ def new_writer(
 
 
 @inline
-def _line_up(writer: Writer, table: Table, pool: Pool, e: int) -> tuple[int, int]:
-    """Give the encoder the numbers of some entries from e on. Returns the next entry, and how many numbers."""
-    spans, sources, line, per_k = table.spans, pool.counts, writer.encoder.numbers, writer.numbers
-    count, last = 0, table.entry_count - 1
+def _line_up(table: Table, sources: Array[Half], line: Array[Half], e: int, per_k: int, width: int) -> tuple[int, int]:
+    """Copy the numbers of some entries from e on, each of so many halves. Returns the next entry, and how many."""
+    spans, count, last = table.spans, 0, table.entry_count - 1
     while (e <= last) & (count < ENCODED_AT_ONCE):
-        coming = sources + (spans[min(e + ENTRIES_AHEAD, last)] >> K_BITS)
+        coming = sources + (spans[min(e + ENTRIES_AHEAD, last)] >> K_BITS) * width
         prefetch(coming)
-        prefetch(coming + WORD_PLACES)
-        source, length = sources + (spans[e] >> K_BITS), (spans[e] & K_MASK) * per_k
-        store_words(line, count, load_words(source, 0))
-        store_words(line, count + WORD_PLACES, load_words(source, WORD_PLACES))
-        for k in range(2 * WORD_PLACES, length, WORD_PLACES):
-            store_words(line, count + k, load_words(source, k))
+        prefetch(coming + HALF_PLACES)
+        source, length = sources + (spans[e] >> K_BITS) * width, (spans[e] & K_MASK) * per_k
+        store_halves(line, count * width, load_halves(source, 0))
+        store_halves(line, count * width + HALF_PLACES, load_halves(source, HALF_PLACES))
+        for k in range(2 * HALF_PLACES, length * width, HALF_PLACES):
+            store_halves(line, count * width + k, load_halves(source, k))
         e, count = e + 1, count + length
     return e, count
 
@@ -134,20 +144,25 @@ def _line_up(writer: Writer, table: Table, pool: Pool, e: int) -> tuple[int, int
 @kernel
 def stash_batch(writer: Writer, table: Table, pool: Pool) -> bool:
     """Copy a batch's result. False means that it did not fit, and nothing was kept."""
-    stash, encoded, used = writer.stash, writer.encoded, writer.encoded_used
+    stash, encoder, encoded, used = writer.stash, writer.encoder, writer.encoded, writer.encoded_used
     if stash.group_count + table.group_count > stash.most_groups or stash.entry_count + table.entry_count > min(
         stash.most_entries, 1 << writer.index_bits
     ):
         return False
     if stash.entry_count == 0:
-        start_encoding(writer.encoder)
+        start_encoding(encoder)
     tags, spans, per_k, first = table.tags, table.spans, writer.numbers, 0
     new_tags, new_spans = stash.tags + stash.entry_count, stash.spans + stash.entry_count
     while first < table.entry_count:
         if used > writer.encoded_size:
             return False
-        end, count = _line_up(writer, table, pool, first)
-        used, starts = put_numbers(writer.encoder, encoded, used, count, per_k > 1), writer.encoder.starts
+        if per_k == 1:
+            end, count = _line_up(table, pool.counts, encoder.counts, first, 1, 1)
+            used = put_counts(encoder, encoded, used, count)
+        else:
+            end, count = _line_up(table, pool.counts, encoder.counts, first, per_k, 2)
+            used = put_sums(encoder, encoded, used, count)
+        starts = encoder.starts
         for e in range(first, end):
             start, length = starts[0], spans[e] & K_MASK
             starts = starts + length * per_k
@@ -227,7 +242,7 @@ def _open_key(writer: Writer) -> None:
             break
         _look_ahead(writer, g)
         for e in range(group.first, group.first + group.count):
-            keys[count] = tags[e] >> K_BITS << bits | e
+            keys[count] = whole(tags[e]) >> K_BITS << bits | e
             count += 1
         g += 1
     writer.keys = sort_words(keys, keys + count, count)
@@ -265,25 +280,30 @@ def _add_equal_labels(writer: Writer) -> tuple[int, int]:
     first = end = writer.next_entry
     low, high = writer.carry_tag, writer.carry_tag + writer.carry_length
     if low == NO_CARRY:
-        low = high = _entry(writer, first)[0]
+        low = high = whole(_entry(writer, first)[0])
     while end < writer.entry_count and writer.keys[end] >> writer.index_bits == low >> K_BITS:
         tag, span = _entry(writer, end)
-        low, high = min(low, tag), max(high, tag + (span & K_MASK))
+        low, high = min(low, whole(tag)), max(high, whole(tag) + (span & K_MASK))
         end += 1
     carried = _start_sums(writer, (low & K_MASK) * numbers, ((low & K_MASK) + high - low) * numbers)
     encoded = writer.encoded
     for e in range(first, end):
         tag, span = _entry(writer, e)
         at, start = span >> START_SHIFT, (tag & K_MASK) * numbers
+        shift = shift_of(tag, limb_bits) - shift_of(whole(tag), limb_bits)
         for k in range(start, start + (span & K_MASK) * numbers):
             number, at = get_uint(encoded, at)
-            sums[k] = total = sums[k] + pick(numbers > 1, unfold_sign(number), number)
+            if (numbers > 1) | (number >> limb_bits - shift != 0):
+                number, more = split(unfold_sign(number) if numbers > 1 else number, limb_bits - shift, numbers > 1)
+                carries[k] += more
+                carried |= more
+            sums[k] = total = sums[k] + (number << shift)
             if (numbers > 1) | (total >> limb_bits != 0):
                 sums[k], more = split(total, limb_bits, numbers > 1)
                 carries[k] += more
                 carried |= more
     writer.next_entry = end
-    writer.carry_tag, writer.carry_length = (low + (1 << K_BITS) if carried != 0 else NO_CARRY), high - low
+    writer.carry_tag, writer.carry_length = (low + NEXT_LIMB if carried != 0 else NO_CARRY), high - low
     return low, high - low
 
 
@@ -324,8 +344,10 @@ def _put_group(writer: Writer, start: int, full: int) -> int:
     while written == 0 or (at < full and _key_is_open(writer)):
         e = writer.next_entry
         repeated = (e + 1 < writer.entry_count) & ((keys[e + 1] ^ keys[e]) >> writer.index_bits == 0)
-        is_sum = repeated or writer.carry_tag != NO_CARRY
-        tag, span = _add_equal_labels(writer) if is_sum else _entry(writer, e)
+        tag, span = _entry(writer, e)
+        is_sum = repeated or writer.carry_tag != NO_CARRY or piece_of(tag) != 0
+        if is_sum:
+            tag, span = _add_equal_labels(writer)
         if written == 0 and start == BODY_AT + ARRAY_16_BYTES:
             _put_key(writer, writer.first_key, tag >> K_BITS)
         count = (span & K_MASK) * numbers
@@ -338,7 +360,7 @@ def _put_group(writer: Writer, start: int, full: int) -> int:
                 writer.encoded + (span >> START_SHIFT), span >> K_BITS & (1 << SIZE_BITS) - 1, block, at + 1
             )
             writer.next_entry = e + 1
-        elif writer.carry_tag != NO_CARRY and tag >> K_BITS & LAST_LIMB == LAST_LIMB:
+        elif writer.carry_tag != NO_CARRY and is_last_limb(tag):
             return -1
         else:
             at, sums = at + 1, writer.sums + (tag & K_MASK) * numbers

@@ -66,7 +66,7 @@ def advance(pipeline: Pipeline) -> int:
         if pipeline.cancelled:
             return CANCELLED
         read_batch(reader, pipeline.table, pipeline.pool, _batch_limit(pipeline))
-        read = pipeline.table.entry_count
+        read = reader.entries_read
         made = _work_batch(pipeline)
         kept = made >= 0 and stash_batch(
             writer, pipeline.spare if pipeline.cells & 1 else pipeline.table, pipeline.pool

@@ -28,7 +28,7 @@ from ooc_isaw.worker.workspace import CURSORS, Capacity, Workspace
 # Sizes take ten times as long, so they are tested on a shorter chain than the model asks for.
 LENGTH_WITH_SIZES = 12
 # The second forces cuts, merges and carries.
-CAPACITIES = (Capacity(4000), Capacity(300, block_bytes=600, limb_bits=9))
+CAPACITIES = (Capacity(4000), Capacity(300, block_bytes=600, limb_bits=12))
 # XXH64 of the bytes 0, 1, … 110 with the seed 1. That length takes each of its branches.
 HASHED_BYTES, HASH = 111, 0x23F730B4BCA4FDF8
 

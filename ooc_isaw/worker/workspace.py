@@ -7,7 +7,8 @@ from ooc_isaw.native.arena import Arena, record_at
 from ooc_isaw.native.gather import new_gatherer
 from ooc_isaw.native.language import WORD_BYTES, Byte, Struct
 from ooc_isaw.native.library import Library
-from ooc_isaw.native.table import LIMB_BITS, LONGEST_SPAN, Table, new_pool, new_table
+from ooc_isaw.native.limbs import LIMB_BITS
+from ooc_isaw.native.table import LONGEST_SPAN, Table, new_pool, new_table
 from ooc_isaw.store.loading import Loader
 from ooc_isaw.store.pages import HEADER_BYTES
 from ooc_isaw.store.reader import Reader, new_reader
@@ -79,13 +80,13 @@ def _lay_out(arena: Arena, capacity: Capacity, sweep: Sweep) -> tuple[kernels.Pi
     pool = new_pool(arena, max(BATCH_WORDS * capacity.batch_entries, 2 * stashed) + 8 * longest, numbers)
     stash = new_table(arena, stashed // ENTRIES_PER_GROUP, stashed)
     encoded = (STASH_BYTES if numbers == 1 else STASH_BYTES_WITH_SUMS) * capacity.batch_entries
-    writer = new_writer(arena, stash, encoded, numbers, pool.counts, capacity.block_bytes)
+    writer = new_writer(arena, stash, encoded, numbers, pool.sums, capacity.block_bytes)
     writer.limb_bits = capacity.limb_bits_for(sweep)
     reaper = new_reaper(arena, sweep.extent, writer.limb_bits)
     stepper = sweep.new_stepper(arena, new_gatherer(arena, pool, entries, writer.limb_bits), reaper, groups)
     pipeline = arena.record(
         kernels.Pipeline,
-        reader=new_reader(arena, capacity.input_bytes, CURSORS, numbers),
+        reader=new_reader(arena, capacity.input_bytes, CURSORS, numbers, writer.limb_bits),
         writer=writer,
         reaper=reaper,
         stepper=stepper,

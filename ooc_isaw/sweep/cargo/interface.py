@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.gather import Gatherer, flush, queue
-from ooc_isaw.native.language import Array, Struct, inline
-from ooc_isaw.native.table import LIMB_BITS, Group, Table
+from ooc_isaw.native.language import Array, Half, Struct, inline
+from ooc_isaw.native.limbs import LIMB_BITS
+from ooc_isaw.native.table import K_BITS, K_MASK, Group, Pool, Table
 from ooc_isaw.native.vectors import Words, first_places, load_words, places_below, spread
 from ooc_isaw.sweep.common.harvest import Reaper, Tally
 from ooc_isaw.sweep.common.moves import Move, effect_of
@@ -43,7 +44,8 @@ class Ending(NamedTuple):
     reaper: Reaper
     source: Group
     tag: int  # It has the monomer's contacts, but not its n.
-    counts: Array[int]
+    counts: Array[Half]
+    sums: Array[int]  # In place of the counts, if the cargo has several numbers.
     length: int
     multiplicity: int  # How many walks each one stands for: itself, and its images that are not swept.
 
@@ -74,6 +76,12 @@ def transfer_of(
     return Transfer(
         move, source, tags, spans, size, place, flips, apply, change, gatherer, gatherer.tags, gatherer.spans
     )
+
+
+@inline
+def ending_of(reaper: Reaper, pool: Pool, source: Group, tag: int, span: int, multiplicity: int) -> Ending:
+    at = span >> K_BITS
+    return Ending(reaper, source, tag, pool.counts + at, pool.sums + at, span & K_MASK, multiplicity)
 
 
 @inline

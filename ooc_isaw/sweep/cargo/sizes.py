@@ -98,7 +98,7 @@ def _propose(sizer: Sizer, transfer: Transfer, count: int) -> int:
 def _reap(sizer: Sizer, ending: Ending) -> None:
     factors = _factors(sizer, effect_of(1, True, ending.source.minor, EMPTY))
     for k in range(ending.length):
-        store_words(sizer.finished, k * NUMBERS, _moved(ending.counts + k * NUMBERS, factors))
+        store_words(sizer.finished, k * NUMBERS, _moved(ending.sums + k * NUMBERS, factors))
     reap(ending.reaper, ending.tag, 0, sizer.finished, ending.length, ending.multiplicity)
 
 
@@ -106,7 +106,7 @@ def _reap(sizer: Sizer, ending: Ending) -> None:
 def _mirror(sizer: Sizer, gatherer: Gatherer, table: Table, group: Group) -> None:
     """x is measured from the middle of the lane."""
     for e in range(group.first, group.first + group.count * sizer.mirrors):
-        sums = gatherer.pool.counts + (table.spans[e] >> K_BITS)
+        sums = gatherer.pool.sums + (table.spans[e] >> K_BITS)
         for at in range(0, (table.spans[e] & K_MASK) * NUMBERS, NUMBERS):
             store_words(sums, at, load_words(sums, at) * words(1, 1, 1, 1, -1, 1, -1, 1))
 
@@ -123,7 +123,7 @@ def _make_entries(gatherer: Gatherer, sizer: Sizer, table: Table, end: int) -> b
             pick(repeated, min(tags[entry], tag), tag),
             pick(repeated, max(spans[entry], past), past),
         )
-    counts, used = pool.counts, pool.used
+    counts, used = pool.sums, pool.used
     for entry in range(table.entry_count, end):
         length = spans[entry] - tags[entry]
         spans[entry] = used << K_BITS | length
@@ -138,7 +138,7 @@ def _make_entries(gatherer: Gatherer, sizer: Sizer, table: Table, end: int) -> b
 
 @kernel
 def _add_candidates(gatherer: Gatherer, sizer: Sizer, table: Table) -> bool:
-    tags, spans, homes, counts, count = table.tags, table.spans, gatherer.homes, gatherer.pool.counts, gatherer.count
+    tags, spans, homes, counts, count = table.tags, table.spans, gatherer.homes, gatherer.pool.sums, gatherer.count
     queued_tags, queued_spans, limit = gatherer.tags, gatherer.spans, 1 << gatherer.limb_bits
     fresh = 2 * gatherer.pool.used
     for c in range(count):
@@ -159,7 +159,7 @@ def _add_candidates(gatherer: Gatherer, sizer: Sizer, table: Table) -> bool:
             fresh += NUMBERS
         if places_below(spread(2 * limit - 1), seen) != 0:
             has_room = gatherer.pool.used + LONGEST_SPAN * NUMBERS <= sizer.pool_end
-            if not (has_room and carry(gatherer, table, entry)):
+            if not (has_room and carry(gatherer, table, entry, counts)):
                 return False
     return True
 

@@ -11,23 +11,25 @@ To the rest of the engine that is an array like any other, in which a contact co
 array must be written anew.
 """
 
+from typing import NamedTuple
+
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import WORD_BITS, bit_length, lowest_bit, pick, prefetch
 from ooc_isaw.native.gather import Gatherer, prefetch_span, queue
-from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
+from ooc_isaw.native.language import Array, Half, Struct, inline, kernel, struct
 from ooc_isaw.native.table import K_BITS, K_MASK, LONGEST_SPAN
 from ooc_isaw.native.vectors import (
+    HALF_PLACES,
     WORD_PLACES,
     Words,
-    choose,
+    keep,
     load_window,
     load_words,
-    look_up,
-    places_below,
-    spread,
+    places_sharing,
+    spread_half,
     store_chosen,
-    store_words,
-    words,
+    store_halves,
+    turn_fours,
 )
 from ooc_isaw.sweep.cargo.interface import Ending, Transfer
 from ooc_isaw.sweep.common.harvest import reap
@@ -38,8 +40,9 @@ NUMBER_MASK = (1 << NUMBER_BITS) - 1
 TILE_BITS = 2
 TILE = 1 << TILE_BITS
 IN_TILE = TILE - 1
-MASKED_PLACES = WORD_BITS - 2 * WORD_PLACES
-WORDS_AHEAD = 256  # The pool's free words are asked for this far ahead of their use.
+EACH_K = 0x1111  # Repeats the mask of one tile for a vector.
+MASKED_PLACES = WORD_BITS - 1 - HALF_PLACES
+PLACES_AHEAD = 512  # The pool's free places are asked for this far ahead of their use.
 
 
 @struct
@@ -62,24 +65,29 @@ def with_value(value: int, shift: int) -> int:
     return value >> TILE_BITS << shift | value & IN_TILE
 
 
-@inline
-def _sources(origin: int, way: int, tile: int, least: int) -> tuple[Words, Words]:
-    """For one tile of distances, from `least` on: the place that each comes from, and a mask of those that have one.
+class Source(NamedTuple):
+    """Where a new tile's counts come from: the old tile, read so many places further on, and perhaps back to front."""
 
-    Distance x comes from place origin + way * x of the entry's tile.
-    """
-    distances = words(0, 1, 2, 3, 0, 1, 2, 3) + tile * TILE
-    sources = (distances ^ way >> 1) + (origin - (way >> 1))
-    wanted = places_below(sources, spread(TILE)) & ~places_below(distances, spread(least))
-    return (sources & IN_TILE) + words(0, 0, 0, 0, TILE, TILE, TILE, TILE), choose(wanted, spread(-1), spread(0))
+    offset: int
+    straight: int  # The masks of the places read that are kept as they lie,
+    turned: int  # and that are turned. One of the two is 0.
 
 
 @inline
-def _rewrite(counts: Words, sources: tuple[Words, Words], new: Array[int], at: int) -> int:
+def _source(origin: int, way: int, tile: int, least: int) -> Source:
+    """For one tile of distances, from `least` on. Distance x comes from place origin + way * x of the entry's tile."""
+    offset = origin + way * tile * TILE - (way < 0) * IN_TILE
+    wanted = (0xF0 >> offset + TILE & 0xF & -1 << least) * EACH_K
+    return Source(offset, wanted * (way > 0), wanted * (way < 0))
+
+
+@inline
+def _rewrite(old: Array[Half], start: int, length: int, source: Source, new: Array[Half], at: int) -> int:
     """Returns the mask of the places that are not zero. Its top bits stand for all the later places too."""
-    moved = look_up(counts, sources[0]) & sources[1]
-    store_words(new, at, moved)
-    return places_below(spread(0), moved) << min(at, MASKED_PLACES)
+    counts = load_window(old, start + source.offset, length)
+    moved = keep(source.straight, counts) | turn_fours(keep(source.turned, counts))
+    store_halves(new, at, moved)
+    return places_sharing(moved, spread_half(-1)) << min(at, MASKED_PLACES)
 
 
 @inline
@@ -95,7 +103,7 @@ def _queue_tile(gatherer: Gatherer, tag: int, at: int, length: int, filled: int,
 def _queue_waiting(tiler: Tiler, gatherer: Gatherer, entries: int, shift: int, count: int) -> int:
     pool = gatherer.pool
     for e in range(entries):
-        if pool.used > pool.size - 2 * (LONGEST_SPAN + WORD_PLACES):
+        if pool.used > pool.size - 2 * (LONGEST_SPAN + HALF_PLACES):
             tiler.is_full = 1
             break
         tag, span = tiler.tags[e], tiler.spans[e]
@@ -103,20 +111,16 @@ def _queue_waiting(tiler: Tiler, gatherer: Gatherer, entries: int, shift: int, c
         way, tile = pick(origin > 0, -1, 1), abs(origin) >> TILE_BITS
         inside = tile + way < 0  # Then the tile's other values lie on the other side of the origin.
         other = max(tile + way, 0)
-        sources, other_sources = (
-            _sources(origin, way, tile, 0),
-            _sources(origin, pick(inside, 1, way), other, 1 * inside),
-        )
+        source, other_source = _source(origin, way, tile, 0), _source(origin, pick(inside, 1, way), other, 1 * inside)
         old, lead = pool.counts + (span >> K_BITS), tag & IN_TILE
         length = lead + (span & K_MASK) + IN_TILE & ~IN_TILE
-        here, there = pool.used, pool.used + (length + WORD_PLACES - 1 & -WORD_PLACES)
+        here, there = pool.used, pool.used + (length + HALF_PLACES - 1 & -HALF_PLACES)
         filled = other_filled = 0
-        for at in range(0, length, WORD_PLACES):
-            counts = load_window(old, at - lead, span & K_MASK)
-            prefetch(pool.counts + (here + 2 * at + WORDS_AHEAD))
-            prefetch(pool.counts + (here + 2 * at + WORDS_AHEAD + WORD_PLACES))
-            filled |= _rewrite(counts, sources, pool.counts + here, at)
-            other_filled |= _rewrite(counts, other_sources, pool.counts + there, at)
+        for at in range(0, length, HALF_PLACES):
+            prefetch(pool.counts + (here + 2 * at + PLACES_AHEAD))
+            prefetch(pool.counts + (here + 2 * at + PLACES_AHEAD + HALF_PLACES))
+            filled |= _rewrite(old, at - lead, span & K_MASK, source, pool.counts + here, at)
+            other_filled |= _rewrite(old, at - lead, span & K_MASK, other_source, pool.counts + there, at)
         tag = tag & ~(NUMBER_MASK << shift | IN_TILE)
         count = _queue_tile(gatherer, tag | tile << shift, here, length, filled, count)
         count = _queue_tile(gatherer, tag | other << shift, there, length, other_filled, count)

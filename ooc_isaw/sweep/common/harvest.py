@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from ooc_isaw.native.arena import Arena, record_at
 from ooc_isaw.native.bits import HALF, HALF_BITS, WORD_BITS, pick
 from ooc_isaw.native.language import WORD_BYTES, Array, Byte, Struct, inline, kernel, struct
-from ooc_isaw.native.table import K_BITS, K_MASK, LAST_LIMB
+from ooc_isaw.native.limbs import shift_of
+from ooc_isaw.native.table import K_MASK
 from ooc_isaw.sweep.common.signature import monomers
 
 TOP_DIGIT_BITS = WORD_BITS - 2  # A word, less its sign and a bit to spare.
@@ -108,7 +109,7 @@ def reap(reaper: Reaper, tag: int, value: int, counts: Array[int], length: int, 
     """
     row = _use_row(reaper, reaper.batch, (monomers(tag) + 1) * max(reaper.values, 1) + value)
     for digit in range(reaper.digits):
-        shift = (tag >> K_BITS & LAST_LIMB) * reaper.limb_bits - digit * HALF_BITS
+        shift = shift_of(tag, reaper.limb_bits) - digit * HALF_BITS
         up, down = min(max(shift, 0), WORD_BITS - 1), min(max(-shift, 0), WORD_BITS - 1)
         mask = pick(digit + 1 < reaper.digits, HALF, -1)
         sums = row + (digit * reaper.digit_words + reaper.kept * (tag & K_MASK))

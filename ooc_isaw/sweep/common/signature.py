@@ -8,7 +8,8 @@ with any mark of its cargo above those.
 
 from ooc_isaw.native.bits import shift_right
 from ooc_isaw.native.language import inline
-from ooc_isaw.native.table import K_BITS, LIMB_NUMBER_BITS, Group, Table
+from ooc_isaw.native.limbs import LIMB_NUMBER_BITS
+from ooc_isaw.native.table import K_BITS, Group, Table
 
 PLANE_BITS = 32
 PLANE = (1 << PLANE_BITS) - 1

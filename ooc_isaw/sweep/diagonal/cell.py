@@ -12,7 +12,7 @@ from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import lowest_bit, pick
 from ooc_isaw.native.gather import Gatherer, flush_is_due, queue_group, start_table
 from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
-from ooc_isaw.native.table import K_BITS, K_MASK, Group, Table
+from ooc_isaw.native.table import Group, Table
 from ooc_isaw.native.vectors import (
     BYTE_PLACES,
     WORD_PLACES,
@@ -24,7 +24,7 @@ from ooc_isaw.native.vectors import (
     look_up_half,
     spread,
 )
-from ooc_isaw.sweep.cargo.interface import Callbacks, Ending, transfer_of
+from ooc_isaw.sweep.cargo.interface import Callbacks, ending_of, transfer_of
 from ooc_isaw.sweep.common.harvest import Reaper
 from ooc_isaw.sweep.common.moves import MOST_MOVES, Cell, Move
 from ooc_isaw.sweep.common.signature import (
@@ -127,8 +127,8 @@ def _reap_group(cargo: Callbacks, stepper: Stepper, table: Table, group: Group) 
     """The last monomer's site was claimed, so its contacts are counted already."""
     multiplicity = 1 + (stepper.row.j > stepper.row.D)
     for e in range(group.first, group.first + group.count):
-        counts, length = stepper.gatherer.pool.counts + (table.spans[e] >> K_BITS), table.spans[e] & K_MASK
-        cargo.reap(cargo.payload, Ending(stepper.reaper, group, table.tags[e], counts, length, multiplicity))
+        ending = ending_of(stepper.reaper, stepper.gatherer.pool, group, table.tags[e], table.spans[e], multiplicity)
+        cargo.reap(cargo.payload, ending)
 
 
 @kernel

@@ -12,7 +12,7 @@ from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import lowest_bit, pick, popcount
 from ooc_isaw.native.gather import Gatherer, flush_is_due, queue_group, start_table
 from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
-from ooc_isaw.native.table import K_BITS, K_MASK, Group, Table
+from ooc_isaw.native.table import Group, Table
 from ooc_isaw.native.vectors import (
     BYTE_PLACES,
     Bytes,
@@ -21,7 +21,7 @@ from ooc_isaw.native.vectors import (
     look_up_half,
     spread,
 )
-from ooc_isaw.sweep.cargo.interface import Callbacks, Ending, transfer_of
+from ooc_isaw.sweep.cargo.interface import Callbacks, ending_of, transfer_of
 from ooc_isaw.sweep.common.harvest import Reaper
 from ooc_isaw.sweep.common.moves import MOST_MOVES, Move
 from ooc_isaw.sweep.common.signature import (
@@ -125,8 +125,8 @@ def _list_all_moves(stepper: Stepper, old: Table, i: int, closed: bool) -> int:
 def _reap_group(cargo: Callbacks, stepper: Stepper, table: Table, group: Group, i: int) -> None:
     for e in range(group.first, group.first + group.count):
         tag = table.tags[e] + (popcount(table.tags[e] >> (CHARGE_SHIFT + i) & 3) << cargo.contact_bit)
-        counts, length = stepper.gatherer.pool.counts + (table.spans[e] >> K_BITS), table.spans[e] & K_MASK
-        cargo.reap(cargo.payload, Ending(stepper.reaper, group, tag, counts, length, stepper.multiplicity))
+        ending = ending_of(stepper.reaper, stepper.gatherer.pool, group, tag, table.spans[e], stepper.multiplicity)
+        cargo.reap(cargo.payload, ending)
 
 
 @kernel
