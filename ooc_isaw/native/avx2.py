@@ -22,20 +22,30 @@ QUAD_HALVES = ir.VectorType(HALF, 2 * QUAD_PLACES)  # A quad as the processor pe
 
 def is_widest() -> bool:
     """Whether the kernels' processor is such a one."""
-    return _adding_register(processor()) == "ymm"
+    return re.search("vpaddq.*ymm", _sample(processor())) is not None
 
 
 def is_surpassed() -> bool:
-    """Whether it has AVX-512."""
-    return _adding_register(processor()) == "zmm"
+    """Whether it has AVX-512,"""
+    return re.search("vpaddq.*zmm", _sample(processor())) is not None
+
+
+def compresses_bytes() -> bool:
+    """and whether it has the later part of that, VBMI2."""
+    return re.search("vpshld.*zmm", _sample(processor())) is not None
 
 
 @functools.cache
-def _adding_register(_: tuple[str, str]) -> str | None:
-    """A processor's name implies features that no list shows, so LLVM is asked how it adds two `Words`."""
-    source = f"define {WORDS} @sum({WORDS} %a, {WORDS} %b) {{ %c = add {WORDS} %a, %b ret {WORDS} %c }}"
-    found = re.search(r"vpaddq.*([yz]mm)", target_machine().emit_assembly(llvm.parse_assembly(source)))
-    return found and found[1]
+def _sample(_: tuple[str, str]) -> str:
+    """A processor's name implies features that no list shows, so LLVM is asked how it adds and shifts `Words`."""
+    source = f"""
+        declare {WORDS} @llvm.fshl.v8i64({WORDS}, {WORDS}, {WORDS})
+        define {WORDS} @sample({WORDS} %a, {WORDS} %b) {{
+            %sum = add {WORDS} %a, %b
+            %shifted = call {WORDS} @llvm.fshl.v8i64({WORDS} %a, {WORDS} %b, {WORDS} %sum)
+            ret {WORDS} %shifted
+        }}"""
+    return target_machine().emit_assembly(llvm.parse_assembly(source))
 
 
 def _table(builder: Any, name: str, words: list[int]) -> Any:

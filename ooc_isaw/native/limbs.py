@@ -15,6 +15,7 @@ Signed sums take a whole word each, and their limbs stay whole.
 from ooc_isaw.native.bits import pick, shift_right
 from ooc_isaw.native.language import inline
 from ooc_isaw.native.table import K_BITS
+from ooc_isaw.native.vectors import Words, spread
 
 # The sum of two counts of this many bits still fits a word, where its top bit shows the carry. So it is with half.
 LIMB_BITS = 63
@@ -68,3 +69,10 @@ def split(number: int, bits: int, is_signed: bool) -> tuple[int, int]:
     sign = (number >> 63) * is_signed
     carried = (shift_right((number ^ sign) - sign, bits) ^ sign) - sign
     return number - (carried << bits), carried
+
+
+@inline
+def split_words(numbers: Words, bits: int, is_signed: bool) -> tuple[Words, Words]:
+    signs = spread(0) - (numbers >> 63 & 1 * is_signed)
+    carried = ((numbers ^ signs) - signs >> bits ^ signs) - signs
+    return numbers - (carried << bits), carried

@@ -21,6 +21,7 @@ from ooc_isaw.native.instructions import (
     splat,
     store_vector,
 )
+from ooc_isaw.native.language import WORD_BYTES
 from ooc_isaw.native.pointers import ADDRESS, BYTES, HALVES, WORD, WORDS, Pointer, Vector, exact_cast
 
 _TYPES = {
@@ -136,8 +137,25 @@ def _load_window(builder: Any, array: Any, start: Any, length: Any) -> Any:
     return builder.select(inside, load_vector(builder, array, start, HALVES), HALVES(None))
 
 
-def _load_widened(builder: Any, array: Any, start: Any) -> Any:
-    return builder.zext(load_vector(builder, array, start, ir.VectorType(HALF, WORDS.count)), WORDS)
+def _widen(builder: Any, vector: Any, start: int) -> Any:
+    return builder.zext(shuffle(builder, vector, vector, list(range(start, start + WORDS.count))), WORDS)
+
+
+def _store_packed(builder: Any, data: Any, at: Any, vector: Any) -> Any:
+    if avx2.compresses_bytes():
+        places = range(WORDS.count * WORD_BYTES)
+        layout = ir.VectorType(BYTE, len(places))
+        each = builder.bitcast(vector, layout)
+        sizes = shuffle(builder, each, each, [place | WORD_BYTES - 1 for place in places])
+        kept = builder.icmp_unsigned("<", layout([place % WORD_BYTES for place in places]), sizes)
+        store_vector(
+            builder, data, at, intrinsic(builder, "experimental.vector.compress.v64i8", each, kept, layout(None))
+        )
+        return builder.add(at, builder.ctpop(builder.bitcast(kept, WORD)))
+    for place in range(WORDS.count):
+        _store_word(builder, data, at, word := builder.extract_element(vector, HALF(place)))
+        at = builder.add(at, builder.lshr(word, WORD(vectors.PACKED_SHIFT)))
+    return at
 
 
 def _by_processor(usual: Callable[..., Any], for_avx2: Callable[..., Any]) -> Callable[..., Any]:
@@ -202,7 +220,9 @@ _lowers(vectors.look_up_half, _by_processor(_look_up_half, avx2.look_up_half))
 _lowers(vectors.store_chosen, _by_processor(_store_chosen, avx2.store_chosen))
 _lowers(vectors.first_places, _by_processor(_first_places, avx2.first_places))
 _lowers(vectors.swap_bytes_of, lambda b, vector: intrinsic(b, "bswap.v8i64", vector))
-_lowers(vectors.load_widened, _load_widened)
+_lowers(vectors.store_packed, _store_packed)
+_lowers(vectors.widen_front, lambda b, vector: _widen(b, vector, 0))
+_lowers(vectors.widen_back, lambda b, vector: _widen(b, vector, WORDS.count))
 _lowers(vectors.spread_half, _spread_half)
 _lowers(vectors.load_halves, lambda b, array, start: load_vector(b, array, start, HALVES))
 _lowers(vectors.store_halves, store_vector)

@@ -60,9 +60,9 @@ def new_table(arena: Arena, groups: int, entries: int) -> Table:
     )
 
 
-def new_pool(arena: Arena, words: int, numbers: int) -> Pool:
-    memory = arena.array(int, words)
-    return arena.record(Pool, counts=memory, sums=memory, size=words * (2 if numbers == 1 else 1), numbers=numbers)
+def new_pool(arena: Arena, size: int, numbers: int) -> Pool:
+    memory = arena.array(Half if numbers == 1 else int, size)
+    return arena.record(Pool, counts=memory, sums=memory, size=size, numbers=numbers)
 
 
 @inline

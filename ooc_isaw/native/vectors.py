@@ -14,6 +14,7 @@ from ooc_isaw.native.language import Array, Byte, Half, inline
 BYTE_PLACES = 32
 HALF_PLACES = 16
 WORD_PLACES = 8
+PACKED_SHIFT = 56  # Of a word's top byte.
 WINDOW_REACH = 272  # A vector more than any k in a tag, or any length in a span.
 
 
@@ -137,6 +138,11 @@ def words(a: int, b: int, c: int, d: int, e: int, f: int, g: int, h: int) -> Wor
     return Words((a, b, c, d, e, f, g, h))
 
 
+@inline
+def places() -> Words:
+    return words(0, 1, 2, 3, 4, 5, 6, 7)
+
+
 def load_words(array: Array[int], start: int) -> Words:
     return Words(array[start + i] for i in range(WORD_PLACES))
 
@@ -193,8 +199,23 @@ def swap_bytes_of(vector: Words) -> Words:
     return Words(map(swap_bytes, vector))
 
 
-def load_widened(array: Array[Half], start: int) -> Words:
-    return Words(array[start + i] for i in range(WORD_PLACES))
+def store_packed(data: Array[Byte], at: int, vector: Words) -> int:
+    """Store the low bytes of each word end to end, as many as its top byte says, and return where they end.
+
+    The compiled form may spoil the rest of the 64 bytes from `at`.
+    """
+    for word in vector:
+        for byte in range(word >> PACKED_SHIFT):
+            data[at], at = word >> 8 * byte & 0xFF, at + 1
+    return at
+
+
+def widen_front(vector: Halves) -> Words:
+    return Words(vector[:WORD_PLACES])
+
+
+def widen_back(vector: Halves) -> Words:
+    return Words(vector[WORD_PLACES:])
 
 
 def spread_half(value: int) -> Halves:

@@ -1,129 +1,80 @@
 """Write and read long runs of msgpack numbers.
 
-Where a number starts depends on the one before, and that chain sets the pace. So the writer first finds with vectors
-the bytes and size of each count, and the reader the size of every pair of numbers that could start at a byte.
+Where a number starts depends on the one before, and that chain sets the pace. So the writer finds the bytes of eight
+numbers at once, and the reader first finds with vectors the size of every pair of numbers that could start at a byte.
 """
 
 from typing import NamedTuple
 
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import (
+    HALF,
     WORD_BITS,
-    bit_length,
     load_word,
     pick,
     prefetch,
-    store_word,
     swap_bytes,
 )
-from ooc_isaw.native.language import Array, Byte, Half, Struct, inline, kernel, struct
+from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.vectors import (
     BYTE_PLACES,
+    PACKED_SHIFT,
     WORD_PLACES,
     Bytes,
+    Halves,
     Words,
     choose,
     equal,
     fill,
     load_bytes,
-    load_widened,
-    load_words,
+    places,
+    places_below,
     places_less,
     spread,
     store_bytes,
+    store_packed,
     store_words,
     swap_bytes_of,
+    widen_back,
+    widen_front,
 )
-from ooc_isaw.store.codec import LARGEST_FIXINT, LONGEST_UINT_BYTES, UINT_8, UINT_64, size_class_of
+from ooc_isaw.store.codec import LARGEST_FIXINT, LONGEST_UINT_BYTES, UINT_8, UINT_64, put_uint
 
 # Bytes that are sized beyond those asked for. More are wasted when the next group lies in another shard.
 SIZED_AHEAD = 384
-SIZE_SHIFT = 56  # An encoded count takes five bytes at most, so the top byte of its word is free for that number.
-
-
-@struct
-class Form(Struct):
-    marker: Byte
-    digits_at: Byte
-    shift: Byte  # That brings the digits to the top of a word.
-    size: Byte
-
-
-@struct
-class Encoder(Struct):
-    counts: Array[Half]  # The caller fills this with counts,
-    sums: Array[int]  # or the same memory with signed sums,
-    starts: Array[int]  # and finds here where each was put, and where the last one ends.
-    encoded: Array[int]
-    forms: Array[Form]  # By the bit length of a number.
-
-
-def new_encoder(arena: Arena, count: int) -> Encoder:
-    line, starts, encoded = (arena.array(int, count) for _ in range(3))
-    forms = arena.array(Form, WORD_BITS + 1)
-    return arena.record(Encoder, counts=line, sums=line, starts=starts, encoded=encoded, forms=forms)
-
-
-@kernel
-def start_encoding(encoder: Encoder) -> None:
-    for bits in range(WORD_BITS + 1):
-        form, size_class, is_marked = encoder.forms[bits], size_class_of(bits), bits > bit_length(LARGEST_FIXINT)
-        form.marker, form.digits_at = UINT_8 + size_class, is_marked
-        form.shift, form.size = WORD_BITS - (8 << size_class), is_marked + (1 << size_class)
 
 
 @inline
-def put_formed(forms: Array[Form], data: Array[Byte], at: int, value: int) -> int:
-    """A small number takes the place of its marker."""
-    form = forms[bit_length(value)]
-    digits_at, shift, size = form.digits_at, form.shift, form.size
-    data[at] = form.marker
-    store_word(data, at + digits_at, swap_bytes(value << shift))
-    return at + size
+def _packed(numbers: Words) -> Words:
+    """For `store_packed`. None of them may take more than 32 bits."""
+    form = spread(1 << PACKED_SHIFT)
+    form = choose(places_less(spread(LARGEST_FIXINT), numbers), spread(2 << PACKED_SHIFT | UINT_8), form)
+    form = choose(places_less(spread(0xFF), numbers), spread(3 << PACKED_SHIFT | UINT_8 + 1), form)
+    form = choose(places_less(spread(0xFFFF), numbers), spread(5 << PACKED_SHIFT | UINT_8 + 2), form)
+    return swap_bytes_of(numbers) >> spread(WORD_BITS) - (form >> PACKED_SHIFT - 3) | form
 
 
 @inline
-def _encoded(counts: Words) -> Words:
-    """Each count's bytes as they go in memory, under their number."""
-    form = choose(
-        places_less(spread(LARGEST_FIXINT), counts), spread(2 << SIZE_SHIFT | UINT_8), spread(1 << SIZE_SHIFT)
-    )
-    form = choose(places_less(spread(0xFF), counts), spread(3 << SIZE_SHIFT | UINT_8 + 1), form)
-    form = choose(places_less(spread(0xFFFF), counts), spread(5 << SIZE_SHIFT | UINT_8 + 2), form)
-    return swap_bytes_of(counts) >> spread(WORD_BITS) - (form >> SIZE_SHIFT - 3) | form
+def _put_short(data: Array[Byte], at: int, numbers: Words, count: int) -> int:
+    return store_packed(data, at, choose(places_less(places(), spread(count)), _packed(numbers), spread(0)))
 
 
 @inline
-def _put_encoded(encoded: Array[int], starts: Array[int], i: int, data: Array[Byte], at: int) -> int:
-    word, starts[i] = encoded[i], at
-    store_word(data, at, word)
-    return at + (word >> SIZE_SHIFT)
+def put_halves(data: Array[Byte], at: int, numbers: Halves, count: int) -> int:
+    """Put the first numbers of a vector, or all if `count` is more. Returns where the last one ends."""
+    at = _put_short(data, at, widen_front(numbers), count)
+    return _put_short(data, at, widen_back(numbers), count - WORD_PLACES)
 
 
-@kernel
-def put_counts(encoder: Encoder, data: Array[Byte], at: int, count: int) -> int:
-    """Returns where the last one ends. It may spoil the bytes of four more."""
-    counts, encoded, starts = encoder.counts, encoder.encoded, encoder.starts
-    for first in range(0, count + 4, WORD_PLACES):
-        store_words(encoded, first, _encoded(load_widened(counts, first)))
-    for i in range(0, count + 1, 4):
-        at = _put_encoded(encoded, starts, i + 1, data, _put_encoded(encoded, starts, i, data, at))
-        at = _put_encoded(encoded, starts, i + 3, data, _put_encoded(encoded, starts, i + 2, data, at))
-    return starts[count]
-
-
-@kernel
-def put_sums(encoder: Encoder, data: Array[Byte], at: int, count: int) -> int:
-    """The same for the encoder's sums, which it uses up."""
-    numbers, starts, forms = encoder.sums, encoder.starts, encoder.forms
-    for first in range(0, count, WORD_PLACES):
-        values = load_words(numbers, first)
-        store_words(numbers, first, values << 1 ^ spread(0) - (values >> 63))
-    for i in range(0, count + 1, 2):
-        starts[i] = at
-        starts[i + 1] = at = put_formed(forms, data, at, numbers[i])
-        at = put_formed(forms, data, at, numbers[i + 1])
-    return starts[count]
+@inline
+def put_words(data: Array[Byte], at: int, numbers: Words, count: int, spare: Array[int]) -> int:
+    """The same for numbers of any size. `spare` is room for them."""
+    if places_below(spread(HALF), numbers) == 0:
+        return _put_short(data, at, numbers, count)
+    store_words(spare, 0, numbers)
+    for i in range(min(count, WORD_PLACES)):
+        at = put_uint(data, at, spare[i])
+    return at
 
 
 @struct

@@ -7,12 +7,13 @@
 Where an entry has several signed numbers for each k, they follow one another, each as 2 x or as −2 x − 1.
 
 The checksum is a uint 64 and the two outer lists are array 16, since all three are filled in afterwards.
-Everything else takes msgpack's shortest form. Writers touch up to 9 bytes past what they mean, and readers up to 8
+Everything else takes msgpack's shortest form. Writers touch up to 64 bytes past what they mean, and readers up to 8
 on either side.
 """
 
-from ooc_isaw.native.bits import load_word, shift_right, store_word, swap_bytes
+from ooc_isaw.native.bits import below, bit_length, load_word, pick, shift_right, store_word, swap_bytes
 from ooc_isaw.native.language import Array, Byte, inline
+from ooc_isaw.native.vectors import Words, spread
 
 FIXARRAY = 0x90
 LONGEST_FIXARRAY = 15
@@ -45,24 +46,16 @@ def get_big_endian(data: Array[Byte], at: int, size: int) -> int:
 
 
 @inline
-def size_class_of(bits: int) -> int:
-    """log2 of the bytes that msgpack gives the digits of a number of so many bits."""
-    return _SIZE_CLASSES >> 4 * ((bits + 7) >> 3) & 3
+def put_uint(data: Array[Byte], at: int, value: int) -> int:
+    """The value is read as unsigned. A small one takes the place of its marker."""
+    size_class = _SIZE_CLASSES >> (bit_length(value) + 7 >> 1 & ~3) & 3
+    data[at] = UINT_8 + size_class
+    return put_big_endian(data, at + below(LARGEST_FIXINT, value), value, 1 << size_class)
 
 
 @inline
-def get_uint(data: Array[Byte], at: int) -> tuple[int, int]:
-    """The value, and where the next item starts."""
-    marker = data[at]
-    is_long = marker > LARGEST_FIXINT
-    size = 1 << (marker & 3 * is_long)
-    end = at + is_long + size
-    return swap_bytes(load_word(data, end - 8)) & shift_right(-1, 64 - 8 * size), end
-
-
-@inline
-def fold_sign(number: int) -> int:
-    return number << 1 ^ number >> 63
+def fold_signs(numbers: Words) -> Words:
+    return numbers << 1 ^ spread(0) - (numbers >> 63)
 
 
 @inline
@@ -78,10 +71,9 @@ def put_array_16(data: Array[Byte], at: int, length: int) -> int:
 
 @inline
 def put_array(data: Array[Byte], at: int, length: int) -> int:
-    if length > LONGEST_FIXARRAY:
-        return put_array_16(data, at, length)
-    data[at] = FIXARRAY | length
-    return at + 1
+    is_long = length > LONGEST_FIXARRAY
+    store_word(data, at, pick(is_long, swap_bytes(length << 40) | ARRAY_16, FIXARRAY | length))
+    return at + pick(is_long, ARRAY_16_BYTES, 1)
 
 
 @inline

@@ -8,7 +8,8 @@ from ooc_isaw.native.table import Pool, Table
 from ooc_isaw.store.checksum import crc32, fill_crc_tables, xxh64
 from ooc_isaw.store.pages import fetch_blocks, scan_file
 from ooc_isaw.store.reader import Reader, exhausted, read_batch, start_reading, unread_batch
-from ooc_isaw.store.writer import Writer, sort_stash, stash_batch, write_blocks
+from ooc_isaw.store.stash import Stash, stash_batch
+from ooc_isaw.store.writer import begin_writing, write_blocks
 from ooc_isaw.sweep.common.harvest import Reaper, settle
 
 # Why `advance` returned.
@@ -24,7 +25,7 @@ POOL_TENTHS = 7
 @struct
 class Pipeline(Struct):
     reader: Reader
-    writer: Writer
+    stash: Stash
     reaper: Reaper
     kernel: int  # The addresses of the sweep's entry point, and of its record.
     stepper: int
@@ -61,16 +62,14 @@ def advance(pipeline: Pipeline) -> int:
 
     How much a batch will grow is unknown. One that outgrows its memory is put back, and half of it is tried.
     """
-    reader, writer = pipeline.reader, pipeline.writer
+    reader, stash = pipeline.reader, pipeline.stash
     while not exhausted(reader):
         if pipeline.cancelled:
             return CANCELLED
         read_batch(reader, pipeline.table, pipeline.pool, _batch_limit(pipeline))
         read = reader.entries_read
         made = _work_batch(pipeline)
-        kept = made >= 0 and stash_batch(
-            writer, pipeline.spare if pipeline.cells & 1 else pipeline.table, pipeline.pool
-        )
+        kept = made >= 0 and stash_batch(stash, pipeline.spare if pipeline.cells & 1 else pipeline.table, pipeline.pool)
         settle(pipeline.reaper, kept)
         if kept:
             pipeline.entries_read += read
@@ -80,17 +79,12 @@ def advance(pipeline: Pipeline) -> int:
                 pipeline.limit = min(pipeline.limit + pipeline.limit // REGROWTH + 1, pipeline.highest_limit)
             continue
         unread_batch(reader)
-        if made >= 0 and writer.stash.entry_count > 0:
+        if made >= 0 and stash.table.entry_count > 0:
             return STASH_FULL
         if read <= 1:
             return PASS_TOO_LONG
         pipeline.limit = read // 2
     return DONE
-
-
-def begin_writing(writer: Writer) -> int:
-    sort_stash(writer)
-    return 0
 
 
 def checksum(data: Array[Byte], size: int, seed: int) -> int:

@@ -24,7 +24,7 @@ from ooc_isaw.store.reader import PAST_END, Bound, start_reading
 from ooc_isaw.store.saving import TRANSACTION_BYTES, Spares, Transaction
 from ooc_isaw.store.shard import Shard
 from ooc_isaw.store.state import Harvest
-from ooc_isaw.store.writer import overhang, write_blocks
+from ooc_isaw.store.writer import begin_writing, overhang, write_blocks
 from ooc_isaw.sweep.common import harvest
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
@@ -39,8 +39,8 @@ RETRY_SECONDS = 0.5
 # A task goes on with a small table for this long. Most passes are tiny, and a file for each would cost as much as
 # sweeping it. Longer would keep the other workers waiting at the end.
 ONWARD_SECONDS = 0.2
-# About what a stashed entry and a group add to their encoded numbers, once they are in a block.
-ENTRY_BYTES, GROUP_BYTES = 4, 12
+# About what each of these takes of a block.
+NUMBER_BYTES, ENTRY_BYTES, GROUP_BYTES = 2, 4, 12
 
 Load = list[int]  # Blocks in the reader's data: where those of each shard end.
 
@@ -86,7 +86,7 @@ class Attempt:
         reader, writer = self.reader, self.writer
         reader.major_bytes, reader.minor_bytes, _ = self.layout
         writer.major_bytes, writer.minor_bytes, writer.label_bytes = self.layout
-        writer.index_bits = 63 - max(*task.sweep.key_bits(task.lane)[::2], HALF_BITS)
+        workspace.stash.index_bits = 63 - max(*task.sweep.key_bits(task.lane)[::2], HALF_BITS)
         for pointer, key in zip((reader.start, reader.stop), task.keys, strict=True):
             bound = record_at(Bound, pointer)
             bound.major, bound.minor, bound.label = map(signed, self.layout.unpack(key) if key else (PAST_END, 0, 0))
@@ -162,8 +162,8 @@ class Attempt:
 
     def _stashed_bytes(self) -> int:
         """About what the stash will take as blocks."""
-        stash = self.workspace.stash
-        return self.writer.encoded_used + ENTRY_BYTES * stash.entry_count + GROUP_BYTES * stash.group_count
+        table, numbers = self.workspace.stashed, self.workspace.stashed_numbers.used
+        return NUMBER_BYTES * numbers + ENTRY_BYTES * table.entry_count + GROUP_BYTES * table.group_count
 
     def _keep_table(self) -> int:
         """If the stash is a whole small table, make it the reader's data. Returns its size there, or else 0."""
@@ -171,7 +171,7 @@ class Attempt:
         if self.outcome.shards or not 0 < self._stashed_bytes() <= task.small_bytes:
             return 0
         room = task.capacity.input_bytes - overhang(task.capacity.block_bytes, task.sweep.numbers)
-        self.call[kernels.begin_writing](address(self.writer))
+        self.call[begin_writing](address(self.writer))
         while used < room and (ends := self._encode(self.reader.data + used, room - used)):
             used += ends[-1]
         return used if used < room else 0
@@ -191,8 +191,8 @@ class Attempt:
         outcome.largest_between = max(outcome.largest_between, (entries, size))
 
     def _empty_stash(self) -> None:
-        clear(self.workspace.stash)
-        self.writer.encoded_used = 0
+        clear(self.workspace.stashed)
+        self.workspace.stashed_numbers.used = 0
 
     def _encode(self, data: Any, size: int) -> list[int]:
         """Write the next blocks at this address, and return where each ends."""
@@ -203,7 +203,7 @@ class Attempt:
     def _transactions(self, keys: list[bytes], sizes: list[int]) -> Iterator[Transaction]:
         """The stash as blocks, whose keys are added to the first list. The second gains each transaction's size."""
         workspace, width = self.workspace, sum(self.layout)
-        self.call[kernels.begin_writing](address(self.writer))
+        self.call[begin_writing](address(self.writer))
         while ends := self._encode(workspace.staging_address, TRANSACTION_BYTES):
             firsts = struct.unpack_from(f"{width}s" * len(ends), workspace.first_keys)
             keys += firsts
@@ -212,7 +212,7 @@ class Attempt:
 
     def _write_shard(self) -> None:
         task, writer = self.task, self.writer
-        if self.workspace.stash.entry_count == 0:
+        if self.workspace.stashed.entry_count == 0:
             return
         path = task.folder / (name := shards.new_name(task.lane))
         writer.seed = shards.seed_of(name)
