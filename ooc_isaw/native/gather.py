@@ -28,6 +28,7 @@ from ooc_isaw.native.vectors import (
     spread_half,
     store_chosen,
     store_halves,
+    store_words,
 )
 
 GOLDEN = signed(0x9E3779B97F4A7C15)  # 2^64 / golden ratio: multiplying by it spreads keys over the top bits.
@@ -50,12 +51,6 @@ SUM_ROOM = 2 * LONGEST_SPAN + HALF_PLACES
 
 
 @struct
-class Slot(Struct):
-    key: int
-    entry: int
-
-
-@struct
 class Gatherer(Struct):
     pool: Pool
     tags: Array[int]  # The queue.
@@ -68,7 +63,7 @@ class Gatherer(Struct):
     stamp: int
     first_stamp: int  # The others are its multiples.
     own_from: int  # Counts from this place in the pool on were made for the queue, and each has only one owner.
-    slots: Array[Slot]
+    slots: Array[int]  # Each is a key, and then the home of its repeats.
     slot_bits: int
     slot_bits_used: int
     limb_bits: int
@@ -84,7 +79,7 @@ def new_gatherer(arena: Arena, pool: Pool, candidates: int, limb_bits: int) -> G
         homes=arena.array(int, candidates),
         most_candidates=candidates,
         first_stamp=1 << USUAL_LABEL_BITS + K_BITS,
-        slots=arena.array(Slot, 1 << slot_bits),
+        slots=arena.array(int, 2 << slot_bits),
         slot_bits=slot_bits,
         limb_bits=limb_bits,
     )
@@ -107,7 +102,7 @@ def empty_queue(gatherer: Gatherer, table: Table) -> None:
     gatherer.first_group, gatherer.own_from = table.group_count, gatherer.pool.used
     if gatherer.stamp <= 0 or gatherer.stamp > LARGEST_TAG - (FLUSH_DUE + 2 << USUAL_LABEL_BITS + K_BITS):
         for h in range(1 << gatherer.slot_bits_used):
-            gatherer.slots[h].key = 0
+            gatherer.slots[2 * h] = 0
         gatherer.stamp, gatherer.slot_bits_used = gatherer.first_stamp, 0
 
 
@@ -148,25 +143,22 @@ def find_homes(gatherer: Gatherer, first: int) -> int:
 
 
 @inline
-def _slot_of(tag: int, bits: int) -> int:
-    return shift_right((tag >> K_BITS) * GOLDEN, 64 - bits)
-
-
-@inline
 def _probe(gatherer: Gatherer, first: int, bits: int, looks_ahead: bool) -> int:
+    """Until a candidate has its home, that place holds where its search begins."""
     tags, homes, slots, fresh = gatherer.tags, gatherer.homes, gatherer.slots, 2 * first
     last_label = (gatherer.first_stamp >> K_BITS) - 1
+    for c in range(0, gatherer.count + SLOTS_AHEAD * looks_ahead, WORD_PLACES):
+        store_words(homes, c, (load_words(tags, c) >> K_BITS) * GOLDEN >> 64 - bits << 1)
     for c in range(gatherer.count):
-        if looks_ahead:  # Past the queue's end that reads the arena's margin, and asks for a slot in vain.
-            prefetch(slots + _slot_of(tags[c + SLOTS_AHEAD], bits))
-        key, h = tags[c] >> K_BITS, _slot_of(tags[c], bits)
-        while below((slots[h].key ^ key) - 1, last_label):  # The same stamp, but another label.
-            h = (h + 1) & ((1 << bits) - 1)
-        slot = slots[h]
-        repeated = slot.key == key
-        homes[c] = home = pick(repeated, slot.entry, fresh)
-        slot.key, slot.entry = key, home | 1
-        fresh = pick(repeated, fresh, fresh + 2)
+        if looks_ahead:
+            prefetch(slots + homes[c + SLOTS_AHEAD])
+        key, h = tags[c] >> K_BITS, homes[c]
+        while below((slots[h] ^ key) - 1, last_label):  # The same stamp, but another label.
+            h = (h + 2) & ((2 << bits) - 1)
+        repeated = slots[h] == key
+        homes[c] = home = pick(repeated, slots[h + 1], fresh)
+        slots[h], slots[h + 1] = key, home | 1
+        fresh += 2 * (not repeated)
     return fresh >> 1
 
 
@@ -221,15 +213,25 @@ def carry(gatherer: Gatherer, table: Table, entry: int, numbers: Array[int]) -> 
 
 
 @inline
-def prefetch_span(counts: Array[Half], span: int) -> None:
-    """Vector loads start a little before the counts, and end a little after them."""
+def _prefetch_start(counts: Array[Half], span: int) -> None:
+    """Vector loads start a little before the counts."""
+    prefetch(counts + ((span >> K_BITS) - 1))
+    prefetch(counts + ((span >> K_BITS) + HALF_PLACES - 1))
+
+
+@inline
+def _prefetch_rest(counts: Array[Half], span: int) -> None:
     start, length = counts + (span >> K_BITS), span & K_MASK
-    prefetch(start + -1)
-    prefetch(start + (HALF_PLACES - 1))
-    prefetch(start + min(length + 3, 2 * HALF_PLACES - 1))
+    prefetch(start + (2 * HALF_PLACES - 1))
     if length > 2 * HALF_PLACES:
         for line in range(3, MOST_LINES_AHEAD + 1):
             prefetch(start + min(length + 3, line * HALF_PLACES - 1))
+
+
+@inline
+def prefetch_span(counts: Array[Half], span: int) -> None:
+    _prefetch_start(counts, span)
+    _prefetch_rest(counts, span)
 
 
 @inline
@@ -248,35 +250,46 @@ def _add_up(gatherer: Gatherer, table: Table, repeats: int) -> bool:
     pool, tags, spans = gatherer.pool, table.tags, table.spans
     homes, more_tags, more_spans = gatherer.homes, gatherer.tags, gatherer.spans
     counts, used, last = pool.counts, pool.used, pool.size - SUM_ROOM
-    too_high, own_from = spread_half(~fullest_piece(gatherer.limb_bits)), gatherer.own_from << K_BITS
+    too_high = spread_half(~fullest_piece(gatherer.limb_bits))
+    for ahead in range(0, SUMS_AHEAD, WORD_PLACES):
+        store_words(homes, repeats + ahead, spread(0))
     for r in range(repeats):
         if used > last:
             return False
-        ahead = min(r + SUMS_AHEAD, repeats - 1)
-        prefetch_span(counts, spans[homes[ahead]])
-        prefetch_span(counts, more_spans[ahead])
+        coming, more_coming = spans[homes[r + SUMS_AHEAD]], more_spans[r + SUMS_AHEAD]
+        _prefetch_start(counts, coming)
+        _prefetch_start(counts, more_coming)
         prefetch(counts + (used + SUMS_AHEAD * HALF_PLACES))
         entry = homes[r]
         a, a_span, b, b_span = tags[entry], spans[entry], more_tags[r], more_spans[r]
-        a_counts, a_length = counts + (a_span >> K_BITS), a_span & K_MASK
-        b_counts, b_length = counts + (b_span >> K_BITS), b_span & K_MASK
-        tag = min(a, b)  # The labels are equal, so tags differ as their first k does.
+        a_length, b_length = a_span & K_MASK, b_span & K_MASK
+        tag = tags[entry] = min(a, b)  # The labels are equal, so tags differ as their first k does.
         length = max(a + a_length, b + b_length) - tag
-        longer, shorter = pick(a_length < b_length, b_span, a_span), pick(a_length < b_length, a_span, b_span)
-        if (length > HALF_PLACES) & (longer >= own_from) & (longer & K_MASK == length):
-            tags[entry], spans[entry] = tag, longer
-            sums = counts + ((longer >> K_BITS) + max(a, b) - tag)
-            seen = _add_into(sums, counts + (shorter >> K_BITS), shorter & K_MASK)
+        a_counts, b_counts = counts + (a_span >> K_BITS), counts + (b_span >> K_BITS)
+        if length <= 2 * HALF_PLACES:
+            seen = load_window(a_counts, tag - a, a_length) + load_window(b_counts, tag - b, b_length)
+            store_halves(counts, used, seen)
+            if length > HALF_PLACES:
+                prefetch(counts + ((coming >> K_BITS) + 2 * HALF_PLACES - 1))
+                prefetch(counts + ((more_coming >> K_BITS) + 2 * HALF_PLACES - 1))
+                total = load_window(a_counts, tag - a + 16, a_length) + load_window(b_counts, tag - b + 16, b_length)
+                store_halves(counts, used + 16, total)
+                seen = seen | total
+            spans[entry], used = used << K_BITS | length, used + length
         else:
-            tags[entry], spans[entry] = tag, used << K_BITS | length
-            total = seen = load_window(a_counts, tag - a, a_length) + load_window(b_counts, tag - b, b_length)
-            store_halves(counts, used, total)
-            k = HALF_PLACES
-            while k < length:
-                total = load_window(a_counts, tag - a + k, a_length) + load_window(b_counts, tag - b + k, b_length)
-                store_halves(counts, used + k, total)
-                seen, k = seen | total, k + HALF_PLACES
-            used += length
+            _prefetch_rest(counts, coming)
+            _prefetch_rest(counts, more_coming)
+            longer, shorter = pick(a_length < b_length, b_span, a_span), pick(a_length < b_length, a_span, b_span)
+            if (longer >> K_BITS >= gatherer.own_from) & (longer & K_MASK == length):
+                spans[entry], sums = longer, counts + ((longer >> K_BITS) + max(a, b) - tag)
+                seen = _add_into(sums, counts + (shorter >> K_BITS), shorter & K_MASK)
+            else:
+                seen = spread_half(0)
+                for k in range(0, length, HALF_PLACES):
+                    total = load_window(a_counts, tag - a + k, a_length) + load_window(b_counts, tag - b + k, b_length)
+                    store_halves(counts, used + k, total)
+                    seen = seen | total
+                spans[entry], used = used << K_BITS | length, used + length
         if places_sharing(seen, too_high) != 0:
             pool.used = used
             if not carry(gatherer, table, entry, counts):

@@ -162,8 +162,9 @@ def _by_processor(usual: Callable[..., Any], for_avx2: Callable[..., Any]) -> Ca
     return lambda *args: (for_avx2 if avx2.is_widest() else usual)(*args)
 
 
-def _zip(builder: Any, a: Any, b: Any, start: int) -> Any:
-    return shuffle(builder, a, b, [start + i // 2 + i % 2 * BYTES.count for i in range(BYTES.count)])
+def _zip(builder: Any, a: Any, b: Any, half: int) -> Any:
+    count = a.type.count
+    return shuffle(builder, a, b, [(half * count + i) // 2 + i % 2 * count for i in range(count)])
 
 
 def _lowers_operator(symbol: Callable[..., Any], instruction: str, on_bytes: str | None = None) -> None:
@@ -201,7 +202,7 @@ _lowers(vectors.load_bytes, lambda b, array, start: load_vector(b, array, start,
 _lowers(vectors.store_bytes, store_vector)
 _lowers(vectors.equal, lambda b, x, y: b.sext(b.icmp_unsigned("==", x, y), BYTES))
 _lowers(vectors.zip_front, lambda b, x, y: _zip(b, x, y, 0))
-_lowers(vectors.zip_back, lambda b, x, y: _zip(b, x, y, BYTES.count // 2))
+_lowers(vectors.zip_back, lambda b, x, y: _zip(b, x, y, 1))
 _lowers(vectors.least, lambda b, x, y: intrinsic(b, "umin.v32i8", x, y))
 _lowers(vectors.most, lambda b, x, y: intrinsic(b, "umax.v32i8", x, y))
 _lowers(vectors.blend, lambda b, flags, x, y: b.select(b.icmp_signed("<", flags, BYTES(None)), x, y))
@@ -221,6 +222,8 @@ _lowers(vectors.store_chosen, _by_processor(_store_chosen, avx2.store_chosen))
 _lowers(vectors.first_places, _by_processor(_first_places, avx2.first_places))
 _lowers(vectors.swap_bytes_of, lambda b, vector: intrinsic(b, "bswap.v8i64", vector))
 _lowers(vectors.store_packed, _store_packed)
+_lowers(vectors.zip_words, lambda b, x, y: _zip(b, x, y, 0))
+_lowers(vectors.zip_other_words, lambda b, x, y: _zip(b, x, y, 1))
 _lowers(vectors.widen_front, lambda b, vector: _widen(b, vector, 0))
 _lowers(vectors.widen_back, lambda b, vector: _widen(b, vector, WORDS.count))
 _lowers(vectors.spread_half, _spread_half)

@@ -210,6 +210,16 @@ def store_packed(data: Array[Byte], at: int, vector: Words) -> int:
     return at
 
 
+def zip_words(a: Words, b: Words) -> Words:
+    """a[0], b[0], a[1], b[1], … from the first halves,"""
+    return Words((a, b)[i % 2][i // 2] for i in range(WORD_PLACES))
+
+
+def zip_other_words(a: Words, b: Words) -> Words:
+    """and from the second."""
+    return Words((a, b)[i % 2][(WORD_PLACES + i) // 2] for i in range(WORD_PLACES))
+
+
 def widen_front(vector: Halves) -> Words:
     return Words(vector[:WORD_PLACES])
 

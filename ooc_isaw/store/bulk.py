@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import (
     HALF,
+    HALF_BITS,
     WORD_BITS,
     load_word,
     pick,
@@ -28,7 +29,10 @@ from ooc_isaw.native.vectors import (
     fill,
     load_bytes,
     places,
-    places_below,
+    places_of_zero,
+    first_places,
+    zip_words,
+    zip_other_words,
     places_less,
     spread,
     store_bytes,
@@ -55,26 +59,28 @@ def _packed(numbers: Words) -> Words:
 
 
 @inline
-def _put_short(data: Array[Byte], at: int, numbers: Words, count: int) -> int:
-    return store_packed(data, at, choose(places_less(places(), spread(count)), _packed(numbers), spread(0)))
+def _first(count: int, vector: Words) -> Words:
+    return choose(places_less(places(), spread(count)), vector, spread(0))
 
 
 @inline
 def put_halves(data: Array[Byte], at: int, numbers: Halves, count: int) -> int:
     """Put the first numbers of a vector, or all if `count` is more. Returns where the last one ends."""
-    at = _put_short(data, at, widen_front(numbers), count)
-    return _put_short(data, at, widen_back(numbers), count - WORD_PLACES)
+    at = store_packed(data, at, _first(count, _packed(widen_front(numbers))))
+    if count > WORD_PLACES:
+        at = store_packed(data, at, _first(count - WORD_PLACES, _packed(widen_back(numbers))))
+    return at
 
 
 @inline
-def put_words(data: Array[Byte], at: int, numbers: Words, count: int, spare: Array[int]) -> int:
-    """The same for numbers of any size. `spare` is room for them."""
-    if places_below(spread(HALF), numbers) == 0:
-        return _put_short(data, at, numbers, count)
-    store_words(spare, 0, numbers)
-    for i in range(min(count, WORD_PLACES)):
-        at = put_uint(data, at, spare[i])
-    return at
+def put_words(data: Array[Byte], at: int, numbers: Words, count: int) -> int:
+    """The same for numbers of any size. One that takes nine bytes is put in two parts."""
+    long, digits = ~places_of_zero(numbers >> HALF_BITS), swap_bytes_of(numbers)
+    if long & first_places(WORD_PLACES) == 0:
+        return store_packed(data, at, _first(count, _packed(numbers)))
+    heads = _first(count, choose(long, (digits & HALF) << 8 | (5 << PACKED_SHIFT | UINT_64), _packed(numbers)))
+    tails = _first(count, choose(long, digits >> HALF_BITS | 4 << PACKED_SHIFT, spread(0)))
+    return store_packed(data, store_packed(data, at, zip_words(heads, tails)), zip_other_words(heads, tails))
 
 
 @struct

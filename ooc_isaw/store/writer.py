@@ -1,7 +1,7 @@
 """The kernels that turn the stash into blocks, adding up the entries that have one key."""
 
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import pick
+from ooc_isaw.native.bits import pick, prefetch
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.limbs import NEXT_LIMB, is_last_limb, piece_of, shift_of, split_words, whole
 from ooc_isaw.native.table import K_BITS, K_MASK, LONGEST_SPAN, Pool
@@ -61,7 +61,6 @@ class Writer(Struct):
     carries: Array[int]
     carry_tag: int
     carry_length: int
-    spare: Array[int]
     # The blocks of the latest call: where each ends, and their first keys end to end.
     ends: Array[int]
     first_keys: Array[Byte]
@@ -85,7 +84,6 @@ def new_writer(arena: Arena, stash: Stash, numbers: int, block_bytes: int, limb_
         limb_bits=limb_bits,
         block_bytes=block_bytes,
         carries=arena.array(int, LONGEST_SPAN * numbers),
-        spare=arena.array(int, WORD_PLACES),
         ends=arena.array(int, MOST_LISTED),
         first_keys=arena.array(Byte, MOST_LISTED * KEY_ROOM),
         last_key=arena.array(Byte, KEY_ROOM),
@@ -125,6 +123,9 @@ def _put_plain(writer: Writer, at: int, full: int) -> int:
     keys, tags, spans, counts = stash.keys, stash.table.tags, stash.table.spans, stash.pool.counts
     index, end = (1 << stash.index_bits) - 1, stash.entry_count
     while (e < end) & (at < full):
+        coming = counts + (spans[keys[min(e + 8, end - 1)] & index] >> K_BITS)
+        prefetch(coming)
+        prefetch(coming + 15)
         key = keys[e]
         is_pair = keys[e + 1] <= key | index
         other = pick(is_pair, keys[e + 1], key)
@@ -187,7 +188,7 @@ def _put_sum(writer: Writer, at: int) -> int:
             total, more = split_words(total + (term << shift), limb_bits, is_signed)
             carry = carry + above + more
         store_words(writer.carries, (low & K_MASK) * numbers + done, carry)
-        at = put_words(block, at, fold_signs(total) if is_signed else total, count - done, writer.spare)
+        at = put_words(block, at, fold_signs(total) if is_signed else total, count - done)
         carried = carried | carry
     carries = places_below(spread(0), carried) != 0
     writer.carry_tag, writer.carry_length = pick(carries, low + NEXT_LIMB, NO_CARRY), high - low
