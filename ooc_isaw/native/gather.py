@@ -4,23 +4,21 @@ Groups are small, and a loop over one ends in a missed branch. So the candidates
 each stamped with its group, and `flush` takes them all through three flat loops: find the repeats, append
 the others, which keep pointing at their source's counts, and add up the repeats with fixed-width vectors.
 
-A sum takes new places in the pool, since other entries may point at its terms. But long k-arrays are limited by the
-memory's speed, so there a repeat is added in place to an array that has no other owner, if it fits within that.
+A sum takes new places in the pool, since other entries may point at its terms.
 """
 
+
+from ooc_isaw.native.adding import Terms, add_long, extent_of, prefetch_rest, prefetch_short, sum_from
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import below, bit_length, pick, popcount, prefetch, shift_right, signed
-from ooc_isaw.native.language import Array, Half, Struct, inline, kernel, struct
+from ooc_isaw.native.bits import below, bit_length, pick, popcount, prefetch, signed
+from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
 from ooc_isaw.native.limbs import carried_to, fullest_piece, shift_of, split
 from ooc_isaw.native.table import K_BITS, K_MASK, LONGEST_SPAN, Group, Pool, Table, close_group
 from ooc_isaw.native.vectors import (
     HALF_PLACES,
     WORD_PLACES,
-    Halves,
     Words,
     first_places,
-    load_halves,
-    load_window,
     load_words,
     places_below,
     places_sharing,
@@ -45,7 +43,6 @@ USUAL_LABEL_BITS = 44
 LARGEST_TAG = (1 << 63) - 1
 # Counts are asked for this many sums early. More covers a slower memory, but misses the start of each flush.
 SUMS_AHEAD = 24
-MOST_LINES_AHEAD = 5  # Of one long k-array, in cache lines.
 # What one sum can take of the pool: its counts, their carries, and the overhang of a vector store.
 SUM_ROOM = 2 * LONGEST_SPAN + HALF_PLACES
 
@@ -212,41 +209,9 @@ def carry(gatherer: Gatherer, table: Table, entry: int, numbers: Array[int]) -> 
     return True
 
 
-@inline
-def _prefetch_start(counts: Array[Half], span: int) -> None:
-    """Vector loads start a little before the counts."""
-    prefetch(counts + ((span >> K_BITS) - 1))
-    prefetch(counts + ((span >> K_BITS) + HALF_PLACES - 1))
-
-
-@inline
-def _prefetch_rest(counts: Array[Half], span: int) -> None:
-    start, length = counts + (span >> K_BITS), span & K_MASK
-    prefetch(start + (2 * HALF_PLACES - 1))
-    if length > 2 * HALF_PLACES:
-        for line in range(3, MOST_LINES_AHEAD + 1):
-            prefetch(start + min(length + 3, line * HALF_PLACES - 1))
-
-
-@inline
-def prefetch_span(counts: Array[Half], span: int) -> None:
-    _prefetch_start(counts, span)
-    _prefetch_rest(counts, span)
-
-
-@inline
-def _add_into(sums: Array[Half], counts: Array[Half], length: int) -> Halves:
-    """Returns all the bits that the new sums have. The places beyond them are written back as they were."""
-    seen = spread_half(0)
-    for k in range(0, length, HALF_PLACES):
-        more = load_window(counts, k, length)
-        seen = seen | load_window(sums, k, length) + more
-        store_halves(sums, k, load_halves(sums, k) + more)
-    return seen
-
-
 @kernel
 def _add_up(gatherer: Gatherer, table: Table, repeats: int) -> bool:
+    """Long arrays come in runs, so the length of a sum says how much to ask for of a coming one."""
     pool, tags, spans = gatherer.pool, table.tags, table.spans
     homes, more_tags, more_spans = gatherer.homes, gatherer.tags, gatherer.spans
     counts, used, last = pool.counts, pool.used, pool.size - SUM_ROOM
@@ -257,39 +222,28 @@ def _add_up(gatherer: Gatherer, table: Table, repeats: int) -> bool:
         if used > last:
             return False
         coming, more_coming = spans[homes[r + SUMS_AHEAD]], more_spans[r + SUMS_AHEAD]
-        _prefetch_start(counts, coming)
-        _prefetch_start(counts, more_coming)
+        prefetch_short(counts, coming)
+        prefetch_short(counts, more_coming)
         prefetch(counts + (used + SUMS_AHEAD * HALF_PLACES))
         entry = homes[r]
-        a, a_span, b, b_span = tags[entry], spans[entry], more_tags[r], more_spans[r]
-        a_length, b_length = a_span & K_MASK, b_span & K_MASK
-        tag = tags[entry] = min(a, b)  # The labels are equal, so tags differ as their first k does.
-        length = max(a + a_length, b + b_length) - tag
-        a_counts, b_counts = counts + (a_span >> K_BITS), counts + (b_span >> K_BITS)
+        terms = Terms(tags[entry], spans[entry], more_tags[r], more_spans[r])
+        tag, length = extent_of(terms)
         if length <= 2 * HALF_PLACES:
-            seen = load_window(a_counts, tag - a, a_length) + load_window(b_counts, tag - b, b_length)
+            seen = sum_from(counts, terms, tag)
             store_halves(counts, used, seen)
             if length > HALF_PLACES:
                 prefetch(counts + ((coming >> K_BITS) + 2 * HALF_PLACES - 1))
                 prefetch(counts + ((more_coming >> K_BITS) + 2 * HALF_PLACES - 1))
-                total = load_window(a_counts, tag - a + 16, a_length) + load_window(b_counts, tag - b + 16, b_length)
-                store_halves(counts, used + 16, total)
+                total = sum_from(counts, terms, tag + HALF_PLACES)
+                store_halves(counts, used + HALF_PLACES, total)
                 seen = seen | total
-            spans[entry], used = used << K_BITS | length, used + length
+            at, used = used, used + length
         else:
-            _prefetch_rest(counts, coming)
-            _prefetch_rest(counts, more_coming)
-            longer, shorter = pick(a_length < b_length, b_span, a_span), pick(a_length < b_length, a_span, b_span)
-            if (longer >> K_BITS >= gatherer.own_from) & (longer & K_MASK == length):
-                spans[entry], sums = longer, counts + ((longer >> K_BITS) + max(a, b) - tag)
-                seen = _add_into(sums, counts + (shorter >> K_BITS), shorter & K_MASK)
-            else:
-                seen = spread_half(0)
-                for k in range(0, length, HALF_PLACES):
-                    total = load_window(a_counts, tag - a + k, a_length) + load_window(b_counts, tag - b + k, b_length)
-                    store_halves(counts, used + k, total)
-                    seen = seen | total
-                spans[entry], used = used << K_BITS | length, used + length
+            prefetch_rest(counts, coming)
+            prefetch_rest(counts, more_coming)
+            at, seen = add_long(counts, terms, used, gatherer.own_from)
+            used = max(used, at + length)
+        tags[entry], spans[entry] = tag, at << K_BITS | length
         if places_sharing(seen, too_high) != 0:
             pool.used = used
             if not carry(gatherer, table, entry, counts):

@@ -27,22 +27,21 @@ from ooc_isaw.native.vectors import (
     choose,
     equal,
     fill,
+    first_places,
     load_bytes,
     places,
-    places_of_zero,
-    first_places,
-    zip_words,
-    zip_other_words,
     places_less,
+    places_of_zero,
     spread,
     store_bytes,
     store_packed,
-    store_words,
     swap_bytes_of,
     widen_back,
     widen_front,
+    zip_other_words,
+    zip_words,
 )
-from ooc_isaw.store.codec import LARGEST_FIXINT, LONGEST_UINT_BYTES, UINT_8, UINT_64, put_uint
+from ooc_isaw.store.codec import LARGEST_FIXINT, LONGEST_UINT_BYTES, UINT_8, UINT_64
 
 # Bytes that are sized beyond those asked for. More are wasted when the next group lies in another shard.
 SIZED_AHEAD = 384

@@ -1,7 +1,8 @@
 """The kernels that turn the stash into blocks, adding up the entries that have one key."""
 
+from ooc_isaw.native.adding import Terms, extent_of, prefetch_short, sum_from
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import pick, prefetch
+from ooc_isaw.native.bits import pick
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.limbs import NEXT_LIMB, is_last_limb, piece_of, shift_of, split_words, whole
 from ooc_isaw.native.table import K_BITS, K_MASK, LONGEST_SPAN, Pool
@@ -43,6 +44,7 @@ KEY_ROOM = 32
 # A block ends when less than this is left, for each number that an entry has for a k. A longer entry still fits,
 # but then the block takes one more page.
 USUAL_ENTRY_BYTES = 256
+ENTRIES_AHEAD = 8  # Counts are asked for so many entries early.
 NO_CARRY = -1
 MOST_LISTED = 256  # Blocks that one call writes.
 
@@ -114,7 +116,7 @@ def _put_head(block: Array[Byte], at: int, tag: int, count: int, label_before: i
 
 
 @kernel
-def _put_plain(writer: Writer, at: int, full: int) -> int:
+def _put_counts(writer: Writer, at: int, full: int) -> int:
     """Write entries until the block is `full`, or one is more than the sum of two small counts. Returns their end.
 
     An entry by itself is added to one of no length. That costs less than the branch would.
@@ -123,28 +125,36 @@ def _put_plain(writer: Writer, at: int, full: int) -> int:
     keys, tags, spans, counts = stash.keys, stash.table.tags, stash.table.spans, stash.pool.counts
     index, end = (1 << stash.index_bits) - 1, stash.entry_count
     while (e < end) & (at < full):
-        coming = counts + (spans[keys[min(e + 8, end - 1)] & index] >> K_BITS)
-        prefetch(coming)
-        prefetch(coming + 15)
+        prefetch_short(counts, spans[keys[min(e + ENTRIES_AHEAD, end - 1)] & index])
         key = keys[e]
         is_pair = keys[e + 1] <= key | index
-        other = pick(is_pair, keys[e + 1], key)
-        a, a_span, b, b_span = tags[key & index], spans[key & index], tags[other & index], spans[other & index]
-        if (keys[e + 2] <= key | index) | (piece_of(a | b) != 0):
+        a, b = key & index, pick(is_pair, keys[e + 1], key) & index
+        terms = Terms(tags[a], spans[a], tags[b], spans[b] & pick(is_pair, -1, ~K_MASK))
+        if (keys[e + 2] <= key | index) | (piece_of(terms.a | terms.b) != 0):
             break
-        a_counts, a_length = counts + (a_span >> K_BITS), a_span & K_MASK
-        b_counts, b_length = counts + (b_span >> K_BITS), pick(is_pair, b_span & K_MASK, 0)
-        tag = min(a, b)
-        k, length = 0, max(a + a_length, b + b_length) - tag
-        at = _put_head(block, at, tag, length, label)
-        while True:
-            total = load_window(a_counts, tag - a + k, a_length) + load_window(b_counts, tag - b + k, b_length)
-            at, k = put_halves(block, at, total, length - k), k + HALF_PLACES
-            if k >= length:
-                break
+        tag, length = extent_of(terms)
+        at = put_halves(block, _put_head(block, at, tag, length, label), sum_from(counts, terms, tag), length)
+        for k in range(HALF_PLACES, length, HALF_PLACES):
+            at = put_halves(block, at, sum_from(counts, terms, tag + k), length - k)
         label, e, written = tag >> K_BITS, e + 1 + is_pair, written + 1
     writer.label, writer.next_entry = label, e
     writer.written += written
+    return at
+
+
+@kernel
+def _put_lone_sums(writer: Writer, at: int, full: int) -> int:
+    """The same for entries of signed sums, until one has a repeat."""
+    stash, block, pool = writer.stash, writer.block, writer.stash.pool
+    while (writer.next_entry < stash.entry_count) & (at < full):
+        if (stash.keys[writer.next_entry] ^ stash.keys[writer.next_entry + 1]) >> stash.index_bits == 0:
+            break
+        tag, span = _entry(stash, writer.next_entry)
+        sums, count = pool.sums + (span >> K_BITS), (span & K_MASK) * pool.numbers
+        at = _put_head(block, at, tag, count, writer.label)
+        for done in range(0, count, WORD_PLACES):
+            at = put_words(block, at, fold_signs(load_words(sums, done)), count - done)
+        writer.label, writer.next_entry, writer.written = tag >> K_BITS, writer.next_entry + 1, writer.written + 1
     return at
 
 
@@ -163,7 +173,7 @@ def _numbers_of(pool: Pool, span: int, start: int) -> Words:
 
 
 @kernel
-def _put_sum(writer: Writer, at: int) -> int:
+def _put_limb(writer: Writer, at: int) -> int:
     """Write the next limb, from all its entries and pieces and any carry into it. Returns its end, or -1."""
     stash, block, limb_bits, carry_tag = writer.stash, writer.block, writer.limb_bits, writer.carry_tag
     numbers, is_signed = stash.pool.numbers, stash.pool.numbers > 1
@@ -215,7 +225,7 @@ def _key_is_open(writer: Writer) -> bool:
 
 @inline
 def _put_group(writer: Writer, start: int, full: int) -> int:
-    """Write one of the open key's entries from `start`, and more until the block is `full`. Returns their end, or -1."""
+    """Write the open key's entries from `start`, at least one, until the block is `full`. Returns their end, or -1."""
     block, stash, before = writer.block, writer.stash, writer.written
     block[start + ARRAY_16_BYTES] = BIN_8
     block[start + ARRAY_16_BYTES + 1] = writer.major_bytes + writer.minor_bytes
@@ -225,11 +235,11 @@ def _put_group(writer: Writer, start: int, full: int) -> int:
         _put_key(writer, writer.first_key, pick(writer.carry_tag == NO_CARRY, label, writer.carry_tag >> K_BITS))
     writer.label, full = 0, max(full, at + 1)
     while at >= 0:
-        if writer.carry_tag == NO_CARRY and stash.pool.numbers == 1:
-            at = _put_plain(writer, at, full)
+        if writer.carry_tag == NO_CARRY:
+            at = _put_counts(writer, at, full) if stash.pool.numbers == 1 else _put_lone_sums(writer, at, full)
         if at >= full or not _key_is_open(writer):
             break
-        at = _put_sum(writer, at)
+        at = _put_limb(writer, at)
     put_array_16(block, start, writer.written - before + 1)
     _put_key(writer, writer.last_key, writer.label)
     return at

@@ -13,9 +13,10 @@ array must be written anew.
 
 from typing import NamedTuple
 
+from ooc_isaw.native.adding import prefetch_span
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import WORD_BITS, bit_length, lowest_bit, pick, prefetch
-from ooc_isaw.native.gather import Gatherer, prefetch_span, queue
+from ooc_isaw.native.gather import Gatherer, queue
 from ooc_isaw.native.language import Array, Half, Struct, inline, kernel, struct
 from ooc_isaw.native.table import K_BITS, K_MASK, LONGEST_SPAN
 from ooc_isaw.native.vectors import (
