@@ -12,12 +12,12 @@ from llvmlite import ir
 
 from ooc_isaw.native.instructions import HALF, intrinsic, load_vector, shuffle, splat, store_vector
 from ooc_isaw.native.library import processor, target_machine
-from ooc_isaw.native.pointers import ADDRESS, HALVES, WORD, WORDS
-from ooc_isaw.native.vectors import HALF_PLACES, WINDOW_REACH, WORD_PLACES
+from ooc_isaw.native.pointers import ADDRESS, WORD, WORDS
+from ooc_isaw.native.vectors import WORD_PLACES
 
 QUAD_PLACES = 4
 QUAD = ir.VectorType(WORD, QUAD_PLACES)
-QUAD_HALVES = ir.VectorType(HALF, 2 * QUAD_PLACES)  # A quad as the processor permutes it.
+HALVES = ir.VectorType(HALF, 2 * QUAD_PLACES)  # A quad as the processor permutes it.
 
 
 def is_widest() -> bool:
@@ -65,7 +65,7 @@ def _joined(builder: Any, quads: list[Any]) -> Any:
 
 
 def _permute(builder: Any, quad: Any, order: Any) -> Any:
-    halves = (builder.bitcast(each, QUAD_HALVES) for each in (quad, order))
+    halves = (builder.bitcast(each, HALVES) for each in (quad, order))
     return builder.bitcast(intrinsic(builder, "x86.avx2.permd", *halves), QUAD)
 
 
@@ -90,9 +90,9 @@ def look_up(builder: Any, table: Any, indices: Any) -> Any:
     beyond = builder.icmp_unsigned(">=", indices, WORDS([WORD_PLACES] * WORD_PLACES))
     found = []
     for quad in _quads(builder, builder.or_(indices, builder.sext(beyond, WORDS))):
-        halves = builder.bitcast(quad, QUAD_HALVES)
-        twice = shuffle(builder, halves, halves, [i & ~1 for i in range(QUAD_HALVES.count)])
-        order = builder.or_(builder.add(twice, twice), QUAD_HALVES([0, 1] * QUAD_PLACES))
+        halves = builder.bitcast(quad, HALVES)
+        twice = shuffle(builder, halves, halves, [i & ~1 for i in range(HALVES.count)])
+        order = builder.or_(builder.add(twice, twice), HALVES([0, 1] * QUAD_PLACES))
         in_back = builder.icmp_signed("<", builder.shl(quad, QUAD([61] * QUAD_PLACES)), QUAD(None))
         found.append(builder.select(in_back, _permute(builder, back, order), _permute(builder, front, order)))
     return _joined(builder, found)
@@ -100,21 +100,12 @@ def look_up(builder: Any, table: Any, indices: Any) -> Any:
 
 def look_up_half(builder: Any, table: Any, indices: Any, shift: Any) -> Any:
     """The whole table fits one register, so one permutation serves a quad."""
-    table, last, found = builder.trunc(table, QUAD_HALVES), QUAD_HALVES([WORD_PLACES - 1] * QUAD_HALVES.count), []
+    table, last, found = builder.trunc(table, HALVES), HALVES([WORD_PLACES - 1] * HALVES.count), []
     for quad in _quads(builder, indices):
-        order = intrinsic(builder, "umin.v8i32", builder.bitcast(quad, QUAD_HALVES), last)
+        order = intrinsic(builder, "umin.v8i32", builder.bitcast(quad, HALVES), last)
         found.append(builder.and_(_permute(builder, table, order), QUAD([(1 << HALF.width) - 1] * QUAD_PLACES)))
     return builder.shl(_joined(builder, found), splat(builder, shift, WORDS))
 
 
 def first_places(builder: Any, count: Any) -> Any:
     return builder.sub(builder.shl(WORD(1), intrinsic(builder, "umin.i64", count, WORD(WORD_PLACES))), WORD(1))
-
-
-def load_window(builder: Any, array: Any, start: Any, length: Any) -> Any:
-    """The masks are read from a step, which is zero before its index 0 and all ones from there on."""
-    zeros = 2 * WINDOW_REACH
-    step = _table(builder, "step", [0] * (zeros // 2) + [-1] * ((WINDOW_REACH + HALF_PLACES) // 2))
-    at = builder.add(start, WORD(zeros))
-    begun, ended = (load_vector(builder, step, each, HALVES) for each in (at, builder.sub(at, length)))
-    return builder.and_(builder.xor(begun, ended), load_vector(builder, array, start, HALVES))

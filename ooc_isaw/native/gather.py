@@ -7,7 +7,6 @@ the others, which keep pointing at their source's counts, and add up the repeats
 A sum takes new places in the pool, since other entries may point at its terms.
 """
 
-
 from ooc_isaw.native.adding import Terms, add_long, extent_of, prefetch_rest, prefetch_short, sum_from
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import below, bit_length, pick, popcount, prefetch, signed

@@ -15,7 +15,6 @@ BYTE_PLACES = 32
 HALF_PLACES = 16
 WORD_PLACES = 8
 PACKED_SHIFT = 56  # Of a word's top byte.
-WINDOW_REACH = 272  # A vector more than any k in a tag, or any length in a span.
 
 
 class Bytes(tuple[int, ...]):
@@ -244,8 +243,7 @@ def store_halves(array: Array[Half], start: int, vector: Halves) -> None:
 def load_window(array: Array[Half], start: int, length: int) -> Halves:
     """From `start` on, of an array that is zero outside 0 ≤ index < length.
 
-    All places are read and then masked, so the memory around the array must exist. Neither number may be further from
-    0 than `WINDOW_REACH`.
+    All places are read and then masked, so the memory around the array must exist.
     """
     return Halves(array[i] if 0 <= i < length else 0 for i in range(start, start + HALF_PLACES))
 

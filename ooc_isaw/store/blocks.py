@@ -9,9 +9,9 @@ from ooc_isaw.store.codec import FIXARRAY, UINT_64, unfold_sign
 from ooc_isaw.store.keys import EntryKey, KeyLayout
 
 
-def unit_block(layout: KeyLayout, numbers: int) -> bytes:
-    """A block whose one entry has the least key and the count 1. It is never stored, so its checksum is 0."""
-    counts = [1] if numbers == 1 else [2] + [0] * (numbers - 1)  # Signed, 1 is stored as 2.
+def first_block(layout: KeyLayout, numbers: int, count: int) -> bytes:
+    """A block whose one entry has the least key and this count. It is never stored, so its checksum is 0."""
+    counts = [count] if numbers == 1 else [2 * count] + [0] * (numbers - 1)  # A signed number is stored doubled.
     groups = [[bytes(layout.major + layout.minor), [0, 0, *counts]]]
     return bytes([FIXARRAY | 2, UINT_64]) + bytes(8) + msgpack.packb(groups)
 

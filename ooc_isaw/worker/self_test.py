@@ -28,7 +28,9 @@ from ooc_isaw.worker.workspace import CURSORS, Capacity, Workspace
 # Sizes take ten times as long, so they are tested on a shorter chain than the model asks for.
 LENGTH_WITH_SIZES = 12
 # The second forces cuts, merges and carries.
-CAPACITIES = (Capacity(4000), Capacity(300, block_bytes=600, limb_bits=12))
+CAPACITIES = (Capacity(4000), Capacity(300, block_bytes=600, limb_bits=9))
+# A lane that starts from one of these must count so many times as much. They soon outgrow half a word, and a limb.
+LARGE_STARTS = (3**17, 3**39)
 # XXH64 of the bytes 0, 1, … 110 with the seed 1. That length takes each of its branches.
 HASHED_BYTES, HASH = 111, 0x23F730B4BCA4FDF8
 
@@ -36,9 +38,9 @@ Blocks = dict[str, list[bytes]]  # By shard.
 
 
 class _AttemptInMemory(Attempt):
-    def __init__(self, task: Task, workspace: Workspace, blocks: Blocks) -> None:
+    def __init__(self, task: Task, workspace: Workspace, blocks: Blocks, start: int) -> None:
         super().__init__(task, workspace)
-        self._stored = blocks
+        self._stored, self.first_count = blocks, start
 
     def _loads(self) -> Iterator[Load]:
         if self.task.position == 0:
@@ -81,13 +83,13 @@ def _checksums_are_right(workspace: Workspace) -> bool:
     return found == (HASH, zlib.crc32(content[:words], 1))
 
 
-def _sweep_lane(sweep: Sweep, lane: int, capacity: Capacity, workspace: Workspace) -> Harvest:
+def _sweep_lane(sweep: Sweep, lane: int, capacity: Capacity, workspace: Workspace, start: int = 1) -> Harvest:
     everything = KeyRange(KeyLayout(*sweep.key_bytes(lane)).first, None)
     task, blocks, harvest = Task(Path(), sweep, lane, 0, 0, everything, (), capacity, 0, ""), Blocks(), Harvest()
     while task.position == 0 or task.inputs:
         entries = sum(shard.entries for shard in task.inputs)
         cells = task.cells or sweep.pass_cells(lane, task.position, entries, capacity.entries_for(sweep))
-        attempt = _AttemptInMemory(dataclasses.replace(task, cells=cells), workspace, blocks)
+        attempt = _AttemptInMemory(dataclasses.replace(task, cells=cells), workspace, blocks, start)
         attempt.run()
         if attempt.outcome.ending == kernels.DONE:
             harvest.update(attempt.outcome.harvest)
@@ -103,6 +105,19 @@ def _sweep_lane(sweep: Sweep, lane: int, capacity: Capacity, workspace: Workspac
     return harvest
 
 
+def _large_counts_are_right(sweep: Sweep, capacity: Capacity, workspace: Workspace) -> bool:
+    work = sweep.lane_work()
+    lane = max(work, key=work.__getitem__)
+    plain, starts = (
+        _sweep_lane(sweep, lane, capacity, workspace),
+        (each % (1 << sweep.limb_bits) for each in LARGE_STARTS),
+    )
+    return all(
+        _sweep_lane(sweep, lane, capacity, workspace, start) == {key: start * count for key, count in plain.items()}
+        for start in starts
+    )
+
+
 def fault_in(library: Library, sweep: Sweep) -> str | None:
     """What the code gets wrong for this kind of sweep, if anything. The sweep's own N does not matter."""
     model, tallies = SWEEPS[type(sweep)], []
@@ -112,6 +127,8 @@ def fault_in(library: Library, sweep: Sweep) -> str | None:
             workspace = Workspace(capacity, sweep, library)
             if not _checksums_are_right(workspace):
                 return "a checksum is wrong"
+            if capacity is CAPACITIES[0] and not _large_counts_are_right(sweep, capacity, workspace):
+                return "large counts are wrong"
             tallies.append(sweep.tally({lane: _sweep_lane(sweep, lane, capacity, workspace) for lane in sweep.lanes()}))
         if tallies[0] != tallies[1]:
             return "the counts depend on how the work is cut"

@@ -76,6 +76,8 @@ class Outcome:
 
 
 class Attempt:
+    first_count = 1  # Of a lane's empty state. Only the self-test gives it another.
+
     def __init__(self, task: Task, workspace: Workspace, spares: Spares | None = None) -> None:
         self.task, self.workspace, self.outcome = task, workspace, Outcome()
         self.layout = KeyLayout(*task.sweep.key_bytes(task.lane))
@@ -137,7 +139,7 @@ class Attempt:
         """Fill the reader, as many times as it takes. Once is usual: more only leaves duplicates to merge."""
         task, loader = self.task, self.workspace.loader
         if task.position == 0:
-            block = blocks.unit_block(self.layout, task.sweep.numbers)
+            block = blocks.first_block(self.layout, task.sweep.numbers, self.first_count)
             self.workspace.data[: len(block)] = block
             yield [len(block)]
             return

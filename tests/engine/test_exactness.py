@@ -60,7 +60,7 @@ def test_an_input_larger_than_the_buffer_is_taken_in_turns(tmp_path, long_table)
     assert max(sum(shard.payload for shard in task.inputs) for task in seen) > 2 * capacity.input_bytes
 
 
-@pytest.mark.parametrize("limb_bits", [3, 5, 11])
+@pytest.mark.parametrize("limb_bits", [8, 9, 16, 33])
 def test_counts_that_are_forced_to_carry(tmp_path, long_table, limb_bits):
     tuning = Tuning(Capacity(20_000, 2000, limb_bits), chunk_bytes=30_000, pass_cells=4)
     assert tuned_run(22, tmp_path, tuning, 2) == long_table.select(range(1, 23))

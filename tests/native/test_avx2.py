@@ -25,3 +25,14 @@ def test_the_instructions_follow_all_that_the_name_and_the_features_imply(monkey
     monkeypatch.setenv("NUMBA_CPU_NAME", name)
     monkeypatch.setenv("NUMBA_CPU_FEATURES", features)
     assert avx2.is_widest() == expected
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="names x86 processors")
+@pytest.mark.parametrize(
+    ("name", "features", "expected"),
+    [("znver4", "", True), ("icelake-server", "", True), ("znver4", "-avx512vbmi2", False), ("cascadelake", "", False)],
+)
+def test_only_the_later_avx512_compresses_bytes(monkeypatch, name, features, expected):
+    monkeypatch.setenv("NUMBA_CPU_NAME", name)
+    monkeypatch.setenv("NUMBA_CPU_FEATURES", features)
+    assert avx2.is_surpassed() and avx2.compresses_bytes() == expected

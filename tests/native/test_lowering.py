@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ooc_isaw.native import bits, vectors
-from ooc_isaw.native.language import Array, Byte
-from ooc_isaw.native.library import processor
+from ooc_isaw.native.language import Array, Byte, Half
 from ooc_isaw.native.sort import sort_words
-from tests.native.compiled import compile_for_test, word_array
+from ooc_isaw.native.table import LONGEST_SPAN
+from tests.native.compiled import PROCESSORS, compile_for, compile_for_test, word_array
 
 WORD = st.integers(-(2**63), 2**63 - 1)
 
@@ -30,9 +30,22 @@ def on_words(data: Array[int], out: Array[int]) -> int:
     return mask | vectors.places_less(x, y) << 8 | vectors.places_of_zero(x & y & 3) << 16
 
 
-def window(data: Array[int], start: int, length: int, out: Array[int]) -> int:
-    vectors.store_words(out, 0, vectors.load_window(data, start, length))
+def on_halves(data: Array[Half], out: Array[Half], words: Array[int]) -> int:
+    x, y = vectors.load_halves(data, 0), vectors.load_halves(data, 17)
+    vectors.store_halves(out, 1, vectors.keep(data[16], x + y) | vectors.turn_fours(y) + vectors.spread_half(~data[0]))
+    front, back = vectors.widen_front(x), vectors.swap_bytes_of(vectors.widen_back(y))
+    vectors.store_words(words, 0, vectors.zip_words(front, back))
+    vectors.store_words(words, 8, vectors.zip_other_words(front, back) + vectors.places())
+    return vectors.places_sharing(x, vectors.spread_half(5))
+
+
+def window(data: Array[Half], start: int, length: int, out: Array[Half]) -> int:
+    vectors.store_halves(out, 0, vectors.load_window(data, start, length))
     return 0
+
+
+def packed(data: Array[int], out: Array[Byte]) -> int:
+    return vectors.store_packed(out, 3, vectors.load_words(data, 0))
 
 
 def chosen(data: Array[int], mask: int, out: Array[int]) -> int:
@@ -59,15 +72,9 @@ def sort_into(items: Array[int], spare: Array[int], count: int, out: Array[int])
     return 0
 
 
-@pytest.fixture(scope="module", params=["this processor", "AVX2", "generic"])
+@pytest.fixture(scope="module", params=PROCESSORS)
 def library(request):
-    with pytest.MonkeyPatch.context() as patch:
-        if request.param == "AVX2" and "+avx2" not in processor()[1].split(","):
-            pytest.skip("this processor has no AVX2")
-        if request.param != "this processor":
-            patch.setenv("NUMBA_CPU_NAME", "generic")
-            patch.setenv("NUMBA_CPU_FEATURES", "+avx2" * (request.param == "AVX2"))
-        return compile_for_test(on_words, on_bytes, sort_into, window, chosen)
+    return compile_for(request.param, on_words, on_halves, on_bytes, sort_into, window, chosen, packed)
 
 
 @given(st.lists(WORD, min_size=16, max_size=16))
@@ -77,14 +84,30 @@ def test_word_instructions_do_what_their_python_bodies_say(library, values):
     assert out[:40] == expected
 
 
+@given(st.lists(st.integers(0, 2**32 - 1), min_size=33, max_size=33))
+def test_half_word_instructions_do_what_their_python_bodies_say(library, values):
+    data, out, words = (ctypes.c_uint32 * 33)(*values), (ctypes.c_uint32 * 18)(), word_array([])
+    expected, expected_words = [0] * 18, [0] * 16
+    assert library[on_halves](*map(ctypes.addressof, (data, out, words))) == on_halves(values, expected, expected_words)
+    assert (out[:], words[:16]) == (expected, expected_words)
+
+
 def test_a_window_is_zero_outside_its_array_over_its_whole_reach(library):
-    reach, out = vectors.WINDOW_REACH, word_array([])
-    data = word_array(range(1, 2 * reach + 9))
-    inside, middle = data[reach:], ctypes.addressof(data) + 8 * reach
+    reach, out = LONGEST_SPAN + 16, (ctypes.c_uint32 * 16)()
+    data = (ctypes.c_uint32 * (2 * reach + 16))(*range(1, 2 * reach + 17))
+    inside, middle = data[reach:], ctypes.addressof(data) + 4 * reach
     for start in range(-reach, reach + 1):
         for length in (*range(18), reach - 1, reach):
             library[window](middle, start, length, ctypes.addressof(out))
-            assert tuple(out[:8]) == vectors.load_window(inside, start, length)
+            assert tuple(out) == vectors.load_window(inside, start, length)
+
+
+@given(st.lists(st.integers(0, 2**59 - 1), min_size=8, max_size=8))
+def test_packed_bytes_lie_end_to_end_and_spoil_only_64(library, values):
+    data, out, expected = word_array(values), ctypes.create_string_buffer(100), bytearray(100)
+    end = library[packed](ctypes.addressof(data), ctypes.addressof(out))
+    assert end == packed(values, expected)
+    assert out.raw[:end] == expected[:end] and not any(out.raw[67:])
 
 
 def test_every_mask_stores_its_places_and_spoils_only_eight_words(library):

@@ -120,7 +120,7 @@ def test_the_command_named_for_a_missing_run_can_be_pasted(shared, tmp_path, cap
 
 @pytest.mark.parametrize("choice", NEW.values(), ids=NEW)
 def test_narrow_limbs_tiny_chunks_and_a_stop_change_nothing(tmp_path, capsys, choice):
-    N, tuning = 20 if choice["model"] == "ring" else 12, Tuning(Capacity(600, block_bytes=600, limb_bits=4), 1500)
+    N, tuning = 20 if choice["model"] == "ring" else 12, Tuning(Capacity(600, block_bytes=600, limb_bits=9), 1500)
     half_run(N, tmp_path, 12, tuning, **choice)
     width = invoke(capsys, "inspect", "--db", tmp_path).out.splitlines()[1].split()[1].rstrip(",")
     listed = invoke(capsys, "inspect", "--db", tmp_path, "--width", width).out.splitlines()[-1]

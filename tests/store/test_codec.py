@@ -19,31 +19,29 @@ from tests.store.test_shard import library as shard_kernels
 EDGES = [value for bits in (7, 8, 16, 24, 32, 56) for value in (2**bits - 1, 2**bits)] + [0, 2**63 - 1]
 
 
-def pack_header(count: int, data: Array[Byte]) -> int:
-    return codec.put_array(data, 0, count)
-
-
-def unpack(data: Array[Byte], values: Array[int]) -> int:
-    count, at = codec.get_array(data, 0)
+def pack(values: Array[int], count: int, data: Array[Byte]) -> int:
+    at = codec.put_array(data, 0, count)
     for i in range(count):
-        values[i], at = codec.get_uint(data, at)
+        at = codec.put_uint(data, at, values[i])
     return at
+
+
+def unpack_header(data: Array[Byte]) -> int:
+    return codec.get_array(data, 0)[0]
 
 
 @pytest.fixture(scope="module")
 def library():
-    return compile_for_test(pack_header, unpack)
+    return compile_for_test(pack, unpack_header)
 
 
 @given(st.lists(st.sampled_from(EDGES) | st.integers(0, 2**63 - 1), max_size=40))
 @example(EDGES + EDGES)
 def test_our_bytes_are_those_of_the_msgpack_package(library, counts):
-    data, expected = ctypes.create_string_buffer(1000), msgpack.packb(counts)
-    size = library[pack_header](len(counts), ctypes.addressof(data))
-    assert data.raw[:size] + b"".join(map(msgpack.packb, counts)) == expected
-    theirs, read = ctypes.create_string_buffer(expected, 1000), word_array([])
-    assert library[unpack](ctypes.addressof(theirs), ctypes.addressof(read)) == len(expected)
-    assert read[: len(counts)] == counts
+    data, values = ctypes.create_string_buffer(1000), word_array(counts)
+    size = library[pack](ctypes.addressof(values), len(counts), ctypes.addressof(data))
+    assert data.raw[:size] == msgpack.packb(counts)
+    assert library[unpack_header](ctypes.addressof(data)) == len(counts)
 
 
 def checksum(data, seed):

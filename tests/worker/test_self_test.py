@@ -7,6 +7,7 @@ import pytest
 import ooc_isaw
 from ooc_isaw.models.registry import SWEEPS
 from ooc_isaw.native.bits import call
+from ooc_isaw.native.limbs import whole
 from ooc_isaw.native.supply import cache
 from ooc_isaw.native.table import Table
 from ooc_isaw.sweep.diagonal.lanes import SizesSweep
@@ -41,6 +42,19 @@ def test_a_broken_kernel_is_caught_and_a_sound_one_passes(sweep):
     library = compiled.load_kernels(sweep)
     assert fault_in(library, sweep) is None
     assert fault_in(losing_a_group(library, sweep), sweep) is not None
+
+
+def test_a_fault_that_only_large_counts_show_is_caught():
+    sweep = FORMS[0]
+    library = compiled.load_kernels(sweep)
+    real = library.address(sweep.kernel)
+
+    def kernel(stepper: int, table: Table, spare: Table) -> int:
+        for e in range(table.entry_count):
+            table.tags[e] = whole(table.tags[e])
+        return call(real, stepper, table, spare)
+
+    assert fault_in(with_kernel(library, kernel), sweep) == "large counts are wrong"
 
 
 def test_wrong_sizes_are_caught(monkeypatch):

@@ -61,10 +61,12 @@ class Wall(Struct):
 
 @inline
 def start_sides(wall: Wall, table: Table) -> None:
-    """A lane begins with one entry, which has no monomer. Give it one for each of its sides."""
-    for e in range(wall.sides):
-        table.tags[e], table.spans[e] = (wall.first_side + e) * SIDE << wall.shift, table.spans[0]
-    table.entry_count = table.groups[0].count = wall.sides
+    """A lane begins with one state, which has no monomer. Give it one for each of its sides."""
+    count = table.entry_count
+    for e in range(wall.sides * count - 1, -1, -1):
+        side = (wall.first_side + e // count) * SIDE << wall.shift
+        table.tags[e], table.spans[e] = table.tags[e % count] | side, table.spans[e % count]
+    table.entry_count = table.groups[0].count = wall.sides * count
 
 
 @inline

@@ -145,7 +145,7 @@ def test_a_narrow_lane_of_the_longest_chain_with_narrow_limbs(tmp_path, kind):
     st.sampled_from(MARKED),
     st.sampled_from([128, 500, 30_000]),
     st.sampled_from([300, 5000]),
-    st.sampled_from([3, 9, 63]),
+    st.sampled_from([4, 9, 63]),
     st.sampled_from([2000, 10**6]),
     st.integers(2, 19),
     st.sampled_from([2, 100]),
@@ -160,7 +160,7 @@ def test_half_rows_with_cut_buckets_and_forced_carries(tmp_path, monkeypatch, lo
     for name, value in (("TINY_TABLE", 100), ("SMALL_TABLE", 100), ("CUT_ENTRIES", 20)):
         monkeypatch.setattr(f"ooc_isaw.sweep.diagonal.lanes.{name}", value)
     monkeypatch.setattr("ooc_isaw.sweep.rows.lanes.SMALL_TABLE", 100)
-    assert counts_of(tmp_path, kind(17), Tuning(Capacity(8000, 2000, 3), chunk_bytes=20_000)) == up_to(17, long[kind])
+    assert counts_of(tmp_path, kind(17), Tuning(Capacity(8000, 2000, 6), chunk_bytes=20_000)) == up_to(17, long[kind])
 
 
 @each
@@ -212,9 +212,9 @@ def test_pulled_arrays_of_more_places_than_a_word_has_bits(tmp_path):
 
 def test_an_array_that_starts_past_the_small_numbers_of_msgpack(tmp_path, monkeypatch):
     """Only long chains get there, so these start with 31 contacts, and cross that limit with their first."""
-    unit = blocks.unit_block
+    unit = blocks.first_block
     monkeypatch.setattr(
-        blocks, "unit_block", lambda *given: unit(*given)[:-2] + bytes([31 * PulledSweep.cargo.places, 1])
+        blocks, "first_block", lambda *given: unit(*given)[:-2] + bytes([31 * PulledSweep.cargo.places, 1])
     )
     counts = counts_of(tmp_path, PulledSweep(VISITED), Tuning(Capacity(10_000), pass_cells=1))
     assert counts == {(n, K + 31 * (n > 1), x): count for (n, K, x), count in naive.pulled(VISITED).items()}

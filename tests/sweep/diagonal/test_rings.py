@@ -24,7 +24,7 @@ def test_a_known_count(tmp_path):
 
 def test_narrow_limbs_and_tiny_chunks(tmp_path):
     sweep = RingDiagonalSweep(22)
-    assert counts_of(tmp_path, sweep, Tuning(Capacity(200, 300, 3), 2000, 3, 2)) == counts_of(tmp_path, sweep)
+    assert counts_of(tmp_path, sweep, Tuning(Capacity(200, 300, 6), 2000, 3, 2)) == counts_of(tmp_path, sweep)
 
 
 def test_the_widest_lane_of_the_longest_ring(tmp_path):

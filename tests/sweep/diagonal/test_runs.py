@@ -40,7 +40,7 @@ def test_a_longer_run_equals_the_shipped_table(tmp_path, long_table):
     st.booleans(),
     st.sampled_from([128, 500, 30_000]),
     st.sampled_from([300, 400, 5000]),
-    st.sampled_from([6, 9, 63]),
+    st.sampled_from([8, 12, 63]),
     st.sampled_from([2000, 10**6]),
     st.integers(2, 19),
     st.sampled_from([2, 3, 100]),
@@ -51,7 +51,7 @@ def test_any_tuning(tmp_path_factory, exact_sizes, sizes, batch, block, limb_bit
     assert_exact(table, exact_sizes, sizes)
 
 
-@pytest.mark.parametrize(("sizes", "limb_bits"), [(False, 3), (True, 8)])
+@pytest.mark.parametrize(("sizes", "limb_bits"), [(False, 6), (True, 11)])
 def test_half_rows_with_cut_buckets_and_forced_carries(tmp_path, monkeypatch, exact_sizes, sizes, limb_bits):
     for name, value in (("TINY_TABLE", 100), ("SMALL_TABLE", 100), ("CUT_ENTRIES", 20)):
         monkeypatch.setattr(f"ooc_isaw.sweep.diagonal.lanes.{name}", value)

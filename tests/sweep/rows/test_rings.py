@@ -55,14 +55,14 @@ def test_the_rings_of_40_monomers(tmp_path):
 
 @pytest.mark.parametrize(
     ("capacity", "chunk_bytes", "pass_cells"),
-    [(Capacity(128, 300, 6), 1500, None), (Capacity(500, 400, 9), 900, 2), (Capacity(30_000, 5000, 3), 20_000, 3)],
+    [(Capacity(128, 300, 6), 1500, None), (Capacity(500, 400, 9), 900, 2), (Capacity(30_000, 5000, 7), 20_000, 3)],
 )
 def test_however_the_work_is_cut(tmp_path, capacity, chunk_bytes, pass_cells):
     assert tally(tmp_path, 24, capacity=capacity, chunk_bytes=chunk_bytes, pass_cells=pass_cells) == tally(tmp_path, 24)
 
 
 def test_counts_past_a_full_word_equal_those_of_small_limbs(tmp_path):
-    whole, small = (sweep_lane(tmp_path, RingRowSweep(120), 5, bits) for bits in (63, 17))
+    whole, small = (sweep_lane(tmp_path, RingRowSweep(120), 5, bits) for bits in (63, 29))
     assert whole == small
     assert max(whole.values()) > 2**90
 
