@@ -10,10 +10,10 @@ from typing import Any
 import llvmlite.binding as llvm
 from llvmlite import ir
 
-from ooc_isaw.native.instructions import HALF, intrinsic, load_words, shuffle, splat, store_words
+from ooc_isaw.native.instructions import HALF, intrinsic, load_vector, shuffle, splat, store_vector
 from ooc_isaw.native.library import processor, target_machine
 from ooc_isaw.native.pointers import ADDRESS, WORD, WORDS
-from ooc_isaw.native.vectors import WINDOW_REACH, WORD_PLACES
+from ooc_isaw.native.vectors import WORD_PLACES
 
 QUAD_PLACES = 4
 QUAD = ir.VectorType(WORD, QUAD_PLACES)
@@ -22,20 +22,30 @@ HALVES = ir.VectorType(HALF, 2 * QUAD_PLACES)  # A quad as the processor permute
 
 def is_widest() -> bool:
     """Whether the kernels' processor is such a one."""
-    return _adding_register(processor()) == "ymm"
+    return re.search("vpaddq.*ymm", _sample(processor())) is not None
 
 
 def is_surpassed() -> bool:
-    """Whether it has AVX-512."""
-    return _adding_register(processor()) == "zmm"
+    """Whether it has AVX-512,"""
+    return re.search("vpaddq.*zmm", _sample(processor())) is not None
+
+
+def compresses_bytes() -> bool:
+    """and whether it has the later part of that, VBMI2."""
+    return re.search("vpshld.*zmm", _sample(processor())) is not None
 
 
 @functools.cache
-def _adding_register(_: tuple[str, str]) -> str | None:
-    """A processor's name implies features that no list shows, so LLVM is asked how it adds two `Words`."""
-    source = f"define {WORDS} @sum({WORDS} %a, {WORDS} %b) {{ %c = add {WORDS} %a, %b ret {WORDS} %c }}"
-    found = re.search(r"vpaddq.*([yz]mm)", target_machine().emit_assembly(llvm.parse_assembly(source)))
-    return found and found[1]
+def _sample(_: tuple[str, str]) -> str:
+    """A processor's name implies features that no list shows, so LLVM is asked how it adds and shifts `Words`."""
+    source = f"""
+        declare {WORDS} @llvm.fshl.v8i64({WORDS}, {WORDS}, {WORDS})
+        define {WORDS} @sample({WORDS} %a, {WORDS} %b) {{
+            %sum = add {WORDS} %a, %b
+            %shifted = call {WORDS} @llvm.fshl.v8i64({WORDS} %a, {WORDS} %b, {WORDS} %sum)
+            ret {WORDS} %shifted
+        }}"""
+    return target_machine().emit_assembly(llvm.parse_assembly(source))
 
 
 def _table(builder: Any, name: str, words: list[int]) -> Any:
@@ -69,8 +79,8 @@ def store_chosen(builder: Any, array: Any, start: Any, vector: Any, mask: Any) -
     orders = _table(builder, "chosen_first", [word for mask in range(1 << QUAD_PLACES) for word in _chosen_first(mask)])
     for quad in _quads(builder, vector):
         chosen, mask = builder.and_(mask, WORD((1 << QUAD_PLACES) - 1)), builder.lshr(mask, WORD(QUAD_PLACES))
-        order = load_words(builder, orders, builder.mul(chosen, WORD(QUAD_PLACES)), QUAD)
-        store_words(builder, array, start, _permute(builder, quad, order))
+        order = load_vector(builder, orders, builder.mul(chosen, WORD(QUAD_PLACES)), QUAD)
+        store_vector(builder, array, start, _permute(builder, quad, order))
         start = builder.add(start, builder.ctpop(chosen))
 
 
@@ -99,12 +109,3 @@ def look_up_half(builder: Any, table: Any, indices: Any, shift: Any) -> Any:
 
 def first_places(builder: Any, count: Any) -> Any:
     return builder.sub(builder.shl(WORD(1), intrinsic(builder, "umin.i64", count, WORD(WORD_PLACES))), WORD(1))
-
-
-def load_window(builder: Any, array: Any, start: Any, length: Any) -> Any:
-    """The masks are read from a step, which is zero before its index 0 and all ones from there on."""
-    zeros = 2 * WINDOW_REACH
-    step = _table(builder, "step", [0] * zeros + [-1] * (WINDOW_REACH + WORD_PLACES))
-    at = builder.add(start, WORD(zeros))
-    inside = builder.xor(load_words(builder, step, at), load_words(builder, step, builder.sub(at, length)))
-    return builder.and_(inside, load_words(builder, array, start))

@@ -4,33 +4,27 @@ Groups are small, and a loop over one ends in a missed branch. So the candidates
 each stamped with its group, and `flush` takes them all through three flat loops: find the repeats, append
 the others, which keep pointing at their source's counts, and add up the repeats with fixed-width vectors.
 
-A sum takes new words of the pool, since other entries may point at its terms. But long k-arrays are limited by the
-memory's speed, so there a repeat is added in place to an array that has no other owner, if it fits within that.
+A sum takes new places in the pool, since other entries may point at its terms.
 """
 
+from ooc_isaw.native.adding import Terms, add_long, extent_of, prefetch_rest, prefetch_short, sum_from
 from ooc_isaw.native.arena import Arena
-from ooc_isaw.native.bits import below, bit_length, pick, popcount, prefetch, shift_right, signed
+from ooc_isaw.native.bits import below, bit_length, pick, popcount, prefetch, signed
 from ooc_isaw.native.language import Array, Struct, inline, kernel, struct
-from ooc_isaw.native.table import (
-    K_BITS,
-    K_MASK,
-    LAST_LIMB,
-    LONGEST_SPAN,
-    Group,
-    Pool,
-    Table,
-    close_group,
-    split,
-)
+from ooc_isaw.native.limbs import carried_to, fullest_piece, shift_of, split
+from ooc_isaw.native.table import K_BITS, K_MASK, LONGEST_SPAN, Group, Pool, Table, close_group
 from ooc_isaw.native.vectors import (
+    HALF_PLACES,
     WORD_PLACES,
     Words,
     first_places,
-    load_window,
     load_words,
     places_below,
+    places_sharing,
     spread,
+    spread_half,
     store_chosen,
+    store_halves,
     store_words,
 )
 
@@ -48,15 +42,8 @@ USUAL_LABEL_BITS = 44
 LARGEST_TAG = (1 << 63) - 1
 # Counts are asked for this many sums early. More covers a slower memory, but misses the start of each flush.
 SUMS_AHEAD = 24
-MOST_LINES_AHEAD = 8  # Of one long k-array, in cache lines.
-# Pool words that one sum can take: its counts, their carries, and the overhang of a vector store.
-SUM_ROOM = 2 * LONGEST_SPAN + WORD_PLACES
-
-
-@struct
-class Slot(Struct):
-    key: int
-    entry: int
+# What one sum can take of the pool: its counts, their carries, and the overhang of a vector store.
+SUM_ROOM = 2 * LONGEST_SPAN + HALF_PLACES
 
 
 @struct
@@ -71,8 +58,8 @@ class Gatherer(Struct):
     largest_group: int
     stamp: int
     first_stamp: int  # The others are its multiples.
-    own_from: int  # Counts from this word of the pool on were made for the queue, and each has only one owner.
-    slots: Array[Slot]
+    own_from: int  # Counts from this place in the pool on were made for the queue, and each has only one owner.
+    slots: Array[int]  # Each is a key, and then the home of its repeats.
     slot_bits: int
     slot_bits_used: int
     limb_bits: int
@@ -88,7 +75,7 @@ def new_gatherer(arena: Arena, pool: Pool, candidates: int, limb_bits: int) -> G
         homes=arena.array(int, candidates),
         most_candidates=candidates,
         first_stamp=1 << USUAL_LABEL_BITS + K_BITS,
-        slots=arena.array(Slot, 1 << slot_bits),
+        slots=arena.array(int, 2 << slot_bits),
         slot_bits=slot_bits,
         limb_bits=limb_bits,
     )
@@ -111,7 +98,7 @@ def empty_queue(gatherer: Gatherer, table: Table) -> None:
     gatherer.first_group, gatherer.own_from = table.group_count, gatherer.pool.used
     if gatherer.stamp <= 0 or gatherer.stamp > LARGEST_TAG - (FLUSH_DUE + 2 << USUAL_LABEL_BITS + K_BITS):
         for h in range(1 << gatherer.slot_bits_used):
-            gatherer.slots[h].key = 0
+            gatherer.slots[2 * h] = 0
         gatherer.stamp, gatherer.slot_bits_used = gatherer.first_stamp, 0
 
 
@@ -152,25 +139,22 @@ def find_homes(gatherer: Gatherer, first: int) -> int:
 
 
 @inline
-def _slot_of(tag: int, bits: int) -> int:
-    return shift_right((tag >> K_BITS) * GOLDEN, 64 - bits)
-
-
-@inline
 def _probe(gatherer: Gatherer, first: int, bits: int, looks_ahead: bool) -> int:
+    """Until a candidate has its home, that place holds where its search begins."""
     tags, homes, slots, fresh = gatherer.tags, gatherer.homes, gatherer.slots, 2 * first
     last_label = (gatherer.first_stamp >> K_BITS) - 1
+    for c in range(0, gatherer.count + SLOTS_AHEAD * looks_ahead, WORD_PLACES):
+        store_words(homes, c, (load_words(tags, c) >> K_BITS) * GOLDEN >> 64 - bits << 1)
     for c in range(gatherer.count):
-        if looks_ahead:  # Past the queue's end that reads the arena's margin, and asks for a slot in vain.
-            prefetch(slots + _slot_of(tags[c + SLOTS_AHEAD], bits))
-        key, h = tags[c] >> K_BITS, _slot_of(tags[c], bits)
-        while below((slots[h].key ^ key) - 1, last_label):  # The same stamp, but another label.
-            h = (h + 1) & ((1 << bits) - 1)
-        slot = slots[h]
-        repeated = slot.key == key
-        homes[c] = home = pick(repeated, slot.entry, fresh)
-        slot.key, slot.entry = key, home | 1
-        fresh = pick(repeated, fresh, fresh + 2)
+        if looks_ahead:
+            prefetch(slots + homes[c + SLOTS_AHEAD])
+        key, h = tags[c] >> K_BITS, homes[c]
+        while below((slots[h] ^ key) - 1, last_label):  # The same stamp, but another label.
+            h = (h + 2) & ((2 << bits) - 1)
+        repeated = slots[h] == key
+        homes[c] = home = pick(repeated, slots[h + 1], fresh)
+        slots[h], slots[h + 1] = key, home | 1
+        fresh += 2 * (not repeated)
     return fresh >> 1
 
 
@@ -202,18 +186,20 @@ def _append_entries(gatherer: Gatherer, table: Table, end: int) -> int:
 
 
 @kernel
-def carry(gatherer: Gatherer, table: Table, entry: int) -> bool:
-    """Move what overflowed in an entry to a new group of one entry, in the next limb.
+def carry(gatherer: Gatherer, table: Table, entry: int, numbers: Array[int]) -> bool:
+    """Move what overflowed in an entry to a new group of one entry. `numbers` are the pool's counts, or its sums.
 
     The new group repeats a key. That is harmless: by linearity it merges at the next step.
     """
     pool, tag, end = gatherer.pool, table.tags[entry], table.entry_count
-    if table.group_count == table.most_groups or end == table.most_entries or tag >> K_BITS & LAST_LIMB == LAST_LIMB:
+    higher = carried_to(tag, pool.numbers == 1)
+    if table.group_count == table.most_groups or end == table.most_entries or higher < 0:
         return False
-    counts, length = pool.counts + (table.spans[entry] >> K_BITS), table.spans[entry] & K_MASK
+    own, length = numbers + (table.spans[entry] >> K_BITS), table.spans[entry] & K_MASK
+    bits = shift_of(higher, gatherer.limb_bits) - shift_of(tag, gatherer.limb_bits)
     for k in range(length * pool.numbers):
-        counts[k], pool.counts[pool.used + k] = split(counts[k], gatherer.limb_bits, pool.numbers > 1)
-    table.tags[end], table.spans[end] = tag + (1 << K_BITS), pool.used << K_BITS | length
+        own[k], numbers[pool.used + k] = split(own[k], bits, pool.numbers > 1)
+    table.tags[end], table.spans[end] = higher, pool.used << K_BITS | length
     pool.used += length * pool.numbers
     g = gatherer.first_group
     while table.groups[g].first + table.groups[g].count <= entry:
@@ -222,68 +208,44 @@ def carry(gatherer: Gatherer, table: Table, entry: int) -> bool:
     return True
 
 
-@inline
-def prefetch_span(counts: Array[int], span: int) -> None:
-    """Vector loads start a little before the counts, and end a little after them."""
-    start, length = counts + (span >> K_BITS), span & K_MASK
-    prefetch(start + -1)
-    prefetch(start + (WORD_PLACES - 1))
-    prefetch(start + min(length + 3, 2 * WORD_PLACES - 1))
-    prefetch(start + min(length + 3, 3 * WORD_PLACES - 1))
-    if length > 3 * WORD_PLACES:
-        for line in range(4, MOST_LINES_AHEAD + 1):
-            prefetch(start + min(length + 3, line * WORD_PLACES - 1))
-
-
-@inline
-def _add_into(sums: Array[int], counts: Array[int], length: int) -> Words:
-    """Returns all the bits that the new sums have. The words beyond them are written back as they were."""
-    seen = spread(0)
-    for k in range(0, length, WORD_PLACES):
-        more = load_window(counts, k, length)
-        seen = seen | load_window(sums, k, length) + more
-        store_words(sums, k, load_words(sums, k) + more)
-    return seen
-
-
 @kernel
 def _add_up(gatherer: Gatherer, table: Table, repeats: int) -> bool:
+    """Long arrays come in runs, so the length of a sum says how much to ask for of a coming one."""
     pool, tags, spans = gatherer.pool, table.tags, table.spans
     homes, more_tags, more_spans = gatherer.homes, gatherer.tags, gatherer.spans
     counts, used, last = pool.counts, pool.used, pool.size - SUM_ROOM
-    largest, own_from = spread((1 << gatherer.limb_bits) - 1), gatherer.own_from << K_BITS
+    too_high = spread_half(~fullest_piece(gatherer.limb_bits))
+    for ahead in range(0, SUMS_AHEAD, WORD_PLACES):
+        store_words(homes, repeats + ahead, spread(0))
     for r in range(repeats):
         if used > last:
             return False
-        ahead = min(r + SUMS_AHEAD, repeats - 1)
-        prefetch_span(counts, spans[homes[ahead]])
-        prefetch_span(counts, more_spans[ahead])
-        prefetch(counts + (used + SUMS_AHEAD * WORD_PLACES))
-        prefetch(counts + (used + (SUMS_AHEAD + 1) * WORD_PLACES))
+        coming, more_coming = spans[homes[r + SUMS_AHEAD]], more_spans[r + SUMS_AHEAD]
+        prefetch_short(counts, coming)
+        prefetch_short(counts, more_coming)
+        prefetch(counts + (used + SUMS_AHEAD * HALF_PLACES))
         entry = homes[r]
-        a, a_span, b, b_span = tags[entry], spans[entry], more_tags[r], more_spans[r]
-        a_counts, a_length = counts + (a_span >> K_BITS), a_span & K_MASK
-        b_counts, b_length = counts + (b_span >> K_BITS), b_span & K_MASK
-        tag = min(a, b)  # The labels are equal, so tags differ as their first k does.
-        length = max(a + a_length, b + b_length) - tag
-        longer, shorter = pick(a_length < b_length, b_span, a_span), pick(a_length < b_length, a_span, b_span)
-        if (length > WORD_PLACES) & (longer >= own_from) & (longer & K_MASK == length):
-            tags[entry], spans[entry] = tag, longer
-            sums = counts + ((longer >> K_BITS) + max(a, b) - tag)
-            seen = _add_into(sums, counts + (shorter >> K_BITS), shorter & K_MASK)
+        terms = Terms(tags[entry], spans[entry], more_tags[r], more_spans[r])
+        tag, length = extent_of(terms)
+        if length <= 2 * HALF_PLACES:
+            seen = sum_from(counts, terms, tag)
+            store_halves(counts, used, seen)
+            if length > HALF_PLACES:
+                prefetch(counts + ((coming >> K_BITS) + 2 * HALF_PLACES - 1))
+                prefetch(counts + ((more_coming >> K_BITS) + 2 * HALF_PLACES - 1))
+                total = sum_from(counts, terms, tag + HALF_PLACES)
+                store_halves(counts, used + HALF_PLACES, total)
+                seen = seen | total
+            at, used = used, used + length
         else:
-            tags[entry], spans[entry] = tag, used << K_BITS | length
-            total = seen = load_window(a_counts, tag - a, a_length) + load_window(b_counts, tag - b, b_length)
-            store_words(counts, used, total)
-            k = WORD_PLACES
-            while k < length:
-                total = load_window(a_counts, tag - a + k, a_length) + load_window(b_counts, tag - b + k, b_length)
-                store_words(counts, used + k, total)
-                seen, k = seen | total, k + WORD_PLACES
-            used += length
-        if places_below(largest, seen) != 0:
+            prefetch_rest(counts, coming)
+            prefetch_rest(counts, more_coming)
+            at, seen = add_long(counts, terms, used, gatherer.own_from)
+            used = max(used, at + length)
+        tags[entry], spans[entry] = tag, at << K_BITS | length
+        if places_sharing(seen, too_high) != 0:
             pool.used = used
-            if not carry(gatherer, table, entry):
+            if not carry(gatherer, table, entry, counts):
                 return False
             used = pool.used
     pool.used = used

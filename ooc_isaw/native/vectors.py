@@ -1,19 +1,20 @@
 """Fixed-width vectors. The bodies define them; `lowering` holds the instructions.
 
-`Bytes` are 32 unsigned bytes and `Words` are 8 words. LLVM maps them onto whatever vector unit the processor
-has. A mask is an integer whose bit i stands for place i.
+`Bytes` are 32 unsigned bytes, `Halves` are 16 unsigned half words, and `Words` are 8 words. LLVM maps them onto
+whatever vector unit the processor has. A mask is an integer whose bit i stands for place i.
 """
 
 import ctypes
 import operator
 from collections.abc import Callable
 
-from ooc_isaw.native.bits import below, popcount, shift_right, signed
-from ooc_isaw.native.language import Array, Byte, inline
+from ooc_isaw.native.bits import HALF, below, popcount, shift_right, signed, swap_bytes
+from ooc_isaw.native.language import Array, Byte, Half, inline
 
 BYTE_PLACES = 32
+HALF_PLACES = 16
 WORD_PLACES = 8
-WINDOW_REACH = 256  # No k in a tag, and no length in a span, is as large.
+PACKED_SHIFT = 56  # Of a word's top byte.
 
 
 class Bytes(tuple[int, ...]):
@@ -39,6 +40,14 @@ class Bytes(tuple[int, ...]):
 
     def __invert__(self) -> "Bytes":
         return fill(0xFF) - self
+
+
+class Halves(tuple[int, ...]):
+    def __add__(self, other: "Halves") -> "Halves":  # type: ignore[override]
+        return Halves(a + b & HALF for a, b in zip(self, other, strict=True))
+
+    def __or__(self, other: "Halves") -> "Halves":
+        return Halves(map(operator.or_, self, other))
 
 
 class Words(tuple[int, ...]):
@@ -128,6 +137,11 @@ def words(a: int, b: int, c: int, d: int, e: int, f: int, g: int, h: int) -> Wor
     return Words((a, b, c, d, e, f, g, h))
 
 
+@inline
+def places() -> Words:
+    return words(0, 1, 2, 3, 4, 5, 6, 7)
+
+
 def load_words(array: Array[int], start: int) -> Words:
     return Words(array[start + i] for i in range(WORD_PLACES))
 
@@ -180,13 +194,73 @@ def first_places(count: int) -> int:
     return (1 << min(count, WORD_PLACES)) - 1
 
 
-def load_window(array: Array[int], start: int, length: int) -> Words:
-    """Eight words from `start` on, of an array that is zero outside 0 ≤ index < length.
+def swap_bytes_of(vector: Words) -> Words:
+    return Words(map(swap_bytes, vector))
 
-    All eight are read and then masked, so the memory around the array must exist. Neither number may be further from
-    0 than `WINDOW_REACH`.
+
+def store_packed(data: Array[Byte], at: int, vector: Words) -> int:
+    """Store the low bytes of each word end to end, as many as its top byte says, and return where they end.
+
+    The compiled form may spoil the rest of the 64 bytes from `at`.
     """
-    return Words(array[i] if 0 <= i < length else 0 for i in range(start, start + WORD_PLACES))
+    for word in vector:
+        for byte in range(word >> PACKED_SHIFT):
+            data[at], at = word >> 8 * byte & 0xFF, at + 1
+    return at
+
+
+def zip_words(a: Words, b: Words) -> Words:
+    """a[0], b[0], a[1], b[1], … from the first halves,"""
+    return Words((a, b)[i % 2][i // 2] for i in range(WORD_PLACES))
+
+
+def zip_other_words(a: Words, b: Words) -> Words:
+    """and from the second."""
+    return Words((a, b)[i % 2][(WORD_PLACES + i) // 2] for i in range(WORD_PLACES))
+
+
+def widen_front(vector: Halves) -> Words:
+    return Words(vector[:WORD_PLACES])
+
+
+def widen_back(vector: Halves) -> Words:
+    return Words(vector[WORD_PLACES:])
+
+
+def spread_half(value: int) -> Halves:
+    return Halves([value & HALF] * HALF_PLACES)
+
+
+def load_halves(array: Array[Half], start: int) -> Halves:
+    return Halves(array[start + i] for i in range(HALF_PLACES))
+
+
+def store_halves(array: Array[Half], start: int, vector: Halves) -> None:
+    for i, half in enumerate(vector):
+        array[start + i] = half
+
+
+def load_window(array: Array[Half], start: int, length: int) -> Halves:
+    """From `start` on, of an array that is zero outside 0 ≤ index < length.
+
+    All places are read and then masked, so the memory around the array must exist.
+    """
+    return Halves(array[i] if 0 <= i < length else 0 for i in range(start, start + HALF_PLACES))
+
+
+def keep(mask: int, vector: Halves) -> Halves:
+    """The masked places, and 0 in the others."""
+    return Halves(half * (mask >> i & 1) for i, half in enumerate(vector))
+
+
+def places_sharing(a: Halves, b: Halves) -> int:
+    """The mask of the places where a and b have a bit in common."""
+    return sum(1 << i for i in range(HALF_PLACES) if a[i] & b[i])
+
+
+def turn_fours(vector: Halves) -> Halves:
+    """Each run of four places, back to front."""
+    return Halves(vector[i ^ 3] for i in range(HALF_PLACES))
 
 
 @inline

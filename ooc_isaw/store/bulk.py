@@ -1,90 +1,85 @@
 """Write and read long runs of msgpack numbers.
 
-Where a number starts depends on the one before, and that chain sets the pace. So the writer takes each size from a
-table, and the reader first finds with vectors the size of every pair of numbers that could start at a byte.
+Where a number starts depends on the one before, and that chain sets the pace. So the writer finds the bytes of eight
+numbers at once, and the reader first finds with vectors the size of every pair of numbers that could start at a byte.
 """
 
 from typing import NamedTuple
 
 from ooc_isaw.native.arena import Arena
 from ooc_isaw.native.bits import (
+    HALF,
+    HALF_BITS,
     WORD_BITS,
-    bit_length,
     load_word,
     pick,
     prefetch,
-    store_word,
     swap_bytes,
 )
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.vectors import (
     BYTE_PLACES,
+    PACKED_SHIFT,
     WORD_PLACES,
     Bytes,
+    Halves,
+    Words,
+    choose,
     equal,
     fill,
+    first_places,
     load_bytes,
-    load_words,
+    places,
+    places_less,
+    places_of_zero,
     spread,
     store_bytes,
-    store_words,
+    store_packed,
+    swap_bytes_of,
+    widen_back,
+    widen_front,
+    zip_other_words,
+    zip_words,
 )
-from ooc_isaw.store.codec import LARGEST_FIXINT, LONGEST_UINT_BYTES, UINT_8, UINT_64, size_class_of
+from ooc_isaw.store.codec import LARGEST_FIXINT, LONGEST_UINT_BYTES, UINT_8, UINT_64
 
 # Bytes that are sized beyond those asked for. More are wasted when the next group lies in another shard.
 SIZED_AHEAD = 384
 
 
-@struct
-class Form(Struct):
-    marker: Byte
-    digits_at: Byte
-    shift: Byte  # That brings the digits to the top of a word.
-    size: Byte
-
-
-@struct
-class Encoder(Struct):
-    numbers: Array[int]  # The caller fills this,
-    starts: Array[int]  # and finds here where each was put, and where the last one ends.
-    forms: Array[Form]  # By the bit length of a number.
-
-
-def new_encoder(arena: Arena, count: int) -> Encoder:
-    arrays = {"numbers": arena.array(int, count), "starts": arena.array(int, count)}
-    return arena.record(Encoder, **arrays, forms=arena.array(Form, WORD_BITS + 1))
-
-
-@kernel
-def start_encoding(encoder: Encoder) -> None:
-    for bits in range(WORD_BITS + 1):
-        form, size_class, is_marked = encoder.forms[bits], size_class_of(bits), bits > bit_length(LARGEST_FIXINT)
-        form.marker, form.digits_at = UINT_8 + size_class, is_marked
-        form.shift, form.size = WORD_BITS - (8 << size_class), is_marked + (1 << size_class)
+@inline
+def _packed(numbers: Words) -> Words:
+    """For `store_packed`. None of them may take more than 32 bits."""
+    form = spread(1 << PACKED_SHIFT)
+    form = choose(places_less(spread(LARGEST_FIXINT), numbers), spread(2 << PACKED_SHIFT | UINT_8), form)
+    form = choose(places_less(spread(0xFF), numbers), spread(3 << PACKED_SHIFT | UINT_8 + 1), form)
+    form = choose(places_less(spread(0xFFFF), numbers), spread(5 << PACKED_SHIFT | UINT_8 + 2), form)
+    return swap_bytes_of(numbers) >> spread(WORD_BITS) - (form >> PACKED_SHIFT - 3) | form
 
 
 @inline
-def put_formed(forms: Array[Form], data: Array[Byte], at: int, value: int) -> int:
-    """A small number takes the place of its marker."""
-    form = forms[bit_length(value)]
-    digits_at, shift, size = form.digits_at, form.shift, form.size
-    data[at] = form.marker
-    store_word(data, at + digits_at, swap_bytes(value << shift))
-    return at + size
+def _first(count: int, vector: Words) -> Words:
+    return choose(places_less(places(), spread(count)), vector, spread(0))
 
 
-@kernel
-def put_numbers(encoder: Encoder, data: Array[Byte], at: int, count: int, is_signed: bool) -> int:
-    """It uses up the encoder's numbers."""
-    numbers, starts, forms = encoder.numbers, encoder.starts, encoder.forms
-    for first in range(0, count * is_signed, WORD_PLACES):
-        values = load_words(numbers, first)
-        store_words(numbers, first, values << 1 ^ spread(0) - (values >> 63))
-    for i in range(0, count + 1, 2):
-        starts[i] = at
-        starts[i + 1] = at = put_formed(forms, data, at, numbers[i])
-        at = put_formed(forms, data, at, numbers[i + 1])
-    return starts[count]
+@inline
+def put_halves(data: Array[Byte], at: int, numbers: Halves, count: int) -> int:
+    """Put the first numbers of a vector, or all if `count` is more. Returns where the last one ends."""
+    at = store_packed(data, at, _first(count, _packed(widen_front(numbers))))
+    if count > WORD_PLACES:
+        at = store_packed(data, at, _first(count - WORD_PLACES, _packed(widen_back(numbers))))
+    return at
+
+
+@inline
+def put_words(data: Array[Byte], at: int, numbers: Words, count: int) -> int:
+    """The same for numbers of any size. One that takes nine bytes is put in two parts."""
+    long, digits = ~places_of_zero(numbers >> HALF_BITS), swap_bytes_of(numbers)
+    if long & first_places(WORD_PLACES) == 0:
+        return store_packed(data, at, _first(count, _packed(numbers)))
+    heads = _first(count, choose(long, (digits & HALF) << 8 | (5 << PACKED_SHIFT | UINT_64), _packed(numbers)))
+    tails = _first(count, choose(long, digits >> HALF_BITS | 4 << PACKED_SHIFT, spread(0)))
+    return store_packed(data, store_packed(data, at, zip_words(heads, tails)), zip_other_words(heads, tails))
 
 
 @struct
@@ -160,9 +155,13 @@ def get_pair(sized: Sized, at: int) -> tuple[int, int, int, int]:
 
 
 @inline
-def get_numbers(sized: Sized, at: int, numbers: Array[int], count: int) -> int:
-    """Returns where the last one ends. It may spoil one word past them."""
-    middle = at
+def get_numbers(sized: Sized, at: int, numbers: Array[int], count: int) -> tuple[int, int]:
+    """Returns where the last one ends, and all the bits that they have, even those that half a word has no room for.
+
+    It may take one number more than it is asked for, into the array and into the bits.
+    """
+    middle, seen = at, 0
     for i in range(0, count, 2):
-        numbers[i], numbers[i + 1], middle, at = get_pair(sized, at)
-    return pick(count & 1 != 0, middle, at)
+        first, second, middle, at = get_pair(sized, at)
+        numbers[i], numbers[i + 1], seen = first, second, seen | first | second
+    return pick(count & 1 != 0, middle, at), seen
