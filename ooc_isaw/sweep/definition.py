@@ -133,7 +133,7 @@ class Sweep(ABC):
     @property
     def extent(self) -> Extent:
         """What the reaper must have room for. It may depend on the class alone."""
-        return Extent(self.longest, (self.longest + 1) * self.cargo.has_variable, self.numbers, self.reaped_numbers)
+        return Extent(self.longest, self.cargo.variables, self.numbers, self.reaped_numbers)
 
     @abstractmethod
     def new_stepper(self, arena: Arena, gatherer: Gatherer, reaper: Reaper, groups: int) -> Struct:
@@ -143,7 +143,7 @@ class Sweep(ABC):
         """Set the stepper for a pass."""
         stepper.N = self.N
         self.cargo.configure_pass(stepper.payload, self._mark_shift(lane) + K_BITS)
-        if self.cargo.has_variable:
+        if self.cargo.variables:
             expect_labels(record_at(Gatherer, stepper.gatherer), self.key_bits(lane)[2])
 
     # Results.
@@ -151,7 +151,7 @@ class Sweep(ABC):
     def harvest_prefix(self, lane: int, position: int) -> tuple[int, ...]:
         """What the tally must know of the pass in which a walk ends.
 
-        A harvest's keys are this, n, the second variable if there is one, K, and the number's place among several.
+        A harvest's keys are this, n, the variables, K, and the number's place among several.
         """
         return ()
 

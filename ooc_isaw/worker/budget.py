@@ -55,7 +55,7 @@ def smallest_worker_bytes(sweep: Sweep) -> int:
 
 
 def _result_bytes(sweep: Sweep, lanes: Collection[int] | None, factor: int | None = None) -> int:
-    own = RESULTS_BY_VARIABLE if sweep.extent.values else RESULTS_WITH_SUMS if sweep.numbers > 1 else PLAIN_RESULTS
+    own = RESULTS_BY_VARIABLE if sweep.extent.variables else RESULTS_WITH_SUMS if sweep.numbers > 1 else PLAIN_RESULTS
     are_few = lanes is not None and FEW_LANES * len(lanes) < len(sweep.lanes())
     return (factor or own) * sweep.N**4 // (FEW_LANES_SAVING if are_few else 1)
 

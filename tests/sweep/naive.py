@@ -19,6 +19,12 @@ def at_a_wall(N):
 
 
 @functools.cache
+def peeled(N):
+    walks = _walks(N, [0j], 0, 0)
+    return Counter((len(walk), K, sum(site.imag == 0 for site in walk), int(walk[-1].imag)) for walk, K in walks)
+
+
+@functools.cache
 def pulled(N):
     return Counter((len(walk), K, int(abs(walk[-1].real))) for walk, K in _walks(N, [0j], 0, -N))
 

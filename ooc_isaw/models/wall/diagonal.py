@@ -15,6 +15,7 @@ from ooc_isaw.native.language import Struct, inline, kernel
 from ooc_isaw.native.table import Table
 from ooc_isaw.native.vectors import BYTE_PLACES, Bytes, blend, equal, fill, least, most, store_bytes
 from ooc_isaw.sweep.cargo import visits
+from ooc_isaw.sweep.cargo.interface import Callbacks
 from ooc_isaw.sweep.common.survey import NEVER, has_bit
 from ooc_isaw.sweep.cost import Profile, Trend, Weights
 from ooc_isaw.sweep.diagonal.cell import Stepper
@@ -82,21 +83,25 @@ def _find_limits(wall: visits.Wall, stepper: Stepper, kink: int, side: int) -> N
 
 
 @inline
-def _survey(wall: visits.Wall, stepper: Stepper, kink: int) -> None:
+def survey(wall: visits.Wall, stepper: Stepper, kink: int) -> None:
     _find_limits(wall, stepper, kink, 0)
     _find_limits(wall, stepper, kink, 1)
 
 
 @inline
-def _start_cell(wall: visits.Wall, stepper: Stepper, i: int) -> None:
+def start_cell(wall: visits.Wall, stepper: Stepper, i: int) -> None:
     wall.line_0, wall.line_1 = lines_of_cell(stepper.row, i)
 
 
-def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:
-    cargo = visits.callbacks(stepper.payload, _start_cell, _survey)
+@inline
+def take_wall_pass(cargo: Callbacks, stepper: Stepper, table: Table, spare: Table) -> int:
     if stepper.rows[0].j == 0 and stepper.first == 0:
         visits.start_sides(cargo.payload, table)
     return take_pass(cargo, stepper, table, spare)
+
+
+def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:
+    return take_wall_pass(visits.callbacks(stepper.payload, start_cell, survey), stepper, table, spare)
 
 
 ENTRY_POINTS = [sweep_cells]

@@ -74,8 +74,8 @@ class Bends(MarkedCargo):
     def mark_bits(self, longest_line: int) -> int:
         return MARK_BITS
 
-    def straight_values(self, n: int) -> list[int]:
-        return [0] * (4 if n > 1 else 1)
+    def straight_values(self, n: int) -> list[tuple[int, ...]]:
+        return [(0,)] * (4 if n > 1 else 1)
 
     def describe(self, mark: int, place: int, ends: int) -> tuple[Mark, int]:
         return (("bends", place),), mark

@@ -110,8 +110,8 @@ class Distance(MarkedCargo):
     def new_payload(self, arena: Arena) -> Struct:
         return arena.record(DistanceState, tiler=tiles.new_tiler(arena))
 
-    def straight_values(self, n: int) -> list[int]:
-        return [0, 0, n - 1, n - 1] if n > 1 else [0]
+    def straight_values(self, n: int) -> list[tuple[int, ...]]:
+        return [(0,), (n - 1,)] * 2 if n > 1 else [(0,)]
 
     def describe(self, mark: int, place: int, ends: int) -> tuple[Mark, int]:
         k, value = place // TILE, (mark & NUMBER_MASK) * TILE + place % TILE

@@ -18,7 +18,7 @@ from ooc_isaw.native.vectors import Words, first_places, load_words, places_belo
 from ooc_isaw.sweep.common.harvest import Reaper, Tally
 from ooc_isaw.sweep.common.moves import Move, effect_of
 
-Mark = tuple[tuple[str, int], ...]  # What an entry knows of a second variable so far: names and values.
+Mark = tuple[tuple[str, int], ...]  # What an entry knows of its variables so far: names and values.
 
 
 class Transfer(NamedTuple):
@@ -125,7 +125,7 @@ class Cargo:
     reaped_numbers = 1  # How many of those, from the first on, a finished walk keeps.
     limb_bits = LIMB_BITS  # The widest limb that its moves leave room for.
     places = 1  # That an array has for each k.
-    has_variable = False  # Whether walks are counted by a second variable.
+    variables = 0  # That walks are counted by, beside n and K. Together they are at most n.
 
     def mark_bits(self, longest_line: int) -> int:
         """What it adds to a label, in a lane where a straight line holds at most this many monomers."""

@@ -142,10 +142,10 @@ def queue_distances(
 
 
 @kernel
-def reap_distances(ending: Ending, tile: int, origin: int, multiplicity: int) -> None:
-    """Each walk's second variable is its value's distance from the origin."""
+def reap_distances(ending: Ending, tile: int, origin: int, multiplicity: int, first: int = 0) -> None:
+    """Each walk's last variable is its value's distance from the origin. `first` stands for any before it."""
     for at in range(ending.length):
         place = (ending.tag & K_MASK) + at
         if ending.counts[at] != 0:
             tag, value = ending.tag & ~K_MASK | place >> TILE_BITS, tile * TILE + (place & IN_TILE)
-            reap(ending.reaper, tag, abs(origin - value), ending.counts + at, 1, multiplicity)
+            reap(ending.reaper, tag, first + abs(origin - value), ending.counts + at, 1, multiplicity)

@@ -32,7 +32,7 @@ from ooc_isaw.sweep.cargo.interface import (
 )
 from ooc_isaw.sweep.cargo.marks import MarkedCargo
 from ooc_isaw.sweep.common.harvest import reap
-from ooc_isaw.sweep.common.moves import FIRST_END, free_ends
+from ooc_isaw.sweep.common.moves import FIRST_END, LAST_END, free_ends
 from ooc_isaw.sweep.common.signature import bits_below
 
 SIDES = 2
@@ -80,12 +80,13 @@ def _by_side(on_side_0: int, values: tuple[int, int]) -> Words:
 
 
 @inline
-def _queue(wall: Wall, transfer: Transfer, count: int, may_visit: bool) -> int:
+def _queue(wall: Wall, transfer: Transfer, count: int, may_visit: bool, frees: bool, freed: tuple[int, int]) -> int:
     """Lines are compared where they lie in the tags, which saves shifting each mark down and up again."""
     place, at, e = transfer.place, wall.shift, 0
     sures, cells = _of_each_side(wall.sure, place, at), (wall.line_0 << at, wall.line_1 << at)
     most_ns, most_sums = _of_each_side(wall.most_n, place, 0), _of_each_side(wall.most_sum, place, 0)
     may_tether = may_visit and effect_in(transfer) >= FIRST_END
+    has_an_end = frees and effect_in(transfer) == LAST_END
     forgotten = -transfer.gatherer.first_stamp | SIDE << at | bits_below(at)  # What stays of such a tag.
     while True:
         tags, n, alive = transferred(transfer, e)
@@ -103,6 +104,8 @@ def _queue(wall: Wall, transfer: Transfer, count: int, may_visit: bool) -> int:
         too_long = places_less(_by_side(side_0, most_ns), n)
         too_long |= places_less(_by_side(side_0, most_sums), n + (line >> at))
         dead = loose & too_long | ~loose & (higher | passed)
+        if frees:
+            tags, dead = tags + _by_side(side_0, freed), dead | loose * has_an_end
         count = enqueue(transfer, count, choose(passed, tags & forgotten, tags), e, alive & ~dead)
         e += WORD_PLACES
         if e >= transfer.size:
@@ -110,25 +113,42 @@ def _queue(wall: Wall, transfer: Transfer, count: int, may_visit: bool) -> int:
 
 
 @inline
-def _propose(wall: Wall, transfer: Transfer, count: int) -> int:
-    """Most moves place no monomer, or one on a line that is sure to be passed. They get a shorter loop."""
+def propose(wall: Wall, transfer: Transfer, count: int, marks_free_end: bool, freed: tuple[int, int]) -> int:
+    """With `marks_free_end`, an end that is not tethered adds `freed` to a tag, on each side.
+
+    Most moves place no monomer, or one on a line that is sure to be passed. They get a shorter loop.
+    """
     sure_0, sure_1 = _of_each_side(wall.sure, transfer.place, 0)
+    frees = marks_free_end and effect_in(transfer) >= FIRST_END
     if transfer.move.monomer & ((wall.line_0 >= sure_0) | (wall.line_1 >= sure_1)):
-        return _queue(wall, transfer, count, True)
-    return _queue(wall, transfer, count, False)
+        return _queue(wall, transfer, count, True, frees, freed)
+    return _queue(wall, transfer, count, False, frees, freed)
+
+
+@inline
+def _propose(wall: Wall, transfer: Transfer, count: int) -> int:
+    return propose(wall, transfer, count, False, (0, 0))
+
+
+@inline
+def at_the_end(wall: Wall, ending: Ending) -> int:
+    """The visits of walks that end here, or 0 if they are not tethered to their highest line."""
+    mark = ending.tag >> wall.shift
+    cell, line, visits = wall.line_1 if mark & SIDE else wall.line_0, mark & LINE_MASK, mark >> VISITS_SHIFT
+    if cell <= line if mark & TETHERED else cell >= line and free_ends(ending.source.minor) > 0:
+        return visits * (cell <= line) + (cell >= line)
+    return 0
 
 
 @inline
 def _reap(wall: Wall, ending: Ending) -> None:
-    mark = ending.tag >> wall.shift
-    cell, line, visits = wall.line_1 if mark & SIDE else wall.line_0, mark & LINE_MASK, mark >> VISITS_SHIFT
-    if cell <= line if mark & TETHERED else cell >= line and free_ends(ending.source.minor) > 0:
-        visits = visits * (cell <= line) + (cell >= line)
+    visits = at_the_end(wall, ending)
+    if visits > 0:
         reap(ending.reaper, ending.tag, visits, ending.counts, ending.length, ending.multiplicity)
 
 
 @inline
-def _mirror(wall: Wall, gatherer: Gatherer, table: Table, group: Group) -> None:
+def mirror(wall: Wall, gatherer: Gatherer, table: Table, group: Group) -> None:
     tags, side = table.tags, SIDE << wall.shift
     for e in range(group.first, group.first + group.count):
         tags[e] ^= side
@@ -137,7 +157,7 @@ def _mirror(wall: Wall, gatherer: Gatherer, table: Table, group: Group) -> None:
 @inline
 def callbacks(address: int, start_cell: Callable[..., Any], survey: Callable[..., Any]) -> Callbacks:
     """`start_cell` sets the cell's lines, and `survey` the three limits."""
-    return Callbacks(record_at(Wall, address), 2, 0, start_cell, survey, _propose, flush_counts, _reap, _mirror)
+    return Callbacks(record_at(Wall, address), 2, 0, start_cell, survey, _propose, flush_counts, _reap, mirror)
 
 
 class Visits(MarkedCargo):
@@ -151,8 +171,8 @@ class Visits(MarkedCargo):
         limits = {name: arena.array(Byte, SIDES * BYTE_PLACES) for name in ("sure", "most_n", "most_sum")}
         return arena.record(Wall, **limits)
 
-    def straight_values(self, n: int) -> list[int]:
-        return [1, n, n] if n > 1 else [1]
+    def straight_values(self, n: int) -> list[tuple[int, ...]]:
+        return [(1,), (n,), (n,)] if n > 1 else [(1,)]
 
     def describe(self, mark: int, place: int, ends: int) -> tuple[Mark, int]:
         line, tethered = mark & LINE_MASK, int(mark & TETHERED != 0)

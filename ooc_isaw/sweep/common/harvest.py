@@ -1,5 +1,7 @@
-"""Add up the walks that finish during a pass, by length, second variable and contacts."""
+"""Add up the walks that finish during a pass, by length, variables and contacts."""
 
+import functools
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -17,7 +19,7 @@ TOP_DIGIT_BITS = WORD_BITS - 2  # A word, less its sign and a bit to spare.
 class Tally(NamedTuple):
     """What a sweep has counted, in the units of the finished table."""
 
-    counts: dict[Any, int]  # By (n, K), and then the second variable if there is one.
+    counts: dict[Any, int]  # By (n, K), and then the variables.
     boxes: dict[Any, int] | None = None  # By (n, w, h, K).
     sizes: dict[tuple[int, int], tuple[int, int]] | None = None  # Σ Re² and Σ n² Rg², by (n, K).
 
@@ -26,7 +28,7 @@ class Extent(NamedTuple):
     """What the finished walks of a kind of sweep can have."""
 
     longest: int
-    values: int  # A second variable is below this. With 0 there is none.
+    variables: int  # None, one or two. Together they are at most n.
     numbers: int  # That an entry has for each k,
     kept: int  # and that are added up.
 
@@ -44,7 +46,7 @@ class Extent(NamedTuple):
 
 @struct
 class Sums(Struct):
-    """A row for each n and second variable. In a row, sums go by (digit, K, number).
+    """A row for each n and all values of the variables, in their order. In a row, sums go by (digit, K, number).
 
     A digit stands for 32 bits and is never carried, so its word would take 2^29 numbers. A chunk has far fewer entries.
     """
@@ -61,7 +63,8 @@ class Reaper(Struct):
 
     batch: Sums
     accepted: Sums
-    values: int
+    longest: int
+    variables: int
     numbers: int
     kept: int
     digits: int
@@ -70,7 +73,8 @@ class Reaper(Struct):
 
 
 def new_reaper(arena: Arena, extent: Extent, limb_bits: int) -> Reaper:
-    rows, digit_words = (extent.longest + 1) * max(extent.values, 1), extent.contacts * extent.kept
+    rows = math.comb(extent.longest + 1 + extent.variables, 1 + extent.variables)
+    digit_words = extent.contacts * extent.kept
     batch, accepted = (
         arena.record(
             Sums,
@@ -84,7 +88,8 @@ def new_reaper(arena: Arena, extent: Extent, limb_bits: int) -> Reaper:
         Reaper,
         batch=batch,
         accepted=accepted,
-        values=extent.values,
+        longest=extent.longest,
+        variables=extent.variables,
         numbers=extent.numbers,
         kept=extent.kept,
         digits=extent.digits,
@@ -101,13 +106,21 @@ def _use_row(reaper: Reaper, sums: Sums, row: int) -> Array[int]:
     return sums.words + row * reaper.digits * reaper.digit_words
 
 
+@inline
+def first_of_pairs(tag: int, first: int) -> int:
+    """With two variables, `reap` takes the second plus this."""
+    return first * (monomers(tag) + 2) - first * (first - 1) // 2
+
+
 @kernel
 def reap(reaper: Reaper, tag: int, value: int, counts: Array[int], length: int, multiplicity: int) -> None:
     """Add an entry whose walks end with one more monomer. The tag has that monomer's contacts, but its n lacks it.
 
-    `value` is their second variable, or 0 if there is none. `multiplicity` is at most 4.
+    `value` is their variable, or 0 if there is none. For two, see `first_of_pairs`. `multiplicity` is at most 4.
     """
-    row = _use_row(reaper, reaper.batch, (monomers(tag) + 1) * max(reaper.values, 1) + value)
+    n = monomers(tag) + 1
+    shorter = (n, n * (n + 1) // 2, n * (n + 1) * (n + 2) // 6)[reaper.variables]  # The rows of the shorter walks.
+    row = _use_row(reaper, reaper.batch, shorter + value)
     for digit in range(reaper.digits):
         shift = shift_of(tag, reaper.limb_bits) - digit * HALF_BITS
         up, down = min(max(shift, 0), WORD_BITS - 1), min(max(-shift, 0), WORD_BITS - 1)
@@ -133,8 +146,14 @@ def settle(reaper: Reaper, accept: bool) -> None:
     batch.count = 0
 
 
+@functools.cache
+def _row_keys(longest: int, variables: int) -> list[tuple[int, ...]]:
+    every = ((n, *values) for n in range(longest + 1) for values in itertools.product(range(n + 1), repeat=variables))
+    return [key for key in every if sum(key[1:]) <= key[0]]
+
+
 def take(reaper: Reaper, arena: Arena) -> Iterator[tuple[tuple[int, ...], int]]:
-    """Empty the reaper. A key is n, the second variable if there is one, K, and the number's place among several."""
+    """Empty the reaper. A key is n, the variables, K, and the number's place among several."""
     accepted, size, kept = record_at(Sums, reaper.accepted), reaper.digit_words, reaper.kept
     blank = bytes(reaper.digits * size * WORD_BYTES)
     for row in sorted(arena.view(accepted.rows, accepted.count * WORD_BYTES).cast("q")):
@@ -145,7 +164,7 @@ def take(reaper: Reaper, arena: Arena) -> Iterator[tuple[tuple[int, ...], int]]:
         for digit in range(1, reaper.digits):
             if any(higher := words[digit * size : (digit + 1) * size]):
                 totals = [low + (high << digit * HALF_BITS) for low, high in zip(totals, higher, strict=True)]
-        prefix = divmod(row, reaper.values) if reaper.values else (row,)
+        prefix = _row_keys(reaper.longest, reaper.variables)[row]
         for at, total in enumerate(totals):
             if total:
                 yield (*prefix, *divmod(at, kept)) if kept > 1 else (*prefix, at), total

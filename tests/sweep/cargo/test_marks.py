@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import ooc_isaw
 from ooc_isaw.engine.schedule import Tuning
+from ooc_isaw.models.peeled.diagonal import PeeledSweep
 from ooc_isaw.models.pulled.diagonal import PulledSweep
 from ooc_isaw.models.pulled.rows import PulledRowSweep
 from ooc_isaw.models.registry import SWEEPS
@@ -22,8 +23,8 @@ from ooc_isaw.worker.workspace import Capacity
 from tests.sweep import naive
 from tests.sweep.whole import counts_of, swept
 
-MARKED = [kind for kind in SWEEPS if kind.cargo.has_variable]
-NAIVE = {"wall": naive.at_a_wall, "pulled": naive.pulled, "stiff": naive.stiff}
+MARKED = [kind for kind in SWEEPS if kind.cargo.variables]
+NAIVE = {"wall": naive.at_a_wall, "pulled": naive.pulled, "stiff": naive.stiff, "peeled": naive.peeled}
 VISITED, LONG = 10, 22
 each = pytest.mark.parametrize("kind", MARKED, ids=lambda kind: kind.form)
 
@@ -63,13 +64,32 @@ def test_a_longer_run_has_the_shorter_chains_too(long, kind):
     assert up_to(VISITED, long[kind]) == visited(kind, VISITED)
 
 
-def test_three_known_counts(long):
+def test_known_counts(long):
     known = long[WallSweep][20, 6, 4], long[PulledSweep][20, 6, 3], long[StiffSweep][20, 6, 11]
     assert known == (455474, 2509904, 2932592)
+    assert long[PeeledSweep][20, 6, 3, 4] == 112992
 
 
 def test_the_two_sweeps_agree(long):
     assert long[WallRowSweep] == long[WallSweep] and long[PulledRowSweep] == long[PulledSweep]
+
+
+def without_height(counts):
+    sums = Counter()
+    for key, count in counts.items():
+        sums[key[:-1]] += count
+    return sums
+
+
+def test_peeled_chains_sum_to_those_at_a_wall(long):
+    assert without_height(long[PeeledSweep]) == long[WallSweep]
+
+
+@pytest.mark.parametrize("lanes", [[8], range(2 * 50, 2 * 53 + 1)])
+def test_so_do_the_outermost_lanes_of_the_longest(tmp_path, lanes):
+    """The narrow one has the longest arrays and the highest lines."""
+    peeled, wall = (counts_of(tmp_path, kind(PeeledSweep.longest), lanes=lanes) for kind in (PeeledSweep, WallSweep))
+    assert without_height(peeled) == wall
 
 
 def test_pulled_chains_sum_to_the_walks_and_their_sizes(long):
@@ -89,6 +109,7 @@ def test_a_chain_with_one_visit_is_a_shorter_one_at_the_next_line(long):
     [
         (WallSweep, 19, None),
         (WallSweep, WallSweep.longest, range(2 * 58, 2 * 61 + 1)),
+        (PeeledSweep, 18, None),
         (WallRowSweep, 21, None),
         (WallRowSweep, WallRowSweep.longest, [28]),
         pytest.param(WallRowSweep, 31, None, marks=pytest.mark.slow),
