@@ -15,7 +15,7 @@ from ooc_isaw.native.language import Array, Half, Struct, inline, struct
 # tag = label << K_BITS | first k, and span = index in the pool << K_BITS | length.
 K_BITS = 8
 K_MASK = (1 << K_BITS) - 1
-LABEL_BITS = 50  # At most.
+LABEL_BITS = 51  # At most.
 # Every k-array is shorter: k is below this for every entry.
 LONGEST_SPAN = 1 << K_BITS
 

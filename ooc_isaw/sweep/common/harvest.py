@@ -119,7 +119,8 @@ def reap(reaper: Reaper, tag: int, value: int, counts: Array[int], length: int, 
     `value` is their variable, or 0 if there is none. For two, see `first_of_pairs`. `multiplicity` is at most 4.
     """
     n = monomers(tag) + 1
-    shorter = (n, n * (n + 1) // 2, n * (n + 1) * (n + 2) // 6)[reaper.variables]  # The rows of the shorter walks.
+    pairs = n * (n + 1) >> 1
+    shorter = pick(reaper.variables == 2, pairs * (n + 2) // 3, pick(reaper.variables == 1, pairs, n))  # Their rows.
     row = _use_row(reaper, reaper.batch, shorter + value)
     for digit in range(reaper.digits):
         shift = shift_of(tag, reaper.limb_bits) - digit * HALF_BITS
