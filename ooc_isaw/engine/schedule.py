@@ -161,7 +161,7 @@ class Schedule:
         stage = ticket.stage
         stage.todo.remove(ticket.chunk)
         stage.output += [(ticket.chunk.bundle, shard) for shard in outcome.shards]
-        stage.harvest.update(outcome.harvest)
+        stage.harvest.add(outcome.harvest)
         stage.entries_read += outcome.entries_read
         stage.entries_made += outcome.entries_made
         stage.cells += outcome.further_cells
@@ -256,7 +256,7 @@ class Schedule:
             piles.setdefault(number if stage.cells else bundle, []).append(shard)
         lane.table, lane.longest_pass = list(piles.values()), None if stage.cells else lane.longest_pass
         lane.position += stage.cells
-        lane.harvest.update(stage.harvest)
+        lane.harvest.add(stage.harvest)
         lane.entries_made += stage.entries_made
         lane.bytes_written += (size := sum(shard.size for shard in outputs))
         _note_table(lane, sum(shard.entries for shard in outputs), size)
@@ -265,5 +265,6 @@ class Schedule:
             self._discard(self.state.set_aside.pop(lane.number).shards())
             self._sort_lanes()
         if lane.finished:
+            lane.harvest.close()
             self.pacing.forget(lane.number)
             self._sort_lanes()

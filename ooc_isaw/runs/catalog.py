@@ -50,7 +50,7 @@ def glance(run: Run) -> RunStatus:
     if not folder.has_begun(run.folder):
         return seen
     try:
-        state, faults = run.read(harvests=False)
+        state, faults = run.read()
     except StorageError as error:
         return replace(seen, state="unreadable", problem=str(error))
     done, widths = widths_done(state)

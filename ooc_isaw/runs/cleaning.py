@@ -57,7 +57,7 @@ def _remove(run: Run, results: bool) -> RunStatus:
     with lock.RunLock(run.folder):
         was = catalog.status_of(run)
         try:
-            finished = folder.has_begun(run.folder) and run.read(harvests=False)[0].finished
+            finished = folder.has_begun(run.folder) and run.read()[0].finished
         except DamageError:
             finished = not folder.shard_files(run.folder)  # It may well be.
         if finished and not results:

@@ -28,11 +28,11 @@ class Run(NamedTuple):
     def N(self) -> int:
         return self.spec.N or 0
 
-    def read(self, *, harvests: bool = True) -> tuple[RunState, list[str]]:
+    def read(self) -> tuple[RunState, list[str]]:
         def other_run(state: RunState) -> str | None:
             return None if Spec.of(state) == self.spec else str(Spec.of(state))
 
-        return manifest.read(self.folder, other_run, harvests=harvests)
+        return manifest.read(self.folder, other_run)
 
 
 def db_path(db: DbPath) -> Path:
@@ -58,7 +58,7 @@ def _own_run(db: Path) -> Run | None:
         return Run(named, db) if folder.holds_our_files(db) else None
     if not folder.is_run(db):
         return None
-    spec = Spec.of(manifest.read(db, harvests=False)[0])
+    spec = Spec.of(manifest.read(db)[0])
     if spec not in Spec.all_of(spec.N or 0, spec.part):
         raise StorageError(
             f"the run in {shown_path(db)} is of a model, a sweep or a length that this release lacks. "

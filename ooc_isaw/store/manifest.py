@@ -6,7 +6,6 @@ import json
 import math
 import re
 import stat
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -16,9 +15,10 @@ from ooc_isaw import durable
 from ooc_isaw.errors import DamageError, StorageError
 from ooc_isaw.paths import pasted
 from ooc_isaw.store import files, retries
+from ooc_isaw.store.harvest import Harvest
 from ooc_isaw.store.keys import KeyRange
 from ooc_isaw.store.shard import Shard
-from ooc_isaw.store.state import Chunk, Harvest, Lane, RunState, Stage
+from ooc_isaw.store.state import Chunk, Lane, RunState, Stage
 from ooc_isaw.units import GiB, MiB, size_text
 
 Record = TypeVar("Record")
@@ -32,29 +32,33 @@ _HEAD_BYTES = 128  # They hold the envelope's opening.
 # Every later format keeps this envelope, so that an older release can tell a newer file from a damaged one.
 _OPENING = re.compile(rb'\{"format": ?(\d{1,9}), ?"sha256": ?"([0-9a-f]{64})", ?"run": ?')
 _ENVELOPE = re.compile(_OPENING.pattern + rb"(.*)\}\n?", re.DOTALL)
-_HARVEST = re.compile(rb'"harvest":\[[][\d,-]*\]')
+# Harvests are nearly all of a large manifest. JSON sees only their numbers, and their texts go in and out as they are.
+_HARVEST = re.compile(rb'(?<="harvest":)(?:\[[][\d,-]*\]|\d+)')
 
 
 def _digest(version: bytes, body: bytes) -> bytes:
-    return hashlib.sha256(version + body).hexdigest().encode()
+    (digest := hashlib.sha256(version)).update(body)
+    return digest.hexdigest().encode()
 
 
 def seal(body: bytes, version: int = FORMAT) -> bytes:
     return b'{"format": %d, "sha256": "%s", "run": %s}\n' % (version, _digest(b"%d" % version, body), body)
 
 
-def _plain(value: Any) -> Any:
-    """What JSON cannot hold by itself."""
-    if isinstance(value, bytes):
-        return value.hex()
-    record = {each.name: getattr(value, each.name) for each in dataclasses.fields(value)}
-    if "harvest" in record:
-        record["harvest"] = [(*key, count) for key, count in value.harvest.items()]
-    return record
-
-
 def encode(state: RunState) -> bytes:
-    return seal(json.dumps(state, default=_plain, separators=(",", ":")).encode())
+    texts: list[bytes] = []
+
+    def plain(value: Any) -> Any:
+        """What JSON cannot hold by itself."""
+        if isinstance(value, Harvest):
+            texts.append(value.text())
+            return len(texts) - 1
+        if isinstance(value, bytes):
+            return value.hex()
+        return {each.name: getattr(value, each.name) for each in dataclasses.fields(value)}
+
+    outline = json.dumps(state, default=plain, separators=(",", ":")).encode()
+    return seal(_HARVEST.sub(lambda number: texts[int(number[0])], outline))
 
 
 def _build(kind: type[Record], record: dict[str, Any], **converted: Any) -> Record:
@@ -66,30 +70,37 @@ def _shard(record: dict[str, Any]) -> Shard:
     return _build(Shard, record, tree_pages=tuple(record["tree_pages"]), **binary)
 
 
-def _harvest(record: dict[str, Any]) -> Harvest:
-    return Counter({tuple(row[:-1]): row[-1] for row in record["harvest"]})
-
-
 def _stage(record: dict[str, Any]) -> Stage:
     todo = [
         Chunk(bundle, KeyRange(bytes.fromhex(start), stop and bytes.fromhex(stop)))
         for bundle, (start, stop) in record["todo"]
     ]
     output = [(bundle, _shard(shard)) for bundle, shard in record["output"]]
-    return _build(Stage, record, todo=todo, output=output, harvest=_harvest(record))
+    return _build(Stage, record, todo=todo, output=output)
 
 
 def _lane(record: dict[str, Any]) -> Lane:
     table = [[_shard(shard) for shard in pile] for pile in record["table"]]
-    return _build(
-        Lane, record, table=table, stage=record["stage"] and _stage(record["stage"]), harvest=_harvest(record)
-    )
+    return _build(Lane, record, table=table, stage=record["stage"] and _stage(record["stage"]))
 
 
-def _decode(body: bytes, harvests: bool) -> RunState | None:
+def _parsed(body: bytes) -> Any:
+    texts: list[bytes] = []
+
+    def numbered(text: re.Match[bytes]) -> bytes:
+        texts.append(text[0])
+        return b"%d" % (len(texts) - 1)
+
+    def with_harvest(record: dict[str, Any]) -> dict[str, Any]:
+        return record | {"harvest": Harvest(texts[record["harvest"]])} if "harvest" in record else record
+
+    return json.loads(_HARVEST.sub(numbered, body), object_hook=with_harvest)
+
+
+def _decode(body: bytes) -> RunState | None:
     """None for what is no state of a run, though its checksum is right."""
     try:
-        record = json.loads(body if harvests else _HARVEST.sub(b'"harvest":[]', body))
+        record = _parsed(body)
         lanes, set_aside = (
             {int(number): _lane(lane) for number, lane in record.get(name, {}).items()}
             for name in ("lanes", "set_aside")
@@ -141,13 +152,10 @@ def _too_new(path: Path, version: int) -> StorageError:
     )
 
 
-def read(
-    folder: Path, other_run: Callable[[RunState], str | None] = lambda state: None, *, harvests: bool = True
-) -> tuple[RunState, list[str]]:
+def read(folder: Path, other_run: Callable[[RunState], str | None] = lambda state: None) -> tuple[RunState, list[str]]:
     """The newest sound copy, and what is wrong with the other.
 
     `other_run` names the run that a state belongs to, if that is not the one that the folder's name says.
-    Harvests are nearly all of a large manifest. A state that is read without them is only for looking at.
     """
     sound: dict[bytes, RunState] = {}
     faults, claimed, strangers, is_unread = [], FORMAT, 0, False
@@ -169,7 +177,7 @@ def read(
             claimed = max([claimed, *map(int, re.findall(rb'"format":\s*(\d{1,9})', content[:100]))])
         elif int(match[1]) > FORMAT:
             raise _too_new(path, int(match[1]))
-        elif (state := sound.get(match[2]) or _decode(match[3], harvests)) is None:
+        elif (state := sound.get(match[2]) or _decode(match[3])) is None:
             faults.append(f"{path} is damaged")
         elif (other := other_run(state)) is None:
             sound[match[2]] = state

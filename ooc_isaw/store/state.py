@@ -1,14 +1,13 @@
 """How far a run has got. This is what a checkpoint records."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ooc_isaw.store.harvest import Harvest
 from ooc_isaw.store.keys import KeyRange
 from ooc_isaw.store.shard import Shard
 
-Harvest = Counter[tuple[int, ...]]
 # Shards that overlap little or not at all, so that a narrow key range meets about one of them.
 Pile = list[Shard]
 
@@ -26,7 +25,7 @@ class Stage:
     bundles: int  # The table's piles are dealt into this many, and each chunk reads one. A pass has one.
     todo: list[Chunk]  # Not accepted yet, whether or not a worker has them.
     output: list[tuple[int, Shard]] = field(default_factory=list)  # Each with its bundle.
-    harvest: Harvest = field(default_factory=Counter)
+    harvest: Harvest = field(default_factory=Harvest)
     entries_read: int = 0
     entries_made: int = 0
 
@@ -39,7 +38,7 @@ class Lane:
     position: int = 0
     table: list[Pile] = field(default_factory=list)
     stage: Stage | None = None
-    harvest: Harvest = field(default_factory=Counter)
+    harvest: Harvest = field(default_factory=Harvest)
     longest_pass: int | None = None  # Set when one entry outgrew the memory, for the next pass only.
     entries_made: int = 0
     largest_table: int = 0  # In entries.

@@ -18,6 +18,7 @@ SHED_BYTES = 22 * MiB  # Of those, what `shedding` gives back before any workspa
 SHEDDING_ROOM = 1 * GiB  # if the workers have less than this.
 # The harvests of all lanes grow as N^4. With their copy in a checkpoint, they take so many bytes for each:
 PLAIN_RESULTS, RESULTS_WITH_SUMS, RESULTS_BY_VARIABLE = 5, 8, 20
+RESULTS_BY_TWO_VARIABLES = 2  # Those grow as N^5.
 FEW_LANES, FEW_LANES_SAVING = 12, 3  # Under a twelfth of the lanes have at most a third of the results.
 SHARD_RECORD_BYTES = 4096  # What the coordinator keeps for each shard.
 # Beside its workspace a worker has a write transaction, LMDB's map, its loader, its stack and its heap.
@@ -55,7 +56,8 @@ def smallest_worker_bytes(sweep: Sweep) -> int:
 
 
 def _result_bytes(sweep: Sweep, lanes: Collection[int] | None, factor: int | None = None) -> int:
-    own = RESULTS_BY_VARIABLE if sweep.extent.variables else RESULTS_WITH_SUMS if sweep.numbers > 1 else PLAIN_RESULTS
+    own = RESULTS_WITH_SUMS if sweep.numbers > 1 else PLAIN_RESULTS
+    own = (own, RESULTS_BY_VARIABLE, RESULTS_BY_TWO_VARIABLES * sweep.N)[sweep.extent.variables]
     are_few = lanes is not None and FEW_LANES * len(lanes) < len(sweep.lanes())
     return (factor or own) * sweep.N**4 // (FEW_LANES_SAVING if are_few else 1)
 

@@ -17,9 +17,9 @@ from ooc_isaw.results.checks import compare, first_failure
 from ooc_isaw.results.keyed import tables_from
 from ooc_isaw.store import shard as shards
 from ooc_isaw.store.codec import BODY_AT, CHECKSUM_AT
+from ooc_isaw.store.harvest import Harvest
 from ooc_isaw.store.keys import KeyLayout, KeyRange
 from ooc_isaw.store.shard import Shard
-from ooc_isaw.store.state import Harvest
 from ooc_isaw.sweep.definition import Sweep
 from ooc_isaw.worker import kernels
 from ooc_isaw.worker.task import Attempt, Load, Task
@@ -92,7 +92,7 @@ def _sweep_lane(sweep: Sweep, lane: int, capacity: Capacity, workspace: Workspac
         attempt = _AttemptInMemory(dataclasses.replace(task, cells=cells), workspace, blocks, start)
         attempt.run()
         if attempt.outcome.ending == kernels.DONE:
-            harvest.update(attempt.outcome.harvest)
+            harvest.add(attempt.outcome.harvest)
             for shard in task.inputs:
                 del blocks[shard.name]
             task = dataclasses.replace(

@@ -19,11 +19,11 @@ from ooc_isaw.native.bits import HALF_BITS, signed
 from ooc_isaw.native.table import clear
 from ooc_isaw.store import blocks, files, saving
 from ooc_isaw.store import shard as shards
+from ooc_isaw.store.harvest import Key
 from ooc_isaw.store.keys import KeyLayout, KeyRange
 from ooc_isaw.store.reader import PAST_END, Bound, start_reading
 from ooc_isaw.store.saving import TRANSACTION_BYTES, Spares, Transaction
 from ooc_isaw.store.shard import Shard
-from ooc_isaw.store.state import Harvest
 from ooc_isaw.store.writer import begin_writing, overhang, write_blocks
 from ooc_isaw.sweep.common import harvest
 from ooc_isaw.sweep.definition import Sweep
@@ -66,7 +66,7 @@ class Task:
 class Outcome:
     shards: list[Shard] = field(default_factory=list)
     samples: dict[str, bytes] = field(default_factory=dict)
-    harvest: Harvest = field(default_factory=Counter)
+    harvest: Counter[Key] = field(default_factory=Counter)
     entries_read: int = 0
     entries_made: int = 0
     seconds: float = 0.0
@@ -127,11 +127,9 @@ class Attempt:
             if ending != kernels.DONE:
                 outcome.ending = ending
                 break
-        reaped = list(harvest.take(self.workspace.reaper, self.workspace.arena))
+        reaped = harvest.take(self.workspace.reaper, self.workspace.arena, sweep.harvest_prefix(lane, position))
         if outcome.ending == kernels.DONE:
-            prefix, sums = sweep.harvest_prefix(lane, position), outcome.harvest
-            for key, walks in reaped:
-                sums[prefix + key] = sums.get(prefix + key, 0) + walks
+            outcome.harvest.update(reaped)
             outcome.entries_made += pipeline.entries_made
         return pipeline.entries_read
 

@@ -22,7 +22,7 @@ def test_a_miscount_in_a_finished_run_leaves_by_no_way(tmp_path, monkeypatch, ca
         patch.setattr(outcome, "first_fault", None)
         assert ooc_isaw.status(tmp_path)[0].state == "finished"
     state = state_of(tmp_path, 10)
-    state.lanes[3].harvest[3, 10, 2] += 2
+    state.lanes[3].harvest.add({(3, 10, 2): 2})
     manifest.write(tmp_path / "ooc-isaw-N10", manifest.encode(state))
 
     (seen,) = ooc_isaw.status(tmp_path)
@@ -39,7 +39,7 @@ def test_a_miscount_in_a_finished_run_leaves_by_no_way(tmp_path, monkeypatch, ca
 def test_sums_that_are_not_even_a_table_are_called_wrong(tmp_path):
     ooc_isaw.run(6, tmp_path)
     state = state_of(tmp_path, 6)
-    state.lanes[2].harvest[2, 6, 2] = -1
+    state.lanes[2].harvest.add({(2, 6, 2): -(10**6)})
     manifest.write(tmp_path / "ooc-isaw-N6", manifest.encode(state))
     assert ooc_isaw.status(tmp_path)[0].state == "wrong"
     with pytest.raises(ooc_isaw.VerificationError, match="Do not use it"):

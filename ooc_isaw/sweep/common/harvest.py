@@ -3,7 +3,6 @@
 import functools
 import itertools
 import math
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ooc_isaw.native.arena import Arena, record_at
@@ -153,20 +152,27 @@ def _row_keys(longest: int, variables: int) -> list[tuple[int, ...]]:
     return [key for key in every if sum(key[1:]) <= key[0]]
 
 
-def take(reaper: Reaper, arena: Arena) -> Iterator[tuple[tuple[int, ...], int]]:
-    """Empty the reaper. A key is n, the variables, K, and the number's place among several."""
-    accepted, size, kept = record_at(Sums, reaper.accepted), reaper.digit_words, reaper.kept
-    blank = bytes(reaper.digits * size * WORD_BYTES)
+def take(reaper: Reaper, arena: Arena, prefix: tuple[int, ...]) -> dict[tuple[int, ...], int]:
+    """Empty the reaper. A key is the prefix, n, the variables, K, and the number's place among several."""
+    accepted, size, keys = (
+        record_at(Sums, reaper.accepted),
+        reaper.digit_words,
+        _row_keys(reaper.longest, reaper.variables),
+    )
+    ends = [divmod(at, reaper.kept) if reaper.kept > 1 else (at,) for at in range(size)]
+    row_words, sums = reaper.digits * size, {}
+    words = arena.view(accepted.words, len(keys) * row_words * WORD_BYTES).cast("q")
+    in_use, blank = arena.view(accepted.in_use, len(keys)), memoryview(bytes(row_words * WORD_BYTES)).cast("q")
     for row in sorted(arena.view(accepted.rows, accepted.count * WORD_BYTES).cast("q")):
-        view = arena.view(accepted.words + row * len(blank), len(blank))
-        words = view.cast("q").tolist()
-        view[:], arena.view(accepted.in_use + row, 1)[0] = blank, 0
-        totals = words[:size]
-        for digit in range(1, reaper.digits):
-            if any(higher := words[digit * size : (digit + 1) * size]):
-                totals = [low + (high << digit * HALF_BITS) for low, high in zip(totals, higher, strict=True)]
-        prefix = _row_keys(reaper.longest, reaper.variables)[row]
-        for at, total in enumerate(totals):
+        start, own = prefix + keys[row], words[row * row_words : (row + 1) * row_words]
+        used = -(-len(own.tobytes().rstrip(b"\0")) // WORD_BYTES)  # Most rows have only low digits, and few K.
+        totals = own[: min(used, size)].tolist()
+        for digit in range(1, -(-used // size)):
+            higher = own[digit * size : (digit + 1) * size]
+            totals = [low + (high << digit * HALF_BITS) for low, high in zip(totals, higher, strict=True)]
+        for end, total in zip(ends, totals, strict=False):
             if total:
-                yield (*prefix, *divmod(at, kept)) if kept > 1 else (*prefix, at), total
+                sums[start + end] = total
+        own[:], in_use[row] = blank, 0
     accepted.count = 0
+    return sums

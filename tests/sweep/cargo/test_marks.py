@@ -123,7 +123,7 @@ def test_the_walls_bounds_drop_entries_and_no_walk(tmp_path, kind, N, lanes):
         bounded = False
 
     with_them, without = (swept(tmp_path, each(N), lanes=lanes).lanes for each in (kind, Unbounded))
-    assert all(+with_them[lane].harvest == +without[lane].harvest for lane in without)
+    assert all(with_them[lane].harvest == without[lane].harvest for lane in without)
     made = [sum(lane.entries_made for lane in run.values()) for run in (with_them, without)]
     assert made[0] < 0.9 * made[1]
 
