@@ -26,6 +26,7 @@ RECORDS = {
     "wall": Record(56, "diagonal", [12, 101]),
     "pulled": Record(50, "diagonal", [10, 83]),
     "stiff": Record(50, "rows", [4, 24]),
+    "peeled": Record(28, "diagonal", [8, 45]),
 }
 TOTALS = {
     "walk": 91895836025056214634047716,
@@ -33,6 +34,7 @@ TOTALS = {
     "wall": 137997896899080793506959,
     "pulled": 1993185460468062845836,
     "stiff": 1993185460468062845836,
+    "peeled": 227399388019,
 }
 CONFIRMED_TO = {"ring": 80, "wall": 50, "pulled": 50}
 

@@ -45,6 +45,8 @@ PICTURES: dict[str, Callable[[], Figure]] = {
     "density-wall": lambda: ooc_isaw.plot_density(shipped_table("wall")),
     "phases-pulled": lambda: ooc_isaw.plot_phases(shipped_table("pulled")),
     "extension": lambda: ooc_isaw.plot_extension(shipped_table("pulled")),
+    "peeling": lambda: ooc_isaw.plot_extension(shipped_table("peeled")),
+    "phases-peeled": lambda: ooc_isaw.plot_phases(shipped_table("peeled")),
 }
 
 

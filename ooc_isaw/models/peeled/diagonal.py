@@ -16,7 +16,7 @@ ENTRY_POINTS = [sweep_cells]
 
 class PeeledSweep(WallSweep):
     form = "peeled"
-    longest = 54  # As for the wall.
-    weights = Weights(Trend(3.554e9, 1.3053, 2.957), Profile(0.4085, 0.3308, 1.8))
+    longest = 54  # Beyond it the widest lanes have more slots than a label has room for.
+    weights = Weights(Trend(4.057e9, 1.3029, 3.752), Profile(0.3935, 0.2563, 1.23))
     cargo = heights.Heights()
     kernel = staticmethod(sweep_cells)

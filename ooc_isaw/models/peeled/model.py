@@ -85,5 +85,4 @@ PEELED = Model(
     variables=(VISITS._replace(usual=2), _HEIGHT),  # A wall that gains twice what a contact does holds a chain flat.
     exponents={**WALL.exponents, "held": Fraction(-19, 16)},  # γ₁₁ − 1, of a walk with both ends near the wall
     has_wall=True,
-    is_shipped=False,
 )

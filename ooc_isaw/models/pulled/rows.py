@@ -26,7 +26,7 @@ ENTRY_POINTS = [sweep_cells]
 
 class PulledRowSweep(RowSweep):
     form = "pulled-rows"
-    longest = 60  # Beyond it the widest lanes have more edges than a label has room for.
+    longest = 60  # The edges of its widest lanes all but fill a label.
     outputs = ()
     weights = Weights(Trend(3.723e9, 1.4662, 0.75), Profile(0.296, 0.1019, 0.41))
     compile_bytes = 424 * MiB

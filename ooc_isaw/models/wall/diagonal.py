@@ -109,7 +109,7 @@ ENTRY_POINTS = [sweep_cells]
 
 class WallSweep(DiagonalSweep):
     form = "wall"
-    longest = 62  # Beyond it the widest lanes have more slots than a label has room for.
+    longest = 62  # The slots of its widest lanes all but fill a label.
     weights = Weights(Trend(3.554e9, 1.3053, 2.957), Profile(0.4085, 0.3308, 1.8))
     compile_bytes = 424 * MiB
     cargo = visits.Visits()

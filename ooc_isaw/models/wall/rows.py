@@ -95,7 +95,7 @@ ENTRY_POINTS = [sweep_cells]
 
 class WallRowSweep(RowSweep):
     form = "wall-rows"
-    longest = 56  # Beyond it the widest lanes have more edges than a label has room for.
+    longest = 56  # The edges of its widest lanes all but fill a label.
     outputs = ()
     weights = Weights(Trend(4.67e9, 1.4656, 0.75), Profile(0.3097, 0.113, -0.02))
     compile_bytes = 456 * MiB
