@@ -33,7 +33,7 @@ _HEAD_BYTES = 128  # They hold the envelope's opening.
 _OPENING = re.compile(rb'\{"format": ?(\d{1,9}), ?"sha256": ?"([0-9a-f]{64})", ?"run": ?')
 _ENVELOPE = re.compile(_OPENING.pattern + rb"(.*)\}\n?", re.DOTALL)
 # Harvests are nearly all of a large manifest. JSON sees only their numbers, and their texts go in and out as they are.
-_HARVEST = re.compile(rb'(?<="harvest":)(?:\[[][\d,-]*\]|\d+)')
+_HARVEST = re.compile(rb'(?<="harvest":) ?(?:\[[][\d, -]*\]|\d+)')
 
 
 def _digest(version: bytes, body: bytes) -> bytes:
