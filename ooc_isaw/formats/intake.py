@@ -21,8 +21,8 @@ from ooc_isaw.paths import shown_path
 
 LARGEST_FILE = 64 << 20  # Bytes, as it is and without gzip.
 LARGEST_ARRAYS = 4 * LARGEST_FILE  # NumPy spends four bytes on a digit.
-MOST_VALUES = 3_000_000  # Lines of text, values of JSON, rows of an array, or sums of a part.
-MOST_CELLS = 4 * MOST_VALUES  # Of all rows together.
+MOST_VALUES = 3_000_000  # Lines of text, values of JSON, or rows of an array.
+MOST_CELLS = 4 * MOST_VALUES  # Of all rows together, or the sums of a part.
 MOST_MEMBERS = 4096  # Of a zip archive.
 DEEPEST = 32  # Levels of JSON. A part or an export has five.
 

@@ -1,6 +1,7 @@
 """Instructions for an x86 processor with AVX2 but not AVX-512, as most laptops are.
 
 There a `Words` is two *quads* of four words, and LLVM alone would take these operations through memory word by word.
+This module also tells such a processor from those with wider vectors.
 """
 
 import functools

@@ -197,8 +197,9 @@ def carry(gatherer: Gatherer, table: Table, entry: int, numbers: Array[int]) -> 
         return False
     own, length = numbers + (table.spans[entry] >> K_BITS), table.spans[entry] & K_MASK
     bits = shift_of(higher, gatherer.limb_bits) - shift_of(tag, gatherer.limb_bits)
+    carries, is_signed = numbers + pool.used, pool.numbers > 1
     for k in range(length * pool.numbers):
-        own[k], numbers[pool.used + k] = split(own[k], bits, pool.numbers > 1)
+        own[k], carries[k] = split(own[k], bits, is_signed)
     table.tags[end], table.spans[end] = higher, pool.used << K_BITS | length
     pool.used += length * pool.numbers
     g = gatherer.first_group

@@ -12,7 +12,7 @@ must be carried again. The store's reader cuts a limb into pieces where it must,
 Signed sums take a whole word each, and their limbs stay whole.
 """
 
-from ooc_isaw.native.bits import pick, shift_right
+from ooc_isaw.native.bits import WORD_BITS, pick, shift_right
 from ooc_isaw.native.language import inline
 from ooc_isaw.native.table import K_BITS
 from ooc_isaw.native.vectors import Words, spread
@@ -73,6 +73,8 @@ def split(number: int, bits: int, is_signed: bool) -> tuple[int, int]:
 
 @inline
 def split_words(numbers: Words, bits: int, is_signed: bool) -> tuple[Words, Words]:
-    signs = spread(0) - (numbers >> 63 & 1 * is_signed)
+    if not is_signed:
+        return numbers & shift_right(-1, WORD_BITS - bits), numbers >> bits
+    signs = spread(0) - (numbers >> 63)
     carried = ((numbers ^ signs) - signs >> bits ^ signs) - signs
     return numbers - (carried << bits), carried

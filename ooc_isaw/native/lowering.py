@@ -141,6 +141,10 @@ def _widen(builder: Any, vector: Any, start: int) -> Any:
     return builder.zext(shuffle(builder, vector, vector, list(range(start, start + WORDS.count))), WORDS)
 
 
+def _store_narrowed(builder: Any, array: Any, start: Any, vector: Any) -> None:
+    store_vector(builder, array, start, builder.trunc(vector, ir.VectorType(HALF, WORDS.count)))
+
+
 def _store_packed(builder: Any, data: Any, at: Any, vector: Any) -> Any:
     if avx2.compresses_bytes():
         places = range(WORDS.count * WORD_BYTES)
@@ -226,6 +230,7 @@ _lowers(vectors.zip_words, lambda b, x, y: _zip(b, x, y, 0))
 _lowers(vectors.zip_other_words, lambda b, x, y: _zip(b, x, y, 1))
 _lowers(vectors.widen_front, lambda b, vector: _widen(b, vector, 0))
 _lowers(vectors.widen_back, lambda b, vector: _widen(b, vector, WORDS.count))
+_lowers(vectors.store_narrowed, _store_narrowed)
 _lowers(vectors.spread_half, _spread_half)
 _lowers(vectors.load_halves, lambda b, array, start: load_vector(b, array, start, HALVES))
 _lowers(vectors.store_halves, store_vector)

@@ -227,6 +227,11 @@ def widen_back(vector: Halves) -> Words:
     return Words(vector[WORD_PLACES:])
 
 
+def store_narrowed(array: Array[Half], start: int, vector: Words) -> None:
+    for i, word in enumerate(vector):
+        array[start + i] = word & HALF
+
+
 def spread_half(value: int) -> Halves:
     return Halves([value & HALF] * HALF_PLACES)
 

@@ -5,6 +5,7 @@ from ooc_isaw.native.bits import below, lowest_bit, pick, shift_right
 from ooc_isaw.native.language import Array, Byte, Struct, inline, kernel, struct
 from ooc_isaw.native.limbs import NEXT_PIECE, PIECES, fullest_piece
 from ooc_isaw.native.table import K_BITS, K_MASK, LABEL_BITS, LONGEST_SPAN, Pool, Table, clear, close_group
+from ooc_isaw.native.vectors import WORD_PLACES, load_words, store_narrowed
 from ooc_isaw.store.bulk import Decoder, Sized, get_numbers, get_pair, new_decoder, sized_from, start_decoding
 from ooc_isaw.store.checksum import xxh64
 from ooc_isaw.store.codec import (
@@ -176,8 +177,8 @@ def _cut_limb(reader: Reader, sized: Sized, at: int, table: Table, pool: Pool, e
     for piece in range(PIECES):
         is_last = piece + 1 == PIECES or below(shift_right(seen, piece * bits), fullest_piece(reader.limb_bits) + 1)
         counts, mask = pool.counts + pool.used, pick(is_last, -1, (1 << bits) - 1)
-        for k in range(length):
-            counts[k] = limb[k] >> piece * bits & mask
+        for k in range(0, length, WORD_PLACES):
+            store_narrowed(counts, k, load_words(limb, k) >> piece * bits & mask)
         table.tags[e], table.spans[e] = tag + piece * NEXT_PIECE, pool.used << K_BITS | length
         e, pool.used = e + 1, pool.used + length
         if is_last:

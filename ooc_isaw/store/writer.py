@@ -166,17 +166,23 @@ def _window(numbers: Array[int], start: int, count: int) -> Words:
 
 
 @inline
-def _numbers_of(pool: Pool, span: int, start: int) -> Words:
-    if pool.numbers == 1:
+def _numbers_of(pool: Pool, span: int, start: int, numbers: int) -> Words:
+    if numbers == 1:
         return widen_front(load_window(pool.counts + (span >> K_BITS), start, span & K_MASK))
-    return _window(pool.sums + (span >> K_BITS), start, (span & K_MASK) * pool.numbers)
+    return _window(pool.sums + (span >> K_BITS), start, (span & K_MASK) * numbers)
 
 
 @kernel
 def _put_limb(writer: Writer, at: int) -> int:
+    """Counts get a copy of the code to themselves, which needs no signs."""
+    numbers = writer.stash.pool.numbers
+    return _add_and_put(writer, at, 1, False) if numbers == 1 else _add_and_put(writer, at, numbers, True)
+
+
+@inline
+def _add_and_put(writer: Writer, at: int, numbers: int, is_signed: bool) -> int:
     """Write the next limb, from all its entries and pieces and any carry into it. Returns its end, or -1."""
     stash, block, limb_bits, carry_tag = writer.stash, writer.block, writer.limb_bits, writer.carry_tag
-    numbers, is_signed = stash.pool.numbers, stash.pool.numbers > 1
     first = end = writer.next_entry
     low, high, carry_count = carry_tag, carry_tag + writer.carry_length, writer.carry_length * numbers
     if carry_tag == NO_CARRY:
@@ -193,7 +199,7 @@ def _put_limb(writer: Writer, at: int) -> int:
         for e in range(first, end):
             tag, span = _entry(stash, e)
             shift = shift_of(tag, limb_bits) - shift_of(low, limb_bits)
-            term = _numbers_of(stash.pool, span, (low - whole(tag)) * numbers + done)
+            term = _numbers_of(stash.pool, span, (low - whole(tag)) * numbers + done, numbers)
             term, above = split_words(term, limb_bits - shift, is_signed)
             total, more = split_words(total + (term << shift), limb_bits, is_signed)
             carry = carry + above + more

@@ -36,6 +36,7 @@ def on_halves(data: Array[Half], out: Array[Half], words: Array[int]) -> int:
     front, back = vectors.widen_front(x), vectors.swap_bytes_of(vectors.widen_back(y))
     vectors.store_words(words, 0, vectors.zip_words(front, back))
     vectors.store_words(words, 8, vectors.zip_other_words(front, back) + vectors.places())
+    vectors.store_narrowed(out, 17, back >> 20)
     return vectors.places_sharing(x, vectors.spread_half(5))
 
 
@@ -86,8 +87,8 @@ def test_word_instructions_do_what_their_python_bodies_say(library, values):
 
 @given(st.lists(st.integers(0, 2**32 - 1), min_size=33, max_size=33))
 def test_half_word_instructions_do_what_their_python_bodies_say(library, values):
-    data, out, words = (ctypes.c_uint32 * 33)(*values), (ctypes.c_uint32 * 18)(), word_array([])
-    expected, expected_words = [0] * 18, [0] * 16
+    data, out, words = (ctypes.c_uint32 * 33)(*values), (ctypes.c_uint32 * 26)(), word_array([])
+    expected, expected_words = [0] * 26, [0] * 16
     assert library[on_halves](*map(ctypes.addressof, (data, out, words))) == on_halves(values, expected, expected_words)
     assert (out[:], words[:16]) == (expected, expected_words)
 

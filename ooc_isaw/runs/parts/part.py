@@ -8,7 +8,7 @@ from typing import Any
 
 from ooc_isaw.arguments import path_text
 from ooc_isaw.errors import InputError, warn
-from ooc_isaw.formats.intake import AGAIN, MOST_VALUES, read_bytes, require_within, using
+from ooc_isaw.formats.intake import AGAIN, MOST_CELLS, read_bytes, require_within, using
 from ooc_isaw.formats.part_file import FORMAT_VERSION, sealed, unsealed
 from ooc_isaw.formats.saving import save
 from ooc_isaw.models.registry import MODELS, SWEEPS
@@ -124,7 +124,7 @@ def _part(document: dict[str, Any]) -> Part:
     """A member of the wrong shape raises one of Python's own errors."""
     N, made, lanes = operator.index(document["N"]), document["provenance"], document["lanes"]
     texts = (text for rows in lanes.values() for text in (*rows, *rows.values()))
-    require_within(sum(text.count(" ") + 1 for text in texts), MOST_VALUES, "sums")
+    require_within(sum(text.count(" ") + 1 for text in texts), MOST_CELLS, "sums")
     harvests = {int(lane): _harvest(rows) for lane, rows in lanes.items()}
     part = Part(
         N, document["sweep"], document["sizes"], document["part"], harvests, made, document.get("model", Part.model)
