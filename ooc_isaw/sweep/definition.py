@@ -59,7 +59,7 @@ class Sweep(ABC):
     # the cells, or -1 if memory ran out. It is a `staticmethod`, and its module's only one of `ENTRY_POINTS`.
     kernel: ClassVar["staticmethod[..., int]"]
     # What the process that compiles its kernels and ours need together. No workspace exists until that ends.
-    compile_bytes: ClassVar[int] = 384 * MiB
+    compile_bytes: ClassVar[int] = 448 * MiB
 
     # Lanes.
 

@@ -60,7 +60,7 @@ def test_the_least_memory_follows_the_lanes_that_are_asked_for(tmp_path):
             ooc_isaw.run(66, tmp_path, **light | {"lane": heavy})
 
 
-@pytest.mark.parametrize(("model", "least"), [("walk", 384), ("ring", 384), ("wall", 424), ("pulled", 424)])
+@pytest.mark.parametrize(("model", "least"), [("walk", 448), ("ring", 448), ("wall", 480), ("pulled", 480)])
 def test_a_first_compile_sets_the_least_memory_of_a_short_run(model, least):
     sweep = Spec.checked(20, model=model).completed().make_sweep()
     with pytest.raises(InputError, match=f"the minimum is {least}MiB"):

@@ -5,7 +5,6 @@ from ooc_isaw.native.table import Table
 from ooc_isaw.sweep.cargo import heights
 from ooc_isaw.sweep.cost import Profile, Trend, Weights
 from ooc_isaw.sweep.diagonal.cell import Stepper
-from ooc_isaw.units import MiB
 
 
 def sweep_cells(stepper: Stepper, table: Table, spare: Table) -> int:
@@ -19,6 +18,5 @@ class PeeledSweep(WallSweep):
     form = "peeled"
     longest = 54  # Beyond it the widest lanes have more slots than a label has room for.
     weights = Weights(Trend(4.057e9, 1.3029, 3.752), Profile(0.3935, 0.2563, 1.23))
-    compile_bytes = 456 * MiB
     cargo = heights.Heights()
     kernel = staticmethod(sweep_cells)

@@ -27,6 +27,6 @@ class PulledSweep(DiagonalSweep):
     form = "pulled"
     longest = 62  # As for the wall.
     weights = Weights(Trend(4.057e9, 1.3029, 3.752), Profile(0.3935, 0.2563, 1.23))
-    compile_bytes = 424 * MiB
+    compile_bytes = 480 * MiB
     cargo = distance.Distance()
     kernel = staticmethod(sweep_cells)

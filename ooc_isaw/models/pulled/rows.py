@@ -29,6 +29,6 @@ class PulledRowSweep(RowSweep):
     longest = 60  # The edges of its widest lanes all but fill a label.
     outputs = ()
     weights = Weights(Trend(3.723e9, 1.4662, 0.75), Profile(0.296, 0.1019, 0.41))
-    compile_bytes = 424 * MiB
+    compile_bytes = 480 * MiB
     cargo = distance.Distance()
     kernel = staticmethod(sweep_cells)

@@ -111,7 +111,7 @@ class WallSweep(DiagonalSweep):
     form = "wall"
     longest = 62  # The slots of its widest lanes all but fill a label.
     weights = Weights(Trend(3.554e9, 1.3053, 2.957), Profile(0.4085, 0.3308, 1.8))
-    compile_bytes = 424 * MiB
+    compile_bytes = 480 * MiB
     cargo = visits.Visits()
     kernel = staticmethod(sweep_cells)
     bounded = True

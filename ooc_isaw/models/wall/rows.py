@@ -98,7 +98,7 @@ class WallRowSweep(RowSweep):
     longest = 56  # The edges of its widest lanes all but fill a label.
     outputs = ()
     weights = Weights(Trend(4.67e9, 1.4656, 0.75), Profile(0.3097, 0.113, -0.02))
-    compile_bytes = 456 * MiB
+    compile_bytes = 480 * MiB
     cargo = borders.BorderVisits()
     kernel = staticmethod(sweep_cells)
     bounded = True
