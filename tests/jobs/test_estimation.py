@@ -145,7 +145,7 @@ def recorded_runs():
 
 
 def test_the_predicted_disk_would_have_sufficed_for_each_recorded_run():
-    ratios = {sweep.form: sweep.peak_disk() / peak for sweep, peak in recorded_runs() if peak > GiB}
+    ratios = {sweep.form: sweep.peak_disk() / peak for sweep, peak in recorded_runs()}
     assert len(ratios) >= 8 and all(0.98 < ratio < 1.25 for ratio in ratios.values()), ratios
 
 

@@ -20,7 +20,7 @@ RECORDED = {
     "wall-rows": (56, "0e8f2189394da95c"),
     "pulled-rows": (60, "e20e974b315d45e7"),
     "stiff": (62, "4e6065a40abd7e19"),
-    "peeled": (54, "714935eff7bcb571"),
+    "peeled": (54, "91196ac68181a309"),
 }
 KINDS = {kind.form: kind for kind in SWEEPS}
 

@@ -17,6 +17,6 @@ ENTRY_POINTS = [sweep_cells]
 class PeeledSweep(WallSweep):
     form = "peeled"
     longest = 54  # Beyond it the widest lanes have more slots than a label has room for.
-    weights = Weights(Trend(4.057e9, 1.3029, 3.752), Profile(0.3935, 0.2563, 1.23))
+    weights = Weights(Trend(6.359e9, 1.3067, 3.3), Profile(0.4073, 0.3164, 1.5))
     cargo = heights.Heights()
     kernel = staticmethod(sweep_cells)
