@@ -3,15 +3,15 @@
 It all goes into one folder: the system's own packages and their lists are left alone.
 """
 
+import re
 import shlex
 import subprocess
 import sys
-from importlib.metadata import version
+from importlib.metadata import requires, version
 from pathlib import Path
 
 EMULATOR = "qemu-aarch64"
 DEBIAN_PACKAGES = ["python3", "libstdc++6"]
-WHEELS = ["llvmlite", "lmdb", "msgpack", "numba", "numpy"]  # In the versions that are installed here.
 PLATFORMS = ["manylinux_2_28_aarch64", "manylinux_2_27_aarch64", "manylinux2014_aarch64"]
 
 
@@ -34,6 +34,12 @@ def _unpack_debian(folder: Path, root: Path) -> None:
         subprocess.run(["dpkg-deb", "--extract", package, root], check=True)
 
 
+def _dependencies() -> list[str]:
+    """The package's own, without its extras, in the versions that are installed here."""
+    names = (re.split(r"[^\w-]", line)[0] for line in requires("ooc-isaw") or [] if "extra ==" not in line)
+    return [f"{name}=={version(name)}" for name in names]
+
+
 def install(folder: Path) -> None:
     """Do nothing if it is there already."""
     root, done = folder / "root", folder / "installed"
@@ -41,10 +47,9 @@ def install(folder: Path) -> None:
         return
     _unpack_debian(folder / "apt", root)
     python = (root / "usr/bin/python3").resolve().name.removeprefix("python")
-    options = ["--quiet", "--upgrade", "--no-deps", "--target", str(folder / "wheels"), "--python-version", python]
-    options += [f"--platform={platform}" for platform in PLATFORMS]
-    wanted = [f"{name}=={version(name)}" for name in WHEELS]
-    subprocess.run([sys.executable, "-m", "pip", "install", *options, *wanted], check=True)
+    options = ["--quiet", "--upgrade", "--only-binary=:all:", "--target", str(folder / "wheels")]
+    options += [f"--python-version={python}", *(f"--platform={platform}" for platform in PLATFORMS)]
+    subprocess.run([sys.executable, "-m", "pip", "install", *options, *_dependencies()], check=True)
     done.touch()
 
 

@@ -15,7 +15,6 @@ import argparse
 import contextlib
 import functools
 import heapq
-import importlib
 import itertools
 import json
 import os
@@ -31,6 +30,10 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 from unittest import mock
 
+import ooc_isaw
+from ooc_isaw.engine import executors
+from ooc_isaw.engine.processes import WorkerProcess
+from ooc_isaw.worker import compiled, serving
 from tools.lock_clock import LockClock, Spent
 
 COORDINATOR, TASKS = range(2)
@@ -137,7 +140,6 @@ class ReplayedProcess:
     def __init__(self, cores: Cores, start_up: float, threads: int) -> None:
         cores.processes += 1
         self._cores, self._lock, self._ready = cores, cores.processes, cores.now + start_up
-        self._answer = importlib.import_module("ooc_isaw.worker.serving").answer
         self.links = [self] * threads
 
     def is_ready(self) -> bool:
@@ -145,12 +147,15 @@ class ReplayedProcess:
 
     def exchange(self, message: bytes) -> bytes:
         self._cores.end_stretch(OUR_LOCK)
-        answer = self._answer(message)
+        answer = serving.answer(message)
         self._cores.end_stretch(self._lock)
         return answer
 
     def resident_sizes(self) -> tuple[int, int]:
         return 0, 0
+
+    def has_ended(self) -> bool:
+        return False
 
     def give(self, *_: object) -> None:
         pass
@@ -162,11 +167,11 @@ def total(parts: Iterable[Spent]) -> Spent:
     return Spent(*map(sum, zip(*parts, strict=True)))
 
 
-def process_start_up(executors: Any) -> float:
+def process_start_up() -> float:
     """The seconds until a real worker process is ready."""
-    code = next(iter(importlib.import_module("ooc_isaw.worker.compiled")._loaded.items()))
+    code = next(iter(compiled._loaded.items()))
     started = time.perf_counter()
-    with contextlib.closing(executors.WorkerProcess(1)) as process:
+    with contextlib.closing(WorkerProcess(1)) as process:
         process.give((code[0], code[1][1]))
         while not process.links[0].is_ready():
             time.sleep(0.001)
@@ -175,19 +180,19 @@ def process_start_up(executors: Any) -> float:
 
 def replay(clock: LockClock, run: Callable[[], Any]) -> tuple[Cores, dict[str, Any]]:
     """The replay, and the run's provenance."""
-    cores, executors = Cores(clock), importlib.import_module("ooc_isaw.engine.executors")
-    collect = executors.Executor.collect
+    cores, collect = Cores(clock), executors.Executor.collect
 
     def wait_and_collect(executor: Any, timeout: float) -> Any:
         cores.wait(timeout)
         return collect(executor, 0)
 
-    stand_ins: dict[str, Any] = {"ThreadPool": cores}
-    if hasattr(executors, "WorkerProcess"):  # Release 1.2.0 has none.
-        start_up = min(process_start_up(executors) for _ in range(3))
-        stand_ins["WorkerProcess"] = functools.partial(ReplayedProcess, cores, start_up)
-        stand_ins["start_thread"] = lambda target: target()
-        stand_ins["release_workspaces"] = lambda most=None: None  # The one workspace serves all.
+    start_up = min(process_start_up() for _ in range(3))
+    stand_ins: dict[str, Any] = {
+        "ThreadPool": cores,
+        "WorkerProcess": functools.partial(ReplayedProcess, cores, start_up),
+        "start_thread": lambda target: target(),
+        "release_workspaces": lambda most=None: None,  # The one workspace serves all.
+    }
     times = SimpleNamespace(monotonic=cores.monotonic)
     with (
         mock.patch.multiple(executors, **stand_ins),
@@ -209,7 +214,7 @@ def command_seconds(options: argparse.Namespace, *more: object) -> float:
     with tempfile.TemporaryDirectory(dir=options.db) as db:
         started = time.perf_counter()
         command = [sys.executable, "-m", "ooc_isaw", "run", "--quiet", "--db", db, *choice, *map(str, more)]
-        subprocess.run(command, cwd=options.checkout, check=True, capture_output=True)
+        subprocess.run(command, check=True, capture_output=True)
         return time.perf_counter() - started
 
 
@@ -220,16 +225,13 @@ def main() -> None:
         parser.add_argument(f"--{name}", help="as for `run`")
     parser.add_argument("--workers", default="1,16,64", help="the gains are over the first of these")
     parser.add_argument("--db", type=os.path.abspath, help="where the temporary folders go")
-    parser.add_argument("--checkout", type=os.path.abspath, help="replay the release that is in this folder")
     parser.add_argument("--real", action="store_true")
     parser.add_argument("--log", type=Path, help="write each task's start, seconds and locked seconds here, as JSON")
     options = parser.parse_args()
-    sys.path[:0] = filter(None, [options.checkout])
-    run = importlib.import_module("ooc_isaw").run
     choice = {name: getattr(options, name) for name in ("model", "sweep", "memory")}
     start_up = min(command_seconds(options, "--N", 4) for _ in range(3))
     with tempfile.TemporaryDirectory(dir=options.db) as db:
-        run(4, db, **choice)  # The start-up has paid for the imports and for loading the kernels.
+        ooc_isaw.run(4, db, **choice)  # The start-up has paid for the imports and for loading the kernels.
     print(f"start-up {start_up:.2f} s")
     print(
         "workers processes   tasks  their seconds  locked  coordinator  locked  peak disk MB  written GB  replay   gain"
@@ -237,7 +239,7 @@ def main() -> None:
     clock, first, logs = LockClock(), None, {}
     for workers in map(int, options.workers.split(",")):
         with tempfile.TemporaryDirectory(dir=options.db) as db:
-            call = functools.partial(run, options.N, db, part=options.part, workers=workers, **choice)
+            call = functools.partial(ooc_isaw.run, options.N, db, part=options.part, workers=workers, **choice)
             cores, made = replay(clock, call)
         tasks, steps = total(spent for _, spent in cores.tasks), total(cores.steps)
         seconds = start_up + cores.now
