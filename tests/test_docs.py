@@ -11,26 +11,64 @@ import pytest
 from jupyter_client.manager import KernelManager
 
 import ooc_isaw
-from ooc_isaw.cli.main import app
+from ooc_isaw.cli.main import COMMANDS
+from ooc_isaw.jobs import trial
 from tests.results.commands import invoke
 from tools import redraw_docs
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-WITH_PYTHON = [page.name for page in sorted(ROOT.glob("docs/*.md")) if "```python" in page.read_text()]
-RUN_ELSEWHERE = ("tutorial.md", "cluster.md", "compare.md", "shapes.md")
+# The tutorial has a test below. tests/comparison has that of compare.md, and test_batch_scripts.py runs a cluster.
+RUN_ELSEWHERE = ("tutorial.md", "compare.md", "cluster.md")
+MANUAL = [page for page in PAGES if page.parent.name != "inside" and page.name not in RUN_ELSEWHERE]
+LONGEST_RUN = 30  # That is counted to its end.
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
 
 
 def examples(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / "docs" / page).read_text(), re.DOTALL | re.MULTILINE)
 
 
+def commands_of(page):
+    """Those in its blocks of shell, and those that fill a table's last cell."""
+    in_blocks = re.findall(r"\booc-isaw .*", "".join(examples(page, "sh")))
+    return in_blocks + re.findall(r"(?m)\| `(ooc-isaw .*)` \|$", page.read_text()) * (page.name == "README.md")
+
+
 def in_a_shell(capsys, line):
     """What a line of the form `ooc-isaw ...` or `ooc-isaw ... || echo "..."` prints. It runs in this process."""
     command, _, otherwise = line.partition(" || echo ")
-    status, out, err = invoke(capsys, *shlex.split(command, comments=True)[1:])
-    assert status == (75 if otherwise else 0), err
+    words = shlex.split(command.partition(" | ")[0], comments=True)[1:]
+    expanded = (each for word in words for each in (sorted(Path().glob(word)) if "*" in word else [word]))
+    status, out, err = invoke(capsys, *expanded)
+    assert status == (75 if otherwise else 0), f"{line}\n{err}"
     return out + (otherwise.strip('"').replace("$?", str(status)) + "\n") * bool(otherwise)
+
+
+def shortened(line):
+    """Long runs stop at their first checkpoint, and the endless chain takes its narrowest cylinders."""
+    line = line.replace("/scratch", "scratch").partition(" #")[0]
+    length = re.match(r"ooc-isaw run (?:--N )?(\d+)(?!.*--lane)", line)
+    if (length and int(length[1]) > LONGEST_RUN) or line.startswith("ooc-isaw resume"):
+        return f'{line} --workers 1 --time-limit 1s || echo "stopped"'
+    return f"{line} --width 9" if re.match(r"ooc-isaw (limit(?!.*--slit)|plot heat.*inf)", line) else line
+
+
+@pytest.fixture
+def readers_folder(tmp_path, monkeypatch, time_is_up):
+    """The current folder has what the pages suppose that their reader has."""
+    monkeypatch.chdir(tmp_path)
+    for name, value in {"TRIAL_SECONDS": 0, "SHORTEST_TRIAL_SECONDS": 0.1, "DISK_TRIAL_BYTES": 1 << 20}.items():
+        monkeypatch.setattr(trial, name, value)
+    for model in ("walk", "wall"):
+        ooc_isaw.run(8, "scratch", model=model, workers=1)
+    Path("docs").symlink_to(ROOT / "docs")
+    counts = ooc_isaw.shipped_table().count(40).items()
+    for name in ("run1.dat", "run2.dat", "interacting_saw_counts.ser"):
+        Path(name).write_text("".join(f"{K} {'39 ' * name.endswith('.ser')}{count}\n" for K, count in counts))
 
 
 def in_jupyter(cells, folder):
@@ -75,16 +113,33 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys, time_is_up):
     assert (tmp_path / "heat.png").stat().st_size > 10_000
 
 
-def test_the_peaks_that_the_tutorial_quotes():
-    quoted = {20: [0.25, 0.81], 26: [0.9], 30: [0.22, 0.94], 61: [0.22, 1.1]}
+def test_the_figures_that_the_manual_quotes_of_the_peak_and_the_exponents():
+    quoted = {20: [0.25, 0.81], 30: [0.22, 0.94], 61: [0.22, 1.1]}
     table = ooc_isaw.shipped_table()
     assert {N: [round(peak.T, 2) for peak in ooc_isaw.specific_heat_peaks(table, N)] for N in quoted} == quoted
+    rows = ooc_isaw.thermodynamics(table, N=30, T="0.5:3:0.01")
+    assert round(max(rows, key=lambda row: row.specific_heat * row.T**2).T, 2) == 1.63
+    rows = ooc_isaw.thermodynamics(table, N=48, T="inf,1.5", exponents=True)
+    assert [round(row.nu, 3) for row in rows] == [0.754, 0.589]
 
 
-@pytest.mark.parametrize("page", [page for page in WITH_PYTHON if page not in RUN_ELSEWHERE])
+@pytest.mark.parametrize("page", [page for page in MANUAL if commands_of(page)], ids=name_of)
+def test_commands(readers_folder, capsys, page):
+    shown = "".join(in_a_shell(capsys, shortened(line)) for line in commands_of(page))
+    assert [text for text in examples(page, "text") if any(line not in shown for line in text.splitlines())] == []
+
+
+@pytest.mark.parametrize("page", [page for page in MANUAL if examples(page, "python")], ids=name_of)
 def test_python_examples(tmp_path, monkeypatch, page):
     monkeypatch.chdir(tmp_path)
     exec("".join(examples(page, "python")), {})
+
+
+def test_the_help_groups_the_commands_as_the_manual_does(capsys):
+    sections = invoke(capsys, "--help").out.split("\n\n")[-len(COMMANDS) :]
+    rows = re.findall(r"(?m)^\| [a-z ]+ \| (\[`.*)", (ROOT / "docs" / "commands.md").read_text())
+    listed = [re.findall(r"(?m)^  (\w+)", section) for section in sections]
+    assert listed == [re.findall(r"`(\w+)`", row) for row in rows] and listed[0][0] == "thermo"
 
 
 def test_the_docs_give_what_the_shipped_table_does():
@@ -93,13 +148,12 @@ def test_the_docs_give_what_the_shipped_table_does():
         assert redraw_docs.with_passage(page, passage) == page, "run `python -m tools.redraw_docs`"
 
 
-def test_the_docs_name_every_public_name_and_command():
-    api, commands = ((ROOT / "docs" / page).read_text() for page in ("api.md", "commands.md"))
+def test_the_docs_name_every_public_name():
+    api = (ROOT / "docs" / "api.md").read_text()
     assert [name for name in ooc_isaw.__all__ if f"`{name}" not in api] == []
-    assert [each.callback for each in app.registered_commands if f"`{each.callback.__name__}`" not in commands] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links(page):
     for target, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text()):
         assert (path := page.parent / (target or page.name)).exists(), target

@@ -88,7 +88,7 @@ def passages() -> dict[str, str]:
     theta = "\n\n".join(each for each in paragraphs if each.startswith(("The theta point", "Published", "Bracket")))
     return {
         "series.md": f"```text\n{theta}\n```\n",
-        "shipped.md": f"| `--model` | holds | for N | from |\n|---|---|---|---|\n{rows}",
+        "shipped.md": f"| `--model` | has | for N | from |\n|---|---|---|---|\n{rows}",
     }
 
 

@@ -2,12 +2,15 @@
 
 import functools
 import gc
+import itertools
 import signal
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 from ooc_isaw.cli import (
     comparing,
@@ -31,18 +34,39 @@ from ooc_isaw.version import __version__
 
 gc.freeze()  # What was imported lives to the end, so the collector need not search it, not even at exit.
 
+# As `--help` lists them: what needs no run comes first.
+COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Physics, from the shipped tables or your own": [
+        *(physics.thermo, plotting.plot, comparing.compare, physics.phases),
+        *(theta.theta, series.series, limit.limit, physics.zeros, shapes.shapes),
+    ],
+    "Count a table of your own": [
+        *(estimating.estimate, running.run, running.resume),
+        *(manage.status, tables.merge, manage.inspect, manage.clean),
+    ],
+    "Write and check the exact counts": [tables.export, tables.verify],
+}
+
+
+class _Sections(TyperGroup):
+    """typer groups commands only in its rich help, which is slow to load."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for heading, functions in COMMANDS.items():
+            names = [function.__name__ for function in functions]
+            with formatter.section(heading):
+                formatter.write_dl([(name.ljust(width), self.commands[name].get_short_help_str(100)) for name in names])
+
+
 app = typer.Typer(
+    cls=_Sections,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     no_args_is_help=True,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (
-    *(running.run, running.resume, estimating.estimate, tables.merge, manage.status, manage.inspect, manage.clean),
-    *(tables.export, tables.verify, physics.thermo, physics.zeros, physics.phases),
-    *(series.series, limit.limit, theta.theta, plotting.plot),
-    *(comparing.compare, shapes.shapes),
-):
+for command in itertools.chain(*COMMANDS.values()):
     app.command()(options.spread(command))
 
 
@@ -58,10 +82,13 @@ def _options(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Exact density of states of a square-lattice polymer: the number of self-avoiding walks of N monomers
-    (N - 1 steps) that have K contacts.
+    """Exact thermodynamics of a polymer on the square lattice, from its density of states: the number of
+    self-avoiding walks of N monomers (N - 1 steps) that have K contacts.
 
-    Start with: ooc-isaw run --N 30
+    Most questions need no run, since tables come with the package. Start with:
+
+    \b
+      ooc-isaw thermo --N 40 --T 1.5
     """
 
 

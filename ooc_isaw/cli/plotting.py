@@ -110,7 +110,7 @@ def plot(
     fields: FieldsOrHeld,
     table: TableOptions,
 ) -> None:
-    """Draw a picture. No display is needed.
+    """Draw the specific heat, a force curve, a phase diagram and more.
 
     The picture thermo draws any column of the command `thermo` against whichever of N, T, a field, the contact
     energy or the slit has the most values. Others show the specific heat, the density of states, the entropy, the

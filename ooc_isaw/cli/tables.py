@@ -96,7 +96,7 @@ def export(
     ] = None,
     output: Output = None,
 ) -> None:
-    """Write the exact counts of a finished run.
+    """Write the exact counts of a shipped table or a finished run.
 
     The columns are N (monomers), K (contacts), any other variables of the model, and count. Walks
     also have reduced (rotations and reflections counted once). Without --db, --table or --shipped it reads the

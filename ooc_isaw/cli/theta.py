@@ -49,7 +49,7 @@ def theta(
     table: FreeTableOptions,
     report: Report,
 ) -> None:
-    """Locate the collapse transition.
+    """Locate the theta point, at which a coil collapses to a globule.
 
     For each width of an endless cylinder, and for each length of a chain, it finds the u = exp(1/T) at which an
     exponent has its exact value at the theta point. The text gives the cylinders' estimate, a bracket and the chains'

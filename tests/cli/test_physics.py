@@ -1,5 +1,4 @@
 import json
-import re
 import sys
 from pathlib import Path
 
@@ -11,7 +10,6 @@ from ooc_isaw import write_table
 from tests.analysis.chains import enumerated
 from tests.results.commands import invoke
 from tests.results.tables import mixed, paper, short_chains, sized
-from tests.test_docs import examples, in_a_shell
 
 TABLE = ("--table", "table.csv")
 
@@ -230,18 +228,6 @@ def test_a_range_of_rings_is_a_range_in_the_name_of_the_picture(capsys):
 def test_what_a_model_cannot_give_is_refused_with_the_remedy(capsys, model, arguments, remedy):
     status, out, err = invoke(capsys, *arguments.split(), *table_of(model))
     assert (status, out) == (2, "") and remedy in err
-
-
-def manual():
-    """The pictures of the longest chains in a field take seconds each."""
-    for line in "".join(examples("physics.md", "sh") + examples("fields.md", "sh")).splitlines():
-        is_slow = re.match("ooc-isaw plot (phases|heat|extension) --model", line)
-        yield pytest.param(line, marks=[pytest.mark.slow] if is_slow else [])
-
-
-@pytest.mark.parametrize("line", list(manual()))
-def test_the_examples_of_the_manual(capsys, line):
-    assert in_a_shell(capsys, line) or {*Path().iterdir()} - {Path("table.csv")}
 
 
 def test_exponents_contact_energies_and_distributions_are_those_of_the_functions(capsys):

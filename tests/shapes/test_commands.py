@@ -2,8 +2,6 @@
 
 import ctypes
 import json
-import re
-import shlex
 import signal
 import threading
 import time
@@ -13,24 +11,6 @@ import pytest
 from ooc_isaw import random_shapes, shipped_table
 from ooc_isaw.shapes import moves
 from tests.results.commands import invoke
-from tests.test_docs import examples
-
-
-@pytest.mark.parametrize(("page", "made"), [("shapes.md", "shapes-N40.png")])
-def test_the_examples(page, made, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    script, shown = "".join(examples(page, "sh")), ""
-    for name, content, command in re.findall(r"(?ms)^cat > (\S+) <<'END'\n(.*?)^END$|^([^\n]+)", script):
-        if name:
-            (tmp_path / name).write_text(content)
-            continue
-        program, *words = shlex.split(command)
-        outcome = invoke(capsys, *words)
-        assert (program, outcome.status) == ("ooc-isaw", 0), outcome.err
-        shown += outcome.out
-    assert all(expected in shown for expected in examples(page, "text"))
-    assert (tmp_path / made).stat().st_size > 10_000
-    exec("".join(examples(page, "python")), {})
 
 
 def test_the_command_gives_the_rows_of_the_function(capsys):
