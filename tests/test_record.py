@@ -26,7 +26,7 @@ RECORDS = {
     "wall": Record(56, "diagonal", [12, 101]),
     "pulled": Record(50, "diagonal", [10, 83]),
     "stiff": Record(50, "rows", [4, 24]),
-    "peeled": Record(28, "diagonal", [8, 45]),
+    "peeled": Record(48, "diagonal", [10, 83]),
 }
 TOTALS = {
     "walk": 91895836025056214634047716,
@@ -34,17 +34,13 @@ TOTALS = {
     "wall": 137997896899080793506959,
     "pulled": 1993185460468062845836,
     "stiff": 1993185460468062845836,
-    "peeled": 227399388019,
+    "peeled": 59220537922987286933,
 }
 CONFIRMED_TO = {"ring": 80, "wall": 50, "pulled": 50}
 
 
-# Reading a record takes seconds, so only some always run. They cover both sweeps, and plain and marked counts.
-SHIPPED = [
-    pytest.param(name, marks=[] if name in ("walk", "wall", "stiff") else pytest.mark.slow)
-    for name, model in MODELS.items()
-    if model.is_shipped
-]
+# Reading a whole record takes seconds, so only some always run. They cover both sweeps, and plain and marked counts.
+SHIPPED = [pytest.param(name, marks=[pytest.mark.slow] * (name not in ("walk", "wall", "stiff"))) for name in MODELS]
 
 
 def parts_of(model):
@@ -52,7 +48,7 @@ def parts_of(model):
 
 
 @pytest.mark.parametrize("model", SHIPPED)
-def test_the_parts_are_well_named_merge_to_the_shipped_table_and_can_be_counted_again(tmp_path, model):
+def test_the_parts_are_well_named_and_merge_to_the_shipped_table(model):
     record, parts = RECORDS[model], parts_of(model)
     for name, part in parts.items():
         index, count = map(int, part.part.removeprefix("part ").split("/"))
@@ -65,11 +61,24 @@ def test_the_parts_are_well_named_merge_to_the_shipped_table_and_can_be_counted_
     assert table == shipped
     if model == "ring":  # `==` skips boxes that one side lacks.
         assert boxes_of(table) == boxes_of(shipped)
-    for lane in record.light_lanes:
-        (kept,) = (part.harvests[lane] for part in parts.values() if lane in part.lanes)
-        again = ooc_isaw.run(record.N, tmp_path, model=model, sweep=record.sweep, lane=lane, workers=1)
-        assert again.harvests == {lane: kept}
-        assert any(record.N in key for key in kept)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_light_lanes_are_counted_again_as_their_parts_have_them(tmp_path, model):
+    record, files = RECORDS[model], sorted((DOCS / "records" / model).iterdir())
+    for file, listed in zip(files, ooc_isaw.shipped_table(model).provenance["parts"], strict=True):
+        if lanes := {*record.light_lanes} & {*listed["lanes"]}:
+            kept = ooc_isaw.read_part(file).harvests
+        for lane in lanes:
+            again = ooc_isaw.run(record.N, tmp_path, model=model, sweep=record.sweep, lane=lane, workers=1)
+            assert again.harvests == {lane: kept[lane]} and any(record.N in key for key in kept[lane])
+    assert len(ooc_isaw.status(tmp_path)) == len(record.light_lanes)
+
+
+def test_summed_over_the_height_the_peeled_table_is_the_walls():
+    peeled, wall, keys = ooc_isaw.shipped_table("peeled"), ooc_isaw.shipped_table("wall"), ("K", "visits")
+    assert list(peeled.lengths) == list(range(1, 49))
+    assert all(peeled.count(N, by=keys) == wall.count(N, by=keys) for N in peeled.lengths)
 
 
 @pytest.mark.parametrize(("model", "longest"), CONFIRMED_TO.items())

@@ -19,8 +19,9 @@ PIVOT = 40
 # A lane takes as long for this many bytes written as for one entry made. More bytes mean longer k-arrays to add, too.
 BYTES_PER_WORK = 3.0
 # A pass holds its input and its output, and the last checkpoint holds an older table. But a pass through a larger
-# table than this outlasts the time between two checkpoints, and then the older one goes.
-LINGERING_BYTES = 3 * GiB
+# table than this outlasts the time between two checkpoints, and then the older one goes. Long runs have kept
+# from nothing up to this much, as their checkpoints happened to fall.
+LINGERING_BYTES = 4 * GiB
 # The shares of a lane's time at which a `Course` knows the row.
 MILESTONES = (0.05, 0.3, 0.6, 0.8, 0.92)
 

@@ -11,6 +11,7 @@ from ooc_isaw.engine.forecast import forecast
 from ooc_isaw.engine.schedule import Tuning
 from ooc_isaw.jobs import estimation, job, trial
 from ooc_isaw.jobs.job import Request, finish, plan
+from ooc_isaw.models.registry import MODELS
 from ooc_isaw.runs.spec import Spec
 from ooc_isaw.units import GiB, MiB
 from ooc_isaw.worker.budget import least_memory
@@ -136,17 +137,15 @@ def test_a_stop_after_the_trial_is_heeded(tmp_path, monkeypatch, machine):
 
 def recorded_runs():
     """Each long run that the project has made: its sweep, and the peak disk of its largest part."""
-    for parts in (folder for folder in RECORDS.iterdir() if folder.name != "confirmed"):
-        made = [ooc_isaw.read_part(file) for file in parts.iterdir()]
-        yield Spec.of(made[0]).make_sweep(), max(part.provenance["peak_disk"] for part in made)
-    for run in (json.loads(file.read_text()) for file in RECORDS.glob("confirmed/*.json")):
-        spec = Spec.checked(run["N"], model=run["model"], sweep=run["provenance"]["sweep"])
-        yield spec.make_sweep(), run["provenance"]["peak_disk"]
+    runs = [(table.model, table.N, table.provenance) for table in map(ooc_isaw.shipped_table, MODELS)]
+    confirmed = (json.loads(file.read_text()) for file in RECORDS.glob("confirmed/*.json"))
+    for model, N, made in runs + [(run["model"], run["N"], run["provenance"]) for run in confirmed]:
+        yield Spec.checked(N, model=model, sweep=made["sweep"]).make_sweep(), made["peak_disk"]
 
 
 def test_the_predicted_disk_would_have_sufficed_for_each_recorded_run():
     ratios = {sweep.form: sweep.peak_disk() / peak for sweep, peak in recorded_runs()}
-    assert len(ratios) >= 8 and all(0.98 < ratio < 1.25 for ratio in ratios.values()), ratios
+    assert len(ratios) >= 9 and all(0.98 < ratio < 1.3 for ratio in ratios.values()), ratios
 
 
 def test_the_command_that_it_gives_starts_that_run(tmp_path, capsys, machine):
