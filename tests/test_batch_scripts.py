@@ -26,6 +26,8 @@ STAND_INS = {
     "dask": "echo $$ > $1.pid; exec sleep 300",
     "openssl": "true",
 }
+# bash loses a signal to a child that it has only just forked. No real run ends so soon, and so its stand-in must not.
+AWAIT_DASK = "until [ -e scheduler.pid -a -e worker.pid ]; do sleep 0.01; done; rm *.pid; "
 # Like the run, it takes a while to save, and then exits with 128 plus the signal's number.
 SLOW_TO_SAVE = """
 save() { trap '' USR1 TERM; touch saving; until [ -e may_end ]; do sleep 0.02; done; touch saved; exit $1; }
@@ -71,7 +73,7 @@ def test_the_manual_has_no_other_batch_script():
 def test_only_a_saved_run_is_requeued_and_only_its_own_task(tmp_path, submit, name, variables, job):
     for status in (0, 1, 2, 143, 75, 138):
         (tmp_path / "asked").unlink(missing_ok=True)
-        shell = submit(name, f"exit {status}", **variables)
+        shell = submit(name, AWAIT_DASK * (name == "dask") + f"exit {status}", **variables)
         assert shell.wait(60) == status
         assert asked(tmp_path) == (f"requeue {job}" if status in (75, 138) else None)
         with pytest.raises(ProcessLookupError):  # Nothing is left of the job, such as a scheduler.
