@@ -56,3 +56,10 @@ def long_table():
 def time_is_up(monkeypatch):
     """A command in this process finds its --time-limit spent, and so stops as soon as it has made some progress."""
     monkeypatch.setattr("ooc_isaw.cli.running.STARTED", -1e12)
+
+
+@pytest.fixture
+def short_trial(monkeypatch):
+    """`estimate` times the machine for only a moment."""
+    for name, value in {"TRIAL_SECONDS": 0, "SHORTEST_TRIAL_SECONDS": 0.1, "DISK_TRIAL_BYTES": 1 << 20}.items():
+        monkeypatch.setattr(f"ooc_isaw.jobs.trial.{name}", value)

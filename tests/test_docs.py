@@ -12,7 +12,6 @@ from jupyter_client.manager import KernelManager
 
 import ooc_isaw
 from ooc_isaw.cli.main import COMMANDS
-from ooc_isaw.jobs import trial
 from tests.results.commands import invoke
 from tools import redraw_docs
 
@@ -38,12 +37,16 @@ def commands_of(page):
     return in_blocks + re.findall(r"(?m)\| `(ooc-isaw .*)` \|$", page.read_text()) * (page.name == "README.md")
 
 
+def arguments_of(command):
+    """What a shell gives the program."""
+    words = shlex.split(command, comments=True)[1:]
+    return [each for word in words for each in (sorted(Path().glob(word)) if "*" in word else [word])]
+
+
 def in_a_shell(capsys, line):
     """What a line of the form `ooc-isaw ...` or `ooc-isaw ... || echo "..."` prints. It runs in this process."""
     command, _, otherwise = line.partition(" || echo ")
-    words = shlex.split(command.partition(" | ")[0], comments=True)[1:]
-    expanded = (each for word in words for each in (sorted(Path().glob(word)) if "*" in word else [word]))
-    status, out, err = invoke(capsys, *expanded)
+    status, out, err = invoke(capsys, *arguments_of(command.partition(" | ")[0]))
     assert status == (75 if otherwise else 0), f"{line}\n{err}"
     return out + (otherwise.strip('"').replace("$?", str(status)) + "\n") * bool(otherwise)
 
@@ -58,11 +61,9 @@ def shortened(line):
 
 
 @pytest.fixture
-def readers_folder(tmp_path, monkeypatch, time_is_up):
+def readers_folder(tmp_path, monkeypatch, time_is_up, short_trial):
     """The current folder has what the pages suppose that their reader has."""
     monkeypatch.chdir(tmp_path)
-    for name, value in {"TRIAL_SECONDS": 0, "SHORTEST_TRIAL_SECONDS": 0.1, "DISK_TRIAL_BYTES": 1 << 20}.items():
-        monkeypatch.setattr(trial, name, value)
     for model in ("walk", "wall"):
         ooc_isaw.run(8, "scratch", model=model, workers=1)
     Path("docs").symlink_to(ROOT / "docs")
@@ -114,7 +115,7 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys, time_is_up):
 
 
 def test_the_figures_that_the_manual_quotes_of_the_peak_and_the_exponents():
-    quoted = {20: [0.25, 0.81], 30: [0.22, 0.94], 61: [0.22, 1.1]}
+    quoted = {20: [0.25, 0.81], 26: [0.9], 30: [0.22, 0.94], 61: [0.22, 1.1]}
     table = ooc_isaw.shipped_table()
     assert {N: [round(peak.T, 2) for peak in ooc_isaw.specific_heat_peaks(table, N)] for N in quoted} == quoted
     rows = ooc_isaw.thermodynamics(table, N=30, T="0.5:3:0.01")
@@ -125,7 +126,16 @@ def test_the_figures_that_the_manual_quotes_of_the_peak_and_the_exponents():
 
 @pytest.mark.parametrize("page", [page for page in MANUAL if commands_of(page)], ids=name_of)
 def test_commands(readers_folder, capsys, page):
-    shown = "".join(in_a_shell(capsys, shortened(line)) for line in commands_of(page))
+    def written():
+        return {path: path.stat().st_mtime_ns for path in Path().iterdir()}
+
+    shown = ""
+    for line in commands_of(page):
+        before, out = written(), in_a_shell(capsys, shortened(line))
+        assert out or written() != before, line
+        shown += out
+    assert all(picture.stat().st_size > 10_000 for picture in Path().glob("*.png"))
+    assert Path("shapes-N40.png").exists() == (page.name == "shapes.md")
     assert [text for text in examples(page, "text") if any(line not in shown for line in text.splitlines())] == []
 
 

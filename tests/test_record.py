@@ -39,15 +39,16 @@ TOTALS = {
 CONFIRMED_TO = {"ring": 80, "wall": 50, "pulled": 50}
 
 
+SHIPPED = [name for name, model in MODELS.items() if model.is_shipped]
 # Reading a whole record takes seconds, so only some always run. They cover both sweeps, and plain and marked counts.
-SHIPPED = [pytest.param(name, marks=[pytest.mark.slow] * (name not in ("walk", "wall", "stiff"))) for name in MODELS]
+MERGED = [pytest.param(name, marks=[pytest.mark.slow] * (name not in ("walk", "wall", "stiff"))) for name in SHIPPED]
 
 
 def parts_of(model):
     return {path.name: ooc_isaw.read_part(path) for path in sorted((DOCS / "records" / model).iterdir())}
 
 
-@pytest.mark.parametrize("model", SHIPPED)
+@pytest.mark.parametrize("model", MERGED)
 def test_the_parts_are_well_named_and_merge_to_the_shipped_table(model):
     record, parts = RECORDS[model], parts_of(model)
     for name, part in parts.items():
@@ -63,7 +64,7 @@ def test_the_parts_are_well_named_and_merge_to_the_shipped_table(model):
         assert boxes_of(table) == boxes_of(shipped)
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", SHIPPED)
 def test_light_lanes_are_counted_again_as_their_parts_have_them(tmp_path, model):
     record, files = RECORDS[model], sorted((DOCS / "records" / model).iterdir())
     for file, listed in zip(files, ooc_isaw.shipped_table(model).provenance["parts"], strict=True):

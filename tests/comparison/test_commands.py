@@ -3,14 +3,12 @@
 import csv
 import io
 import re
-import shlex
-from pathlib import Path
 
 import pytest
 
 from tests.comparison.test_estimates import RESIDUALS, lines
 from tests.results.commands import invoke
-from tests.test_docs import examples
+from tests.test_docs import arguments_of, examples
 from tools.redraw_docs import sampler_of_the_manual
 
 
@@ -18,9 +16,7 @@ from tools.redraw_docs import sampler_of_the_manual
 def test_the_sampler_of_the_manual_agrees_until_one_line_is_changed(is_biased, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(sampler_of_the_manual(is_biased), {})
-    _, *words = shlex.split(examples("compare.md", "sh")[0])
-    expanded = [str(each) for word in words for each in (sorted(Path().glob(word)) if "*" in word else [word])]
-    status, out, _ = invoke(capsys, *expanded)
+    status, out, _ = invoke(capsys, *arguments_of(examples("compare.md", "sh")[0]))
     assert status == is_biased and " ".join(examples("compare.md", "text")[is_biased].split()) in " ".join(out.split())
     assert (tmp_path / "compare.png").stat().st_size > 10_000
     exec(examples("compare.md", "python")[1], names := {})

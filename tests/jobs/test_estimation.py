@@ -41,10 +41,7 @@ def machine(monkeypatch):
     return set_free
 
 
-def test_it_leaves_nothing_behind(tmp_path, monkeypatch):
-    monkeypatch.setattr(trial, "TRIAL_SECONDS", 0)
-    monkeypatch.setattr(trial, "SHORTEST_TRIAL_SECONDS", 0.1)
-    monkeypatch.setattr(trial, "DISK_TRIAL_BYTES", 1 << 20)
+def test_it_leaves_nothing_behind(tmp_path, short_trial):
     short, long = (ooc_isaw.estimate(N, tmp_path / "new", workers=2, memory="1G") for N in (20, 62))
     assert short.seconds < long.seconds and short.peak_disk < long.peak_disk < long.bytes_written
     assert list(tmp_path.iterdir()) == []
@@ -137,7 +134,8 @@ def test_a_stop_after_the_trial_is_heeded(tmp_path, monkeypatch, machine):
 
 def recorded_runs():
     """Each long run that the project has made: its sweep, and the peak disk of its largest part."""
-    runs = [(table.model, table.N, table.provenance) for table in map(ooc_isaw.shipped_table, MODELS)]
+    tables = (ooc_isaw.shipped_table(name) for name, model in MODELS.items() if model.is_shipped)
+    runs = [(table.model, table.N, table.provenance) for table in tables]
     confirmed = (json.loads(file.read_text()) for file in RECORDS.glob("confirmed/*.json"))
     for model, N, made in runs + [(run["model"], run["N"], run["provenance"]) for run in confirmed]:
         yield Spec.checked(N, model=model, sweep=made["sweep"]).make_sweep(), made["peak_disk"]
